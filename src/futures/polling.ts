@@ -1,0 +1,85 @@
+import { checkFunction } from '../scope/arguments.js';
+import { assertionFailed, failureDelivered } from '../scope/assertion-events.js';
+import { endsTestEarly, errorAt } from '../scope/errors.js';
+import { count, peek, show } from '../scope/show.js';
+import { currentClock, sleep } from '../time/current-clock.js';
+import { formatDuration } from '../time/duration.js';
+import { type PatienceConfig, resolvePatience } from '../time/patience.js';
+import { attempt, outOfPatience, race, type Settled } from './deadline.js';
+import { watched } from './watched.js';
+
+/**
+ * Retries `check` until it neither throws, rejects nor returns `false`, and gives its result. On giving up it reports
+ * the attempts and the last error.
+ *
+ * @example
+ * await eventually(() => expect(inbox).toHaveLength(1));
+ */
+export function eventually<T>(check: () => T, patience?: PatienceConfig): Promise<Exclude<Awaited<T>, false>> {
+  checkFunction('check', check);
+  const resolved = resolvePatience(patience);
+  const { timeout, interval } = resolved;
+  return watched('eventually()', eventually, async (call) => {
+    const clock = currentClock();
+    const start = clock.now();
+    const timeLeft = (): number => Math.max(0, timeout - (clock.now() - start));
+    let lastMiss: Settled<unknown> | undefined;
+    for (let attempts = 1; ; attempts++) {
+      const result = await race(attempt(check), timeLeft());
+      if (result.state === 'fulfilled' && result.value !== false) return result.value as Exclude<Awaited<T>, false>;
+      if (result.state === 'rejected' && endsTestEarly(result.reason)) throw result.reason;
+      if (result.state === 'rejected') failureDelivered(result.reason);
+      if (result.state !== 'expired') lastMiss = result;
+      if (result.state === 'expired' || timeLeft() === 0) {
+        const tally = `${count(attempts, 'attempt')}${result.state === 'expired' ? ', the last still pending' : ''}.`;
+        const cause = lastMiss?.state === 'rejected' ? { cause: lastMiss.reason } : undefined;
+        throw withDiffOf(cause?.cause, outOfPatience(call, resolved, tally + describeMiss(lastMiss), cause));
+      }
+      // Most conditions hold almost at once, so the first interval is cut into tenths.
+      await sleep(clock, Math.min(clock.now() - start < interval ? interval / 10 : interval, timeLeft()));
+    }
+  });
+}
+
+function describeMiss(miss: Settled<unknown> | undefined): string {
+  if (!miss) return '';
+  return miss.state === 'rejected' ? `\nLast error: ${show(miss.reason)}` : '\nThe check returned false.';
+}
+
+/** Reporters draw a diff from these two fields, and not all of them look into a cause. */
+function withDiffOf(cause: unknown, error: Error): Error {
+  const [actual, expected] = [peek(cause, 'actual'), peek(cause, 'expected')];
+  const hasDiff = (actual !== undefined || expected !== undefined) && peek(cause, 'showDiff') !== false;
+  return hasDiff ? Object.assign(error, { actual, expected }) : error;
+}
+
+/**
+ * Runs `check` again and again for the whole timeout, and gives its last result. The first attempt that throws,
+ * rejects or returns `false` fails the call.
+ *
+ * @example
+ * await consistently(() => expect(inbox).toHaveLength(0), { timeout: '200ms' });
+ */
+export function consistently<T>(check: () => T, patience?: PatienceConfig): Promise<Exclude<Awaited<T>, false>> {
+  checkFunction('check', check);
+  const resolved = resolvePatience(patience);
+  const { timeout, interval } = resolved;
+  return watched('consistently()', consistently, async (call) => {
+    const clock = currentClock();
+    const start = clock.now();
+    for (let attempts = 1; ; attempts++) {
+      // An attempt that is under way at the end may finish. It is stuck only if it takes a whole timeout itself.
+      const result = await race(attempt(check), timeout);
+      const elapsed = clock.now() - start;
+      if (result.state === 'expired') throw outOfPatience(call, resolved, `attempt ${attempts} is still pending.`);
+      if (result.state === 'rejected') throw result.reason;
+      if (result.value === false) {
+        const when = `on attempt ${attempts}, after ${formatDuration(elapsed)} of ${formatDuration(timeout)}`;
+        const message = `consistently() failed ${when}: the check returned false.`;
+        throw assertionFailed(errorAt(call.trace, 'TestFailedError', message));
+      }
+      if (elapsed >= timeout) return result.value as Exclude<Awaited<T>, false>;
+      await sleep(clock, Math.min(interval, timeout - elapsed));
+    }
+  });
+}

@@ -1,0 +1,58 @@
+import { mainGlobal } from './shared.js';
+import { type Callable, framesOf, isUserFile, type Location, toPath } from './traces.js';
+
+export type CallSite = NodeJS.CallSite & { getPosition(): number };
+
+const keepCallSites = (_error: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite[] => sites;
+
+const userScripts = new Map<string, boolean>();
+
+function isUserScript(script: string | null | undefined): boolean {
+  if (!script) return false;
+  let verdict = userScripts.get(script);
+  if (verdict === undefined) userScripts.set(script, (verdict = isUserFile(toPath(script))));
+  return verdict;
+}
+
+/** The `depth` frames below `above`. Much cheaper than formatting a stack. */
+export function callSitesBelow(above: Callable, depth: number): CallSite[] {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  const holder: { stack?: CallSite[] | string } = {};
+  try {
+    Error.prepareStackTrace = keepCallSites;
+    Error.stackTraceLimit = depth;
+    Error.captureStackTrace(holder, above);
+    // It is a string when we are called while another stack is being formatted.
+    const sites = holder.stack;
+    return Array.isArray(sites) ? sites : [];
+  } finally {
+    Error.prepareStackTrace = prepareStackTrace;
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
+/** The innermost frame of user code among the `depth` frames below `above`. */
+export function userCallSite(above: Callable, depth: number): CallSite | undefined {
+  return callSitesBelow(above, depth).find((site) => isUserScript(site.getFileName()));
+}
+
+const blankError = new Error();
+
+/**
+ * Where `site` is in the source that the user wrote. Every transform (Vite, Babel, ts-jest, tsx) maps stacks through
+ * `Error.prepareStackTrace`, so asking that serves them all.
+ */
+export function locate(site: CallSite, realm: typeof globalThis): Location | undefined {
+  const prepare = realm.Error.prepareStackTrace ?? mainGlobal.Error.prepareStackTrace;
+  const isPlain = !prepare || (prepare.name === 'ErrorPrepareStackTrace' && !process.sourceMapsEnabled);
+  if (!isPlain) return framesOf({ stack: prepare(blankError, [site]) as unknown })[0];
+  const [script, line, column] = [site.getFileName(), site.getLineNumber(), site.getColumnNumber()];
+  return script && line && column ? { file: pathOf(script), line, column } : undefined;
+}
+
+let lastScript = { name: '', path: '' };
+
+function pathOf(name: string): string {
+  if (lastScript.name !== name) lastScript = { name, path: toPath(name) };
+  return lastScript.path;
+}

@@ -1,0 +1,55 @@
+import { badArgument } from './arguments.js';
+import { sharedIn } from './shared.js';
+
+export const findingKinds = [
+  'late-failure',
+  'swallowed-failure',
+  'unreached-assertion',
+  'missing-await',
+  'leak',
+] as const;
+
+export const findingLevels = ['error', 'warn', 'off'] as const;
+
+/** A way in which a test would silently pass. */
+export type FindingKind = (typeof findingKinds)[number];
+
+/** What a finding does: fail its test, print a warning, or nothing. */
+export type FindingLevel = (typeof findingLevels)[number];
+
+/** Patience in milliseconds, before the time scale. */
+export interface Patience {
+  readonly timeout: number;
+  readonly interval: number;
+}
+
+export interface Settings {
+  patience: Partial<Patience>;
+  findings: Record<FindingKind, FindingLevel>;
+  /** Milliseconds for which a test may be held open after its body. */
+  settleLimit: number;
+}
+
+/** What `configure` has set. It is kept per realm, so that one Jest file cannot configure the next. */
+export function settingsOf(realm: object): Settings {
+  return sharedIn<Settings>(realm, 'settings', () => ({
+    patience: {},
+    findings: {
+      'late-failure': 'error',
+      'swallowed-failure': 'error',
+      'unreached-assertion': 'error',
+      'missing-await': 'error',
+      leak: 'off',
+    },
+    settleLimit: 1000,
+  }));
+}
+
+/** The factor by which a slow machine stretches patience and the settle limit. */
+export function timeScale(): number {
+  const text = process.env['WHENREADY_TIME_SCALE']?.trim();
+  if (!text) return 1;
+  const scale = Number(text);
+  if (scale > 0 && scale < Infinity) return scale;
+  throw badArgument('WHENREADY_TIME_SCALE', 'a number above 0', text, RangeError);
+}

@@ -1,0 +1,35 @@
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { runInThisContext } from 'node:vm';
+
+/** The thread's own global object. Jest and Vitest's VM pools give each test file another `globalThis`. */
+export const mainGlobal = runInThisContext('globalThis') as typeof globalThis;
+
+/** The real `process`. Jest hands its sandbox a copy, on which no event ever fires. */
+export const mainProcess: NodeJS.Process = mainGlobal.process ?? process;
+
+const SLOTS = Symbol.for('whenready.slots.1');
+
+/** A value that every copy of this library in `realm` agrees on: the ESM build, the CommonJS build, a reload. */
+export function sharedIn<T>(realm: object, name: string, create: () => T): T {
+  if (!Object.hasOwn(realm, SLOTS)) Object.defineProperty(realm, SLOTS, { value: new Map() });
+  const slots = (realm as { [SLOTS]: Map<string, unknown> })[SLOTS];
+  if (!slots.has(name)) slots.set(name, create());
+  return slots.get(name) as T;
+}
+
+/** A value made once per thread, whichever copy of this library asks first. Patches are installed through it too. */
+export function shared<T>(name: string, create: () => T): T {
+  return sharedIn(mainGlobal, name, create);
+}
+
+const thisFile = fileURLToPath(import.meta.url);
+
+/** The installed package's folder. This code is bundled into `dist/<format>/chunks`. */
+export const packageRoot: string = dirname(dirname(dirname(dirname(thisFile))));
+
+/** Node's own `require`: no runner mocks or transforms what it loads, and it outlives a sandbox. */
+export const nativeRequire: NodeJS.Require = (
+  mainProcess.getBuiltinModule?.('node:module').createRequire ?? createRequire
+)(thisFile);

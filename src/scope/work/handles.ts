@@ -1,0 +1,89 @@
+import { natives } from '../natives.js';
+import { peek } from '../show.js';
+import type { Trace } from '../traces.js';
+import type { Job, Outlook } from './job.js';
+
+/** How long a peer that we cannot see into is given to speak, after the last sign of life. */
+const REPLY_WINDOW = 100;
+const START_UP_WINDOW = 500;
+
+const handleNames = new Map([
+  ['TCPWRAP', 'a socket'],
+  ['PIPEWRAP', 'a pipe'],
+  ['TCPSERVERWRAP', 'a server'],
+  ['PIPESERVERWRAP', 'a server'],
+  ['UDPWRAP', 'a UDP socket'],
+  ['PROCESSWRAP', 'a child process'],
+  ['WORKER', 'a worker'],
+  ['MESSAGEPORT', 'a message port'],
+  ['FSEVENTWRAP', 'a file watcher'],
+  ['STATWATCHER', 'a file watcher'],
+]);
+
+export function isHandleType(type: string): boolean {
+  return handleNames.has(type);
+}
+
+/** The `net.Socket`, `ChildProcess` or other public object that a libuv handle belongs to. */
+export function ownerOfHandle(handle: object): unknown {
+  const key = Object.getOwnPropertySymbols(handle).find((symbol) => symbol.description === 'owner_symbol');
+  return key && peek(handle, key);
+}
+
+interface Handle {
+  hasRef?(): boolean | undefined;
+  readonly bytesRead?: number;
+  readonly bytesWritten?: number;
+}
+
+/** Something that stays open until it is closed, and may be silent all that time. */
+export class HandleJob implements Job {
+  readonly name: string;
+  readonly origin: Trace | undefined;
+  readonly #type: string;
+  readonly #handle: Handle;
+  readonly #started = natives.now();
+  #lastCallback = this.#started;
+  #read = 0;
+  #writtenAtLastRead = 0;
+
+  constructor(type: string, handle: object, origin: Trace | undefined) {
+    this.name = handleNames.get(type) ?? 'a handle';
+    this.origin = origin;
+    this.#type = type;
+    this.#handle = handle;
+  }
+
+  /** False once the handle has closed, too. */
+  get isReferenced(): boolean {
+    return this.#handle.hasRef?.() === true;
+  }
+
+  onCallback(): void {
+    this.#lastCallback = natives.now();
+    const { bytesRead = 0, bytesWritten = 0 } = this.#handle;
+    if (bytesRead > this.#read) [this.#read, this.#writtenAtLastRead] = [bytesRead, bytesWritten];
+  }
+
+  outlook(now: number): Outlook {
+    if (!this.isReferenced) return 'done';
+    if (this.#type === 'PROCESSWRAP' || this.#type === 'WORKER') return until(this.#started + START_UP_WINDOW, now);
+    if (this.#type !== 'TCPWRAP' && this.#type !== 'PIPEWRAP') return 'open';
+    const socket = ownerOfHandle(this.#handle);
+    // Node opens the standard streams on first use, which may be a test's.
+    if (peek(socket, '_isStdio') || peek(socket, 'fd') === 0) return 'done';
+    if (awaitsHttpResponse(socket)) return 'busy';
+    const awaitsReply = !peek(socket, 'server') && (this.#handle.bytesWritten ?? 0) > this.#writtenAtLastRead;
+    return awaitsReply ? until(this.#lastCallback + REPLY_WINDOW, now) : 'open';
+  }
+}
+
+function until(time: number, now: number): Outlook {
+  return time > now ? time : 'open';
+}
+
+/** Whether a whole request has gone out on this socket, and not even the head of a response has come back. */
+function awaitsHttpResponse(socket: unknown): boolean {
+  const request = peek(socket, '_httpMessage');
+  return peek(request, 'res') === null && peek(request, 'writableEnded') === true;
+}

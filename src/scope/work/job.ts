@@ -1,0 +1,20 @@
+import type { Trace } from '../traces.js';
+
+/**
+ * What can be expected of a job.
+ * - `done`: nothing more.
+ * - `busy`: it will call back by itself, as a file read does.
+ * - `open`: it may call back or stay silent for ever, as an idle socket or an interval does.
+ * - a number: it is worth waiting for until that real time.
+ */
+export type Outlook = 'done' | 'busy' | 'open' | number;
+
+/** One timer, request or handle that a scope has started. */
+export interface Job {
+  /** What a message calls it: "a timer of 50 ms". */
+  readonly name: string;
+  /** Whether it keeps the process alive, which background work does not. */
+  readonly isReferenced: boolean;
+  readonly origin: Trace | undefined;
+  outlook(now: number): Outlook;
+}

@@ -1,0 +1,83 @@
+import { outsideScope } from '../context.js';
+import { natives } from '../natives.js';
+import type { Scope } from '../scope.js';
+import { timeScale } from '../settings.js';
+import { shared } from '../shared.js';
+import { claimStrayErrors } from '../strays.js';
+import { framesOf } from '../traces.js';
+import type { Job } from './job.js';
+import { TimerJob } from './timers.js';
+
+/** A timer may fire this long after its time before we conclude that it was refreshed. */
+const TIMER_GRACE = 50;
+
+const runner = shared<{ files?: RegExp }>('runner-files', () => ({}));
+
+/** Names the files whose timers and writes are the runner's own, although they start inside a test. */
+export function ignoreWorkStartedBy(files: RegExp): void {
+  runner.files = files;
+}
+
+/** The jobs in flight that the scope's own code started. */
+export function pendingJobs(scope: Scope): Job[] {
+  return scope.work.pending().filter((job) => !isRunners(job));
+}
+
+const verdicts = new WeakMap<Job, boolean>();
+
+function isRunners(job: Job): boolean {
+  let verdict = verdicts.get(job);
+  if (verdict === undefined) {
+    const starter = runner.files && framesOf(job.origin).find(({ file }) => !file.startsWith('node:'));
+    verdicts.set(job, (verdict = starter !== undefined && runner.files?.test(starter.file) === true));
+  }
+  return verdict;
+}
+
+/** Read once, so that a test which sets a bad scale cannot break its own verdict. */
+export const settleScale = (): number => shared('settle-scale', timeScale);
+
+/** The real time at which a wait that starts now has to end. */
+export function settleDeadline(scope: Scope): number {
+  return natives.now() + scope.settings.settleLimit * settleScale();
+}
+
+/** One turn of the event loop, after which Node has reported every rejection that has no handler. */
+export function nextTurn(): Promise<void> {
+  return outsideScope(() => new Promise((resolve) => natives.setImmediate(resolve)));
+}
+
+function pause(): Promise<void> {
+  return outsideScope(() => new Promise((resolve) => natives.setTimeout(resolve, 1)));
+}
+
+/**
+ * Waits for the scope's work that can end by `deadline`. While `isExpectingMore` says so, it also waits on what may
+ * never end, such as an interval or an idle socket.
+ */
+export async function settleWork(scope: Scope, deadline: number, isExpectingMore?: () => boolean): Promise<void> {
+  for (;;) {
+    claimStrayErrors();
+    const activity = scope.work.activity;
+    await nextTurn();
+    const now = natives.now();
+    const jobs = pendingJobs(scope);
+    // A callback on one end of a connection may have left data for the other, which the next turn delivers.
+    if (scope.work.activity !== activity && now < deadline) continue;
+    const isWorthWaiting =
+      jobs.some((job) => canEnd(job, now, deadline)) ||
+      (now < deadline && jobs.some((job) => mayCallBack(job, deadline)) && isExpectingMore?.());
+    if (!isWorthWaiting) return;
+    await pause();
+  }
+}
+
+function canEnd(job: Job, now: number, deadline: number): boolean {
+  const outlook = job.outlook(now);
+  if (typeof outlook === 'number') return outlook <= deadline && now < deadline + TIMER_GRACE;
+  return outlook === 'busy' && now < deadline;
+}
+
+function mayCallBack(job: Job, deadline: number): boolean {
+  return !(job instanceof TimerJob) || job.due <= deadline;
+}

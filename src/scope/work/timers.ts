@@ -1,0 +1,43 @@
+import { natives } from '../natives.js';
+import type { Trace } from '../traces.js';
+import type { Job, Outlook } from './job.js';
+
+/** The fields of Node's `Timeout` and `Immediate` that tell whether one is pending. */
+export interface TimerInternals {
+  readonly _destroyed: boolean;
+  readonly _idleTimeout?: number;
+  readonly _repeat?: number | null;
+  hasRef(): boolean;
+}
+
+/** A timeout, an interval or an immediate. */
+export class TimerJob implements Job {
+  readonly origin: Trace | undefined;
+  readonly #timer: TimerInternals;
+  readonly #started = natives.now();
+
+  constructor(timer: TimerInternals, origin: Trace | undefined) {
+    this.#timer = timer;
+    this.origin = origin;
+  }
+
+  get name(): string {
+    const { _idleTimeout: delay, _repeat: repeat } = this.#timer;
+    return delay === undefined ? 'an immediate' : `${repeat ? 'an interval' : 'a timer'} of ${delay} ms`;
+  }
+
+  get isReferenced(): boolean {
+    return this.#timer.hasRef();
+  }
+
+  /** When the timer first fires. A `refresh()` may have put that off, which only makes a wait end at its limit. */
+  get due(): number {
+    return this.#started + (this.#timer._idleTimeout ?? 0);
+  }
+
+  outlook(): Outlook {
+    if (this.#timer._destroyed) return 'done';
+    if (this.#timer._repeat || !this.isReferenced) return 'open';
+    return this.#timer._idleTimeout === undefined ? 'busy' : this.due;
+  }
+}

@@ -1,0 +1,83 @@
+import { createHook, executionAsyncResource } from 'node:async_hooks';
+import { currentScope } from '../context.js';
+import type { Scope } from '../scope.js';
+import { shared } from '../shared.js';
+import { captureTrace, type Trace } from '../traces.js';
+import { HandleJob, isHandleType } from './handles.js';
+import { promiseOrigin, trackPromises } from './promises.js';
+import { CompressionJob, isRequestType, RequestJob } from './requests.js';
+import { createStamp } from './stamp.js';
+import { type TimerInternals, TimerJob } from './timers.js';
+
+/** What is known of an async resource that a scope made. */
+interface Tracked {
+  readonly scope: Scope;
+  readonly origin: Trace | undefined;
+  readonly job?: { onCallback(): void };
+  readonly isMicrotask?: true;
+}
+
+const state = shared('tracker', () => ({
+  resources: createStamp<Tracked>(),
+  observers: new Map<string, (resource: object) => void>(),
+  microtaskScope: undefined as Scope | undefined,
+}));
+
+/** Calls `observer` with each new async resource of a type, before its constructor has finished. */
+export function observeResources(type: string, observer: (resource: object) => void): void {
+  state.observers.set(type, observer);
+  trackWork();
+}
+
+/** Where the work whose callback is running was started. */
+export function runningOrigin(): Trace | undefined {
+  const resource = executionAsyncResource();
+  return state.resources.get(resource)?.origin ?? promiseOrigin(resource);
+}
+
+/** The scope of the `queueMicrotask` callback that ran last. Node 20 has left its context when it reports a throw. */
+export function runningMicrotaskScope(): Scope | undefined {
+  return state.microtaskScope;
+}
+
+/** Starts recording each scope's work. There is no `destroy` hook, which would make every promise slow to collect. */
+export function trackWork(): void {
+  shared('tracker-hooks', () => {
+    trackPromises();
+    return createHook({ init, before }).enable();
+  });
+}
+
+function init(_id: number, type: string, _trigger: number, resource: object): void {
+  if (type === 'PROMISE') return;
+  state.observers.get(type)?.(resource);
+  const scope = currentScope()?.owner;
+  if (!scope) return;
+  const isTimer = type === 'Timeout' || type === 'Immediate';
+  const isJob = isTimer || type === 'ZLIB' || isRequestType(type) || isHandleType(type);
+  const origin = isJob && scope.isOpen && scope.work.tracesLeft-- > 0 ? captureTrace(init, 18) : runningOrigin();
+  if (!isJob || !scope.isOpen) {
+    state.resources.set(resource, type === 'Microtask' ? { scope, origin, isMicrotask: true } : { scope, origin });
+  } else if (isTimer) {
+    scope.work.add(new TimerJob(resource as TimerInternals, origin));
+    state.resources.set(resource, { scope, origin });
+  } else {
+    const job = createJob(type, resource, origin);
+    scope.work.add(job);
+    state.resources.set(resource, { scope, origin, job });
+  }
+}
+
+function createJob(type: string, resource: object, origin: Trace | undefined): RequestJob | HandleJob | CompressionJob {
+  if (isRequestType(type)) return new RequestJob(type, resource, origin);
+  if (isHandleType(type)) return new HandleJob(type, resource, origin);
+  return new CompressionJob(resource, origin, (job) => currentScope()?.owner.work.add(job));
+}
+
+function before(): void {
+  const tracked = state.resources.get(executionAsyncResource());
+  state.microtaskScope = tracked?.isMicrotask && tracked.scope;
+  if (!tracked) return;
+  tracked.job?.onCallback();
+  if (tracked.job) tracked.scope.owner.work.activity++;
+}

@@ -1,0 +1,61 @@
+import { checkFunction, checkOptions } from '../scope/arguments.js';
+import { contextPatience, currentScope, runInContext } from '../scope/context.js';
+import { type Patience, settingsOf, timeScale } from '../scope/settings.js';
+import { type Duration, formatDuration, toMilliseconds } from './duration.js';
+
+/** How long to wait, and how often to look. A field that is left out comes from the nearest setting that has it. */
+export interface PatienceConfig {
+  /** When to give up. The default is 1 s. */
+  readonly timeout?: Duration | undefined;
+  /** The pause between two attempts of `eventually` or `consistently`. The default is 15 ms. */
+  readonly interval?: Duration | undefined;
+}
+
+const defaultPatience: Patience = { timeout: 1000, interval: 15 };
+
+/** Patience for tests that cross a network or a process: 15 s, looking every 150 ms. */
+export const integrationPatience: { readonly timeout: number; readonly interval: number } = Object.freeze({
+  timeout: 15_000,
+  interval: 150,
+});
+
+/** Checks the argument called `name`, and keeps only the fields that it sets. */
+export function parsePatience(name: string, config: PatienceConfig | undefined): Partial<Patience> {
+  if (config === undefined) return {};
+  checkOptions(name, config, ['timeout', 'interval']);
+  const { timeout, interval } = config;
+  return {
+    ...(timeout !== undefined && { timeout: toMilliseconds(`${name}.timeout`, timeout) }),
+    ...(interval !== undefined && { interval: toMilliseconds(`${name}.interval`, interval) }),
+  };
+}
+
+/** The patience in force for one call, stretched by the time scale. */
+export function resolvePatience(config: PatienceConfig | undefined, name = 'patience'): Patience {
+  const { timeout, interval } = {
+    ...defaultPatience,
+    ...(currentScope()?.settings ?? settingsOf(globalThis)).patience,
+    ...contextPatience(),
+    ...parsePatience(name, config),
+  };
+  const scale = timeScale();
+  return { timeout: timeout * scale, interval: interval * scale };
+}
+
+/** A timeout for a message, which owns up to the time scale. */
+export function formatTimeout({ timeout }: Patience): string {
+  const scale = timeScale();
+  return `${formatDuration(timeout)}${scale === 1 ? '' : ` (at WHENREADY_TIME_SCALE=${scale})`}`;
+}
+
+/**
+ * Runs `body`, and everything that it starts, with other patience.
+ *
+ * @example
+ * await withPatience(integrationPatience, () => eventually(() => database.isUp()));
+ */
+export function withPatience<T>(config: PatienceConfig, body: () => T): T {
+  checkOptions('config', config, ['timeout', 'interval']);
+  checkFunction('body', body);
+  return runInContext(currentScope(), { ...contextPatience(), ...parsePatience('config', config) }, body);
+}
