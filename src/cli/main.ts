@@ -1,0 +1,44 @@
+#!/usr/bin/env node
+import { join } from 'node:path';
+import { COMMAND_VARIABLE, type CommandSettings } from '../guard/levels.js';
+import { nativeRequire, packageRoot } from '../scope/shared.js';
+import { prepareLaunch } from './launch.js';
+import { parseRequest, usage, UsageError } from './options.js';
+import { createTallyFile, summarise } from './summary.js';
+
+/** Arguments with which a runner only prints something. */
+const RUNS_NO_TESTS =
+  /^(?:-h|--help|--version|list|init|--listTests|--showConfig|--clearCache|--dry-run|--merge-?[rR]eports.*)$/;
+
+async function main(argv: string[]): Promise<void> {
+  const request = parseRequest(argv);
+  if (request.action !== 'run') {
+    const { version } = nativeRequire(join(packageRoot, 'package.json')) as { version: string };
+    return console.log(request.action === 'help' ? usage : version);
+  }
+  const launch = prepareLaunch(request.runner, request.args);
+  const tallyFile = createTallyFile();
+  process.env[COMMAND_VARIABLE] = JSON.stringify({ ...request.settings, tallyFile } satisfies CommandSettings);
+  const expectsTests = !request.args.some((arg) => RUNS_NO_TESTS.test(arg));
+  afterExitListeners(() => {
+    if (summarise(tallyFile, expectsTests)) process.exitCode ||= 1;
+  });
+  await launch();
+}
+
+/** Runners print, and set the exit code, in `exit` listeners of their own, which they add after ours. */
+function afterExitListeners(action: () => void): void {
+  const emit = process.emit.bind(process) as (event: string, ...args: unknown[]) => boolean;
+  let hasExited = false;
+  (process as { emit: typeof emit }).emit = (event, ...args) => {
+    if (event !== 'exit' || hasExited) return emit(event, ...args);
+    hasExited = true;
+    process.once('exit', action);
+    return emit(event, ...args);
+  };
+}
+
+main(process.argv.slice(2)).catch((error: unknown) => {
+  console.error(error instanceof UsageError ? `whenready: ${error.message}` : error);
+  process.exitCode = error instanceof UsageError ? 2 : 1;
+});

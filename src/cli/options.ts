@@ -1,0 +1,68 @@
+import { parseArgs } from 'node:util';
+import type { CommandSettings } from '../guard/levels.js';
+import { checkOneOf } from '../scope/arguments.js';
+import { findingKinds, findingLevels } from '../scope/settings.js';
+
+export const runners = ['vitest', 'jest', 'mocha', 'node'] as const;
+
+export type Runner = (typeof runners)[number];
+
+export const usage = `Usage: whenready [options] <${runners.join('|')}> [the runner's arguments]
+
+Runs your test runner with a guard that fails the tests which would silently pass.
+
+Options:
+  --warn                          report findings without failing their tests
+  --late-failure <level>          work that a test started failed after its body returned (default: error)
+  --swallowed-failure <level>     an assertion failed, and something ate the error (default: error)
+  --unreached-assertion <level>   an assertion in a test never ran (default: error)
+  --missing-await <level>         a promise was dropped, or checked in place of its value (default: error)
+  --leak <level>                  a timer or handle outlived afterEach (default: off)
+  -h, --help                      show this help
+  -v, --version                   show the version
+
+A level is error, warn or off, and wins over configure().
+
+Examples:
+  whenready vitest run
+  whenready --warn jest --coverage
+  whenready --leak warn mocha 'test/**/*.spec.js'
+  whenready node --test`;
+
+/** A mistake on the command line or in the installation, which needs a message and no stack. */
+export class UsageError extends Error {}
+
+export type Request =
+  | { readonly action: 'help' | 'version' }
+  | { readonly action: 'run'; readonly runner: Runner; readonly args: string[]; readonly settings: CommandSettings };
+
+const options = {
+  warn: { type: 'boolean' },
+  help: { type: 'boolean', short: 'h' },
+  version: { type: 'boolean', short: 'v' },
+  ...Object.fromEntries(findingKinds.map((kind) => [kind, { type: 'string' } as const])),
+} as const;
+
+/** Everything from the first word that is not an option of ours belongs to the runner. */
+export function parseRequest(argv: string[]): Request {
+  const { tokens } = parseArgs({ args: argv, options, strict: false, tokens: true });
+  const at = tokens.find((token) => token.kind === 'positional')?.index ?? argv.length;
+  const [runner, ...args] = argv.slice(at);
+  try {
+    const values: Record<string, unknown> = parseArgs({ args: argv.slice(0, at), options }).values;
+    if (values['help']) return { action: 'help' };
+    if (values['version']) return { action: 'version' };
+    const levels = findingKinds.filter((kind) => kind in values).map((kind) => [kind, values[kind]] as const);
+    for (const [kind, level] of levels) checkOneOf(`--${kind}`, level, findingLevels);
+    if (runner === undefined) throw new Error(`Name the runner to start: ${runners.join(', ')}.`);
+    checkOneOf('The runner', runner, runners);
+    return {
+      action: 'run',
+      runner,
+      args,
+      settings: { warn: values['warn'] === true, findings: Object.fromEntries(levels) },
+    };
+  } catch (error) {
+    throw new UsageError(`${(error as Error).message}\nOur options go before the runner's name. See whenready --help.`);
+  }
+}

@@ -1,0 +1,155 @@
+import { failureDelivered } from '../scope/assertion-events.js';
+import { contextPatience } from '../scope/context.js';
+import { natives } from '../scope/natives.js';
+import { openScopes, Scope } from '../scope/scope.js';
+import { settingsOf } from '../scope/settings.js';
+import { type Stray, type StrayEvent, takeStrays } from '../scope/strays.js';
+import { pendingJobs, settleDeadline, settleWork } from '../scope/work/settle.js';
+import { Audit, type AuditHost } from './audit.js';
+import type { Finding } from './finding.js';
+import { lateFailure, missingAwait } from './late-failures.js';
+import { leaks } from './leaks.js';
+import { isWanted, levelOf } from './levels.js';
+import { printToStderr, tally } from './tally.js';
+import { toError } from './wording.js';
+
+/** What the guard needs to know of one test, and of its runner. */
+export interface TestHost extends AuditHost {
+  readonly name: string;
+  /** The test that this one is a subtest of. */
+  readonly outer?: GuardedTest | undefined;
+  readonly isRetry: boolean;
+  readonly reporterShowsCode: boolean;
+  /** The errors for which the runner itself ends a running test, as it must when they keep `done` from being called. */
+  readonly runnerHandles: readonly StrayEvent[];
+  /** Makes the run fail for an error that came after the test was reported. */
+  reportAfterwards(error: Error, stray: Stray): void;
+  /** Ends the running body with `error`. */
+  interrupt(error: unknown): void;
+}
+
+/**
+ * One run of one test, from its first `beforeEach` to its verdict. A host calls `beginBody`, `endBody` and `finish` in
+ * that order, and fails the test with the errors that the last two return.
+ */
+export class GuardedTest {
+  readonly scope: Scope;
+  readonly #host: TestHost;
+  readonly #audit: Audit;
+  readonly #strays: Stray[] = [];
+  #hasFailed = false;
+  #timeHeld = 0;
+
+  constructor(host: TestHost) {
+    const { declaration, outer } = host;
+    this.#host = host;
+    this.scope = new Scope({
+      settings: settingsOf(host.realm),
+      patience: { ...outer?.scope.run(contextPatience), ...declaration.patience },
+      onStray: (stray) => this.#onStray(stray),
+    });
+    this.scope.clock = outer?.scope.clock;
+    this.#audit = new Audit(this.scope, host);
+    if (!host.isRetry) tally('test');
+  }
+
+  beginBody(): void {
+    this.scope.work.beginBody();
+  }
+
+  /** Holds the test open while the work that it left can still end, and returns that work's failures. */
+  async endBody(hasPassed: boolean): Promise<unknown[]> {
+    if (this.scope.bodyEnded) return [];
+    this.scope.bodyEnded = true;
+    this.#hasFailed = !hasPassed;
+    await this.#settle();
+    return this.#report(this.#takeLateFailures());
+  }
+
+  /**
+   * Audits the test and closes it. This comes after `afterEach`, which may yet run an assertion or await a promise.
+   * `hooksRan` says whether any of the user's code has run since `endBody`.
+   */
+  async finish(hasPassed: boolean, hooksRan = true): Promise<unknown[]> {
+    const { scope } = this;
+    if (!openScopes.has(scope)) return [];
+    this.#hasFailed ||= !hasPassed;
+    if (hooksRan || !scope.bodyEnded) {
+      scope.bodyEnded = true;
+      await this.#settle();
+    }
+    try {
+      const errors = this.#report(this.#takeLateFailures());
+      // What a failed or skipped test left undone is a consequence, and would only bury the cause.
+      return this.#hasFailed ? errors : [...errors, ...this.#runFinalChecks(), ...this.#report(this.#findFaults())];
+    } finally {
+      this.#audit.close();
+      scope.close();
+    }
+  }
+
+  async #settle(): Promise<void> {
+    const { scope } = this;
+    const start = natives.now();
+    const mayWait = levelOf('late-failure', scope) !== 'off' || isWanted('unreached-assertion', scope);
+    const deadline = mayWait ? settleDeadline(scope) - this.#timeHeld : start;
+    await settleWork(scope, deadline, () => !this.#hasFailed && this.#strays.length === 0 && this.#audit.isWaiting());
+    this.#timeHeld += natives.now() - start;
+  }
+
+  #onStray(stray: Stray): boolean {
+    const { scope } = this;
+    const host = this.#host;
+    if (levelOf('late-failure', scope) === 'off') return false;
+    if (!scope.bodyEnded && host.runnerHandles.includes(stray.event)) return false;
+    if (scope.isOpen) {
+      this.#strays.push(stray);
+    } else {
+      const finding = lateFailure(stray, scope, this.#audit.isInTest, host.name);
+      for (const error of this.#report([finding])) host.reportAfterwards(error, stray);
+    }
+    return true;
+  }
+
+  #takeLateFailures(): Finding[] {
+    if (this.#strays.length === 0) return [];
+    const distinct = takeStrays(this.#strays);
+    this.#hasFailed ||= distinct.length > 0 && isWanted('late-failure', this.scope);
+    return distinct.map((stray) => lateFailure(stray, this.scope, this.#audit.isInTest));
+  }
+
+  #runFinalChecks(): unknown[] {
+    return this.scope.finalChecks.flatMap((check) => {
+      try {
+        check();
+        return [];
+      } catch (error) {
+        failureDelivered(error);
+        return [error];
+      }
+    });
+  }
+
+  #findFaults(): Finding[] {
+    const { scope } = this;
+    const dropped = [...scope.obligations].filter((obligation) => !obligation.isMet()).map(missingAwait);
+    return [
+      ...dropped,
+      ...this.#audit.findings(dropped.length > 0),
+      ...(isWanted('leak', scope) ? leaks(pendingJobs(scope)) : []),
+    ];
+  }
+
+  /** Prints the findings that are warnings, and returns those that are errors. */
+  #report(findings: readonly Finding[]): Error[] {
+    return findings.flatMap((finding) => {
+      const level = levelOf(finding.kind, this.scope);
+      if (level === 'off' || this.scope.allowed.has(finding.kind)) return [];
+      tally(`${level} ${finding.kind}`);
+      if (level === 'error') return [toError(finding, !this.#host.reporterShowsCode)];
+      const { name, stack = '' } = toError(finding, true);
+      printToStderr(`\nWarning in "${this.#host.name}": ${stack.slice(name.length + 2)}\n`);
+      return [];
+    });
+  }
+}

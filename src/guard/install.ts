@@ -1,0 +1,22 @@
+import { listenToAssertions } from '../scope/assertion-events.js';
+import { refineOwnership } from '../scope/strays.js';
+import { settleScale } from '../scope/work/settle.js';
+import { ownerOfError } from './audit.js';
+import { forgetDeclarations } from './declaration.js';
+import { observeNodeAssert } from './observers/node-assert.js';
+import { recorder } from './recorder.js';
+import { forgetSourceFiles } from './source/source-file.js';
+
+/** What every host does before a test file loads. `runnersLoader` matches a file that requires on behalf of tests. */
+export function installGuard(runnersLoader?: RegExp): void {
+  settleScale();
+  listenToAssertions(recorder);
+  refineOwnership(ownerOfError);
+  observeNodeAssert(runnersLoader);
+}
+
+/** For a host to call when a run is over and another may follow in this process, on files that have changed. */
+export function forgetRun(): void {
+  forgetDeclarations();
+  forgetSourceFiles();
+}

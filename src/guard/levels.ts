@@ -1,0 +1,32 @@
+import type { Scope } from '../scope/scope.js';
+import type { FindingKind, FindingLevel } from '../scope/settings.js';
+
+/** The variable through which the `whenready` command reaches the runner's workers. */
+export const COMMAND_VARIABLE = 'WHENREADY_COMMAND';
+
+/** What the `whenready` command was asked for. */
+export interface CommandSettings {
+  readonly findings?: Partial<Record<FindingKind, FindingLevel>>;
+  /** Turns every error into a warning. */
+  readonly warn?: boolean;
+  /** The file to which each worker appends its counts. */
+  readonly tallyFile?: string;
+}
+
+let command: CommandSettings | undefined;
+
+export function commandSettings(): CommandSettings {
+  return (command ??= JSON.parse(process.env[COMMAND_VARIABLE] ?? '{}') as CommandSettings);
+}
+
+/** What a finding of this kind does in `scope`, leaving `allow` aside. */
+export function levelOf(kind: FindingKind, scope: Scope): FindingLevel {
+  const { findings, warn } = commandSettings();
+  const level = findings?.[kind] ?? scope.settings.findings[kind];
+  return warn && level === 'error' ? 'warn' : level;
+}
+
+/** Whether a finding of this kind would be reported, and so is worth looking for. */
+export function isWanted(kind: FindingKind, scope: Scope): boolean {
+  return !scope.allowed.has(kind) && levelOf(kind, scope) !== 'off';
+}

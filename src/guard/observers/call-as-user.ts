@@ -1,0 +1,42 @@
+import { Script } from 'node:vm';
+import { callSitesBelow } from '../../scope/call-sites.js';
+import { peek } from '../../scope/show.js';
+import { type Callable, toPath } from '../../scope/traces.js';
+import { callAt } from '../source/scan.js';
+import { sourceFile } from '../source/source-file.js';
+
+const STAND_IN = 'ok(...args)';
+
+/**
+ * Calls a failing `assert.ok` from a script that claims the position of the caller of `above`. Node words the message by
+ * quoting its caller's source, and would otherwise quote ours.
+ */
+export function callAsUser(ok: Callable, args: unknown[], above: Callable): unknown {
+  const [site] = callSitesBelow(above, 1);
+  const [filename, line, column] = [
+    site?.getFileName() ?? '',
+    site?.getLineNumber() ?? 1,
+    site?.getColumnNumber() ?? 1,
+  ];
+  const source = `(ok, args) =>\n${' '.repeat(column - 1)}${STAND_IN}`;
+  const call = new Script(source, { filename, lineOffset: line - 2 }).runInThisContext() as typeof Reflect.apply;
+  try {
+    return Reflect.apply(call, undefined, [ok, args]);
+  } catch (error) {
+    if (error === args[1] || peek(error, 'code') !== 'ERR_ASSERTION') throw error;
+    const failure = error as Error;
+    // Newer versions of Node take the quote from the script rather than from the file.
+    if (failure.message.includes(STAND_IN)) {
+      const file = sourceFile(toPath(filename));
+      const quote = file && callAt(file.text, file.offsetOf({ line, column }));
+      failure.message = failure.message.replace(STAND_IN, () => quote ?? 'assert.ok(…)');
+    }
+    // Node has the code in the stack's first line by putting it in the name for a moment.
+    const { name } = failure;
+    failure.name = `${name} [ERR_ASSERTION]`;
+    Error.captureStackTrace(failure, above);
+    void failure.stack;
+    failure.name = name;
+    throw failure;
+  }
+}

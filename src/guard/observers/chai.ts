@@ -1,0 +1,48 @@
+import { types } from 'node:util';
+import { assertionRan } from '../../scope/assertion-events.js';
+import { sharedIn } from '../../scope/shared.js';
+import { peek } from '../../scope/show.js';
+import { promiseChecked } from '../recorder.js';
+import { observed, observeFailures } from './observed.js';
+
+export interface Chai {
+  readonly config: Record<string, unknown>;
+  readonly expect: object;
+  readonly assert: object;
+  readonly Assertion: { readonly prototype: object };
+  readonly AssertionError: { readonly prototype: object };
+}
+
+export function isChai(value: unknown): value is Chai {
+  return peek(peek(value, 'config'), 'useProxy') !== undefined && typeof peek(value, 'Assertion') === 'function';
+}
+
+/** Observes chai 4 and later in all three styles, and so Vitest's `expect`. Only accessors are used: they leave no frame. */
+export function observeChai(chai: Chai): void {
+  observed.functions.add(chai.expect).add(chai.assert);
+  sharedIn(chai.Assertion, 'observed', () => {
+    // Every assertion, whichever plugin finishes it, starts with a constructor that reads this setting.
+    beforeReading(chai.config, 'deepEqual' in chai.config ? 'deepEqual' : 'useProxy', (getter) =>
+      assertionRan(getter, 6),
+    );
+    beforeReading(chai.Assertion.prototype, 'assert', (getter, assertion) => {
+      const subject = peek(peek(assertion, '__flags'), 'object');
+      if (types.isPromise(subject)) promiseChecked(subject, getter);
+    });
+    observeFailures(chai.AssertionError.prototype, 'actual');
+    return true;
+  });
+}
+
+function beforeReading(owner: object, key: string, onRead: (getter: () => unknown, receiver: object) => void): void {
+  let value = peek(owner, key);
+  function get(this: object): unknown {
+    onRead(get, this);
+    return value;
+  }
+  function set(this: object, next: unknown): void {
+    if (this === owner) value = next;
+    else Object.defineProperty(this, key, { value: next, writable: true, enumerable: true, configurable: true });
+  }
+  Object.defineProperty(owner, key, { get, set });
+}

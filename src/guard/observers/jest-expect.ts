@@ -1,0 +1,57 @@
+import { types } from 'node:util';
+import { assertionFailed, assertionRan, failureDelivered } from '../../scope/assertion-events.js';
+import { peek } from '../../scope/show.js';
+import type { Callable } from '../../scope/traces.js';
+import { promiseChecked } from '../recorder.js';
+import { observed, observeFailures } from './observed.js';
+
+export type JestExpect = (value: unknown) => { readonly resolves: { toBe(value: unknown): unknown } };
+
+const PRESENCE_MATCHERS = ['toBeDefined', 'toBeUndefined', 'toBeTruthy', 'toBeFalsy', 'toBeNull'];
+
+/** Observes Jest's `expect` in `realm`, as a global or from `@jest/globals`. Returns false if it is not as we know it. */
+export function observeJestExpect(expect: JestExpect, realm: object): boolean {
+  const registry = peek(realm, Symbol.for('$$jest-matchers-object'));
+  const matchers = peek(registry, 'matchers') as Record<string, Callable> | undefined;
+  const ErrorClass = assertionErrorClass(expect);
+  if (!matchers || !ErrorClass) return false;
+  observeConstruction(ErrorClass);
+
+  // Each call of `expect` starts by reading the matchers.
+  function get(): unknown {
+    assertionRan(get, 3);
+    return matchers;
+  }
+  Object.defineProperty(registry, 'matchers', { get });
+
+  function apply(matcher: Callable, self: unknown, args: unknown[]): unknown {
+    if (types.isPromise(args[0])) promiseChecked(args[0], apply);
+    return Reflect.apply(matcher, self, args);
+  }
+  for (const name of PRESENCE_MATCHERS) if (matchers[name]) matchers[name] = new Proxy(matchers[name], { apply });
+
+  observed.modules.add('@jest/globals');
+  observed.functions.add(expect);
+  return true;
+}
+
+/** An error is either made with its message, or made in advance for its stack and given one when the matcher fails. */
+function observeConstruction(ErrorClass: ErrorConstructor): void {
+  observeFailures(ErrorClass.prototype, 'message');
+  const construct = (Base: ErrorConstructor, args: unknown[], newTarget: ErrorConstructor): object => {
+    const error = Reflect.construct(Base, args, newTarget) as object;
+    return args[0] === undefined ? error : assertionFailed(error);
+  };
+  Object.setPrototypeOf(ErrorClass, new Proxy(Object.getPrototypeOf(ErrorClass) as ErrorConstructor, { construct }));
+}
+
+/** The class is out of a test's reach. This misuse throws it without counting as an assertion. */
+function assertionErrorClass(expect: JestExpect): ErrorConstructor | undefined {
+  try {
+    expect(0).resolves.toBe(0);
+  } catch (error) {
+    failureDelivered(error);
+    if (Object.hasOwn(error as object, 'matcherResult')) return peek(error, 'constructor') as ErrorConstructor;
+  }
+  return undefined;
+}

@@ -1,0 +1,140 @@
+import { type AssertionListener } from '../scope/assertion-events.js';
+import { type CallSite, locate, userCallSite } from '../scope/call-sites.js';
+import { currentScope } from '../scope/context.js';
+import type { Scope } from '../scope/scope.js';
+import { shared } from '../scope/shared.js';
+import { type Callable, captureTrace, type Location, type Trace } from '../scope/traces.js';
+import { watchReads } from './observers/error-reads.js';
+import { sourceFile } from './source/source-file.js';
+
+/** Finding an assertion's line costs microseconds, so a test that makes more than this many goes unaudited. */
+const ASSERTION_BUDGET = 2000;
+
+/** An assertion site, and the last moment at which it ran. */
+interface Run {
+  readonly site: CallSite;
+  moment: number;
+}
+
+/** An assertion that failed. */
+export interface Failure {
+  readonly error: object;
+  readonly moment: number;
+  /** Whether it came in the context of the test that holds it, rather than of a server or an earlier test. */
+  readonly context: 'own' | 'none' | 'closed';
+  readonly afterBody: boolean;
+  /** Where the error's message has been read since. */
+  readonly reads: readonly Trace[];
+  stopWatching(): void;
+}
+
+/** What the assertions of one open test have done. */
+export class TestRecord {
+  readonly scope: Scope;
+  readonly startMoment: number = state.moment;
+  /** By the site that ran last, so that a retry loop leaves one. */
+  readonly failures = new Map<Run | undefined, Failure>();
+  /** Promises that were themselves the subject of an assertion. */
+  readonly checkedPromises: { readonly promise: object; readonly trace: Trace }[] = [];
+  budget: number = ASSERTION_BUDGET;
+  /** Whether an assertion has gone unrecorded while this test was open. */
+  hasGaps = false;
+
+  constructor(scope: Scope) {
+    this.scope = scope;
+    state.records.set(scope, this);
+  }
+
+  close(): void {
+    for (const failure of this.failures.values()) failure.stopWatching();
+    this.failures.clear();
+    this.checkedPromises.length = 0;
+    state.records.delete(this.scope);
+    if (state.records.size > 0) return;
+    // A call site keeps its function's whole closure alive.
+    state.runs.clear();
+    state.unmarked.length = 0;
+    state.lastRun = undefined;
+  }
+}
+
+const state = shared('recorder', () => ({
+  records: new Map<Scope, TestRecord>(),
+  runs: new Map<string, Run>(),
+  unmarked: [] as Run[],
+  lastRun: undefined as Run | undefined,
+  /** Counts assertions, to order them against failures. */
+  moment: 0,
+  delivered: new WeakSet<object>(),
+}));
+
+export function currentMoment(): number {
+  return state.moment;
+}
+
+export function wasDelivered(error: object): boolean {
+  return state.delivered.has(error);
+}
+
+/** The record of the test whose code is running, or else of the one test that is open. */
+function currentRecord(): { record: TestRecord | undefined; context: Failure['context'] } {
+  let scope = currentScope();
+  const context = scope ? 'closed' : 'none';
+  for (; scope; scope = scope.parent) {
+    const record = state.records.get(scope);
+    if (record) return { record, context: 'own' };
+  }
+  return { record: state.records.size === 1 ? state.records.values().next().value : undefined, context };
+}
+
+export const recorder: AssertionListener = {
+  // Sites are recorded for all tests together: a test's callback may well run in the context of a shared connection.
+  ran(above, depth) {
+    if (state.records.size === 0) return true;
+    const { record } = currentRecord();
+    if (record && record.budget-- <= 0 && record.failures.size === 0) return (record.hasGaps = true);
+    const site = userCallSite(above, depth);
+    if (!site) return false;
+    const key = `${site.getPosition()} ${site.getFileName()}`;
+    let run = state.runs.get(key);
+    if (!run) {
+      state.runs.set(key, (run = { site, moment: 0 }));
+      state.unmarked.push(run);
+    }
+    run.moment = ++state.moment;
+    state.lastRun = run;
+    return true;
+  },
+
+  failed(error) {
+    const { record, context } = currentRecord();
+    if (!record) return;
+    record.failures.get(state.lastRun)?.stopWatching();
+    const afterBody = record.scope.bodyEnded;
+    record.failures.set(state.lastRun, { error, moment: state.moment, context, afterBody, ...watchReads(error) });
+  },
+
+  delivered(error) {
+    if (typeof error === 'object' && error !== null) state.delivered.add(error);
+  },
+};
+
+/** Says that an assertion is looking at `promise` itself. */
+export function promiseChecked(promise: object, above: Callable): void {
+  const { record } = currentRecord();
+  if (record && record.checkedPromises.length < 20)
+    record.checkedPromises.push({ promise, trace: captureTrace(above) });
+}
+
+/** Marks the sites that have run in their source files. Mapping them is put off until an audit asks. */
+export function markReached(realm: typeof globalThis): void {
+  for (const { site } of state.unmarked.splice(0)) {
+    const location = locate(site, realm);
+    if (location) sourceFile(location.file)?.markReached(location);
+  }
+}
+
+/** The places at which an assertion has run since `moment`. */
+export function runsSince(moment: number, realm: typeof globalThis): Location[] {
+  return [...state.runs.values()].flatMap((run) => (run.moment > moment && locate(run.site, realm)) || []);
+}

@@ -1,0 +1,149 @@
+import type * as t from '@babel/types';
+import type { Bindings } from './bindings.js';
+import {
+  chainFrom,
+  descendantsOf,
+  isCall,
+  isFunction,
+  isMember,
+  namesAlong,
+  type Node,
+  stepsUp,
+  unwrap,
+  variablesIn,
+} from './nodes.js';
+import type { Range } from './source-file.js';
+import { NODE_ASSERT, OWN_ASSERTIONS, UNFINISHED } from './vocabulary.js';
+
+/** One assertion in the source: a whole chain such as `expect(a).not.toBe(b)`. */
+export interface Site extends Range {
+  readonly node: Node;
+  /** Where its statement starts, which may be at an `await` or a `return`. */
+  readonly leadStart: number;
+  readonly style: 'expect' | 'assert' | 'should' | 'own';
+  /** How the library is reached in this file: `expect`, `t.assert`, `chai.expect`. */
+  readonly root: string;
+  /** The module that the root comes from, with a `node:` prefix where it has one. */
+  readonly module: string | undefined;
+  /** The words after the root: not, toBe. */
+  readonly words: readonly string[];
+  /** What is being checked, then what it is checked against. */
+  readonly operands: readonly Node[];
+}
+
+/** The site whose library is entered at `node`, if there is one. */
+export function siteStartingAt(node: Node, bindings: Bindings): Site | undefined {
+  if (isMember(node) && isMember(node.parent) && node.parent.object === node && namesAlong(node).at(-1) === 'should') {
+    return siteOf(node, { style: 'should', root: '.should', module: undefined }, [], [node.object]);
+  }
+  if (!isCall(node) || !isPlainPath(node.callee)) return undefined;
+  const [name = '', ...members] = namesAlong(node.callee);
+  const source = bindings.importOf(name);
+  const module =
+    source && NODE_ASSERT.test(source.module) ? source.module.replace(/^(?:node:)?/, 'node:') : source?.module;
+  const path = source ? [...source.members, ...members] : [name, ...members];
+  const found = (style: Site['style'], words: string[], root = name): Site =>
+    siteOf(node, { style, root, module }, words, node.arguments);
+
+  if (module?.startsWith('node:assert')) {
+    const words = path.filter((word) => word !== 'strict' && word !== 'default');
+    return words.length <= 1 && !/^[A-Z]/.test(words[0] ?? '')
+      ? found('assert', words.length > 0 ? words : ['ok'])
+      : undefined;
+  }
+  if (module?.startsWith('whenready')) return OWN_ASSERTIONS.includes(path.join()) ? found('own', path) : undefined;
+  // A library of another name may be a wrapper of one that we observe, so the local name counts too.
+  const words = path.length > members.length ? path : [name, ...members];
+  const at = words.findIndex((word) => word === 'expect' || word === 'assert');
+  const rest = words.slice(at + 1);
+  if (at < 0 || at > 1 || rest.length > 1) return undefined;
+  const root = at === 0 ? name : `${name}.${words[at]}`;
+  if (words[at] === 'assert') return found('assert', rest.length > 0 ? rest : ['ok'], root);
+  return /^(?:|soft|poll|fail|unreachable)$/.test(rest.join()) ? found('expect', rest, root) : undefined;
+}
+
+function isPlainPath(callee: t.Node): boolean {
+  const node = unwrap(callee);
+  return node.type === 'Identifier' || (isMember(node) && !node.computed && isPlainPath(node.object));
+}
+
+function siteOf(
+  entry: Node,
+  library: Pick<Site, 'style' | 'root' | 'module'>,
+  words: string[],
+  operands: t.Node[],
+): Site {
+  const links = stepsUp(entry, chainFrom(entry)).map(([, parent]) => parent);
+  // What follows an assertion's own promise, or any call in the function style, is no longer the assertion.
+  const after = links.findIndex(
+    (link) => isMember(link) && /^(?:then|catch|finally)$/.test(namesAlong(link).at(-1) ?? ''),
+  );
+  const own = library.style === 'assert' || library.style === 'own' ? [] : after < 0 ? links : links.slice(0, after);
+  const node = own.at(-1) ?? entry;
+  const lead = node.parent?.type === 'AwaitExpression' ? node.parent : node;
+  return {
+    ...library,
+    node,
+    start: node.start,
+    end: node.end,
+    leadStart: (lead.parent?.type === 'ReturnStatement' ? lead.parent : lead).start,
+    words: [...words, ...namesAlong(node).slice(namesAlong(entry).length)],
+    operands: [...operands, ...own.flatMap((link) => (isCall(link) ? link.arguments : []))].map(unwrap),
+  };
+}
+
+/** Whether the site marks a place that must not be reached: `assert.fail()`, `expect(true).toBe(false)`. */
+export function isSentinel({ words, operands, style }: Site): boolean {
+  if (/^(?:fail|unreachable)$/.test(words[0] ?? '')) return true;
+  const isConstant = (node: Node): boolean =>
+    !descendantsOf(node).some((each) => isCall(each) || isFunction(each)) &&
+    variablesIn(node).every((name) => name === 'undefined');
+  const checked = style === 'assert' && /equal/i.test(words[0] ?? '') ? operands.slice(0, 2) : operands.slice(0, 1);
+  return (
+    checked.every(isConstant) && (style === 'assert' || operands.slice(1, 2).every(isConstant) || words.length < 3)
+  );
+}
+
+/** Whether the site expects a throw or a rejection. */
+export function expectsError({ words }: Site): boolean {
+  const index = words.findIndex((word) => /throw|reject|^(?:intercept|failed|failingWith|recoverTo\w+)$/i.test(word));
+  return index >= 0 && !/^doesNot/.test(words[index] ?? '') && !words.slice(0, index).includes('not');
+}
+
+/** Whether the site only says that something is not so, which holds of an empty list too. */
+export function isNegative({ words }: Site): boolean {
+  return words.some((word) => /^(?:not|not[A-Z]\w*|doesNot\w+|isNot\w+|toBeFalsy|false|isFalse)$/.test(word));
+}
+
+/** Whether the site only checks that its subject is absent. */
+export function checksAbsence(site: Site): boolean {
+  const last = site.words.at(-1) ?? '';
+  if (site.words.includes('not')) return /^(?:toBeDefined|toBeTruthy|ok|exist)$/.test(last);
+  const [subject, other] = site.operands;
+  return (
+    /^(?:ifError|toBe(?:Undefined|Null|Falsy)|null|undefined|is(?:Null|Undefined|NotOk)|not(?:Ok|Exists))$/.test(
+      last,
+    ) ||
+    (subject?.type === 'UnaryExpression' && subject.operator === '!') ||
+    other?.type === 'NullLiteral' ||
+    (other?.type === 'Identifier' && other.name === 'undefined')
+  );
+}
+
+/** Whether the site only checks that its subject is there, as any promise is. */
+export function checksPresence({ words }: Site): boolean {
+  const last = words.at(-1) ?? '';
+  if (words.some((word) => /^(?:resolves|rejects|eventually)$/.test(word))) return false;
+  return words.includes('not')
+    ? /^(?:toBe(?:Undefined|Null|Falsy)|null|undefined)$/.test(last)
+    : /^(?:ok|isOk|exists?|isDefined|isNotNull|toBeDefined|toBeTruthy)$/.test(last);
+}
+
+/** Whether the site is a statement that stops short of its check: `expect(a);`, `expect(a).toBeTruthy;`. */
+export function isUnfinished({ style, node, words }: Site): boolean {
+  const statement = node.parent?.type === 'AwaitExpression' ? node.parent.parent : node.parent;
+  if (style !== 'expect' || (statement?.type !== 'ExpressionStatement' && statement?.type !== 'ReturnStatement'))
+    return false;
+  if (isCall(node)) return words.length === 0 && statement.type === 'ExpressionStatement';
+  return UNFINISHED.test(words.at(-1) ?? '');
+}

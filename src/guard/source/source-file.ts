@@ -1,0 +1,71 @@
+import { shared } from '../../scope/shared.js';
+import { type Location, readSource } from '../../scope/traces.js';
+
+/** A stretch of a file's text, by offsets. */
+export interface Range {
+  readonly start: number;
+  readonly end: number;
+}
+
+export function contains(range: Range, offset: number): boolean {
+  return range.start <= offset && offset < range.end;
+}
+
+/** A file as the user wrote it, and the places in it at which an assertion has run. */
+export class SourceFile {
+  readonly path: string;
+  readonly text: string;
+  readonly #lineStarts: number[] = [0];
+  /** One byte per character, so that it does not grow as tests run. */
+  readonly #reached: Uint8Array;
+
+  constructor(path: string, text: string) {
+    this.path = path;
+    this.text = text;
+    this.#reached = new Uint8Array(text.length);
+    const lineEnd = /\r\n?|[\n\u2028\u2029]/g;
+    while (lineEnd.test(text)) this.#lineStarts.push(lineEnd.lastIndex);
+  }
+
+  offsetOf({ line, column }: Omit<Location, 'file'>): number {
+    return (this.#lineStarts[line - 1] ?? this.text.length) + column - 1;
+  }
+
+  locationOf(offset: number): Location {
+    const line = this.#lineStarts.findLastIndex((start) => start <= offset) + 1;
+    return { file: this.path, line, column: offset - this.offsetOf({ line, column: 1 }) + 1 };
+  }
+
+  textOf({ start, end }: Range): string {
+    return this.text.slice(start, end);
+  }
+
+  /** Whether `location` is in this file and within `range`. */
+  holds(range: Range, location: Location): boolean {
+    return location.file === this.path && contains(range, this.offsetOf(location));
+  }
+
+  markReached(location: Location): void {
+    this.#reached[this.offsetOf(location)] = 1;
+  }
+
+  isReached({ start, end }: Range): boolean {
+    for (let offset = start; offset < end; offset++) if (this.#reached[offset]) return true;
+    return false;
+  }
+}
+
+const files = shared('source-files', () => new Map<string, SourceFile | undefined>());
+
+/** The file at `path`, read once per run, or `undefined` if it cannot be read. */
+export function sourceFile(path: string): SourceFile | undefined {
+  if (!files.has(path)) {
+    const text = readSource(path);
+    files.set(path, text === undefined ? undefined : new SourceFile(path, text));
+  }
+  return files.get(path);
+}
+
+export function forgetSourceFiles(): void {
+  files.clear();
+}

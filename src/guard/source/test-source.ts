@@ -1,0 +1,83 @@
+import {
+  ancestorsOf,
+  calleeName,
+  type CallNode,
+  callTaking,
+  descendantsOf,
+  type FunctionNode,
+  isCall,
+  isFunction,
+  isLoop,
+  namesAlong,
+  type Node,
+} from './nodes.js';
+import type { Site } from './sites.js';
+import type { Syntax } from './syntax.js';
+
+const SUITES = /^(?:[fx]?describe|context|suite|async\w+(?:Spec|Suite))$/;
+const OWN_VERDICT = /^(?:test|it|describe|suite|beforeEach|afterEach|onTestFailed)$/;
+
+/** One test in its file's tree. */
+export class TestSource {
+  readonly syntax: Syntax;
+  readonly registration: CallNode;
+  readonly body: FunctionNode;
+  /** Without those of its subtests, which are audited on their own. */
+  readonly sites: readonly Site[];
+
+  private constructor(syntax: Syntax, registration: CallNode, body: FunctionNode) {
+    this.syntax = syntax;
+    this.registration = registration;
+    this.body = body;
+    this.sites = syntax.sitesIn(body).filter((site) => !ancestorsOf(site.node, body).slice(0, -1).some(isSubtestBody));
+  }
+
+  /** The test that the call at `offset` registers, if its body is written there. */
+  static at(syntax: Syntax, offset: number): TestSource | undefined {
+    const node = syntax.nodeAt(offset);
+    for (const candidate of [node, ...ancestorsOf(node)]) {
+      if (isFunction(candidate) || candidate.type.endsWith('Statement')) return undefined;
+      const body = isCall(candidate) ? bodyGivenTo(candidate) : undefined;
+      if (body) return new TestSource(syntax, candidate as CallNode, body);
+    }
+    return undefined;
+  }
+
+  get text(): string {
+    return this.syntax.file.textOf(this.body);
+  }
+
+  /** Whether more tests may share this body than have been registered so far: later, or from another file. */
+  get mayHaveUnseenSiblings(): boolean {
+    const around = ancestorsOf(this.registration);
+    const repeaters = around.filter(
+      (node) => isLoop(node) || (isFunction(node) && !isSuiteBody(node) && !isSubtestBody(node)),
+    );
+    if (repeaters.length === 0) return false;
+    const isLazy = around.some((node) => node.type === 'AwaitExpression' || isSubtestBody(node));
+    return isLazy || repeaters.some((node) => isFunction(node) && !callTaking(node));
+  }
+
+  /** Whether the test counts its assertions itself, and so has said which it expects. */
+  get hasPlan(): boolean {
+    return descendantsOf(this.body).some(
+      (node) => isCall(node) && /^(?:expect,assertions|\w+,plan)$/.test(namesAlong(node).join()),
+    );
+  }
+}
+
+/** The last function among the arguments, also inside a wrapper such as `withServer(async () => {})`. */
+function bodyGivenTo(call: CallNode): FunctionNode | undefined {
+  const last = call.arguments.findLast((argument) => isFunction(argument) || isCall(argument));
+  return isCall(last) ? bodyGivenTo(last) : (last);
+}
+
+function isSuiteBody(node: Node): boolean {
+  const call = callTaking(node);
+  return call !== undefined && namesAlong(call).some((name) => SUITES.test(name));
+}
+
+function isSubtestBody(node: Node): boolean {
+  const call = isFunction(node) && callTaking(node);
+  return !!call && (OWN_VERDICT.test(calleeName(call)) || /^(?:test|it)$/.test(namesAlong(call)[0] ?? ''));
+}

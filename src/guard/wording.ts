@@ -1,0 +1,70 @@
+import { nativeRequire } from '../scope/shared.js';
+import { isError, peek, show } from '../scope/show.js';
+import {
+  formatLocation,
+  type Frame,
+  framesOf,
+  isUserFile,
+  type Location,
+  quoteLine,
+  readSource,
+  withFrames,
+} from '../scope/traces.js';
+import type { Finding } from './finding.js';
+
+/** What reporters read to draw a diff. */
+const DIFF_FIELDS = ['actual', 'expected', 'showDiff', 'operator', 'code', 'diffOptions', 'matcherResult'];
+
+/** A finding as the error that fails its test. The original is copied, not changed: it may be frozen or shared. */
+export function toError(finding: Finding, withCodeFrame: boolean): Error {
+  const { kind, problem, thrown, frames, related = [], fix } = finding;
+  const guilty = frames.find(({ file }) => isUserFile(file));
+  const paragraphs = [
+    `[whenready ${kind}] ${problem}`,
+    thrown && messageOf(thrown.error),
+    withCodeFrame && guilty && codeFrame(guilty),
+    [...related.map(([label, location]) => `${label} ${quoteLine(location)}`), `Fix: ${fix}`].join('\n'),
+  ];
+  return like(thrown?.error, paragraphs.filter(Boolean).join('\n\n'), frames);
+}
+
+/** For runners that take one error per test: the first, with the others told after it. */
+export function combine(errors: readonly unknown[]): unknown {
+  const [first, ...others] = errors;
+  if (others.length === 0) return first;
+  const rest = others.map((error, index) => {
+    const [site] = framesOf(error).filter(({ file }) => isUserFile(file));
+    return `Failure ${index + 2} of ${errors.length}${site ? `, at ${formatLocation(site)}` : ''}:\n${messageOf(error)}`;
+  });
+  return like(first, [messageOf(first), ...rest].join('\n\n'), framesOf(first));
+}
+
+/** An error that passes for `original` with reporters, but has another message and stack. */
+function like(original: unknown, message: string, frames: readonly Frame[]): Error {
+  if (!isError(original)) return withFrames(new Error(message), frames);
+  const [name, cause] = [peek(original, 'name'), peek(original, 'cause')];
+  const error = new Error(message, cause === undefined ? undefined : { cause });
+  const fields = DIFF_FIELDS.map((key) => [key, peek(original, key)]).filter(([, value]) => value !== undefined);
+  Object.assign(error, Object.fromEntries(fields));
+  Object.defineProperty(error, 'name', { value: typeof name === 'string' ? name : 'Error', writable: true });
+  return withFrames(error, frames);
+}
+
+function messageOf(error: unknown): string {
+  const message = isError(error) ? peek(error, 'message') : undefined;
+  if (typeof message !== 'string' || message === '') return `Thrown: ${show(error)}`;
+  const inner = peek(error, 'errors');
+  return [message.trimEnd(), ...(Array.isArray(inner) ? inner.map((each) => `- ${show(each)}`) : [])].join('\n');
+}
+
+function codeFrame({ file, line, column }: Location): string {
+  const source = readSource(file);
+  if (source === undefined) return '';
+  const { codeFrameColumns } = nativeRequire('@babel/code-frame') as typeof import('@babel/code-frame');
+  return codeFrameColumns(source, { start: { line, column } }, { linesAbove: 2, linesBelow: 1 });
+}
+
+/** A stack frame for a place that no error has seen. */
+export function frameAt(location: Location): Frame {
+  return { ...location, text: `    at ${location.file}:${location.line}:${location.column}` };
+}

@@ -1,0 +1,59 @@
+import { unsupported } from '../../scope/errors.js';
+import { supported } from '../supported.js';
+
+export type TestBody = (this: unknown, done?: (error?: unknown) => void) => unknown;
+
+export interface CircusBlock {
+  readonly name: string;
+  readonly parent?: CircusBlock;
+}
+
+export interface CircusTest extends CircusBlock {
+  fn: TestBody;
+  errors: unknown[];
+  status?: string | null;
+  readonly asyncError: Error;
+  readonly failing: boolean;
+  readonly invocations: number;
+}
+
+/** The jest-circus events that the host acts on. */
+export type CircusEvent =
+  | { readonly name: 'add_test'; readonly asyncError: Error }
+  | { readonly name: 'hook_start'; readonly hook: { fn: TestBody; readonly type: string } }
+  | { readonly name: 'test_started' | 'test_fn_start' | 'test_fn_success' | 'test_done'; readonly test: CircusTest }
+  | { readonly name: 'test_fn_failure'; readonly test: CircusTest; readonly error: unknown }
+  | { readonly name: 'run_finish' };
+
+export interface CircusState {
+  readonly currentlyRunningTest?: CircusTest | null;
+}
+
+export type CircusHandler = (event: CircusEvent, state: CircusState) => unknown;
+
+/** circus's own three handlers: its state, the format of `node:assert` errors, and `expect`'s final checks. */
+const CORE_HANDLERS = 3;
+
+/**
+ * Adds `early` ahead of every event handler, and `late` between circus's own and those that report.
+ * `addEventHandler` could only append, and reporters would then hear of a pass before we fail the test.
+ */
+export function addCircusHandlers(realm: object, early: CircusHandler, late: CircusHandler): void {
+  const handlers = (realm as Record<symbol, unknown>)[Symbol.for('EVENT_HANDLERS')];
+  if (!Array.isArray(handlers) || handlers.length < CORE_HANDLERS) {
+    throw unsupported("jest-circus's event handlers", `${supported.jest.text}, set up through setupFilesAfterEnv`);
+  }
+  handlers.splice(CORE_HANDLERS, 0, late);
+  handlers.unshift(early);
+}
+
+/** The test whose hook is running. Concurrent tests share their hooks, and only `expect` tells them apart. */
+export function testOfRunningHook(realm: object, state: CircusState): CircusTest | undefined {
+  const matchers = (realm as Record<symbol, unknown>)[Symbol.for('$$jest-matchers-object')] as
+    { state?: { currentTestIdentity?: () => CircusTest | undefined } } | undefined;
+  return matchers?.state?.currentTestIdentity?.() ?? state.currentlyRunningTest ?? undefined;
+}
+
+export function fullNameOf({ name, parent }: CircusBlock): string {
+  return parent?.parent ? `${fullNameOf(parent)} ${name}` : name;
+}

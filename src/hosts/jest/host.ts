@@ -1,0 +1,160 @@
+import { type Declaration, declarationNow } from '../../guard/declaration.js';
+import { GuardedTest } from '../../guard/guarded-test.js';
+import { forgetRun, installGuard } from '../../guard/install.js';
+import { type JestExpect, observeJestExpect } from '../../guard/observers/jest-expect.js';
+import { frameAt } from '../../guard/wording.js';
+import { isAssertion } from '../../scope/assertion.js';
+import { locate } from '../../scope/call-sites.js';
+import { endsTestEarly, unsupported } from '../../scope/errors.js';
+import { sharedIn } from '../../scope/shared.js';
+import { isThenable } from '../../scope/show.js';
+import { passToRunner } from '../../scope/strays.js';
+import { withFrames } from '../../scope/traces.js';
+import { supported } from '../supported.js';
+import {
+  addCircusHandlers,
+  type CircusEvent,
+  type CircusState,
+  type CircusTest,
+  fullNameOf,
+  testOfRunningHook,
+  type TestBody,
+} from './circus.js';
+import { inScope } from './scoped-body.js';
+
+interface Running {
+  readonly guard: GuardedTest;
+  interrupt?: ((error: unknown) => void) | undefined;
+  /** Kept until the test is done, so that the body's own error leads. */
+  lateErrors: unknown[];
+}
+
+/** What the host, which runs outside, needs from a test file's sandbox. */
+export interface Sandbox {
+  readonly realm: typeof globalThis;
+  readonly expect: JestExpect;
+  readonly createRequire: (path: string) => (id: string) => unknown;
+}
+
+/** Guards the tests of one file: all of them, or those that come through our API. */
+export function installJestHost(sandbox: Sandbox, guardsAll: boolean): void {
+  installGuard(/[\\/]jest-runtime[\\/]/);
+  sharedIn(sandbox.realm, 'jest-host', () => new JestFile(sandbox)).guardsAll ||= guardsAll;
+}
+
+class JestFile {
+  guardsAll = false;
+  readonly #sandbox: Sandbox;
+  /** By `asyncError`, which is all that the `add_test` event and the test have in common. */
+  readonly #declarations = new WeakMap<Error, Declaration>();
+  readonly #running = new WeakMap<CircusTest, Running>();
+  readonly #scoped = new WeakSet<TestBody>();
+  #hasFinished = false;
+
+  constructor(sandbox: Sandbox) {
+    const { realm, expect } = (this.#sandbox = sandbox);
+    forgetRun();
+    if (!observeJestExpect(expect, realm)) throw unsupported("the matchers of Jest's expect", supported.jest.text);
+    addCircusHandlers(realm, this.#onEvent, (event) => event.name === 'test_done' && this.#finish(event.test));
+  }
+
+  readonly #onEvent = (event: CircusEvent, state: CircusState): Promise<void> | void => {
+    switch (event.name) {
+      case 'add_test':
+        return this.#declare(event.asyncError, declarationNow(this.guardsAll, this.#onEvent, 10));
+      case 'test_started':
+        return this.#open(event.test);
+      case 'hook_start':
+        return event.hook.type.endsWith('Each') ? this.#scopeHook(event.hook, state) : undefined;
+      case 'test_fn_start':
+        return this.#scopeBody(event.test);
+      case 'test_fn_success':
+      case 'test_fn_failure':
+        return this.#endBody(event);
+      case 'run_finish':
+        this.#hasFinished = true;
+    }
+  };
+
+  #declare(asyncError: Error, declaration: Declaration | undefined): void {
+    if (!declaration) return;
+    this.#declarations.set(asyncError, declaration);
+    // Jest takes the test's location from this stack, whose top frame would be ours.
+    const location = declaration.isOurs && declaration.site && locate(declaration.site, this.#sandbox.realm);
+    if (location) withFrames(asyncError, [frameAt(location)]);
+  }
+
+  #open(test: CircusTest): void {
+    const declaration = this.#declarations.get(test.asyncError);
+    if (!declaration) return;
+    const guard = new GuardedTest({
+      name: fullNameOf(test),
+      declaration,
+      ...this.#sandbox,
+      isRetry: test.invocations > 1,
+      reporterShowsCode: true,
+      runnerHandles: ['uncaughtException'],
+      // Jest collects the results when the file ends, so until then the guilty test itself can still fail.
+      reportAfterwards: (error) =>
+        this.#hasFinished ? passToRunner('uncaughtException', error) : test.errors.push(error),
+      interrupt: (error) => this.#running.get(test)?.interrupt?.(error),
+    });
+    this.#running.set(test, { guard, lateErrors: [] });
+  }
+
+  #scopeHook(hook: { fn: TestBody }, state: CircusState): void {
+    if (this.#scoped.has(hook.fn)) return;
+    hook.fn = inScope(hook.fn, () => {
+      const test = testOfRunningHook(this.#sandbox.realm, state);
+      return test && this.#running.get(test)?.guard.scope;
+    });
+    this.#scoped.add(hook.fn);
+  }
+
+  #scopeBody(test: CircusTest): void {
+    if (!this.#running.has(test) || this.#scoped.has(test.fn)) return;
+    const run = (): Running => this.#running.get(test) as Running;
+    test.fn = inScope(
+      test.fn,
+      () => run().guard.scope,
+      (call, ...args) => {
+        run().interrupt = args[0];
+        run().guard.beginBody();
+        const result = call(...args);
+        // Jest refuses any result but a promise.
+        if (!isThenable(result)) return isAssertion(result) ? undefined : result;
+        return new Promise((resolve, reject) => {
+          run().interrupt = reject;
+          result.then(resolve, reject);
+        });
+      },
+    );
+    this.#scoped.add(test.fn);
+  }
+
+  /** Circus awaits its handlers outside the test's timeout. */
+  async #endBody({ name, test }: Extract<CircusEvent, { test: CircusTest }>): Promise<void> {
+    const run = this.#running.get(test);
+    const hasPassed = name === 'test_fn_success' && !test.failing && test.errors.length === 0;
+    if (run) run.lateErrors = await run.guard.endBody(hasPassed);
+  }
+
+  async #finish(test: CircusTest): Promise<void> {
+    const run = this.#running.get(test);
+    if (!run) return;
+    const errors = await run.guard.finish(test.errors.length === 0);
+    const endedEarly = test.errors.some((entry) => endsTestEarly(thrownIn(entry)));
+    test.errors = test.errors.filter((entry) => !endsTestEarly(thrownIn(entry)));
+    if (!test.failing) test.errors.push(...run.lateErrors);
+    // A late failure is the failure that `test.failing` asks for, so circus's complaint that it passed is void.
+    else if (run.lateErrors.length > 0)
+      test.errors = test.errors.filter((entry) => thrownIn(entry) !== test.asyncError);
+    test.errors.push(...errors);
+    if (endedEarly && test.errors.length === 0) test.status = 'skip';
+  }
+}
+
+/** Circus pairs most errors with the stack of the test's registration. */
+function thrownIn(entry: unknown): unknown {
+  return Array.isArray(entry) ? entry[0] : entry;
+}

@@ -1,0 +1,3 @@
+import { loadJestHost } from './load-host.js';
+
+loadJestHost(true);

@@ -1,0 +1,166 @@
+import { type Declaration, declarationNow } from '../../guard/declaration.js';
+import { GuardedTest } from '../../guard/guarded-test.js';
+import { forgetRun, installGuard } from '../../guard/install.js';
+import { printToStderr, tally } from '../../guard/tally.js';
+import { combine } from '../../guard/wording.js';
+import { outsideScope } from '../../scope/context.js';
+import { endsTestEarly } from '../../scope/errors.js';
+import { sharedIn } from '../../scope/shared.js';
+import {
+  type Done,
+  type Mocha,
+  type MochaRunnable,
+  type MochaRunner,
+  type MochaSuite,
+  runningMocha,
+} from './internals.js';
+
+const declarations = new WeakMap<MochaRunnable, Declaration>();
+
+/** The test between its first `beforeEach` and its last `afterEach`. Mocha runs one at a time. */
+let active: { readonly test: MochaRunnable; readonly guard: GuardedTest; readonly runner: MochaRunner } | undefined;
+
+/** What the `afterEach` hooks ended with, when they have run ahead of Mocha's own call for them. */
+let earlyAfterEach: Parameters<Done> | undefined;
+
+/** Guards the tests that come through our own API, or with `guardsAll` every test from now on. */
+export function installMochaHost(guardsAll: boolean): Mocha {
+  installGuard();
+  const mocha = runningMocha();
+  sharedIn(mocha.Runner, 'mocha-host', () => patchMocha(mocha)).guardsAll ||= guardsAll;
+  return mocha;
+}
+
+function patchMocha({ Runner, Runnable, Suite }: Mocha): { guardsAll: boolean } {
+  const mode = { guardsAll: false };
+  const { addTest } = Suite.prototype;
+  const { run } = Runnable.prototype;
+  const { hookDown, hookUp, runTest, run: runAll } = Runner.prototype;
+
+  Suite.prototype.addTest = function onTestAdded(this: MochaSuite, test) {
+    const declaration = declarationNow(mode.guardsAll, onTestAdded, 4);
+    if (declaration) declarations.set(test, declaration);
+    return addTest.call(this, test);
+  };
+
+  Runnable.prototype.run = function (this: MochaRunnable, done) {
+    if (!active || active.runner.currentRunnable !== this) return run.call(this, done);
+    const { test, guard } = active;
+    if (this === test) guard.beginBody();
+    guard.scope.run(() =>
+      run.call(this, (error) => {
+        const skips = endsTestEarly(error) && !guard.scope.bodyEnded;
+        if (skips) this.pending = true;
+        outsideScope(() => done(skips ? undefined : error));
+      }),
+    );
+  };
+
+  // Watch mode and parallel workers load their files again for each run.
+  Runner.prototype.run = function (this: MochaRunner, ...args) {
+    forgetRun();
+    return runAll.apply(this, args);
+  };
+
+  Runner.prototype.hookDown = function (this: MochaRunner, name, done) {
+    if (name === 'beforeEach' && this.test && !active) open(this, this.test);
+    hookDown.call(this, name, done);
+  };
+
+  Runner.prototype.runTest = function (this: MochaRunner, done) {
+    if (active?.runner !== this) return runTest.call(this, done);
+    const { test, guard } = active;
+    const runAfterEach = (): Promise<Parameters<Done>> =>
+      new Promise((resolve) => hookUp.call(this, 'afterEach', (...result) => resolve(result)));
+    runTest.call(this, (error) => {
+      // Leaving the promise, so that what Mocha throws from here on is an uncaught exception, as it expects.
+      void conclude(test, guard, error, runAfterEach).then((verdict) => process.nextTick(done, verdict));
+    });
+  };
+
+  Runner.prototype.hookUp = function (this: MochaRunner, name, done) {
+    const [result, run] = [earlyAfterEach, active];
+    earlyAfterEach = undefined;
+    if (result) return done(...result);
+    if (run?.runner !== this) return hookUp.call(this, name, done);
+    // The body never ran: a `beforeEach` hook failed or skipped it.
+    hookUp.call(this, name, (...ending) => {
+      void run.guard.finish(false).then((errors) => {
+        active = undefined;
+        if (errors.length > 0) this.fail(run.test, combine(errors), true);
+        process.nextTick(done, ...ending);
+      });
+    });
+  };
+  return mode;
+}
+
+function open(runner: MochaRunner, test: MochaRunnable): void {
+  const firstTry = test.retriedTest();
+  const declaration = declarations.get(firstTry ?? test);
+  if (!declaration) return;
+  const guard = new GuardedTest({
+    name: test.fullTitle(),
+    declaration,
+    realm: globalThis,
+    isRetry: firstTry !== undefined,
+    reporterShowsCode: false,
+    runnerHandles: ['uncaughtException'],
+    reportAfterwards: (error) => (runner.state === 'running' ? runner.fail(test, error, true) : failProcess(error)),
+    interrupt: (error) => runner.currentRunnable?.callback(error),
+  });
+  active = { test, guard, runner };
+}
+
+/**
+ * The error that the test ends with, if any. Mocha reports a test before its `afterEach` hooks, so they are run here,
+ * early, and their result is replayed when Mocha asks for them.
+ */
+async function conclude(
+  test: MochaRunnable,
+  guard: GuardedTest,
+  bodyError: unknown,
+  runAfterEach: () => Promise<Parameters<Done>>,
+): Promise<unknown> {
+  const errors: unknown[] = bodyError ? [bodyError] : [];
+  const release = divertFailures(test, errors);
+  errors.push(...(await guard.endBody(errors.length === 0 && !test.pending)));
+  const hasHooks = hasAfterEach(test.parent);
+  let hookResult: Parameters<Done> = [];
+  if (hasHooks) {
+    // Hooks read the verdict so far from `this.currentTest`.
+    test.state = errors.length > 0 ? 'failed' : test.pending ? 'pending' : 'passed';
+    if (errors.length > 0) test.err = errors[0];
+    hookResult = await runAfterEach();
+    test.state = test.err = undefined;
+  }
+  errors.push(...(await guard.finish(errors.length === 0 && !test.pending && !hookResult[0], hasHooks)));
+  release();
+  [active, earlyAfterEach] = [undefined, hookResult];
+  if (errors.length > 0) test.pending = false;
+  return combine(errors);
+}
+
+function hasAfterEach(suite: MochaSuite | undefined): boolean {
+  return suite !== undefined && (suite.getHooks('afterEach').length > 0 || hasAfterEach(suite.parent));
+}
+
+/** While a test is held, a second `done()` or an error without an owner joins its verdict instead of adding another. */
+function divertFailures(test: MochaRunnable, errors: unknown[]): () => void {
+  const { callback, emit } = test;
+  test.callback = (error) => errors.push(error);
+  test.emit = (event, ...args) => (event === 'error' ? errors.push(args[0]) > 0 : emit.call(test, event, ...args));
+  return () => {
+    test.callback = callback;
+    Reflect.deleteProperty(test, 'emit');
+  };
+}
+
+/** For a failure after Mocha has reported the run. */
+function failProcess(error: Error): void {
+  printToStderr(`\n${error.stack}`);
+  tally('unreported');
+  process.on('exit', () => {
+    process.exitCode ||= 1;
+  });
+}

@@ -1,0 +1,59 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { unsupported } from '../../scope/errors.js';
+import { nativeRequire } from '../../scope/shared.js';
+import type { Callable } from '../../scope/traces.js';
+import { supported } from '../supported.js';
+
+export type Done = (error?: unknown, suite?: unknown) => void;
+
+export interface MochaSuite {
+  readonly parent?: MochaSuite;
+  addTest(test: MochaRunnable): unknown;
+  getHooks(name: string): readonly unknown[];
+}
+
+/** A test or a hook. */
+export interface MochaRunnable {
+  readonly parent?: MochaSuite;
+  pending: boolean;
+  state?: string | undefined;
+  err?: unknown;
+  callback: Done;
+  run(done: Done): void;
+  emit(event: string, ...args: unknown[]): boolean;
+  fullTitle(): string;
+  retriedTest(): MochaRunnable | undefined;
+}
+
+export interface MochaRunner {
+  readonly test?: MochaRunnable;
+  readonly state: string;
+  readonly currentRunnable?: MochaRunnable;
+  run(...args: unknown[]): unknown;
+  runTest(done: Done): void;
+  hookDown(name: string, done: Done): void;
+  hookUp(name: string, done: Done): void;
+  fail(test: MochaRunnable, error: unknown, force?: boolean): void;
+}
+
+export interface Mocha {
+  readonly Runner: { readonly prototype: MochaRunner };
+  readonly Runnable: { readonly prototype: MochaRunnable };
+  readonly Suite: { readonly prototype: MochaSuite };
+  readonly it: Callable;
+  readonly describe: Callable;
+  readonly before: Callable;
+  readonly after: Callable;
+}
+
+/** The Mocha that is running, which need not be the one that resolves from this package. */
+export function runningMocha(): Mocha {
+  const loaded = Object.keys(nativeRequire.cache).find((file) => /[\\/]lib[\\/]mocha\.c?js$/.test(file));
+  const mocha = (loaded ? nativeRequire(loaded) : createRequire(join(process.cwd(), 'x'))('mocha')) as Partial<Mocha>;
+  const runner = mocha.Runner?.prototype as Partial<MochaRunner> | undefined;
+  if (!runner?.runTest || !runner.hookDown || !runner.hookUp || !mocha.Runnable || !mocha.Suite) {
+    throw unsupported("Mocha's Runner", supported.mocha.text);
+  }
+  return mocha as Mocha;
+}

@@ -1,0 +1,3 @@
+import { installMochaHost } from './host.js';
+
+installMochaHost(true);

@@ -1,0 +1,139 @@
+import { type Declaration, declarationNow } from '../../guard/declaration.js';
+import { GuardedTest } from '../../guard/guarded-test.js';
+import { installGuard } from '../../guard/install.js';
+import { combine } from '../../guard/wording.js';
+import { locate } from '../../scope/call-sites.js';
+import { currentScope, outsideScope } from '../../scope/context.js';
+import { endsTestEarly } from '../../scope/errors.js';
+import { shared, sharedIn } from '../../scope/shared.js';
+import { passToRunner } from '../../scope/strays.js';
+import type { Callable } from '../../scope/traces.js';
+import { observeResources } from '../../scope/work/tracker.js';
+import { observeContextAssertions } from './context-assertions.js';
+import { asTestFailure, type NodeTest, testPrototypeOf, thrownBy } from './internals.js';
+
+const declarations = new WeakMap<NodeTest, Declaration>();
+const guards = new WeakMap<NodeTest, GuardedTest>();
+/** The hooks of a test are given its context, and nothing else that tells whose they are. */
+const testsByHookArguments = new WeakMap<object, NodeTest>();
+
+/** Stands in a test's `after` list so that node:test calls `runHook`, outside the test's timeout, even with no hooks. */
+const emptyHook = { run(): void {}, error: null };
+
+/** Guards the tests that come through our own API and their subtests, or with `guardsAll` every test from now on. */
+export function installNodeHost(guardsAll: boolean): void {
+  installGuard();
+  const mode = shared('node-host', () => {
+    const mode = { guardsAll: false };
+    observeResources('Test', function onTestAdded(resource) {
+      const prototype = testPrototypeOf(resource);
+      sharedIn(prototype, 'node-host', () => patchTest(prototype));
+      if (Object.getPrototypeOf(resource) !== prototype) return;
+      const declaration = declarationNow(mode.guardsAll || currentScope() !== undefined, onTestAdded, 10);
+      if (declaration) declarations.set(resource as NodeTest, declaration);
+    });
+    return mode;
+  });
+  mode.guardsAll ||= guardsAll;
+}
+
+function patchTest(prototype: NodeTest): void {
+  const { getRunArgs, run, runHook, runInAsyncScope, postRun } = prototype;
+
+  prototype.getRunArgs = function (this: NodeTest) {
+    const hookArguments = getRunArgs.call(this);
+    observeContextAssertions(hookArguments.ctx);
+    testsByHookArguments.set(hookArguments, this);
+    return hookArguments;
+  };
+
+  prototype.run = function (this: NodeTest, ...args) {
+    const declaration = this.parent && declarations.get(this);
+    if (declaration) open(this, declaration);
+    return run.apply(this, args);
+  };
+
+  // A test is an async resource, and calls its function, or a hook's, in the context in which that was registered.
+  prototype.runInAsyncScope = function (this: NodeTest, fn, self, ...args) {
+    if (fn !== this.fn) return runInAsyncScope.call(this, fn, self, ...args);
+    const ownGuard = guards.get(this);
+    const guard = ownGuard ?? guardOfHook(this);
+    const call = (): unknown => Reflect.apply(fn as Callable, self, args);
+    ownGuard?.beginBody();
+    return runInAsyncScope.call(this, () => (guard ? guard.scope.run(call) : call()));
+  };
+
+  prototype.runHook = async function (this: NodeTest, name, hookArguments) {
+    const test = name.startsWith('after') ? testsByHookArguments.get(hookArguments) : undefined;
+    const guard = test && guards.get(test);
+    if (!guard || (name === 'after' && test !== this)) return runHook.call(this, name, hookArguments);
+    await outsideScope(() => conclude(test, () => guard.endBody(hasPassed(test))));
+    if (name === 'afterEach') return runHook.call(this, name, hookArguments);
+    const hasHooks = test.hooks.after.length > 1 || Boolean(test.parent?.hooks.afterEach.length);
+    let hooksPassed = false;
+    try {
+      if (hasHooks) await runHook.call(this, name, hookArguments);
+      hooksPassed = true;
+    } finally {
+      await outsideScope(() => conclude(test, () => guard.finish(hooksPassed && hasPassed(test), hasHooks)));
+    }
+  };
+
+  // A test that is cancelled before it starts, or by its parent, runs no hooks.
+  prototype.postRun = function (this: NodeTest, ...args) {
+    const guard = guards.get(this);
+    guards.delete(this);
+    if (guard?.scope.isOpen) {
+      void guard.finish(false).then((errors) => errors.forEach((error) => passToRunner('uncaughtException', error)));
+    }
+    postRun.apply(this, args);
+  };
+}
+
+function open(test: NodeTest, declaration: Declaration): void {
+  // node:test records its direct caller, which would be us.
+  const location = declaration.isOurs && declaration.site && locate(declaration.site, globalThis);
+  if (location && test.loc)
+    Object.assign(test.loc, { file: location.file, line: location.line, column: location.column });
+  if (test.skipped) return;
+  const guard = new GuardedTest({
+    name: test.name,
+    declaration,
+    realm: globalThis,
+    outer: test.parent ? guards.get(test.parent) : undefined,
+    isRetry: false,
+    reporterShowsCode: false,
+    runnerHandles: ['uncaughtException', 'unhandledRejection'],
+    reportAfterwards: (error, { event, promise }) => passToRunner(event, error, promise),
+    interrupt(error) {
+      test.fail(asTestFailure(error));
+      test.abortController.abort();
+    },
+  });
+  guards.set(test, guard);
+  test.hooks.after.push(emptyHook);
+}
+
+/** A suite's `before` and `after` hooks get the suite's arguments, and so no guard. */
+function guardOfHook(hook: NodeTest): GuardedTest | undefined {
+  const test = hook.hookType === undefined ? undefined : testsByHookArguments.get(hook.getRunArgs());
+  return test && guards.get(test);
+}
+
+function hasPassed(test: NodeTest): boolean {
+  return !test.error && !test.skipped && !test.isTodo && !test.expectFailure;
+}
+
+/** Adds the errors of one of the guard's steps to the test's verdict. */
+async function conclude(test: NodeTest, step: () => Promise<unknown[]>): Promise<void> {
+  const [thrown] = thrownBy(test);
+  if (endsTestEarly(thrown)) {
+    Object.assign(test, { error: null, passed: true });
+    test.skip(thrown.message);
+  }
+  const errors = await step();
+  if (errors.length === 0) return;
+  const error = asTestFailure(combine([...thrownBy(test), ...errors]));
+  Object.assign(test, { error: null, skipped: false });
+  test.fail(error);
+}

@@ -1,0 +1,53 @@
+import { unsupported } from '../../scope/errors.js';
+import { peek } from '../../scope/show.js';
+import { supported } from '../supported.js';
+
+/** node:test's internal `Test`, which suites and hooks extend. */
+export interface NodeTest {
+  readonly name: string;
+  readonly parent: NodeTest | null;
+  readonly fn: unknown;
+  readonly hooks: { after: unknown[]; readonly afterEach: readonly unknown[] };
+  readonly abortController: AbortController;
+  loc?: { file: string; line: number; column: number } | undefined;
+  error: Error | null;
+  passed: boolean;
+  skipped: boolean;
+  readonly hookType?: string;
+  readonly expectFailure?: unknown;
+  readonly isTodo: boolean;
+  run(...args: unknown[]): Promise<void>;
+  getRunArgs(): { readonly ctx: object };
+  runHook(name: string, hookArguments: object): Promise<void>;
+  runInAsyncScope(fn: unknown, self?: unknown, ...args: unknown[]): unknown;
+  postRun(...args: unknown[]): void;
+  fail(error: Error): void;
+  skip(reason?: string): void;
+}
+
+/** The prototype of `Test`, from any async resource of that type. Nothing exports the class. */
+export function testPrototypeOf(resource: object): NodeTest {
+  let prototype: unknown = resource;
+  do prototype = Object.getPrototypeOf(prototype);
+  while (prototype && peek(peek(prototype, 'constructor'), 'name') !== 'Test');
+  if (
+    !['run', 'runHook', 'postRun', 'getRunArgs', 'fail', 'skip'].every(
+      (name) => typeof peek(prototype, name) === 'function',
+    )
+  ) {
+    throw unsupported("node:test's Test class", supported.node.text);
+  }
+  return prototype as NodeTest;
+}
+
+/** What the test threw. node:test wraps that in an error of its own. */
+export function thrownBy({ error }: NodeTest): unknown[] {
+  if (!error) return [];
+  return [peek(error, 'code') === 'ERR_TEST_FAILURE' && typeof error.cause === 'object' ? error.cause : error];
+}
+
+/** `error` wrapped as node:test wraps what a body throws, which its reporters count on. */
+export function asTestFailure(error: unknown): Error {
+  const wrapper = new Error(String(peek(error, 'message') ?? error));
+  return Object.assign(wrapper, { code: 'ERR_TEST_FAILURE', failureType: 'testCodeFailure', cause: error });
+}

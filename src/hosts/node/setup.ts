@@ -1,0 +1,3 @@
+import { installNodeHost } from './host.js';
+
+installNodeHost(true);

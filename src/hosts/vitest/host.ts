@@ -1,0 +1,133 @@
+import * as vitest from 'vitest';
+import { type Declaration, declarationNow } from '../../guard/declaration.js';
+import { GuardedTest } from '../../guard/guarded-test.js';
+import { forgetRun, installGuard } from '../../guard/install.js';
+import type { Chai } from '../../guard/observers/chai.js';
+import { observeVitestExpect } from '../../guard/observers/vitest-expect.js';
+import { outsideScope } from '../../scope/context.js';
+import { endsTestEarly, unsupported } from '../../scope/errors.js';
+import { sharedIn } from '../../scope/shared.js';
+import { passToRunner } from '../../scope/strays.js';
+import { ignoreWorkStartedBy } from '../../scope/work/settle.js';
+import { supported } from '../supported.js';
+
+/** A test, with two fields that Vitest leaves out of its types. */
+type Test = vitest.RunnerTestCase & { onFinished?: (() => Promise<void>)[]; result?: { pending?: boolean } };
+
+/** The parts of Vitest's `TestRunner` that are patched. `runTask` is a hook that Vitest calls if it is there. */
+interface Runner {
+  extendTaskContext(context: vitest.TestContext): vitest.TestContext;
+  onBeforeRunSuite(suite: vitest.RunnerTestSuite): Promise<void>;
+  onAfterRunSuite(suite: vitest.RunnerTestSuite): Promise<void>;
+  runTask?(test: Test): Promise<void>;
+  onAfterTryTask(test: Test, ...rest: unknown[]): unknown;
+}
+
+interface Running {
+  readonly guard: GuardedTest;
+  interrupt?: (error: unknown) => void;
+}
+
+const declarations = new WeakMap<Test, Declaration>();
+const running = new WeakMap<Test, Running>();
+
+/** Guards the tests that come through our own API, or with `guardsAll` every test from now on. */
+export function installVitestHost(guardsAll: boolean): void {
+  installGuard();
+  const { TestRunner } = vitest as Partial<typeof vitest>;
+  const prototype = TestRunner?.prototype as Runner | undefined;
+  if (
+    !prototype?.onAfterTryTask ||
+    !prototype.extendTaskContext ||
+    !TestRunner?.getSuiteHooks ||
+    !TestRunner.getTestFn
+  ) {
+    throw unsupported("Vitest's TestRunner", supported.vitest.text);
+  }
+  const mode = sharedIn(prototype, 'vitest-host', () => patchRunner(prototype));
+  mode.guardsAll ||= guardsAll;
+}
+
+function patchRunner(runner: Runner): { guardsAll: boolean } {
+  const mode = { guardsAll: false };
+  const { extendTaskContext, onBeforeRunSuite, onAfterTryTask, onAfterRunSuite } = runner;
+  observeVitestExpect(vitest.expect, vitest.chai as unknown as Chai);
+  ignoreWorkStartedBy(
+    /[\\/]@vitest[\\/]runner[\\/]|[\\/]vitest[\\/]dist[\\/]chunks[\\/](?:console|rpc|init|index)[.-]/,
+  );
+
+  runner.extendTaskContext = function onTestAdded(this: Runner, context) {
+    const declaration = declarationNow(mode.guardsAll, onTestAdded, 12);
+    if (declaration) declarations.set(context.task, declaration);
+    return extendTaskContext.call(this, context);
+  };
+
+  // The hook is added to each file here, not by the setup module, which without isolation runs only once per worker.
+  runner.onBeforeRunSuite = function (this: Runner, suite) {
+    if ('filepath' in suite) vitest.TestRunner.getSuiteHooks(suite).aroundEach.unshift(aroundEach);
+    return onBeforeRunSuite.call(this, suite);
+  };
+
+  runner.onAfterRunSuite = function (this: Runner, suite) {
+    if ('filepath' in suite) forgetRun();
+    return onAfterRunSuite.call(this, suite);
+  };
+
+  runner.runTask = runBody;
+
+  // Settling here comes before the `expect.assertions` check and `afterEach`, and counts against no timeout.
+  runner.onAfterTryTask = async function (this: Runner, test, ...rest) {
+    const errors = (await running.get(test)?.guard.endBody(test.result?.state !== 'fail')) ?? [];
+    if (errors.length > 0) throw errors;
+    await onAfterTryTask.call(this, test, ...rest);
+  };
+  return mode;
+}
+
+function aroundEach(runTest: () => Promise<void>, context: vitest.TestContext): Promise<void> {
+  const test: Test = context.task;
+  const declaration = declarations.get(test);
+  if (!declaration) return runTest();
+  const guard = new GuardedTest({
+    name: test.fullTestName,
+    declaration,
+    realm: globalThis,
+    isRetry: running.has(test),
+    reporterShowsCode: true,
+    runnerHandles: [],
+    reportAfterwards: (error, { event, promise }) => passToRunner(event, error, promise),
+    interrupt: (error) => running.get(test)?.interrupt?.(error),
+  });
+  running.set(test, { guard });
+  // These run last to first, after `afterEach` and the fixtures and before `onTestFailed`.
+  (test.onFinished ??= []).unshift(async () => {
+    const errors = await guard.finish(test.result?.state === 'pass' && !test.fails);
+    if (errors.length > 0) throw errors;
+  });
+  return guard.scope.run(runTest);
+}
+
+async function runBody(test: Test): Promise<void> {
+  const body = vitest.TestRunner.getTestFn(test);
+  const run = running.get(test);
+  if (!run) return body();
+  try {
+    await new Promise((resolve, reject) => {
+      run.interrupt = reject;
+      run.guard.beginBody();
+      Promise.resolve(body()).then(resolve, reject);
+    });
+  } catch (error) {
+    const late = await outsideScope(() => run.guard.endBody(false));
+    if (late.length > 0)
+      throw endsTestEarly(error) || test.result?.pending ? unskip(test, late) : [error, ...late].flat();
+    if (endsTestEarly(error)) test.context.skip(error.message);
+    throw error;
+  }
+}
+
+/** A failure outranks a skip. */
+function unskip(test: Test, errors: unknown[]): unknown[] {
+  if (test.result) test.result.pending = false;
+  return errors;
+}

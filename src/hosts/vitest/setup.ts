@@ -1,0 +1,3 @@
+import { installVitestHost } from './host.js';
+
+installVitestHost(true);

@@ -1,0 +1,70 @@
+// Jest's own features under the guard.
+const sleep = (ms, value) => new Promise((resolve) => setTimeout(resolve, ms, value));
+
+test.each([1])('late-failure: test.each', (row) => {
+  sleep(5).then(() => expect(row).toBe(2)); // <- here
+  // says: Expected: 2
+});
+
+test('fails: a generator runs', function* () {
+  expect(yield sleep(5, 1)).toBe(2); // <- here
+});
+test('late-failure: a generator runs in its scope', function* () {
+  yield sleep(5);
+  sleep(5).then(() => expect(1).toBe(2)); // <- here
+});
+
+test.failing('passes: test.failing with a failing body', () => {
+  expect(1).toBe(2);
+});
+test.failing('passes: test.failing with a late failure', () => {
+  sleep(5).then(() => expect(1).toBe(2));
+});
+test.failing('fails: test.failing with a body that passes', () => {});
+
+test('passes: expect.assertions counts a late assertion', () => {
+  expect.assertions(1);
+  sleep(5).then(() => expect(1).toBe(1));
+});
+test('fails: expect.assertions misses one', () => {
+  expect.assertions(1); // says: Expected one assertion
+});
+
+test('passes: the hold is longer than the timeout', () => void sleep(600), 300);
+
+test('passes: late work may load a module', () => {
+  sleep(5).then(() => require('whenready'));
+});
+
+test('passes: a body may return an Assertion', () => require('whenready').succeed);
+
+test('passes: a built-in error class matches across realms', () =>
+  require('whenready').recoverToSucceededIf(Error, require('node:fs/promises').readFile('missing')));
+
+describe('fake timers', () => {
+  beforeEach(() => void jest.useFakeTimers());
+  afterEach(() => void jest.useRealTimers());
+
+  test('passes: are advanced as usual', () => {
+    const tick = jest.fn();
+    setInterval(tick, 1000);
+    jest.advanceTimersByTime(3000);
+    expect(tick).toHaveBeenCalledTimes(3);
+  });
+  test('fails: do not stop patience', async () => {
+    await require('whenready').futureValue(sleep(5), { timeout: 20 }); // says: gave up after 20ms
+  });
+  test('late-failure: do not stop the guard', () => {
+    require('node:fs').stat('.', () => expect(1).toBe(2)); // <- here
+  });
+});
+
+describe('retries', () => {
+  jest.retryTimes(2);
+  let tries = 0;
+  test('passes: a late failure is retried', () => {
+    const attempt = ++tries;
+    sleep(5).then(() => expect(attempt).toBe(3));
+  });
+  after(() => expect(tries).toBe(3));
+});

@@ -1,0 +1,78 @@
+import { describe, expect, test } from 'vitest';
+import { extensionOf, runFiles, runners, runSource } from '../support/runners.ts';
+
+const LATE = `() => { Promise.resolve().then(() => new Promise((resolve) => setTimeout(resolve, 5))).then(() => assert.equal(1, 2)); }`;
+
+const setupLines = {
+  vitest: { files: { 'vitest.config.mjs': `export default { test: { setupFiles: ['whenready/vitest/setup'] } };` } },
+  jest: { files: { 'package.json': '{ "jest": { "setupFilesAfterEnv": ["whenready/jest/setup"] } }' } },
+  mocha: { files: { '.mocharc.json': '{ "require": ["whenready/mocha/setup"] }' } },
+  node: { args: ['--import', 'whenready/node/setup'] },
+};
+
+describe.for(runners)('on %s', (runner) => {
+  const importGuarded =
+    extensionOf(runner) === 'mjs'
+      ? `import { test as guarded } from 'whenready/${runner}';`
+      : `const guarded = require('whenready/${runner}').test;`;
+
+  test('the setup line guards every test', async () => {
+    const run = await runSource(runner, `test('guilty', ${LATE}); test('innocent', () => {});`, {
+      command: false,
+      ...setupLines[runner],
+    });
+    expect(run).toMatchObject({ failed: ['guilty'], passed: ['innocent'] });
+  });
+
+  test('the setup line, the command and the guarded test together report a failure once', async () => {
+    const run = await runSource(runner, `${importGuarded} guarded('guilty', ${LATE});`, setupLines[runner]);
+    expect(run.verdict('guilty').message.match(/\[whenready late-failure]/g)).toHaveLength(1);
+    expect(run.stderr).toContain('whenready: 1 test guarded, 1 late-failure');
+  });
+
+  test('the guarded test needs no setup, takes options, and leaves other tests alone', async () => {
+    const run = await runSource(
+      runner,
+      `${importGuarded} const { futureValue, withPatience, configure } = require('whenready');
+      const never = new Promise(() => {});
+      configure({ patience: { timeout: 30 } });
+      guarded('guilty', ${LATE});
+      guarded('configured', () => futureValue(never));
+      guarded('own patience', { patience: { timeout: 20 } }, () => futureValue(never));
+      guarded('nearer patience', { patience: { timeout: 20 } }, () => withPatience({ timeout: 10 }, () => futureValue(never)));
+      guarded('timeout', { timeout: 25 }, () => new Promise((resolve) => setTimeout(resolve, 300)));
+      guarded.skip('skipped', { patience: { timeout: 20 } }, () => {});
+      test('unguarded', () => { futureValue(Promise.resolve()); });`,
+      { command: false, args: runner === 'vitest' ? ['--includeTaskLocation'] : [] },
+    );
+    expect(run.verdict('guilty').message).toContain('[whenready late-failure]');
+    expect(run.verdict('configured').message).toContain('gave up after 30ms');
+    expect(run.verdict('own patience').message).toContain('gave up after 20ms');
+    expect(run.verdict('nearer patience').message).toContain('gave up after 10ms');
+    expect(run.verdict('timeout').status).toBe('failed');
+    expect(run).toMatchObject({ passed: ['unguarded'], skipped: ['skipped'] });
+    // Mocha records no line.
+    expect(run.verdict('guilty').line).toBe(runner === 'mocha' ? undefined : 4);
+  });
+
+  test('a bad option is refused by name', async () => {
+    const run = await runSource(runner, `${importGuarded} guarded('a', { clock: 'fake' }, () => {});`, {
+      command: false,
+    });
+    expect(run.code).not.toBe(0);
+    expect(run.output).toContain("clock must be one of 'real', 'virtual', 'manual', but got 'fake'");
+  });
+});
+
+test.for(runners.filter((runner) => runner === 'jest'))(
+  'configure in one %s file does not reach the next',
+  async (runner) => {
+    const file = `const { configure, futureValue } = require('whenready');
+    test('subject', async () => {
+      await futureValue(new Promise((resolve) => setTimeout(resolve, 30)));
+      configure({ patience: { timeout: 1 } });
+    });`;
+    const run = await runFiles(runner, { 'a.test.cjs': file, 'b.test.cjs': file }, { args: ['--runInBand'] });
+    expect(run.passed).toEqual(['subject', 'subject']);
+  },
+);
