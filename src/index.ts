@@ -1,11 +1,7 @@
 export { type Configuration, configure } from './configure.js';
-export { consistently, eventually } from './futures/polling.js';
-export { failingWith, recoverToExceptionIf, recoverToSucceededIf } from './futures/recover.js';
-export { cancelAfter, failAfter, runWithTimeout } from './futures/time-limits.js';
-export { failed, futureValue, isReadyWithin, whenReady } from './futures/values.js';
-export { Waiter } from './futures/waiter.js';
+export * from './futures/index.js';
 export { allow } from './guard/allow.js';
-export { type Assertion, succeed } from './scope/assertion.js';
+export type { TestOptions } from './guard/test-options.js';
 export type { FindingKind, FindingLevel } from './scope/settings.js';
-export type { Duration } from './time/duration.js';
-export { integrationPatience, type PatienceConfig, withPatience } from './time/patience.js';
+export * from './specs/index.js';
+export * from './time/index.js';

@@ -7,6 +7,7 @@ import { type Stray, type StrayEvent, takeStrays } from '../scope/strays.js';
 import { pendingJobs, settleDeadline, settleWork } from '../scope/work/settle.js';
 import { Audit, type AuditHost } from './audit.js';
 import type { Finding } from './finding.js';
+import { isRepeatedHookFault } from './hook-faults.js';
 import { lateFailure, missingAwait } from './late-failures.js';
 import { leaks } from './leaks.js';
 import { isWanted, levelOf } from './levels.js';
@@ -113,7 +114,7 @@ export class GuardedTest {
 
   #takeLateFailures(): Finding[] {
     if (this.#strays.length === 0) return [];
-    const distinct = takeStrays(this.#strays);
+    const distinct = takeStrays(this.#strays).filter((stray) => !isRepeatedHookFault(stray, this.scope, this.#host));
     this.#hasFailed ||= distinct.length > 0 && isWanted('late-failure', this.scope);
     return distinct.map((stray) => lateFailure(stray, this.scope, this.#audit.isInTest));
   }

@@ -3,6 +3,7 @@ import { refineOwnership } from '../scope/strays.js';
 import { settleScale } from '../scope/work/settle.js';
 import { ownerOfError } from './audit.js';
 import { forgetDeclarations } from './declaration.js';
+import { forgetHookFaults } from './hook-faults.js';
 import { observeNodeAssert } from './observers/node-assert.js';
 import { recorder } from './recorder.js';
 import { forgetSourceFiles } from './source/source-file.js';
@@ -18,5 +19,6 @@ export function installGuard(runnersLoader?: RegExp): void {
 /** For a host to call when a run is over and another may follow in this process, on files that have changed. */
 export function forgetRun(): void {
   forgetDeclarations();
+  forgetHookFaults();
   forgetSourceFiles();
 }

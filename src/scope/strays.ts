@@ -5,7 +5,7 @@ import { hasUserListener, watchErrorListeners } from './error-listeners.js';
 import type { Scope } from './scope.js';
 import { mainProcess, shared } from './shared.js';
 import { isError } from './show.js';
-import type { Trace } from './traces.js';
+import type { Origin } from './work/job.js';
 import { promiseOrigin } from './work/promises.js';
 import { runningMicrotaskScope, runningOrigin } from './work/tracker.js';
 
@@ -17,7 +17,7 @@ export interface Stray {
   readonly event: StrayEvent;
   readonly promise?: Promise<unknown> | undefined;
   /** Where the work that failed was started, most telling first. */
-  readonly origins: readonly Trace[];
+  readonly origins: readonly Origin[];
   /** A rejection that finds a handler before it is reported is withdrawn, and left to the runner's own rules. */
   state: 'claimed' | 'reported' | 'withdrawn';
 }

@@ -1,4 +1,5 @@
-import { nativeRequire } from '../../scope/shared.js';
+import { join } from 'node:path';
+import { mainGlobal, nativeRequire, packageRoot } from '../../scope/shared.js';
 import { peek } from '../../scope/show.js';
 import { isUserFile } from '../../scope/traces.js';
 
@@ -15,9 +16,6 @@ interface ModuleWrap {
   readonly url: string;
   setExport: (name: string, value: unknown) => void;
 }
-
-/** Built-ins that are tiny and seldom used, so that one of them is still unloaded. */
-const BAITS = ['node:path/win32', 'node:path/posix', 'node:util/types', 'node:stream/consumers', 'node:constants'];
 
 /** Makes `require` give the replacements to the user's files, and to the loaders that `alsoFor` matches. */
 export function replaceBuiltinRequires(replacements: Replacements, alsoFor?: RegExp): void {
@@ -37,36 +35,36 @@ export function replaceBuiltinRequires(replacements: Replacements, alsoFor?: Reg
  * export short of loader hooks, which on Node 20 start a thread and slow every import.
  */
 export function replaceBuiltinImports(replacements: Replacements): boolean {
-  const prototype = moduleWrapPrototype();
+  const { prototype, probe } = loadProbe();
   const setExport = prototype?.setExport;
   if (!setExport) return false;
-  const replaced = new Set<string>();
   prototype.setExport = function (this: ModuleWrap, name, value) {
     const replacement = replacements.get(this.url);
     if (!replacement) return setExport.call(this, name, value);
-    replaced.add(this.url);
     setExport.call(this, 'default', replacement);
     if (name !== 'default') setExport.call(this, name, peek(replacement, name));
   };
   (nativeRequire('node:module') as Loader).syncBuiltinESMExports();
-  return replaced.size === replacements.size;
+  return peek(probe, 'assert') === replacements.get('node:assert');
 }
 
-/** Loading a built-in makes a `ModuleWrap` and assigns its `url`, which a setter can overhear. */
-function moduleWrapPrototype(): ModuleWrap | undefined {
-  const objectPrototype = Object.getPrototypeOf(nativeRequire('node:os')) as object;
-  let prototype: ModuleWrap | undefined;
+/** Loading an ES module makes a `ModuleWrap` and assigns its `url`, which a setter can overhear. */
+function loadProbe(): { prototype?: ModuleWrap; probe?: unknown } {
+  const found: { prototype?: ModuleWrap; probe?: unknown } = {};
+  const objectPrototype = mainGlobal.Object.prototype;
   Object.defineProperty(objectPrototype, 'url', {
     configurable: true,
     set(this: object, value: unknown) {
       Object.defineProperty(this, 'url', { value, writable: true, enumerable: true, configurable: true });
-      if (typeof peek(this, 'setExport') === 'function') prototype = Object.getPrototypeOf(this) as ModuleWrap;
+      if (typeof peek(this, 'setExport') === 'function') found.prototype = Object.getPrototypeOf(this) as ModuleWrap;
     },
   });
   try {
-    for (const bait of BAITS) if (!prototype) nativeRequire(bait);
+    found.probe = nativeRequire(join(packageRoot, 'dist/import-probe.mjs'));
+  } catch {
+    // Node was told not to require ES modules.
   } finally {
     Reflect.deleteProperty(objectPrototype, 'url');
   }
-  return prototype;
+  return found;
 }

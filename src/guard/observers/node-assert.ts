@@ -3,6 +3,7 @@ import { assertionRan } from '../../scope/assertion-events.js';
 import { nativeRequire, shared } from '../../scope/shared.js';
 import type { Callable } from '../../scope/traces.js';
 import { promiseChecked } from '../recorder.js';
+import { printToStderr } from '../tally.js';
 import { replaceBuiltinImports, replaceBuiltinRequires } from './builtin-exports.js';
 import { callAsUser } from './call-as-user.js';
 import { observed, observeFailures } from './observed.js';
@@ -19,6 +20,10 @@ export function observeNodeAssert(isRunnersLoader?: RegExp): void {
     const replacements = new Map(MODULES.map((id) => [id, observeAssertions(nativeRequire(id) as object, 'ok')]));
     replaceBuiltinRequires(replacements, isRunnersLoader);
     if (replaceBuiltinImports(replacements)) for (const id of MODULES) observed.modules.add(id);
+    else
+      printToStderr(
+        'whenready cannot observe imports of node:assert here, so it will miss their unreached assertions.',
+      );
     return true;
   });
 }

@@ -69,7 +69,7 @@ export class TestSource {
 /** The last function among the arguments, also inside a wrapper such as `withServer(async () => {})`. */
 function bodyGivenTo(call: CallNode): FunctionNode | undefined {
   const last = call.arguments.findLast((argument) => isFunction(argument) || isCall(argument));
-  return isCall(last) ? bodyGivenTo(last) : (last);
+  return isCall(last) ? bodyGivenTo(last) : last;
 }
 
 function isSuiteBody(node: Node): boolean {

@@ -99,12 +99,18 @@ function aroundEach(runTest: () => Promise<void>, context: vitest.TestContext): 
     interrupt: (error) => running.get(test)?.interrupt?.(error),
   });
   running.set(test, { guard });
+  if (!hasBeforeEach(test.suite ?? test.file)) guard.scope.work.skipSetUpTraces();
   // These run last to first, after `afterEach` and the fixtures and before `onTestFailed`.
   (test.onFinished ??= []).unshift(async () => {
     const errors = await guard.finish(test.result?.state === 'pass' && !test.fails);
     if (errors.length > 0) throw errors;
   });
   return guard.scope.run(runTest);
+}
+
+function hasBeforeEach(suite: vitest.RunnerTestSuite): boolean {
+  if (vitest.TestRunner.getSuiteHooks(suite).beforeEach.length > 0) return true;
+  return !('filepath' in suite) && hasBeforeEach(suite.suite ?? suite.file);
 }
 
 async function runBody(test: Test): Promise<void> {

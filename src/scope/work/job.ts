@@ -9,6 +9,12 @@ import type { Trace } from '../traces.js';
  */
 export type Outlook = 'done' | 'busy' | 'open' | number;
 
+/** Where work was started. */
+export interface Origin extends Trace {
+  /** Whether that was in a hook, before the test's body. */
+  readonly isSetUp?: boolean;
+}
+
 /** One timer, request or handle that a scope has started. */
 export interface Job {
   /** What a message calls it: "a timer of 50 ms". */

@@ -1,13 +1,13 @@
 import { promiseHooks } from 'node:v8';
 import { currentScope } from '../context.js';
 import { shared } from '../shared.js';
-import { captureTrace, type Trace } from '../traces.js';
+import type { Origin } from './job.js';
 import { createStamp } from './stamp.js';
 
-const stamps = shared('promise-stamps', () => ({ origin: createStamp<Trace>(), followed: createStamp<true>() }));
+const stamps = shared('promise-stamps', () => ({ origin: createStamp<Origin>(), followed: createStamp<true>() }));
 
 /** Where the chain that `promise` belongs to was started. */
-export function promiseOrigin(promise: object): Trace | undefined {
+export function promiseOrigin(promise: object): Origin | undefined {
   return stamps.origin.get(promise);
 }
 
@@ -18,13 +18,13 @@ export function isFollowed(promise: object): boolean {
 
 export function trackPromises(): void {
   promiseHooks.onInit(function onPromise(promise: object, parent: object | undefined) {
-    let origin: Trace | undefined;
+    let origin: Origin | undefined;
     if (parent) {
       stamps.followed.set(parent, true);
       origin = stamps.origin.get(parent);
     } else {
       const scope = currentScope();
-      if (scope && !scope.bodyEnded && scope.work.promiseTracesLeft-- > 0) origin = captureTrace(onPromise, 7);
+      if (scope && !scope.bodyEnded) origin = scope.work.trace('promise', onPromise);
     }
     if (origin) stamps.origin.set(promise, origin);
   });

@@ -2,8 +2,8 @@ import { createHook, executionAsyncResource } from 'node:async_hooks';
 import { currentScope } from '../context.js';
 import type { Scope } from '../scope.js';
 import { shared } from '../shared.js';
-import { captureTrace, type Trace } from '../traces.js';
 import { HandleJob, isHandleType } from './handles.js';
+import type { Origin } from './job.js';
 import { promiseOrigin, trackPromises } from './promises.js';
 import { CompressionJob, isRequestType, RequestJob } from './requests.js';
 import { createStamp } from './stamp.js';
@@ -12,7 +12,7 @@ import { type TimerInternals, TimerJob } from './timers.js';
 /** What is known of an async resource that a scope made. */
 interface Tracked {
   readonly scope: Scope;
-  readonly origin: Trace | undefined;
+  readonly origin: Origin | undefined;
   readonly job?: { onCallback(): void };
   readonly isMicrotask?: true;
 }
@@ -30,7 +30,7 @@ export function observeResources(type: string, observer: (resource: object) => v
 }
 
 /** Where the work whose callback is running was started. */
-export function runningOrigin(): Trace | undefined {
+export function runningOrigin(): Origin | undefined {
   const resource = executionAsyncResource();
   return state.resources.get(resource)?.origin ?? promiseOrigin(resource);
 }
@@ -55,7 +55,7 @@ function init(_id: number, type: string, _trigger: number, resource: object): vo
   if (!scope) return;
   const isTimer = type === 'Timeout' || type === 'Immediate';
   const isJob = isTimer || type === 'ZLIB' || isRequestType(type) || isHandleType(type);
-  const origin = isJob && scope.isOpen && scope.work.tracesLeft-- > 0 ? captureTrace(init, 18) : runningOrigin();
+  const origin = (isJob && scope.isOpen && scope.work.trace('job', init)) || runningOrigin();
   if (!isJob || !scope.isOpen) {
     state.resources.set(resource, type === 'Microtask' ? { scope, origin, isMicrotask: true } : { scope, origin });
   } else if (isTimer) {
@@ -68,7 +68,11 @@ function init(_id: number, type: string, _trigger: number, resource: object): vo
   }
 }
 
-function createJob(type: string, resource: object, origin: Trace | undefined): RequestJob | HandleJob | CompressionJob {
+function createJob(
+  type: string,
+  resource: object,
+  origin: Origin | undefined,
+): RequestJob | HandleJob | CompressionJob {
   if (isRequestType(type)) return new RequestJob(type, resource, origin);
   if (isHandleType(type)) return new HandleJob(type, resource, origin);
   return new CompressionJob(resource, origin, (job) => currentScope()?.owner.work.add(job));

@@ -1,5 +1,6 @@
 import { natives } from '../natives.js';
-import type { Job } from './job.js';
+import { type Callable, captureTrace } from '../traces.js';
+import type { Job, Origin } from './job.js';
 
 const FIRST_SWEEP = 256;
 const TRACE_BUDGET = 100;
@@ -10,8 +11,8 @@ export class Work {
   /** Counts starts and callbacks, so that a waiter can tell whether anything happened while it looked away. */
   activity = 0;
   /** Stacks are dear, and a test's first few starts are nearly always the ones that a message needs. */
-  tracesLeft: number = TRACE_BUDGET;
-  promiseTracesLeft = 0;
+  #tracesLeft = { job: TRACE_BUDGET, promise: PROMISE_TRACE_BUDGET };
+  #isSettingUp = true;
   readonly #jobs = new Set<Job>();
   #sweepAt = FIRST_SWEEP;
 
@@ -22,10 +23,21 @@ export class Work {
     if (this.#jobs.size >= this.#sweepAt) this.#sweepAt = Math.max(FIRST_SWEEP, 2 * this.#sweep(job).length);
   }
 
-  /** Starts tracing promises too. The runner's own, which come before the body, would only use up the budget. */
+  /** Records where a job or a promise is being started, while the budget lasts. */
+  trace(kind: 'job' | 'promise', above: Callable): Origin | undefined {
+    if (this.#tracesLeft[kind]-- <= 0) return undefined;
+    const trace = captureTrace(above, kind === 'job' ? 18 : 7);
+    return this.#isSettingUp ? Object.assign(trace, { isSetUp: true }) : trace;
+  }
+
+  /** For a runner that makes many promises of its own in the scope, when no hook of the user's is among them. */
+  skipSetUpTraces(): void {
+    this.#tracesLeft.promise = 0;
+  }
+
   beginBody(): void {
-    this.tracesLeft = TRACE_BUDGET;
-    this.promiseTracesLeft = PROMISE_TRACE_BUDGET;
+    this.#isSettingUp = false;
+    this.#tracesLeft = { job: TRACE_BUDGET, promise: PROMISE_TRACE_BUDGET };
   }
 
   pending(): Job[] {

@@ -1,0 +1,5 @@
+export { consistently, eventually } from './polling.js';
+export { failingWith, recoverToExceptionIf, recoverToSucceededIf } from './recover.js';
+export { cancelAfter, failAfter, runWithTimeout } from './time-limits.js';
+export { failed, futureValue, isReadyWithin, whenReady } from './values.js';
+export { Waiter } from './waiter.js';

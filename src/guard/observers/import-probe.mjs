@@ -1,0 +1,2 @@
+// Shows what an importer of node:assert gets. See builtin-exports.ts.
+export { default as assert } from 'node:assert';

@@ -1,0 +1,1 @@
+export { type Assertion, succeed } from '../scope/assertion.js';

@@ -1,0 +1,2 @@
+export type { Duration } from './duration.js';
+export { integrationPatience, type PatienceConfig, withPatience } from './patience.js';
