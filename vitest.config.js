@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
+    include: ['test/**/*.test.ts', 'docs/examples/*.test.ts'],
     globalSetup: 'test/support/scratch.ts',
     // The tests import the built package by its name, as users do, and run under its guard.
     setupFiles: ['test/support/guard.ts'],
