@@ -1,7 +1,8 @@
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
-import { GuardedTest } from '../../guard/guarded-test.js';
+import type { GuardedTest } from '../../guard/guarded-test.js';
 import { forgetRun, installGuard } from '../../guard/install.js';
 import { type JestExpect, observeJestExpect } from '../../guard/observers/jest-expect.js';
+import { openTest } from '../../guard/running-tests.js';
 import { frameAt } from '../../guard/wording.js';
 import { isAssertion } from '../../scope/assertion.js';
 import { locate } from '../../scope/call-sites.js';
@@ -87,7 +88,7 @@ class JestFile {
   #open(test: CircusTest): void {
     const declaration = this.#declarations.get(test.asyncError);
     if (!declaration) return;
-    const guard = new GuardedTest({
+    const guard = openTest({
       name: fullNameOf(test),
       declaration,
       ...this.#sandbox,

@@ -1,6 +1,7 @@
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
-import { GuardedTest } from '../../guard/guarded-test.js';
+import type { GuardedTest } from '../../guard/guarded-test.js';
 import { forgetRun, installGuard } from '../../guard/install.js';
+import { openTest } from '../../guard/running-tests.js';
 import { printToStderr, tally } from '../../guard/tally.js';
 import { combine } from '../../guard/wording.js';
 import { outsideScope } from '../../scope/context.js';
@@ -99,7 +100,7 @@ function open(runner: MochaRunner, test: MochaRunnable): void {
   const firstTry = test.retriedTest();
   const declaration = declarations.get(firstTry ?? test);
   if (!declaration) return;
-  const guard = new GuardedTest({
+  const guard = openTest({
     name: test.fullTitle(),
     declaration,
     realm: globalThis,

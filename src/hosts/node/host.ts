@@ -1,6 +1,7 @@
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
-import { GuardedTest } from '../../guard/guarded-test.js';
+import type { GuardedTest } from '../../guard/guarded-test.js';
 import { installGuard } from '../../guard/install.js';
+import { openTest } from '../../guard/running-tests.js';
 import { combine } from '../../guard/wording.js';
 import { locate } from '../../scope/call-sites.js';
 import { currentScope, outsideScope } from '../../scope/context.js';
@@ -96,7 +97,7 @@ function open(test: NodeTest, declaration: Declaration): void {
   if (location && test.loc)
     Object.assign(test.loc, { file: location.file, line: location.line, column: location.column });
   if (test.skipped) return;
-  const guard = new GuardedTest({
+  const guard = openTest({
     name: test.name,
     declaration,
     realm: globalThis,

@@ -1,9 +1,10 @@
 import * as vitest from 'vitest';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
-import { GuardedTest } from '../../guard/guarded-test.js';
+import type { GuardedTest } from '../../guard/guarded-test.js';
 import { forgetRun, installGuard } from '../../guard/install.js';
 import type { Chai } from '../../guard/observers/chai.js';
 import { observeVitestExpect } from '../../guard/observers/vitest-expect.js';
+import { openTest } from '../../guard/running-tests.js';
 import { outsideScope } from '../../scope/context.js';
 import { endsTestEarly, unsupported } from '../../scope/errors.js';
 import { sharedIn } from '../../scope/shared.js';
@@ -88,7 +89,7 @@ function aroundEach(runTest: () => Promise<void>, context: vitest.TestContext): 
   const test: Test = context.task;
   const declaration = declarations.get(test);
   if (!declaration) return runTest();
-  const guard = new GuardedTest({
+  const guard = openTest({
     name: test.fullTestName,
     declaration,
     realm: globalThis,
