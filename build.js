@@ -45,6 +45,5 @@ execFileSync(
   { stdio: 'inherit' },
 );
 cpSync('dist/esm', 'dist/cjs', { recursive: true });
-cpSync('src/guard/observers/import-probe.mjs', 'dist/import-probe.mjs');
 await build(bundle('esm', 'esm', 'module', publicEntries));
 await build(bundle('cjs', 'cjs', 'commonjs', [...publicEntries, ...privateEntries]));

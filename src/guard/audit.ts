@@ -78,6 +78,7 @@ export class Audit {
   findings(hasDroppedPromise: boolean): Finding[] {
     const { declaration, realm } = this.#host;
     const { failures, checkedPromises, startMoment, hasGaps } = this.#record;
+    markReached(realm);
     const suspect = { file: this.#file?.path, realm, startMoment, isInTest: this.isInTest };
     const swallowed = isWanted('swallowed-failure', this.scope)
       ? [...failures.values()].flatMap((failure) => swallowedFinding(failure, suspect))

@@ -1,9 +1,10 @@
-import { type AssertionListener } from '../scope/assertion-events.js';
+import type { AssertionListener } from '../scope/assertion-events.js';
 import { type CallSite, locate, userCallSite } from '../scope/call-sites.js';
 import { currentScope } from '../scope/context.js';
 import type { Scope } from '../scope/scope.js';
 import { shared } from '../scope/shared.js';
 import { type Callable, captureTrace, type Location, type Trace } from '../scope/traces.js';
+import { runningOrigin } from '../scope/work/tracker.js';
 import { watchReads } from './observers/error-reads.js';
 import { sourceFile } from './source/source-file.js';
 
@@ -23,6 +24,8 @@ export interface Failure {
   /** Whether it came in the context of the test that holds it, rather than of a server or an earlier test. */
   readonly context: 'own' | 'none' | 'closed';
   readonly afterBody: boolean;
+  /** Where the promise chain that it failed in was started. */
+  readonly origin: Trace | undefined;
   /** Where the error's message has been read since. */
   readonly reads: readonly Trace[];
   stopWatching(): void;
@@ -111,7 +114,14 @@ export const recorder: AssertionListener = {
     if (!record) return;
     record.failures.get(state.lastRun)?.stopWatching();
     const afterBody = record.scope.bodyEnded;
-    record.failures.set(state.lastRun, { error, moment: state.moment, context, afterBody, ...watchReads(error) });
+    record.failures.set(state.lastRun, {
+      error,
+      moment: state.moment,
+      context,
+      afterBody,
+      origin: runningOrigin(),
+      ...watchReads(error),
+    });
   },
 
   delivered(error) {

@@ -56,7 +56,7 @@ export function swallowedFinding(failure: Failure, suspect: Suspect): Finding[] 
       kind: 'swallowed-failure',
       problem: 'An assertion failed, but something caught its error, so the test would have passed:',
       thrown: { error },
-      frames: framesOf(error),
+      frames: framesOf(tracedBy(failure)),
       fix:
         'let the error reach the test: move the assertion out of the try, the callback or the race, or wrap it with a ' +
         "Waiter. If it is meant to fail, assert on its error or call allow('swallowed-failure').",
@@ -64,13 +64,21 @@ export function swallowedFinding(failure: Failure, suspect: Suspect): Finding[] 
   ];
 }
 
+/** An async matcher fails with no frame of the user's on the stack, but its chain was started at the assertion. */
+function tracedBy({ error, origin }: Failure): unknown {
+  const isAsyncMatcher = peek(error, 'code') !== 'ERR_ASSERTION' || /reject/i.test(String(peek(error, 'operator')));
+  return isAsyncMatcher && userFramesOf(error).length === 0 ? origin : error;
+}
+
 function isSwallowed(failure: Failure, suspect: Suspect): boolean {
-  const frames = userFramesOf(failure.error);
+  const frames = userFramesOf(tracedBy(failure));
   const [top] = frames;
   const place = placeOf(top);
   // Without a site, the error came from inside a dependency or was made by hand as an expected value.
   if (!top || !place?.site) return false;
   const { syntax, site } = place;
+  // If we cannot see the site run, we cannot see it pass on a later try either.
+  if (!syntax.hasRun(site) && !isSentinel(site)) return false;
   const isByCodeUnderTest = peek(failure.error, 'code') === 'ERR_ASSERTION' && top.file !== suspect.file;
   if (isByCodeUnderTest || (failure.context === 'closed' && !suspect.isInTest(top))) return false;
 

@@ -46,6 +46,8 @@ function like(original: unknown, message: string, frames: readonly Frame[]): Err
   const error = new Error(message, cause === undefined ? undefined : { cause });
   const fields = DIFF_FIELDS.map((key) => [key, peek(original, key)]).filter(([, value]) => value !== undefined);
   Object.assign(error, Object.fromEntries(fields));
+  // Jest words the errors of node:assert itself, and leaves out a message that it takes for generated.
+  if (peek(original, 'generatedMessage')) Object.assign(error, { generatedMessage: false });
   Object.defineProperty(error, 'name', { value: typeof name === 'string' ? name : 'Error', writable: true });
   return withFrames(error, frames);
 }

@@ -3,7 +3,7 @@ import { assertionRan } from '../../scope/assertion-events.js';
 import { sharedIn } from '../../scope/shared.js';
 import { peek } from '../../scope/show.js';
 import { promiseChecked } from '../recorder.js';
-import { observed, observeFailures } from './observed.js';
+import { observeConstruction, observed, observeFailures } from './observed.js';
 
 export interface Chai {
   readonly config: Record<string, unknown>;
@@ -30,6 +30,8 @@ export function observeChai(chai: Chai): void {
       if (types.isPromise(subject)) promiseChecked(subject, getter);
     });
     observeFailures(chai.AssertionError.prototype, 'actual');
+    // Vitest's mock matchers give their errors no fields. In chai 4 the class is still a plain function.
+    if (Object.getPrototypeOf(chai.AssertionError) !== Function.prototype) observeConstruction(chai.AssertionError);
     return true;
   });
 }

@@ -14,5 +14,9 @@ export function watchReads(error: object): { reads: readonly Trace[]; stopWatchi
   }
   const set = (value: unknown): void => void (descriptor.value = value);
   Object.defineProperty(error, 'message', { get, set, configurable: true, enumerable: descriptor.enumerable ?? false });
-  return { reads, stopWatching: () => void Reflect.defineProperty(error, 'message', descriptor) };
+  const stopWatching = (): void => {
+    if (Object.getOwnPropertyDescriptor(error, 'message')?.get === get)
+      Reflect.defineProperty(error, 'message', descriptor);
+  };
+  return { reads, stopWatching };
 }

@@ -1,9 +1,9 @@
 import { types } from 'node:util';
-import { assertionFailed, assertionRan, failureDelivered } from '../../scope/assertion-events.js';
+import { assertionRan, failureDelivered } from '../../scope/assertion-events.js';
 import { peek } from '../../scope/show.js';
 import type { Callable } from '../../scope/traces.js';
 import { promiseChecked } from '../recorder.js';
-import { observed, observeFailures } from './observed.js';
+import { observeConstruction, observed, observeFailures } from './observed.js';
 
 export type JestExpect = (value: unknown) => { readonly resolves: { toBe(value: unknown): unknown } };
 
@@ -15,7 +15,9 @@ export function observeJestExpect(expect: JestExpect, realm: object): boolean {
   const matchers = peek(registry, 'matchers') as Record<string, Callable> | undefined;
   const ErrorClass = assertionErrorClass(expect);
   if (!matchers || !ErrorClass) return false;
+  // An error is either made with its message, or made in advance for its stack and given one when the matcher fails.
   observeConstruction(ErrorClass);
+  observeFailures(ErrorClass.prototype, 'message');
 
   // Each call of `expect` starts by reading the matchers.
   function get(): unknown {
@@ -33,16 +35,6 @@ export function observeJestExpect(expect: JestExpect, realm: object): boolean {
   observed.modules.add('@jest/globals');
   observed.functions.add(expect);
   return true;
-}
-
-/** An error is either made with its message, or made in advance for its stack and given one when the matcher fails. */
-function observeConstruction(ErrorClass: ErrorConstructor): void {
-  observeFailures(ErrorClass.prototype, 'message');
-  const construct = (Base: ErrorConstructor, args: unknown[], newTarget: ErrorConstructor): object => {
-    const error = Reflect.construct(Base, args, newTarget) as object;
-    return args[0] === undefined ? error : assertionFailed(error);
-  };
-  Object.setPrototypeOf(ErrorClass, new Proxy(Object.getPrototypeOf(ErrorClass) as ErrorConstructor, { construct }));
 }
 
 /** The class is out of a test's reach. This misuse throws it without counting as an assertion. */

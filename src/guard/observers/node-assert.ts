@@ -1,31 +1,43 @@
 import { types } from 'node:util';
 import { assertionRan } from '../../scope/assertion-events.js';
+import { callSitesBelow } from '../../scope/call-sites.js';
 import { nativeRequire, shared } from '../../scope/shared.js';
 import type { Callable } from '../../scope/traces.js';
 import { promiseChecked } from '../recorder.js';
-import { printToStderr } from '../tally.js';
-import { replaceBuiltinImports, replaceBuiltinRequires } from './builtin-exports.js';
+import { observeAssertRequires } from './assert-require.js';
 import { callAsUser } from './call-as-user.js';
 import { observed, observeFailures } from './observed.js';
 
-const MODULES = ['node:assert', 'node:assert/strict'];
+/** Node tells these from their opposites by comparing the running function with the module's member. */
+const SELF_COMPARED = ['match', 'rejects', 'doesNotReject'] as const;
 
 const proxies = shared('assert-proxies', () => new WeakMap<object, object>());
 
-/** Observes `node:assert` in every form of import. `isRunnersLoader` tells a file that requires on behalf of tests. */
-export function observeNodeAssert(isRunnersLoader?: RegExp): void {
+/** Observes `node:assert`. `runnersLoader` matches a file that requires modules on behalf of tests. */
+export function observeNodeAssert(runnersLoader?: RegExp): void {
   shared('node-assert', () => {
-    const { AssertionError } = nativeRequire('node:assert') as typeof import('node:assert');
-    observeFailures(AssertionError.prototype, 'operator');
-    const replacements = new Map(MODULES.map((id) => [id, observeAssertions(nativeRequire(id) as object, 'ok')]));
-    replaceBuiltinRequires(replacements, isRunnersLoader);
-    if (replaceBuiltinImports(replacements)) for (const id of MODULES) observed.modules.add(id);
-    else
-      printToStderr(
-        'whenready cannot observe imports of node:assert here, so it will miss their unreached assertions.',
-      );
+    const assert = nativeRequire('node:assert') as typeof import('node:assert');
+    const observe = (callable: object): object => observeAssertions(callable, 'ok');
+    observeFailures(assert.AssertionError.prototype, 'operator');
+    observeAssertRequires(observe, runnersLoader);
+    const selfCompared = SELF_COMPARED.map((name) => [name, assert[name]] as const);
+    // Importers get the real module, so its members are replaced in place.
+    for (const owner of [assert.strict, assert]) Object.assign(owner, { ...observe(owner) });
+    for (const [name, original] of selfCompared) showOriginalToNode(assert, name, original);
+    observed.modules.add('node:assert').add('node:assert/strict');
+    // Unless it was loaded earlier, that module is whatever `assert.strict` has now become.
+    if (nativeRequire('node:assert/strict') === assert.strict) observed.modules.add('node:assert/strict default');
+    (nativeRequire('node:module') as typeof import('node:module')).syncBuiltinESMExports();
     return true;
   });
+}
+
+function showOriginalToNode(assert: object, name: string, original: unknown): void {
+  let replacement: unknown = Reflect.get(assert, name);
+  function get(): unknown {
+    return callSitesBelow(get, 1)[0]?.getFileName() === 'node:assert' ? original : replacement;
+  }
+  Object.defineProperty(assert, name, { get, set: (value: unknown) => void (replacement = value) });
 }
 
 /** `target`, which is an assertion function called `name` or an object of them, with every call observed. */

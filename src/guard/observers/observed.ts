@@ -1,6 +1,5 @@
 import { assertionFailed } from '../../scope/assertion-events.js';
 import { shared, sharedIn } from '../../scope/shared.js';
-import { peek } from '../../scope/show.js';
 
 /** The assertion libraries, by module name, and their entry functions, whose calls the guard is known to see. */
 export const observed = shared('observed', () => ({
@@ -9,19 +8,26 @@ export const observed = shared('observed', () => ({
 }));
 
 /**
- * Reports each error that gets its `field` assigned, which the constructors of assertion errors do. Unlike a wrapper
- * around the assertion, this adds no frame to the error's stack.
+ * Reports each error that gets its `field` assigned, as the constructors of assertion errors do. A wrapper around the
+ * assertion would add a frame to the error's stack, and a setter would make chai think that the field is taken.
  */
 export function observeFailures(prototype: object, field: string): void {
-  const inherited = peek(prototype, field);
-  sharedIn(prototype, `failures-by-${field}`, () =>
-    Object.defineProperty(prototype, field, {
-      configurable: true,
-      get: () => inherited,
-      set(this: object, value: unknown) {
-        Object.defineProperty(this, field, { value, writable: true, enumerable: true, configurable: true });
-        assertionFailed(this);
-      },
-    }),
-  );
+  function set(target: object, key: string | symbol, value: unknown, error: object): boolean {
+    const isSet = Reflect.set(target, key, value, error);
+    if (key === field) assertionFailed(error);
+    return isSet;
+  }
+  sharedIn(prototype, 'failures', () => {
+    const link = Object.create(Object.getPrototypeOf(prototype) as object) as object;
+    return Reflect.setPrototypeOf(prototype, new Proxy(link, { set }));
+  });
+}
+
+/** Reports each error of a subclass of `Error` that is made with a message, by standing between the two classes. */
+export function observeConstruction(ErrorClass: object): void {
+  const construct = (Base: ErrorConstructor, args: unknown[], newTarget: ErrorConstructor): object => {
+    const error = Reflect.construct(Base, args, newTarget) as object;
+    return args[0] === undefined ? error : assertionFailed(error);
+  };
+  Object.setPrototypeOf(ErrorClass, new Proxy(Object.getPrototypeOf(ErrorClass) as ErrorConstructor, { construct }));
 }

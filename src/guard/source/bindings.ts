@@ -5,6 +5,8 @@ import { isCall, isFunction, isMember, namesAlong, type Node, unwrap, variablesI
 export interface Import {
   readonly module: string;
   readonly members: readonly string[];
+  /** Whether it came by `require` rather than `import`. */
+  readonly isRequired?: boolean;
 }
 
 /** The declarations of one file, by name. Scopes are not told apart, so a name with two meanings has none. */
@@ -85,7 +87,7 @@ export class Bindings {
     }
     const loads = isCall(node) && (node.callee.type === 'Import' || isNamed(node.callee, 'require'));
     return loads && node.arguments[0]?.type === 'StringLiteral'
-      ? { module: node.arguments[0].value, members: [] }
+      ? { module: node.arguments[0].value, members: [], isRequired: node.callee.type !== 'Import' }
       : undefined;
   }
 }

@@ -6,6 +6,7 @@ import { OWN_ASSERTIONS, QUANTIFIERS, UNFINISHED } from './vocabulary.js';
 const SKIPPED = String.raw`\\.|//.*|/\*[^]*?\*/|'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"|\`(?:\\[^]|[^\`\\])*\``;
 const PARENTHESES = new RegExp(`${SKIPPED}|[()]`, 'g');
 const CALLED_AGAIN = /\s*\(/y;
+const EXPECT_HELPER = /expect\.(?!soft|poll)/y;
 const CHAIN = /(?:\s*\??\.\s*(\w+))*\s*([(<])?/y;
 const IMPORT = /^.*['"](?:node:)?(?:assert(?:\/strict)?|chai|vitest|@jest\/globals|whenready(?:\/matchers)?)['"]/gm;
 
@@ -67,23 +68,22 @@ function wordPatternOf(file: SourceFile): RegExp {
 export function glanceAtAssertions(file: SourceFile, range: Range): Range[] | undefined {
   const text = file.textOf(range);
   const pattern = wordPatternOf(file);
-  const starts: number[] = [];
-  let previousEnd = -1;
+  const stretches: Range[] = [];
   for (let token = matchAt(pattern, text, 1); token; token = pattern.exec(text)) {
-    const word = token[1];
-    if (word === undefined) continue;
-    if (QUANTIFIERS.includes(word)) return undefined;
-    if (word === 'expect' && text[token.index + word.length] === '(' && isUnfinished(text, token.index))
+    const { 1: word, index: start } = token;
+    if (word === undefined || matchAt(EXPECT_HELPER, text, start)) continue;
+    const end =
+      word === 'should' && text[start + word.length] === '.' ? start + word.length : endOfArguments(text, start);
+    if (end === undefined || QUANTIFIERS.includes(word) || (word === 'expect' && stopsShort(text, end)))
       return undefined;
-    const isHelper = word === 'expect' && /^\.(?!soft|poll)/.test(text.slice(pattern.lastIndex, pattern.lastIndex + 5));
-    if (!isHelper && token.index !== previousEnd + 1) starts.push(range.start + token.index);
-    previousEnd = pattern.lastIndex;
+    stretches.push({ start: range.start + start, end: range.start + end });
   }
-  return starts.map((start, index) => ({ start, end: starts[index + 1] ?? range.end }));
+  // An assertion must not pass for having run because one in its arguments has.
+  return stretches.map(({ start, end }, index) => ({ start, end: Math.min(end, stretches[index + 1]?.start ?? end) }));
 }
 
-function isUnfinished(text: string, start: number): boolean {
-  const end = endOfArguments(text, start);
-  const [, lastWord, call] = (end !== undefined && matchAt(CHAIN, text, end)) || [];
+/** Whether the chain after the arguments of an `expect` ends without a check. */
+function stopsShort(text: string, endOfSubject: number): boolean {
+  const [, lastWord, call] = matchAt(CHAIN, text, endOfSubject) ?? [];
   return call === undefined && (lastWord === undefined || UNFINISHED.test(lastWord));
 }

@@ -1,17 +1,6 @@
 import type * as t from '@babel/types';
 import type { Bindings } from './bindings.js';
-import {
-  chainFrom,
-  descendantsOf,
-  isCall,
-  isFunction,
-  isMember,
-  namesAlong,
-  type Node,
-  stepsUp,
-  unwrap,
-  variablesIn,
-} from './nodes.js';
+import { chainFrom, descendantsOf, isCall, isMember, namesAlong, type Node, stepsUp, unwrap } from './nodes.js';
 import type { Range } from './source-file.js';
 import { NODE_ASSERT, OWN_ASSERTIONS, UNFINISHED } from './vocabulary.js';
 
@@ -46,6 +35,10 @@ export function siteStartingAt(node: Node, bindings: Bindings): Site | undefined
     siteOf(node, { style, root, module }, words, node.arguments);
 
   if (module?.startsWith('node:assert')) {
+    // Calling the default import itself is observed by other means than its members are.
+    if (!source?.isRequired && path.every((word) => word === 'default')) {
+      return siteOf(node, { style: 'assert', root: `${name}()`, module: `${module} default` }, ['ok'], node.arguments);
+    }
     const words = path.filter((word) => word !== 'strict' && word !== 'default');
     return words.length <= 1 && !/^[A-Z]/.test(words[0] ?? '')
       ? found('assert', words.length > 0 ? words : ['ok'])
@@ -96,8 +89,11 @@ function siteOf(
 export function isSentinel({ words, operands, style }: Site): boolean {
   if (/^(?:fail|unreachable)$/.test(words[0] ?? '')) return true;
   const isConstant = (node: Node): boolean =>
-    !descendantsOf(node).some((each) => isCall(each) || isFunction(each)) &&
-    variablesIn(node).every((name) => name === 'undefined');
+    descendantsOf(node).every(
+      (each) =>
+        /Literal$|^(?:Unary|Binary)Expression$|^TemplateElement$/.test(each.type) ||
+        namesAlong(each)[0] === 'undefined',
+    );
   const checked = style === 'assert' && /equal/i.test(words[0] ?? '') ? operands.slice(0, 2) : operands.slice(0, 1);
   return (
     checked.every(isConstant) && (style === 'assert' || operands.slice(1, 2).every(isConstant) || words.length < 3)

@@ -2,6 +2,7 @@ import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import type { GuardedTest } from '../../guard/guarded-test.js';
 import { forgetRun, installGuard } from '../../guard/install.js';
 import { openTest } from '../../guard/running-tests.js';
+import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import { printToStderr, tally } from '../../guard/tally.js';
 import { combine } from '../../guard/wording.js';
 import { outsideScope } from '../../scope/context.js';
@@ -32,11 +33,18 @@ export function installMochaHost(guardsAll: boolean): Mocha {
   return mocha;
 }
 
-function patchMocha({ Runner, Runnable, Suite }: Mocha): { guardsAll: boolean } {
+function patchMocha(mocha: Mocha): { guardsAll: boolean } {
+  const { Runner, Runnable, Suite } = mocha;
+  const { loadFilesAsync } = mocha.prototype;
   const mode = { guardsAll: false };
   const { addTest } = Suite.prototype;
   const { run } = Runnable.prototype;
   const { hookDown, hookUp, runTest, run: runAll } = Runner.prototype;
+
+  mocha.prototype.loadFilesAsync = function (this: Mocha['prototype'], ...args) {
+    observeAssertImportsIn(this.files);
+    return loadFilesAsync.apply(this, args);
+  };
 
   Suite.prototype.addTest = function onTestAdded(this: MochaSuite, test) {
     const declaration = declarationNow(mode.guardsAll, onTestAdded, 4);

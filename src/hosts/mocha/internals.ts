@@ -38,6 +38,7 @@ export interface MochaRunner {
 }
 
 export interface Mocha {
+  readonly prototype: { readonly files: readonly string[]; loadFilesAsync(...args: unknown[]): Promise<void> };
   readonly Runner: { readonly prototype: MochaRunner };
   readonly Runnable: { readonly prototype: MochaRunnable };
   readonly Suite: { readonly prototype: MochaSuite };

@@ -2,6 +2,7 @@ import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import type { GuardedTest } from '../../guard/guarded-test.js';
 import { installGuard } from '../../guard/install.js';
 import { openTest } from '../../guard/running-tests.js';
+import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import { combine } from '../../guard/wording.js';
 import { locate } from '../../scope/call-sites.js';
 import { currentScope, outsideScope } from '../../scope/context.js';
@@ -35,6 +36,7 @@ export function installNodeHost(guardsAll: boolean): void {
     });
     return mode;
   });
+  if (guardsAll) observeAssertImportsIn(process.argv.slice(1, 2));
   mode.guardsAll ||= guardsAll;
 }
 
@@ -96,6 +98,9 @@ function open(test: NodeTest, declaration: Declaration): void {
   const location = declaration.isOurs && declaration.site && locate(declaration.site, globalThis);
   if (location && test.loc)
     Object.assign(test.loc, { file: location.file, line: location.line, column: location.column });
+  // The root is a Test too, made by the first call of `test`, and no sibling of the test that that call registered.
+  const root = test.parent?.parent === null ? declarations.get(test.parent) : undefined;
+  if (root && declarations.delete(test.parent as NodeTest)) root.siblings.waiting--;
   if (test.skipped) return;
   const guard = openTest({
     name: test.name,

@@ -2,6 +2,7 @@ import * as vitest from 'vitest';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import type { GuardedTest } from '../../guard/guarded-test.js';
 import { forgetRun, installGuard } from '../../guard/install.js';
+import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import type { Chai } from '../../guard/observers/chai.js';
 import { observeVitestExpect } from '../../guard/observers/vitest-expect.js';
 import { openTest } from '../../guard/running-tests.js';
@@ -17,6 +18,7 @@ type Test = vitest.RunnerTestCase & { onFinished?: (() => Promise<void>)[]; resu
 
 /** The parts of Vitest's `TestRunner` that are patched. `runTask` is a hook that Vitest calls if it is there. */
 interface Runner {
+  importFile(file: string, source: string): unknown;
   extendTaskContext(context: vitest.TestContext): vitest.TestContext;
   onBeforeRunSuite(suite: vitest.RunnerTestSuite): Promise<void>;
   onAfterRunSuite(suite: vitest.RunnerTestSuite): Promise<void>;
@@ -34,7 +36,7 @@ const running = new WeakMap<Test, Running>();
 
 /** Guards the tests that come through our own API, or with `guardsAll` every test from now on. */
 export function installVitestHost(guardsAll: boolean): void {
-  installGuard();
+  installGuard(/[\\/]vitest[\\/]dist[\\/]/);
   const { TestRunner } = vitest as Partial<typeof vitest>;
   const prototype = TestRunner?.prototype as Runner | undefined;
   if (
@@ -51,11 +53,16 @@ export function installVitestHost(guardsAll: boolean): void {
 
 function patchRunner(runner: Runner): { guardsAll: boolean } {
   const mode = { guardsAll: false };
-  const { extendTaskContext, onBeforeRunSuite, onAfterTryTask, onAfterRunSuite } = runner;
+  const { importFile, extendTaskContext, onBeforeRunSuite, onAfterTryTask, onAfterRunSuite } = runner;
   observeVitestExpect(vitest.expect, vitest.chai as unknown as Chai);
   ignoreWorkStartedBy(
     /[\\/]@vitest[\\/]runner[\\/]|[\\/]vitest[\\/]dist[\\/]chunks[\\/](?:console|rpc|init|index)[.-]/,
   );
+
+  runner.importFile = function (this: Runner, file, source) {
+    observeAssertImportsIn([file]);
+    return importFile.call(this, file, source);
+  };
 
   runner.extendTaskContext = function onTestAdded(this: Runner, context) {
     const declaration = declarationNow(mode.guardsAll, onTestAdded, 12);
