@@ -44,9 +44,10 @@ export class Syntax {
     return this.sites.slice(firstFrom(this.sites, start), firstFrom(this.sites, end));
   }
 
-  /** The innermost site that holds `offset`. */
+  /** The innermost site that holds `offset`. The frame of a suspended function points at the `await` before it. */
   siteAt(offset: number): Site | undefined {
-    return this.sites.slice(0, firstFrom(this.sites, offset + 1)).findLast((site) => contains(site, offset));
+    const candidates = this.sites.slice(0, firstFrom(this.sites, offset + 1) + 1);
+    return candidates.findLast(({ leadStart, end }) => contains({ start: leadStart, end }, offset));
   }
 
   /** Source maps are not always exact to the column, so a mark anywhere in the site's statement up to its end counts. */
