@@ -1,0 +1,41 @@
+import { badArgument } from '../scope/arguments.js';
+import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
+import { type Assertion, succeed } from '../scope/assertion.js';
+import { mismatch } from '../scope/equality/mismatch.js';
+import { isError } from '../scope/show.js';
+import { type Callable, captureTrace } from '../scope/traces.js';
+import { judgeOf, type Matcher, type Verdict } from './matcher.js';
+
+function assertMatch(api: Callable, [actual, matcher, ...others]: readonly unknown[]): Assertion {
+  assertionRan(api);
+  let found: Verdict;
+  try {
+    if (others.length > 0) {
+      throw badArgument(`What follows the matcher`, 'nothing', others[0], TypeError, 'Join matchers with .and().');
+    }
+    found = judgeOf('matcher', matcher)(actual);
+  } catch (error) {
+    // An assertion that could not be made must no more be swallowed than one that failed.
+    throw isError(error) ? assertionFailed(error) : error;
+  }
+  if (found.matches) return succeed;
+  throw mismatch(captureTrace(api), found.failure(), found.diff?.());
+}
+
+/**
+ * Asserts that `actual` matches.
+ *
+ * @example
+ * should(user.name, equal('Ada'));
+ * should(retries, be.above(0).and(be.atMost(3)));
+ */
+export function should<T>(actual: T, matcher: Matcher<T>): Assertion;
+export function should(...args: unknown[]): Assertion {
+  return assertMatch(should, args);
+}
+
+/** `should`, for those who prefer the word. */
+export function must<T>(actual: T, matcher: Matcher<T>): Assertion;
+export function must(...args: unknown[]): Assertion {
+  return assertMatch(must, args);
+}
