@@ -1,4 +1,6 @@
+export { expectCall, type ExpectCallOptions } from './expect-call.js';
 export { consistently, eventually } from './polling.js';
+export { type Probe, probe } from './probe.js';
 export { failingWith, recoverToExceptionIf, recoverToSucceededIf } from './recover.js';
 export { cancelAfter, failAfter, runWithTimeout } from './time-limits.js';
 export { failed, futureValue, isReadyWithin, whenReady } from './values.js';
