@@ -19,13 +19,19 @@ const DIFF_FIELDS = ['actual', 'expected', 'showDiff', 'operator', 'code', 'diff
 export function toError(finding: Finding, withCodeFrame: boolean): Error {
   const { kind, problem, thrown, frames, related = [], fix } = finding;
   const guilty = frames.find(({ file }) => isUserFile(file));
+  const cite = (location: Location): string =>
+    location.file === guilty?.file && location.line === guilty.line ? formatLocation(location) : quoteLine(location);
   const paragraphs = [
     `[whenready ${kind}] ${problem}`,
     thrown && messageOf(thrown.error),
     withCodeFrame && guilty && codeFrame(guilty),
-    [...related.map(([label, location]) => `${label} ${quoteLine(location)}`), `Fix: ${fix}`].join('\n'),
+    [...related.map(([label, location]) => `${label} ${cite(location)}`), `Fix: ${fix}\n`].join('\n'),
   ];
-  return like(thrown?.error, paragraphs.filter(Boolean).join('\n\n'), frames);
+  return like(
+    thrown?.error,
+    paragraphs.filter(Boolean).join('\n\n'),
+    guilty ? frames.filter(({ file }) => !file.startsWith('node:')) : frames,
+  );
 }
 
 /** For runners that take one error per test: the first, with the others told after it. */

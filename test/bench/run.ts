@@ -1,0 +1,20 @@
+// Measures whenready beside what it replaces, in one run, and prints ratios. usage: npm run bench [-- name…]
+import { cpus } from 'node:os';
+import { clocks } from './clocks.ts';
+import { awaits, files, guard, heap } from './guard.ts';
+import { removeScratch } from './measure.ts';
+import { polling } from './polling.ts';
+
+const benchmarks = { clocks, guard, awaits, files, heap, polling };
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
+
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
+try {
+  for (const name of names) {
+    if (!benchmarks[name]) throw new Error(`No benchmark is called ${name}. Choose from ${Object.keys(benchmarks)}.`);
+    console.log(`\n${name}`);
+    console.table(benchmarks[name]());
+  }
+} finally {
+  removeScratch();
+}
