@@ -20,22 +20,9 @@ async function main(argv: string[]): Promise<void> {
   const tallyFile = createTallyFile();
   process.env[COMMAND_VARIABLE] = JSON.stringify({ ...request.settings, tallyFile } satisfies CommandSettings);
   const expectsTests = !request.args.some((arg) => RUNS_NO_TESTS.test(arg));
-  afterExitListeners(() => {
-    if (summarise(tallyFile, expectsTests)) process.exitCode ||= 1;
-  });
+  // Mocha sets the exit code in a later listener of its own, so setting ours would not be enough.
+  process.once('exit', (code) => summarise(tallyFile, expectsTests) && process.exit(code || 1));
   await launch();
-}
-
-/** Runners print, and set the exit code, in `exit` listeners of their own, which they add after ours. */
-function afterExitListeners(action: () => void): void {
-  const emit = process.emit.bind(process) as (event: string, ...args: unknown[]) => boolean;
-  let hasExited = false;
-  (process as { emit: typeof emit }).emit = (event, ...args) => {
-    if (event !== 'exit' || hasExited) return emit(event, ...args);
-    hasExited = true;
-    process.once('exit', action);
-    return emit(event, ...args);
-  };
 }
 
 main(process.argv.slice(2)).catch((error: unknown) => {

@@ -157,6 +157,7 @@ function isErrorGuard({ site, ran, steps, callbacks }: Case): boolean {
   const isInCatch = steps.some(([, parent]) => parent.type === 'CatchClause');
   const handlers = callbacks.filter(isErrorHandler);
   const isAboutError = variablesIn(site.node).some((name) => ERROR_NAME.test(name));
+  if (isAboutError && checksAbsence(site)) return true;
   if ((isInCatch || handlers.length > 0) && (checksAbsence(site) || (isNegative(site) && isAboutError))) return true;
   const isListener = (handler: Node): boolean =>
     !/^(?:then|catch)$/.test(namesAlong(callTaking(handler) ?? handler).at(-1) ?? '');

@@ -55,6 +55,12 @@ describe.for(runners)('on %s', (runner) => {
     expect(run.verdict('guilty').line).toBe(runner === 'mocha' ? undefined : 4);
   });
 
+  test('a file that fails to load is reported with its own error alone', async () => {
+    const run = await runSource(runner, `throw new RangeError('cannot load');`);
+    expect(run.output).toContain('cannot load');
+    expect(run.output).not.toContain('TypeError');
+  });
+
   test('a bad option is refused by name', async () => {
     const run = await runSource(runner, `${importGuarded} guarded('a', { clock: 'fake' }, () => {});`, {
       command: false,

@@ -72,7 +72,8 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
 
   // The hook is added to each file here, not by the setup module, which without isolation runs only once per worker.
   runner.onBeforeRunSuite = function (this: Runner, suite) {
-    if ('filepath' in suite) vitest.TestRunner.getSuiteHooks(suite).aroundEach.unshift(aroundEach);
+    // A file that failed to load has no hooks.
+    if ('filepath' in suite) vitest.TestRunner.getSuiteHooks(suite)?.aroundEach.unshift(aroundEach);
     return onBeforeRunSuite.call(this, suite);
   };
 

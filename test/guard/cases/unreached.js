@@ -116,6 +116,7 @@ test('passes: sentinels', () => {
   bus.on('c', () => assert(0));
   bus.on('d', () => assert.equal(true, false));
   bus.on('error', (error) => assert.ifError(error));
+  bus.on('unhandled', (error) => assert(!error, error));
   return find().catch((error) => assert.equal(error, undefined));
 });
 
