@@ -1,4 +1,4 @@
-import { checkOneOf, checkOptions } from './scope/arguments.js';
+import { checkCount, checkOneOf, checkOptions } from './scope/arguments.js';
 import { type FindingKind, findingKinds, type FindingLevel, findingLevels, settingsOf } from './scope/settings.js';
 import { type Duration, toMilliseconds } from './time/duration.js';
 import { parsePatience, type PatienceConfig } from './time/patience.js';
@@ -11,6 +11,13 @@ export interface Configuration {
   readonly findings?: { readonly [Kind in FindingKind]?: FindingLevel | undefined } | undefined;
   /** How long the guard may hold a test open for work that its body left running. The default is 1 s. */
   readonly settleLimit?: Duration | undefined;
+  /**
+   * For how much real time a virtual clock waits on a silent socket, child process or worker that owes an answer. After
+   * an answer it waits a tenth of that. The default is 1.2 s.
+   */
+  readonly quietWindow?: Duration | undefined;
+  /** How many timers a virtual clock fires before it takes them for a runaway loop. The default is 2,000,000. */
+  readonly timerLimit?: number | undefined;
 }
 
 /**
@@ -20,8 +27,9 @@ export interface Configuration {
  * configure({ patience: { timeout: '3s' }, findings: { leak: 'warn' } });
  */
 export function configure(configuration: Configuration): void {
-  checkOptions('configuration', configuration, ['patience', 'findings', 'settleLimit']);
-  const { patience, findings = {}, settleLimit } = configuration;
+  checkOptions('configuration', configuration, ['patience', 'findings', 'settleLimit', 'quietWindow', 'timerLimit']);
+  const { patience, findings = {}, settleLimit, quietWindow, timerLimit } = configuration;
+  if (timerLimit !== undefined && timerLimit !== Infinity) checkCount('timerLimit', timerLimit);
   checkOptions('findings', findings, findingKinds);
   const levels = Object.entries(findings).filter(([, level]) => level !== undefined);
   for (const [kind, level] of levels) checkOneOf(`findings['${kind}']`, level, findingLevels);
@@ -32,5 +40,7 @@ export function configure(configuration: Configuration): void {
     patience: { ...settings.patience, ...parsePatience('patience', patience) },
     findings: { ...settings.findings, ...Object.fromEntries(levels) },
     settleLimit: settleLimit === undefined ? settings.settleLimit : toMilliseconds('settleLimit', settleLimit),
+    quietWindow: quietWindow === undefined ? settings.quietWindow : toMilliseconds('quietWindow', quietWindow),
+    timerLimit: timerLimit ?? settings.timerLimit,
   });
 }

@@ -1,10 +1,12 @@
 import { failureDelivered } from '../scope/assertion-events.js';
+import { locate } from '../scope/call-sites.js';
 import { contextPatience } from '../scope/context.js';
 import { natives } from '../scope/natives.js';
 import { openScopes, Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
 import { type Stray, type StrayEvent, takeStrays } from '../scope/strays.js';
 import { pendingJobs, settleDeadline, settleWork } from '../scope/work/settle.js';
+import { TestTime } from '../time/test-time.js';
 import { Audit, type AuditHost } from './audit.js';
 import type { Finding } from './finding.js';
 import { isRepeatedHookFault } from './hook-faults.js';
@@ -37,6 +39,7 @@ export class GuardedTest {
   readonly scope: Scope;
   readonly #host: TestHost;
   readonly #audit: Audit;
+  readonly #time: TestTime;
   readonly #strays: Stray[] = [];
   #hasFailed = false;
   #timeHeld = 0;
@@ -49,13 +52,20 @@ export class GuardedTest {
       patience: { ...outer?.scope.run(contextPatience), ...declaration.patience },
       onStray: (stray) => this.#onStray(stray),
     });
-    this.scope.clock = outer?.scope.clock;
+    this.#time = new TestTime(this.scope, {
+      mode: declaration.clock,
+      outer: outer?.scope,
+      realm: host.realm,
+      site: () => declaration.site && locate(declaration.site, host.realm),
+      interrupt: (error) => host.interrupt(error),
+    });
     this.#audit = new Audit(this.scope, host);
     if (!host.isRetry) tally('test');
   }
 
   beginBody(): void {
     this.scope.work.beginBody();
+    this.#time.beginBody();
   }
 
   /** Holds the test open while the work that it left can still end, and returns that work's failures. */
@@ -63,8 +73,9 @@ export class GuardedTest {
     if (this.scope.bodyEnded) return [];
     this.scope.bodyEnded = true;
     this.#hasFailed = !hasPassed;
+    this.#time.endPhase(hasPassed);
     await this.#settle();
-    return this.#report(this.#takeLateFailures());
+    return [...this.#time.takeErrors(), ...this.#report(this.#takeLateFailures())];
   }
 
   /**
@@ -76,15 +87,19 @@ export class GuardedTest {
     if (!openScopes.has(scope)) return [];
     this.#hasFailed ||= !hasPassed;
     if (hooksRan || !scope.bodyEnded) {
+      this.#time.endPhase(hasPassed);
       scope.bodyEnded = true;
       await this.#settle();
     }
     try {
-      const errors = this.#report(this.#takeLateFailures());
+      const clockErrors = this.#time.takeErrors();
+      this.#hasFailed ||= clockErrors.length > 0;
+      const errors = [...clockErrors, ...this.#report(this.#takeLateFailures())];
       // What a failed or skipped test left undone is a consequence, and would only bury the cause.
       return this.#hasFailed ? errors : [...errors, ...this.#runFinalChecks(), ...this.#report(this.#findFaults())];
     } finally {
       this.#audit.close();
+      this.#time.close();
       scope.close();
     }
   }
@@ -94,7 +109,8 @@ export class GuardedTest {
     const start = natives.now();
     const mayWait = levelOf('late-failure', scope) !== 'off' || isWanted('unreached-assertion', scope);
     const deadline = mayWait ? settleDeadline(scope) - this.#timeHeld : start;
-    await settleWork(scope, deadline, () => !this.#hasFailed && this.#strays.length === 0 && this.#audit.isWaiting());
+    const isExpectingMore = (): boolean => !this.#hasFailed && this.#strays.length === 0 && this.#audit.isWaiting();
+    await this.#time.runOut(mayWait && !this.#hasFailed, deadline, () => settleWork(scope, deadline, isExpectingMore));
     this.#timeHeld += natives.now() - start;
   }
 
@@ -103,6 +119,7 @@ export class GuardedTest {
     const host = this.#host;
     if (levelOf('late-failure', scope) === 'off') return false;
     if (!scope.bodyEnded && host.runnerHandles.includes(stray.event)) return false;
+    if (stray.event === 'uncaughtException' && this.#time.interrupt(stray.error)) return true;
     if (scope.isOpen) {
       this.#strays.push(stray);
     } else {
@@ -137,7 +154,7 @@ export class GuardedTest {
     return [
       ...dropped,
       ...this.#audit.findings(dropped.length > 0),
-      ...(isWanted('leak', scope) ? leaks(pendingJobs(scope)) : []),
+      ...(isWanted('leak', scope) ? leaks([...pendingJobs(scope), ...scope.dropped, ...this.#time.leftovers()]) : []),
     ];
   }
 

@@ -3,6 +3,7 @@ import type { FindingKind, Patience, Settings } from './settings.js';
 import { shared } from './shared.js';
 import { claimStrayErrors, type Stray } from './strays.js';
 import type { Trace } from './traces.js';
+import type { Job } from './work/job.js';
 import { trackWork } from './work/tracker.js';
 import { Work } from './work/work.js';
 
@@ -45,6 +46,8 @@ export class Scope {
   readonly obligations = new Set<Obligation>();
   /** Run when the test ends. One that throws fails it. */
   readonly finalChecks: (() => void)[] = [];
+  /** The timers that were left on an inner clock when it stopped. */
+  readonly dropped: Pick<Job, 'name' | 'origin' | 'isReferenced'>[] = [];
   /** The findings that `allow` has excused. */
   readonly allowed: Set<FindingKind>;
   clock: ScopeClock | undefined;
@@ -84,6 +87,7 @@ export class Scope {
     if (heir?.isOpen) {
       for (const obligation of this.obligations) heir.obligations.add(obligation);
       heir.finalChecks.push(...this.finalChecks);
+      for (const job of this.dropped) heir.dropped.push(job);
     }
     this.obligations.clear();
     this.finalChecks.length = 0;

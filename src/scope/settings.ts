@@ -28,6 +28,10 @@ export interface Settings {
   findings: Record<FindingKind, FindingLevel>;
   /** Milliseconds for which a test may be held open after its body. */
   settleLimit: number;
+  /** Real milliseconds for which a silent peer that owes an answer holds a virtual clock. */
+  quietWindow: number;
+  /** How many timers one virtual clock may fire. */
+  timerLimit: number;
 }
 
 /** What `configure` has set. It is kept per realm, so that one Jest file cannot configure the next. */
@@ -42,6 +46,8 @@ export function settingsOf(realm: object): Settings {
       leak: 'off',
     },
     settleLimit: 1000,
+    quietWindow: 1200,
+    timerLimit: 2_000_000,
   }));
 }
 

@@ -1,6 +1,7 @@
 import { expect } from '@jest/globals';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import '../../register.js';
 import { nativeRequire, packageRoot } from '../../scope/shared.js';
 
 /**

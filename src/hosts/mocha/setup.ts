@@ -1,3 +1,4 @@
+import '../../register.js';
 import { installMochaHost } from './host.js';
 
 installMochaHost(true);

@@ -1,5 +1,6 @@
 import type { TestOptions } from '../../guard/test-options.js';
 import { checkOptions } from '../../scope/arguments.js';
+import '../../register.js';
 import { guardApi } from '../guarded-api.js';
 import { installMochaHost } from './host.js';
 

@@ -1,3 +1,4 @@
+import '../../register.js';
 import { installNodeHost } from './host.js';
 
 installNodeHost(true);

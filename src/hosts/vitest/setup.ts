@@ -1,3 +1,4 @@
+import '../../register.js';
 import { installVitestHost } from './host.js';
 
 installVitestHost(true);

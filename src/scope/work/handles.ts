@@ -26,8 +26,13 @@ export function isHandleType(type: string): boolean {
 
 /** The `net.Socket`, `ChildProcess` or other public object that a libuv handle belongs to. */
 export function ownerOfHandle(handle: object): unknown {
-  const key = Object.getOwnPropertySymbols(handle).find((symbol) => symbol.description === 'owner_symbol');
-  return key && peek(handle, key);
+  return peekSymbol(handle, 'owner_symbol');
+}
+
+/** Reads a field that Node keeps under a private symbol. */
+export function peekSymbol(target: unknown, description: string): unknown {
+  const key = Object.getOwnPropertySymbols(target ?? {}).find((symbol) => symbol.description === description);
+  return key && peek(target, key);
 }
 
 interface Handle {

@@ -2,6 +2,7 @@ import { createHook, executionAsyncResource } from 'node:async_hooks';
 import { currentScope } from '../context.js';
 import type { Scope } from '../scope.js';
 import { shared } from '../shared.js';
+import type { Callable } from '../traces.js';
 import { HandleJob, isHandleType } from './handles.js';
 import type { Origin } from './job.js';
 import { promiseOrigin, trackPromises } from './promises.js';
@@ -17,7 +18,15 @@ interface Tracked {
   readonly isMicrotask?: true;
 }
 
+/** Sees every async resource in the thread, whatever its scope. */
+export interface ResourceWatcher {
+  /** Returns true for a resource that it takes over, and that is then no job of any scope. */
+  onInit(type: string, resource: object, above: Callable): boolean;
+  onCallback(resource: object): void;
+}
+
 const state = shared('tracker', () => ({
+  watcher: undefined as ResourceWatcher | undefined,
   resources: createStamp<Tracked>(),
   observers: new Map<string, (resource: object) => void>(),
   microtaskScope: undefined as Scope | undefined,
@@ -27,6 +36,17 @@ const state = shared('tracker', () => ({
 export function observeResources(type: string, observer: (resource: object) => void): void {
   state.observers.set(type, observer);
   trackWork();
+}
+
+/** Sets or removes the one watcher, which is there while a virtual clock runs. */
+export function watchResources(watcher: ResourceWatcher | undefined): void {
+  state.watcher = watcher;
+  trackWork();
+}
+
+/** Records where a resource that the watcher took over was started. */
+export function setOrigin(resource: object, scope: Scope, origin: Origin): void {
+  state.resources.set(resource, { scope, origin });
 }
 
 /** Where the work whose callback is running was started. */
@@ -49,7 +69,7 @@ export function trackWork(): void {
 }
 
 function init(_id: number, type: string, _trigger: number, resource: object): void {
-  if (type === 'PROMISE') return;
+  if (type === 'PROMISE' || state.watcher?.onInit(type, resource, init)) return;
   state.observers.get(type)?.(resource);
   const scope = currentScope()?.owner;
   if (!scope) return;
@@ -79,7 +99,9 @@ function createJob(
 }
 
 function before(): void {
-  const tracked = state.resources.get(executionAsyncResource());
+  const resource = executionAsyncResource();
+  state.watcher?.onCallback(resource);
+  const tracked = state.resources.get(resource);
   state.microtaskScope = tracked?.isMicrotask && tracked.scope;
   if (!tracked) return;
   tracked.job?.onCallback();

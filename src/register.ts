@@ -1,0 +1,4 @@
+// Installs the time forwarders now, so that modules which keep a reference to `setTimeout` or `Date` keep one of ours.
+import { engine } from './time/engine.js';
+
+engine().installForwarders(globalThis);

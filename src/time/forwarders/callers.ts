@@ -1,0 +1,54 @@
+import { callSitesBelow } from '../../scope/call-sites.js';
+import { type Callable, isOwnFile, toPath } from '../../scope/traces.js';
+import type { VirtualClock } from '../virtual/clock.js';
+import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/running.js';
+
+/**
+ * Whose code is calling.
+ * - `machinery`: a runner's or our own, which stays on real time.
+ * - `node`: Node's, on behalf of a socket, a child process or the like.
+ * - `helper`: Node's, for one of its timer functions.
+ * - `user`: anyone else's.
+ */
+export type Caller = 'machinery' | 'node' | 'helper' | 'user';
+
+const RUNNERS =
+  /[\\/]node_modules[\\/](?:@vitest[\\/]runner|vitest[\\/]dist[\\/]chunks[\\/](?:console|rpc|init|index)[.-]|(?:mocha|workerpool|jest-(?:circus|runner|runtime|worker|util)|@jest[\\/](?:core|console|reporters|transform))[\\/])/;
+const REAL_IN_NODE = /^node:internal\/test_runner\//;
+/** An HTTP server checks its connections against a clock in C++, so virtual rounds of that would be wasted. */
+const REAL_FUNCTIONS = new Set(['setupConnectionsTracking']);
+const HELPERS = /^node:(?:timers\/promises|internal\/abort_controller)$/;
+/** These only pass a call on. */
+const GO_BETWEENS = /^node:(?:timers|internal\/(?:timers|async_hooks))$|[\\/]node_modules[\\/]jsdom[\\/]/;
+
+const verdicts = new Map<string, Caller | 'go-between'>();
+
+function judge(script: string): Caller | 'go-between' {
+  if (GO_BETWEENS.test(script)) return 'go-between';
+  if (RUNNERS.test(script) || REAL_IN_NODE.test(script) || isOwnFile(toPath(script))) return 'machinery';
+  return HELPERS.test(script) ? 'helper' : script.startsWith('node:') ? 'node' : 'user';
+}
+
+/** Who called `above`, going by the `depth` frames below it. */
+export function callerOf(above: Callable, depth = 4): Caller {
+  for (const site of callSitesBelow(above, depth)) {
+    const script = site.getFileName();
+    if (!script) continue;
+    let verdict = verdicts.get(script);
+    if (!verdict) verdicts.set(script, (verdict = judge(script)));
+    if (verdict === 'node' && REAL_FUNCTIONS.has(site.getFunctionName() ?? '')) return 'machinery';
+    if (verdict !== 'go-between') return verdict;
+  }
+  return 'user';
+}
+
+/**
+ * The virtual clock that the caller of `above` reads, if any. A runner has no scope as a rule, so a caller that has one
+ * is looked at only if `isWary`.
+ */
+export function clockOfCaller(above: Callable, isWary = false): VirtualClock | undefined {
+  if (runningClocks.length === 0) return undefined;
+  const scope = scopeInForce();
+  const clock = scope ? clockOf(scope) : soleClock();
+  return clock && ((scope && !isWary) || callerOf(above) !== 'machinery') ? clock : undefined;
+}

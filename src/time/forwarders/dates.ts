@@ -1,0 +1,60 @@
+import { sharedIn } from '../../scope/shared.js';
+import type { Callable } from '../../scope/traces.js';
+import { clockOfCaller } from './callers.js';
+import { forward } from './forward.js';
+
+const date: ProxyHandler<DateConstructor> = {
+  construct: function construct(target, args, newTarget): object {
+    const clock = args.length === 0 ? clockOfCaller(construct) : undefined;
+    // Constructing through the proxy would give the same object, only slowly.
+    const isSubclass = newTarget.prototype !== target.prototype;
+    return Reflect.construct(target, clock ? [clock.time.date()] : args, isSubclass ? newTarget : target) as object;
+  },
+  apply: function apply(target): string {
+    const clock = clockOfCaller(apply);
+    return clock ? new target(clock.time.date()).toString() : target();
+  },
+};
+
+const now: ProxyHandler<() => number> = {
+  apply: function apply(target): number {
+    return clockOfCaller(apply)?.time.date() ?? target();
+  },
+};
+
+/** For a function that formats the present when it is given no date. */
+const formatter: ProxyHandler<Callable> = {
+  apply: function apply(target, self, args): unknown {
+    const clock = args[0] === undefined ? clockOfCaller(apply) : undefined;
+    return Reflect.apply(target, self, clock ? [clock.time.date()] : args);
+  },
+};
+
+const formats = new WeakMap<Callable, Callable>();
+
+/** `format` is a getter, which gives the same bound function each time. */
+const formatGetter: ProxyHandler<() => Callable> = {
+  apply(target, self) {
+    const format = target.call(self);
+    if (!formats.has(format)) formats.set(format, new Proxy(format, formatter));
+    return formats.get(format);
+  },
+};
+
+export function forwardDates(realm: typeof globalThis): void {
+  const original = realm.Date;
+  // A subclass, or a copy that shares the prototype, is somebody's fake.
+  if (original.name === 'Date' && Function.prototype.toString.call(original).includes('[native code]')) {
+    forward(original, 'now', now);
+    forward(realm, 'Date', date);
+    if (realm.Date !== original) original.prototype.constructor = realm.Date;
+  }
+  const prototype = realm.Intl?.DateTimeFormat.prototype;
+  if (!prototype) return;
+  sharedIn(realm, 'intl-forwarders', () => {
+    const descriptor = Object.getOwnPropertyDescriptor(prototype, 'format') ?? {};
+    forward(descriptor, 'get', formatGetter);
+    Object.defineProperty(prototype, 'format', descriptor);
+    forward(prototype, 'formatToParts', formatter);
+  });
+}

@@ -1,0 +1,65 @@
+import { performance } from 'node:perf_hooks';
+import { natives } from '../../scope/natives.js';
+import { mainGlobal, mainProcess } from '../../scope/shared.js';
+import type { Callable } from '../../scope/traces.js';
+import type { Readings } from '../virtual/dial.js';
+import { clockOfCaller } from './callers.js';
+import { forward } from './forward.js';
+
+const { now: realDate } = mainGlobal.Date;
+const { bigint: realHrtime } = mainProcess.hrtime;
+
+const NANOSECONDS = 1_000_000_000n;
+
+export function realReadings(): Readings {
+  return { date: realDate(), performance: natives.now(), hrtime: realHrtime() };
+}
+
+/** A forwarder to a monotonic clock. Runners time their tests with these, from inside the test's scope. */
+function monotonic(
+  read: (time: { performance(): number; hrtime(): bigint }, real: never, args: never) => unknown,
+): ProxyHandler<Callable> {
+  return {
+    apply: function apply(target, self, args): unknown {
+      // The real call checks the arguments.
+      const real: unknown = Reflect.apply(target, self, args);
+      const clock = clockOfCaller(apply, true);
+      return clock ? read(clock.time, real as never, args as never) : real;
+    },
+  };
+}
+
+const performanceNow = monotonic((time) => time.performance());
+const uptime = monotonic((time) => time.performance() / 1000);
+const hrtimeBigint = monotonic((time) => time.hrtime());
+const hrtime = monotonic((time, _real, [[seconds, nanoseconds] = [0, 0]]: [[number, number]?]) => {
+  const since = time.hrtime() - BigInt(seconds) * NANOSECONDS - BigInt(nanoseconds);
+  return [Number(since / NANOSECONDS), Number(since % NANOSECONDS)];
+});
+
+/** Makes the arguments of `performance.mark` or `measure` name the virtual moment where they leave the present implied. */
+function stamped(fill: (now: number, args: unknown[]) => unknown[]): ProxyHandler<Callable> {
+  return {
+    apply: function apply(target, self, args: unknown[]): unknown {
+      const clock = args.length > 0 ? clockOfCaller(apply) : undefined;
+      return Reflect.apply(target, self, clock ? fill(clock.time.performance(), args) : args);
+    },
+  };
+}
+
+const mark = stamped((startTime, [name, options]) => [name, { startTime, ...(options as object) }]);
+const measure = stamped((end, args) => {
+  const [name, start, endMark] = args;
+  const options = typeof start === 'string' ? { start } : ((start ?? {}) as { start?: unknown });
+  return endMark !== undefined || 'end' in options || 'duration' in options ? args : [name, { ...options, end }];
+});
+
+export function forwardReadings(realm: typeof globalThis): void {
+  const prototype = Object.getPrototypeOf(performance) as object;
+  forward(prototype, 'now', performanceNow);
+  forward(prototype, 'mark', mark);
+  forward(prototype, 'measure', measure);
+  forward(realm.process, 'uptime', uptime);
+  forward(realm.process, 'hrtime', hrtime);
+  if (realm.process?.hrtime?.bigint === realHrtime) forward(realm.process.hrtime, 'bigint', hrtimeBigint);
+}

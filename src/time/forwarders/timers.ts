@@ -1,0 +1,71 @@
+import timers from 'node:timers';
+import { natives } from '../../scope/natives.js';
+import { nativeRequire } from '../../scope/shared.js';
+import type { Callable } from '../../scope/traces.js';
+import { monitor, unwatched } from '../io/monitor.js';
+import { noteRealTimer } from '../io/real-timers.js';
+import { type Timeout, timeoutClass, unlink } from '../virtual/node-timeout.js';
+import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/running.js';
+import { armingOf } from '../virtual/timer.js';
+import { callerOf, clockOfCaller } from './callers.js';
+import { forward } from './forward.js';
+
+const nativeSetInterval = timers.setInterval;
+
+function starter(repeats: boolean): ProxyHandler<Callable> {
+  return {
+    apply: function apply(target, self, args: unknown[]): unknown {
+      const scope = scopeInForce();
+      const clock = runningClocks.length === 0 ? undefined : scope ? clockOf(scope) : soleClock();
+      const origin = clock?.trace(apply);
+      // A runner starts its timers at the start of a test or hook, which is when they are traced.
+      const caller = !scope || origin ? callerOf(apply) : 'user';
+      if (!clock || caller === 'machinery' || typeof args[0] !== 'function') {
+        const start = (): Timeout => Reflect.apply(target, self, args) as Timeout;
+        const handle = clock || (!scope && runningClocks.length > 0) ? unwatched(start) : start();
+        if (caller !== 'machinery') noteRealTimer(handle, scope, undefined, monitor.isAnswering);
+        return handle;
+      }
+      const rest = args.length > 2 ? args.slice(2) : undefined;
+      const handle = unwatched(() => new (timeoutClass())(args[0], args[1], rest, repeats, true));
+      clock.adopt(handle, caller === 'node' ? undefined : scope, origin);
+      return handle;
+    },
+  };
+}
+
+const [timeout, interval] = [starter(false), starter(true)];
+
+/** Node's timer functions in `owner`. Those of jsdom's window call the ones in the main realm. */
+function forwardIn(owner: Pick<typeof timers, 'setTimeout' | 'setInterval'>): boolean {
+  const isNative = owner.setTimeout === natives.setTimeout;
+  if (isNative) forward(owner, 'setTimeout', timeout);
+  if (owner.setInterval === nativeSetInterval) forward(owner, 'setInterval', interval);
+  return isNative;
+}
+
+/** Clearing needs no forwarder, and the timers that Node starts for itself are found by the monitor. */
+export function forwardTimers(realm: typeof globalThis): void {
+  forwardIn(realm);
+  if (forwardIn(timers)) (nativeRequire('node:module') as typeof import('node:module')).syncBuiltinESMExports();
+}
+
+/** A refresh starts a timer again: on its clock while that runs, and else on the clock of whoever refreshes it. */
+const refresh: ProxyHandler<(this: Timeout) => Timeout> = {
+  apply: function apply(target, handle: Timeout): Timeout {
+    const last = armingOf(handle);
+    const isKept = last?.clock.isRunning === true;
+    const clock = isKept ? last.clock : clockOfCaller(apply, true);
+    if (!clock) return target.call(handle);
+    unwatched(() => target.call(handle));
+    if (handle._destroyed || !handle._onTimeout) return handle;
+    unlink(handle);
+    if (isKept) last.runInAsyncScope(() => clock.adopt(handle, last.scope, last.origin));
+    else clock.adopt(handle, undefined, undefined);
+    return handle;
+  },
+};
+
+export function forwardRefresh(): void {
+  forward(timeoutClass().prototype, 'refresh', refresh);
+}

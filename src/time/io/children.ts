@@ -1,0 +1,77 @@
+import type { ChildProcess } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { peek } from '../../scope/show.js';
+import { ownerOfHandle, peekSymbol } from '../../scope/work/handles.js';
+import { Conversation } from './conversation.js';
+import { type Handle, Peer } from './peer.js';
+
+/** Real milliseconds between two looks at whether a peer is computing. */
+export const CPU_SAMPLE = 50;
+
+/** A child process, with all its pipes as one conversation. */
+export class ChildPeer extends Peer {
+  readonly #traffic: Conversation;
+  #pipes: Handle[] | undefined;
+  /** In how many ways it has been told to end: by a signal, and by the end of its input. */
+  #endings = 0;
+  #sampledAt = 0;
+
+  constructor(handle: Handle, isNew: boolean) {
+    super('a child process', handle);
+    this.#traffic = isNew
+      ? new Conversation(true)
+      : new Conversation(false, this.#total('bytesWritten'), this.#total('bytesRead'));
+  }
+
+  pipes(): Handle[] {
+    const child = ownerOfHandle(this.handle) as ChildProcess | undefined;
+    if (!child?.stdio) return [];
+    const handles = [...child.stdio.map((stream) => peek(stream, '_handle')), peekSymbol(child, 'kChannelHandle')];
+    return (this.#pipes ??= handles.filter(Boolean) as Handle[]);
+  }
+
+  override observe(isDelivering: boolean): void {
+    this.#traffic.count(this.#total('bytesWritten'), this.#total('bytesRead'), isDelivering);
+    const child = ownerOfHandle(this.handle) as ChildProcess | undefined;
+    const endings = Number(child?.killed === true) + Number(child?.stdin?.writableEnded === true);
+    if (endings > this.#endings) this.#traffic.ask();
+    this.#endings = endings;
+  }
+
+  override heldUntil(now: number, quietWindow: number): number {
+    const traffic = this.#traffic;
+    if (traffic.isOwed && traffic.heldUntil(quietWindow) > this.#sampledAt && now - this.#sampledAt >= CPU_SAMPLE) {
+      this.#sampledAt = now;
+      if (isComputing(peek(this.handle, 'pid'))) traffic.showLife();
+    }
+    return traffic.heldUntil(quietWindow);
+  }
+
+  #total(counter: 'bytesRead' | 'bytesWritten'): number {
+    return this.pipes().reduce((sum, pipe) => sum + (pipe[counter] ?? 0), 0);
+  }
+}
+
+/** Whether a process or one of its descendants is running, or waiting for a core or a disk. Only Linux tells. */
+function isComputing(pid: unknown): boolean {
+  if (
+    /^[RD]/.test(
+      readProc(`${String(pid)}/stat`)
+        .split(') ')
+        .at(-1) ?? '',
+    )
+  )
+    return true;
+  return readProc(`${String(pid)}/task/${String(pid)}/children`)
+    .split(' ')
+    .filter(Boolean)
+    .some(isComputing);
+}
+
+function readProc(path: string): string {
+  try {
+    return readFileSync(`/proc/${path}`, 'latin1');
+  } catch {
+    return '';
+  }
+}

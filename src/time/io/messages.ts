@@ -1,0 +1,51 @@
+// Messages on ports and UDP sockets. Nothing tells where one goes, so each counts as unanswered until one arrives.
+import threads from 'node:worker_threads';
+import { natives } from '../../scope/natives.js';
+import { overhear } from '../forwarders/forward.js';
+import { runningClocks } from '../virtual/running.js';
+import { workerOfPort } from './peers.js';
+import { holdDuring } from './tasks.js';
+
+/** When each was sent, by its sender. */
+const unanswered = new Map<object, number[]>();
+
+export function overhearMessages(): void {
+  overhear(threads.MessagePort.prototype, 'postMessage', onSend);
+  holdDuring(threads.Worker.prototype, 'terminate', 'a worker that is ending');
+}
+
+export function overhearDatagrams(handle: object): void {
+  for (const key of ['send', 'send6']) overhear(Object.getPrototypeOf(handle) as object, key, onSend);
+}
+
+function onSend(sender: object): void {
+  if (runningClocks.length === 0 || sender === threads.parentPort) return;
+  const worker = workerOfPort(sender);
+  if (!worker) unanswered.set(sender, [...(unanswered.get(sender) ?? []).slice(-100), natives.now()]);
+  else if (worker.port === sender) worker.onPost();
+  for (const { surroundings } of runningClocks) surroundings.stir();
+}
+
+/** Takes a message that arrives for the answer to one of the receiver's own, or else for one that another has sent. */
+export function onMessage(receiver: object): void {
+  const sender = unanswered.has(receiver) ? receiver : unanswered.keys().next().value;
+  const times = sender && unanswered.get(sender);
+  times?.shift();
+  if (times?.length === 0) forgetMessages(sender);
+}
+
+export function forgetMessages(sender?: object): void {
+  if (sender) unanswered.delete(sender);
+  else unanswered.clear();
+}
+
+/** The real time until which unanswered messages hold a clock. */
+export function messagesHeldUntil(quietWindow: number): number {
+  let until = 0;
+  for (const [sender, times] of unanswered) {
+    const end = (times.at(-1) ?? 0) + quietWindow;
+    if (end <= natives.now()) unanswered.delete(sender);
+    until = Math.max(until, end);
+  }
+  return until;
+}

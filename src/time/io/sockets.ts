@@ -1,0 +1,116 @@
+import { peek } from '../../scope/show.js';
+import { ownerOfHandle, peekSymbol } from '../../scope/work/handles.js';
+import { Conversation } from './conversation.js';
+import { type Handle, Peer } from './peer.js';
+
+interface Address {
+  address?: string;
+  port?: number;
+}
+
+interface StreamHandle extends Handle {
+  readonly onconnection?: unknown;
+  readonly writeQueueSize?: number;
+  getsockname?(into: Address): number;
+  getpeername?(into: Address): number;
+}
+
+/** The connected sockets, by the addresses of their two ends. */
+const byRoute = new Map<string, SocketPeer>();
+
+export function forgetRoutes(): void {
+  byRoute.clear();
+}
+
+/** A TCP socket, a pipe, or a server that listens for either. */
+export class SocketPeer extends Peer {
+  /** The TLS layer on top of it, whose counts leave out handshakes and session tickets. */
+  cleartext: Handle | undefined;
+  /** The child process whose pipe it is, and which answers for it. */
+  child: Peer | undefined;
+  declare protected readonly handle: StreamHandle;
+  readonly #traffic: Conversation;
+  #cleartextTraffic: Conversation | undefined;
+  #route: string | undefined;
+  #otherEnd: SocketPeer | undefined;
+  #queued = 0;
+
+  constructor(handle: StreamHandle, isNew: boolean, isBeingMade: boolean) {
+    super('a socket', handle);
+    this.#traffic = isBeingMade
+      ? new Conversation(true)
+      : new Conversation(isNew, handle.bytesWritten, handle.bytesRead);
+  }
+
+  override get name(): string {
+    return this.#isServer() ? 'a server' : this.handle.getpeername ? super.name : 'a pipe';
+  }
+
+  override get isClosed(): boolean {
+    if (!super.isClosed) return false;
+    if (this.#route && byRoute.get(this.#route) === this) byRoute.delete(this.#route);
+    // The other end is about to hear of it.
+    if (this.#otherEnd) this.#otherEnd.#traffic.showLife();
+    return true;
+  }
+
+  override mayCall(): boolean {
+    return super.mayCall() && !this.#isStandardStream() && (!this.child || this.child.isClosed);
+  }
+
+  override observe(isDelivering: boolean): void {
+    const { bytesWritten = 0, bytesRead = 0, writeQueueSize = 0 } = this.handle;
+    this.#traffic.count(bytesWritten, bytesRead, isDelivering);
+    if (writeQueueSize !== this.#queued) this.#traffic.showLife();
+    this.#queued = writeQueueSize;
+    const { bytesWritten: sent = 0, bytesRead: received = 0 } = this.cleartext ?? {};
+    if (sent > 0) (this.#cleartextTraffic ??= new Conversation(true)).count(sent, received, isDelivering);
+    if (!this.#route) this.#findOtherEnd();
+  }
+
+  override heldUntil(now: number, quietWindow: number): number {
+    const traffic = this.#traffic;
+    const latest = Math.max(...[this, this.#otherEnd ?? this].map((end) => end.#traffic.heldUntil(quietWindow, true)));
+    if (latest <= now || this.#isServer() || this.#isStandardStream()) return 0;
+    if (this.child) return this.child.isClosed && super.mayCall() ? traffic.heldUntil(quietWindow, false) : 0;
+    const socket = ownerOfHandle(this.cleartext ?? this.handle);
+    if (this.#otherEnd) {
+      // With both ends here, the counts tell exactly whether anything is on its way to this one.
+      const { bytesWritten = Infinity } = this.#otherEnd.handle;
+      if (peek(this.handle, 'reading') === false) return 0;
+      if (this.#otherEnd.handle.hasRef?.() === undefined) return traffic.heldUntil(quietWindow, false);
+      return bytesWritten > (this.handle.bytesRead ?? 0) ? latest : 0;
+    }
+    if (peek(socket, 'server')) return traffic.heldUntil(quietWindow, this.handle.bytesRead === 0);
+    return traffic.heldUntil(quietWindow, (this.#cleartextTraffic ?? traffic).isOwed || isMidResponse(socket));
+  }
+
+  #isServer(): boolean {
+    return typeof this.handle.onconnection === 'function';
+  }
+
+  /** Node opens these on first use, which may be a test's. */
+  #isStandardStream(): boolean {
+    const owner = ownerOfHandle(this.handle);
+    return Boolean(peek(owner, '_isStdio')) || peek(owner, 'fd') === 0;
+  }
+
+  #findOtherEnd(): void {
+    const [here, there]: [Address, Address] = [{}, {}];
+    if (this.#isServer() || this.handle.getpeername?.(there) !== 0 || this.handle.getsockname?.(here) !== 0) return;
+    const [from, to] = [here, there].map(({ address, port }) => `${address?.replace('::ffff:', '')} ${port}`);
+    byRoute.set((this.#route = `${from} ${to}`), this);
+    this.#otherEnd = byRoute.get(`${to} ${from}`);
+    if (this.#otherEnd) this.#otherEnd.#otherEnd = this;
+  }
+}
+
+/** Whether `node:http`, `fetch` or `node:http2` has had only part of a response on this socket. */
+function isMidResponse(socket: unknown): boolean {
+  const response = peek(peek(socket, '_httpMessage'), 'res');
+  const session = peekSymbol(socket, 'boundSession') ?? peekSymbol(socket, 'kBoundSession');
+  const streams = peek(peekSymbol(session, 'state'), 'streams');
+  return Boolean(
+    peek(response, 'complete') === false || peek(peekSymbol(socket, 'parser'), 'statusCode') || peek(streams, 'size'),
+  );
+}

@@ -1,0 +1,88 @@
+import { natives } from '../../scope/natives.js';
+import type { VirtualClock } from '../virtual/clock.js';
+import type { Pending } from '../virtual/reports.js';
+import { messagesHeldUntil } from './messages.js';
+import { scanPeers } from './peers.js';
+import { type RealTimer, realTimers } from './real-timers.js';
+import { earlierTasks, type Task } from './tasks.js';
+
+/** After any real work the event loop gets this many turns, in which a peer in this process hears of it. */
+const CALM_TURNS = 2;
+/** In real milliseconds: how often to look at work that may end with no callback that we see. */
+const RECHECK = 20;
+
+/** The real work around one clock, which decides whether it may jump. */
+export class Surroundings {
+  /** Counts the starts and callbacks of real work. */
+  stirs = 0;
+  readonly #clock: VirtualClock;
+  readonly #tasks = new Set<Task>(earlierTasks());
+  #turnsLeft = CALM_TURNS;
+  #hasPeers = false;
+  /** The real time since which there has been an immediate in every turn. */
+  #spinningSince: number | undefined;
+
+  constructor(clock: VirtualClock) {
+    this.#clock = clock;
+  }
+
+  /** Says that real work has started or called back. */
+  stir(task?: Task): void {
+    this.stirs++;
+    if (task) this.#tasks.add(task);
+    this.#turnsLeft = CALM_TURNS;
+    this.#clock.driver.look();
+  }
+
+  hasImmediates(): boolean {
+    return this.#spinningSince !== undefined;
+  }
+
+  /** Whether, at the last look, there was nothing that a timer could set off unnoticed or a turn could deliver. */
+  isEmpty(): boolean {
+    return !this.#hasPeers && !this.hasImmediates();
+  }
+
+  /** The real milliseconds for which the clock is held, or that the event loop needs a turn while time stands still. */
+  timeToWait(): number | 'turn' {
+    const now = natives.now();
+    const { quietWindow } = this.#clock;
+    const peers = scanPeers(false);
+    this.#hasPeers = peers.length > 0;
+    let until = Math.max(this.#tasksHeldUntil(now), messagesHeldUntil(quietWindow));
+    for (const peer of peers) until = Math.max(until, peer.heldUntil?.(now, quietWindow) ?? 0);
+    for (const { heldUntil = Infinity } of this.#realTimers()) {
+      if (heldUntil <= now + quietWindow) until = Math.max(until, heldUntil, now + 1);
+    }
+    if (until > now) return Math.min(until - now, quietWindow / 10 || Infinity);
+    if (this.#spinningSince === undefined) return this.#turnsLeft-- > 0 ? 'turn' : 0;
+    // Immediates that never end are a loop which waits for a timer, and would starve it.
+    const spun = now - this.#spinningSince;
+    return spun < quietWindow / 10 ? 'turn' : Math.max(0, quietWindow - spun);
+  }
+
+  /** What might yet wake the body. */
+  pending(): Pending[] {
+    const tasks = [...this.#tasks].filter((task) => task.isBusy());
+    return [...tasks, ...scanPeers(false).filter((peer) => peer.mayCall()), ...this.#realTimers()];
+  }
+
+  #tasksHeldUntil(now: number): number {
+    let until = 0;
+    let hasImmediates = false;
+    for (const task of this.#tasks) {
+      // One certain hold is enough to know, and asking each of thousands in every turn would be slow.
+      if (until > now && !task.isImmediate) continue;
+      if (!task.isBusy()) this.#tasks.delete(task);
+      else if (task.isImmediate) hasImmediates = true;
+      else until = task.uncertainSince === undefined ? now + RECHECK : task.uncertainSince + this.#clock.quietWindow;
+    }
+    this.#spinningSince = !hasImmediates ? undefined : until > now ? now : (this.#spinningSince ?? now);
+    return until;
+  }
+
+  #realTimers(): RealTimer[] {
+    const clock = this.#clock;
+    return realTimers().filter(({ scope }) => !scope || scope.clock === clock || clock.isInside(scope.owner));
+  }
+}

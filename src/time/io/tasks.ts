@@ -1,0 +1,132 @@
+// Work that ends by itself, and so holds a clock until it has.
+import asyncHooks from 'node:async_hooks';
+import { natives } from '../../scope/natives.js';
+import { mainProcess, nativeRequire, shared } from '../../scope/shared.js';
+import { isThenable, peek } from '../../scope/show.js';
+import type { Trace } from '../../scope/traces.js';
+import { CompressionJob, isRequestType, RequestJob } from '../../scope/work/requests.js';
+import { createStamp } from '../../scope/work/stamp.js';
+import { forward, overhear } from '../forwarders/forward.js';
+import { runningClocks } from '../virtual/running.js';
+import { audience } from './monitor.js';
+
+export interface Task {
+  readonly name: string;
+  readonly origin: Trace | undefined;
+  readonly isImmediate?: true;
+  /** When it started, for one that may never call back. It holds a clock for only a quiet window. */
+  readonly uncertainSince?: number;
+  isBusy(): boolean;
+}
+
+/** A write ends only when the other side reads, so it is left to the socket. */
+const WRITES = new Set(['WRITEWRAP', 'SHUTDOWNWRAP']);
+/** The requests that libuv lists while they run. One that failed to start is not listed, and never calls back. */
+const LISTED = /^FSREQ|CONNECTWRAP$|INFOREQWRAP$/;
+
+const callbacks = createStamp<{ onCallback(): void }>();
+
+function activeRequests(): object[] {
+  return (mainProcess as { _getActiveRequests?: () => object[] })._getActiveRequests?.() ?? [];
+}
+
+/** The task that a new async resource stands for, if it does for one. */
+export function taskFor(type: string, resource: object, trace: () => Trace | undefined): Task | undefined {
+  if (type === 'Immediate') {
+    return { name: 'an immediate', origin: undefined, isImmediate: true, isBusy: () => !peek(resource, '_destroyed') };
+  }
+  if (isRequestType(type) && !WRITES.has(type)) {
+    const job = new RequestJob(type, resource, trace());
+    callbacks.set(resource, job);
+    const isBusy = (): boolean =>
+      job.outlook() === 'busy' && (!LISTED.test(type) || activeRequests().includes(resource));
+    return { name: job.name, origin: job.origin, isBusy };
+  }
+  if (type in (asyncHooks as unknown as { asyncWrapProviders: object }).asyncWrapProviders) return undefined;
+  let isBusy = true;
+  callbacks.set(resource, { onCallback: () => (isBusy = false) });
+  return { name: `a native addon's ${type}`, origin: trace(), uncertainSince: natives.now(), isBusy: () => isBusy };
+}
+
+export function onTaskCallback(resource: object): void {
+  callbacks.get(resource)?.onCallback();
+}
+
+/** Promises that V8 or Node settles with no async resource to show for it. They may be older than any clock. */
+const promised = new Set<Task>();
+
+/** The tasks that were under way before a clock started. */
+export function earlierTasks(): Task[] {
+  const requests = activeRequests().filter((request) => !('handle' in request));
+  const uncertainSince = natives.now();
+  const name = 'an operation from before the test';
+  return [
+    ...promised,
+    ...requests.map((request) => ({
+      name,
+      origin: undefined,
+      uncertainSince,
+      isBusy: () => activeRequests().includes(request),
+    })),
+  ];
+}
+
+/** Holds the clocks that the running code concerns until `promise` settles, and gives a promise of the same outcome. */
+export function holdUntil(name: string, promise: Promise<unknown>, isUncertain = false): Promise<unknown> {
+  const task: Task = {
+    name,
+    origin: undefined,
+    isBusy: () => promised.has(task),
+    ...(isUncertain && { uncertainSince: natives.now() }),
+  };
+  promised.add(task);
+  for (const { surroundings } of audience()) surroundings.stir(task);
+  return promise.finally(() => {
+    promised.delete(task);
+    for (const { surroundings } of runningClocks) surroundings.stir();
+  });
+}
+
+/** Has each call of `owner[key]` hold the clock until the promise that it returns has settled. */
+export function holdDuring(owner: object | undefined, key: string, name: string): void {
+  forward<() => unknown>(owner, key, {
+    apply(target, self, args): unknown {
+      const result: unknown = Reflect.apply(target, self, args);
+      return isThenable(result) ? holdUntil(name, result as Promise<unknown>) : result;
+    },
+  });
+}
+
+/** The first `fetch` compiles its HTTP parser in this way. */
+export function overhearCompiles(realm: typeof globalThis): void {
+  for (const key of ['compile', 'instantiate']) {
+    holdDuring(peek(realm, 'WebAssembly') as object | undefined, key, 'a WebAssembly compilation');
+  }
+  overhear(realm.Atomics, 'waitAsync', (_self, result: { value: unknown }) => {
+    if (isThenable(result.value)) void holdUntil('an Atomics.waitAsync()', result.value as Promise<unknown>, true);
+  });
+}
+
+/** A zlib stream sends chunks to the thread pool with no new async resource, and may be older than the clock. */
+export function overhearCompression(): void {
+  shared('compression-watch', () => {
+    const { Gzip } = nativeRequire('node:zlib') as { Gzip: { prototype: object } };
+    let base = Gzip.prototype;
+    while (!Object.hasOwn(base, '_transform')) base = Object.getPrototypeOf(base) as object;
+    forward<() => unknown>(base, '_transform', {
+      apply(target, stream: { _handle?: object | null }, args): unknown {
+        if (runningClocks.length > 0 && stream._handle && !callbacks.get(stream._handle)) watchChunks(stream._handle);
+        return Reflect.apply(target, stream, args);
+      },
+    });
+  });
+}
+
+function watchChunks(handle: object): void {
+  const job: CompressionJob = new CompressionJob(handle, undefined, () => {
+    // The next chunk is written from the last one's callback, in the context of whoever made the stream.
+    for (const { surroundings } of runningClocks) surroundings.stir(task);
+  });
+  const task: Task = { name: job.name, origin: undefined, isBusy: () => job.outlook() === 'busy' };
+  callbacks.set(handle, job);
+}

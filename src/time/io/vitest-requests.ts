@@ -1,0 +1,31 @@
+import { sharedIn } from '../../scope/shared.js';
+import { isThenable, peek } from '../../scope/show.js';
+import { runningClocks } from '../virtual/running.js';
+import { holdUntil } from './tasks.js';
+
+type Remote = Record<string | symbol, (...args: unknown[]) => unknown>;
+
+/** Reports to the main process, for which no test waits. */
+const REPORT = /^(?:on|\$|send)/;
+
+/**
+ * Makes the requests of a Vitest worker to its main process hold the clock. Node's own loader reads files, which the
+ * monitor sees, but Vitest asks for a module over the channel that also carries its reports.
+ */
+export function overhearVitestRequests(realm: object): void {
+  const worker = peek(realm, '__vitest_worker__') as { rpc?: Remote } | undefined;
+  const rpc = worker?.rpc;
+  if (!rpc) return;
+  sharedIn(worker, 'requests', () => {
+    worker.rpc = new Proxy(rpc, {
+      get(target, key) {
+        const method = target[key];
+        if (runningClocks.length === 0 || typeof method !== 'function' || REPORT.test(String(key))) return method;
+        return (...args: unknown[]): unknown => {
+          const result = method(...args);
+          return isThenable(result) ? holdUntil('an import', Promise.resolve(result)) : result;
+        };
+      },
+    });
+  });
+}

@@ -1,0 +1,109 @@
+import type { Scope } from '../scope/scope.js';
+import type { Location } from '../scope/traces.js';
+import { engine } from './engine.js';
+import type { VirtualClock } from './virtual/clock.js';
+import { clockOf, runningClocks } from './virtual/running.js';
+import type { VirtualTimer } from './virtual/timer.js';
+
+export interface TestTimeOptions {
+  /** Without one, the test shares the clock of `outer`. */
+  readonly mode: 'real' | 'virtual' | 'manual' | undefined;
+  readonly now?: number | undefined;
+  /** The scope of the test that this one runs inside. */
+  readonly outer: Scope | undefined;
+  readonly realm: typeof globalThis;
+  /** The line that starts the test, for a message that knows none better. */
+  readonly site: () => Location | undefined;
+  /** Ends the running body with `error`. */
+  readonly interrupt: (error: unknown) => void;
+}
+
+/** One test's dealings with its clock, be that its own, an outer test's or the real one. */
+export class TestTime {
+  readonly #scope: Scope;
+  readonly #options: TestTimeOptions;
+  readonly #own: VirtualClock | undefined;
+  readonly #releaseOuter: (() => void) | undefined;
+  readonly #errors: unknown[] = [];
+  #isInBody = false;
+
+  constructor(scope: Scope, options: TestTimeOptions) {
+    const { mode, now, realm, site } = options;
+    const outer = clockOf(options.outer);
+    this.#scope = scope;
+    this.#options = options;
+    if (mode === 'virtual' || mode === 'manual') {
+      const fail = (error: Error): unknown => this.interrupt(error) || this.#errors.push(error);
+      const owner = { scope, site, fail, isInBody: () => this.#isInBody };
+      try {
+        this.#own = engine().startClock({
+          owner,
+          outer,
+          outerScope: options.outer,
+          isManual: mode === 'manual',
+          now,
+          realm,
+        });
+      } catch (error) {
+        this.#errors.push(error);
+      }
+    }
+    scope.clock = mode ? this.#own : outer;
+    if (mode === 'real') this.#releaseOuter = outer?.hold(undefined);
+  }
+
+  beginBody(): void {
+    this.#isInBody = true;
+    this.#own?.renewTraces();
+    // The host is about to call the body, and can end it only once it has.
+    if (this.#errors.length > 0)
+      void Promise.resolve().then(() => this.#isInBody && this.interrupt(this.#errors.shift()));
+  }
+
+  /** Ends the body with `error`, if it is running and virtual time is involved. */
+  interrupt(error: unknown): boolean {
+    if (!this.#isInBody || (!this.#scope.clock && (this.#options.mode ?? 'real') === 'real')) return false;
+    this.#isInBody = false;
+    this.#options.interrupt(error);
+    return true;
+  }
+
+  /** Says that the body or the hooks have ended. If the runner's timeout ended them, an error tells what was pending. */
+  endPhase(hasPassed: boolean): void {
+    this.#isInBody = false;
+    const report = hasPassed ? undefined : (this.#clocks().at(-1) ?? clockOf(this.#scope))?.explainTimeout();
+    if (report) this.#errors.push(report);
+  }
+
+  /** Calls `settleWork`, which waits for real work, in turns with running out the leftover timers if `isWanted`. */
+  runOut(isWanted: boolean, deadline: number, settleWork: () => Promise<void>): Promise<void> {
+    return (
+      clockOf(this.#scope)?.leftovers.runOut(this.#scope, isWanted ? deadline : -Infinity, settleWork) ?? settleWork()
+    );
+  }
+
+  /** The test's timers that have not fired. */
+  leftovers(): VirtualTimer[] {
+    return clockOf(this.#scope)?.leftovers.of(this.#scope) ?? [];
+  }
+
+  takeErrors(): unknown[] {
+    return this.#errors.splice(0);
+  }
+
+  close(): void {
+    this.#isInBody = false;
+    for (const timer of this.#own ? [] : this.leftovers()) timer.clear();
+    for (const clock of this.#clocks().reverse()) clock.stop();
+    this.#releaseOuter?.();
+  }
+
+  /** The test's own clock, and those of any `withVirtualTime` that it has left running. */
+  #clocks(): VirtualClock[] {
+    return runningClocks.filter(({ owner }) => {
+      let scope: Scope | undefined = owner.scope;
+      while (scope && scope !== this.#scope) scope = scope.parent;
+      return scope !== undefined;
+    });
+  }
+}

@@ -1,0 +1,88 @@
+import { natives } from '../../scope/natives.js';
+
+/** Code that reads a standing clock this often, and for this many real milliseconds, is waiting for it in a loop. */
+const SPIN_READS = 1000;
+const SPIN_TIME = 250;
+
+/** The readings of the sources of time at one moment. */
+export interface Readings {
+  readonly date: number;
+  readonly performance: number;
+  readonly hrtime: bigint;
+}
+
+/** What time it is on one clock. It stands still while code runs, so that a test can name exact moments. */
+export class Dial {
+  /** Milliseconds since the clock started. */
+  elapsed = 0;
+  readonly #start: Readings;
+  readonly #canFlow: boolean;
+  #dateAtStart: number;
+  /** The real time up to which a flowing clock has been moved. */
+  #flowedUntil: number | undefined;
+  #reads = 0;
+  #spinSince = 0;
+  #spinTime = SPIN_TIME;
+
+  constructor(start: Readings, canFlow: boolean) {
+    // Whole numbers keep the difference between two readings exact.
+    this.#start = { ...start, performance: Math.ceil(start.performance) };
+    this.#dateAtStart = start.date;
+    this.#canFlow = canFlow;
+  }
+
+  date(): number {
+    return Math.floor(this.#dateAtStart + this.#read());
+  }
+
+  performance(): number {
+    return this.#start.performance + this.#read();
+  }
+
+  hrtime(): bigint {
+    return this.#start.hrtime + BigInt(Math.round(this.#read() * 1e6));
+  }
+
+  setDate(date: number): void {
+    this.#dateAtStart = date - this.elapsed;
+  }
+
+  jumpTo(time: number): void {
+    if (time > this.elapsed) this.elapsed = time;
+    this.#flowedUntil = undefined;
+    this.#reads = 0;
+  }
+
+  /** Lets time pass at the real rate from now on. */
+  flow(): void {
+    if (this.#canFlow) this.#flowedUntil ??= natives.now();
+  }
+
+  stand(): void {
+    this.#flowedUntil = undefined;
+  }
+
+  /** Moves a flowing clock on by the real time that has passed, but not beyond `limit`. */
+  catchUp(limit: number): void {
+    this.#reads = 0;
+    if (this.#flowedUntil === undefined) return;
+    const passed = Math.floor(natives.now() - this.#flowedUntil);
+    this.#flowedUntil += passed;
+    this.elapsed = Math.max(this.elapsed, Math.min(this.elapsed + passed, limit));
+  }
+
+  /** `while (Date.now() < end);` would never end on a standing clock, so one that is read like that starts to move. */
+  #read(): number {
+    if (++this.#reads < SPIN_READS || !this.#canFlow) return this.elapsed;
+    const now = natives.now();
+    if (this.#reads === SPIN_READS) this.#spinSince = now;
+    const passed = Math.floor(now - this.#spinSince - this.#spinTime);
+    if (passed > 0) {
+      this.elapsed += passed;
+      this.#spinSince += this.#spinTime + passed;
+      this.#spinTime = 0;
+      this.#flowedUntil &&= now;
+    }
+    return this.elapsed;
+  }
+}

@@ -1,0 +1,209 @@
+import { outsideScope } from '../../scope/context.js';
+import { natives } from '../../scope/natives.js';
+import { mainProcess } from '../../scope/shared.js';
+import { monitor, ownResource } from '../io/monitor.js';
+import type { VirtualClock } from './clock.js';
+import { runaway, stuck } from './reports.js';
+import { runningClocks } from './running.js';
+import { drainMicrotasks } from './microtasks.js';
+import type { VirtualTimer } from './timer.js';
+
+/** So many timers may fire in one turn of the event loop, if they set off nothing but promises. */
+const BATCH = 1000;
+/** In real milliseconds: how long a body must have had nothing to wake it, and how often a waiting clock looks around. */
+const STUCK_AFTER = 60;
+const LONGEST_NAP = 100;
+/** After so many rounds in a row, unref'd intervals are taken for background work that will not wake the body. */
+const BACKGROUND_ROUNDS = 10_000;
+/** So many timers before the limit are traced, for the message. */
+const LAST_TIMERS = 20;
+
+/** A time to which the clock has been told to move. */
+export interface Goal {
+  readonly time: number;
+  readonly deadline: number;
+  resolve(): void;
+}
+
+/** Decides, once in each turn of the event loop, whether a clock may move, and sleeps while it may not. */
+export class Driver {
+  readonly #clock: VirtualClock;
+  /** Soonest first. */
+  readonly #goals: Goal[] = [];
+  readonly #lastFired: VirtualTimer[] = [];
+  #fired = 0;
+  #backgroundRounds = 0;
+  #isAwake = false;
+  #alarm: NodeJS.Timeout | undefined;
+  /** The real time since which there has been nothing to do and nothing to wait for. */
+  #idleSince: number | undefined;
+
+  constructor(clock: VirtualClock) {
+    this.#clock = clock;
+  }
+
+  get isIdle(): boolean {
+    return this.#idleSince !== undefined;
+  }
+
+  get isNearLimit(): boolean {
+    return this.#fired + LAST_TIMERS >= this.#clock.owner.scope.settings.timerLimit;
+  }
+
+  addGoal(goal: Goal): void {
+    this.#goals.splice(this.#goals.findLastIndex(({ time }) => time <= goal.time) + 1, 0, goal);
+    this.#clock.time.stand();
+    this.wake();
+  }
+
+  /** Says that there is something new for the clock itself to do. */
+  wake(): void {
+    this.#idleSince = undefined;
+    this.look();
+  }
+
+  /** Has the driver look around after the next poll for I/O. */
+  look(): void {
+    if (this.#isAwake || !this.#clock.isRunning) return;
+    this.#isAwake = true;
+    ownResource(() => outsideScope(() => natives.setImmediate(this.#turn)));
+  }
+
+  /** Brings a flowing clock up to date, before real work calls back. */
+  catchUp(): void {
+    const { time, queue } = this.#clock;
+    time.catchUp(Math.min(queue.peek()?.due ?? Infinity, this.#goals[0]?.time ?? Infinity));
+  }
+
+  stop(): void {
+    natives.clearTimeout(this.#alarm);
+    this.#lastFired.length = 0;
+    for (const goal of this.#goals.splice(0)) goal.resolve();
+  }
+
+  readonly #turn = (): void => {
+    if (!this.#clock.isRunning) return;
+    let nap = 0;
+    try {
+      this.catchUp();
+      nap = this.#move();
+    } finally {
+      this.#isAwake = monitor.isFiring = false;
+      natives.clearTimeout(this.#alarm);
+      if (nap <= 0) this.look();
+      else if (this.#clock.isRunning) this.#sleep(Math.min(nap, LONGEST_NAP));
+    }
+  };
+
+  #sleep(delay: number): void {
+    this.#alarm = ownResource(() => natives.setTimeout(() => this.look(), Math.ceil(delay)));
+  }
+
+  /** Does the next thing that can be done, and returns the real milliseconds to wait before looking again. */
+  #move(): number {
+    const { queue, time, surroundings, isManual } = this.#clock;
+    const next = queue.peek();
+    if (next && next.due <= time.elapsed) return this.#fire(false);
+    const [goal] = this.#goals;
+    const untilDue = isManual ? Infinity : Math.min(next?.due ?? Infinity, goal?.time ?? Infinity) - time.elapsed;
+    const wait = surroundings.timeToWait();
+    if (wait === 'turn') return 0;
+    if (wait > 0) {
+      this.#idleSince = undefined;
+      if (goal && natives.now() >= goal.deadline) return this.#reach(time.elapsed);
+      time.flow();
+      return surroundings.hasImmediates() ? 0 : Math.min(wait, untilDue || Infinity);
+    }
+    if (goal && !(next && next.due <= goal.time)) return this.#reach(goal.time);
+    if (next && (goal || this.#mayJump(next))) return this.#fire(surroundings.isEmpty());
+    time.flow();
+    return Math.min(this.#idle(), untilDue);
+  }
+
+  #mayJump(next: VirtualTimer): boolean {
+    if (this.#clock.isManual || this.#isHeld()) return false;
+    if (this.#backgroundRounds < BACKGROUND_ROUNDS || !isBackground(next)) return true;
+    if (this.#clock.queue.all().every(isBackground)) return false;
+    this.#backgroundRounds = 0;
+    return true;
+  }
+
+  #isHeld(): boolean {
+    const clock = this.#clock;
+    return clock.holds.size > 0 || runningClocks.some(({ outer, driver }) => outer === clock && !driver.isIdle);
+  }
+
+  #reach(time: number): number {
+    this.#clock.time.jumpTo(time);
+    this.#goals.shift()?.resolve();
+    this.#idleSince = undefined;
+    return 0;
+  }
+
+  /** Fires the next timer and those due with it. If `mayGoOn`, later ones too, while nothing but promises stirs. */
+  #fire(mayGoOn: boolean): number {
+    const { queue, time, leftovers, surroundings } = this.#clock;
+    const { stirs } = surroundings;
+    this.#idleSince = undefined;
+    monitor.isFiring = true;
+    for (let timer = queue.peek(), left = BATCH; timer && this.#count(timer);) {
+      queue.shift();
+      time.jumpTo(timer.due);
+      if (!leftovers.park(timer)) call(timer);
+      if (!drainMicrotasks() || !this.#clock.isRunning) break;
+      timer = queue.peek();
+      if (!timer || timer.due <= time.elapsed) continue;
+      const [goal] = this.#goals;
+      const isAllowed = goal ? timer.due <= goal.time : this.#mayJump(timer);
+      if (!mayGoOn || !isAllowed || surroundings.stirs !== stirs || --left === 0) break;
+    }
+    return 0;
+  }
+
+  /** Counts a timer that is about to fire, and returns false if it is one too many. */
+  #count(timer: VirtualTimer): boolean {
+    const clock = this.#clock;
+    this.#backgroundRounds = isBackground(timer) ? this.#backgroundRounds + 1 : 0;
+    if (this.isNearLimit) this.#lastFired.unshift(timer);
+    const limit = clock.owner.scope.settings.timerLimit;
+    if (++this.#fired <= limit) return true;
+    // Whoever is advancing the clock must not go on as if it had moved.
+    for (const goal of this.#goals.splice(0)) if (goal.deadline !== Infinity) goal.resolve();
+    for (const each of clock.queue.all()) if (each.scope) each.clear();
+    clock.owner.fail(runaway(clock, limit, this.#lastFired.splice(0)));
+    this.#fired = 0;
+    return false;
+  }
+
+  /** Fails the body if nothing can wake it, and returns how long to wait before looking again. */
+  #idle(): number {
+    const clock = this.#clock;
+    if (this.#isHeld() || clock.surroundings.pending().length > 0) {
+      this.#idleSince = undefined;
+      return Infinity;
+    }
+    const now = natives.now();
+    if (this.#idleSince === undefined) clock.outer?.driver.look();
+    const left = (this.#idleSince ??= now) + STUCK_AFTER - now;
+    if (left > 0) return left;
+    if (clock.owner.isInBody() && !clock.hasCompany()) clock.owner.fail(stuck(clock));
+    return STUCK_AFTER;
+  }
+}
+
+function isBackground(timer: VirtualTimer): boolean {
+  return timer.isInterval && !timer.isReferenced;
+}
+
+/** What a callback throws is an uncaught exception of its test, as on real timers. */
+function call(timer: VirtualTimer): void {
+  try {
+    timer.fire();
+  } catch (error) {
+    timer.runInAsyncScope(() =>
+      mainProcess.nextTick(() => {
+        throw error;
+      }),
+    );
+  }
+}

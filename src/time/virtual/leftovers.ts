@@ -1,0 +1,71 @@
+import { natives } from '../../scope/natives.js';
+import type { Scope } from '../../scope/scope.js';
+import type { VirtualClock } from './clock.js';
+import type { VirtualTimer } from './timer.js';
+
+/** Leftovers may start this many further timers, and ten for each of their own number. Any more come from a poller. */
+const FURTHER_TIMERS = 1000;
+const LAST_TIMERS = 20;
+
+interface Run {
+  /** The last timer from before the run. */
+  readonly lastSerial: number;
+  allowance: number;
+  readonly parked: VirtualTimer[];
+}
+
+/** Runs out the timers that a body has left on a clock. */
+export class Leftovers {
+  readonly #clock: VirtualClock;
+  readonly #runs = new Map<Scope | undefined, Run>();
+
+  constructor(clock: VirtualClock) {
+    this.#clock = clock;
+  }
+
+  /** Whether a timer that starts now may be a poller's last, which a leak report has to name. */
+  get isNearBound(): boolean {
+    return this.#runs.size > 0 && [...this.#runs.values()].some(({ allowance }) => allowance < LAST_TIMERS);
+  }
+
+  /** The pending timers that are the scope's own. */
+  of(scope: Scope): VirtualTimer[] {
+    return this.#clock.queue.all().filter((timer) => timer.scope?.owner === scope);
+  }
+
+  /**
+   * Fires the scope's one-shot timers, and lets `settleWork` wait for its real work, until neither sets off the other.
+   * Real I/O may hold that up until a quiet window after the real time `deadline`.
+   */
+  async runOut(scope: Scope, deadline: number, settleWork: () => Promise<void>): Promise<void> {
+    const clock = this.#clock;
+    const allowance = deadline === -Infinity ? deadline : FURTHER_TIMERS + 10 * this.of(scope).length;
+    const run: Run = { lastSerial: allowance < 0 ? -1 : clock.armings, allowance, parked: [] };
+    this.#runs.set(scope, run);
+    clock.renewTraces();
+    const lastDue = (): number =>
+      clock.isRunning && natives.now() < deadline + clock.quietWindow
+        ? this.of(scope).reduce((last, timer) => (isLeftToFire(timer, run) ? Math.max(last, timer.due) : last), -1)
+        : -1;
+    do {
+      for (let due = lastDue(); due >= 0; due = lastDue()) await clock.advanceTo(due, deadline + clock.quietWindow);
+      await settleWork();
+    } while (lastDue() >= 0);
+    this.#runs.delete(scope);
+    // An `afterEach` hook may wait for them, or clear them.
+    for (const timer of run.parked) if (timer.isPending) clock.arm(timer, timer.delay);
+  }
+
+  /** Sets a timer that is due aside, if its body has ended and it is not one to run out. */
+  park(timer: VirtualTimer): boolean {
+    const run = this.#runs.size > 0 && timer.scope ? this.#runs.get(timer.scope.owner) : undefined;
+    if (!run) return false;
+    if (!isLeftToFire(timer, run)) return run.parked.push(timer) > 0;
+    if (timer.serial > run.lastSerial) run.allowance--;
+    return false;
+  }
+}
+
+function isLeftToFire(timer: VirtualTimer, run: Run): boolean {
+  return timer.isReferenced && !timer.isInterval && (timer.serial <= run.lastSerial || run.allowance > 0);
+}

@@ -1,0 +1,56 @@
+// A virtual timer's handle is a real `Timeout` that is in none of Node's lists. So Node's own code checks its delay,
+// clears it, gives it a number and prints it, and only the moment of firing is ours.
+import { unsupported } from '../../scope/errors.js';
+import { natives } from '../../scope/natives.js';
+
+export interface Timeout extends NodeJS.Timeout {
+  _idleTimeout: number;
+  _idlePrev: Timeout | null;
+  _idleNext: Timeout | null;
+  _timerArgs: unknown[] | undefined;
+  _repeat: number | null;
+  _destroyed: boolean;
+}
+
+interface TimeoutClass {
+  new (callback: unknown, delay: unknown, args: unknown[] | undefined, repeats: boolean, hasRef: boolean): Timeout;
+  readonly prototype: Timeout;
+}
+
+const FIELDS = ['_idleTimeout', '_idlePrev', '_idleNext', '_onTimeout', '_timerArgs', '_repeat', '_destroyed'];
+
+let found: TimeoutClass | undefined;
+let refresh: (this: Timeout) => unknown;
+
+/** Node's `Timeout`, which nothing exports. */
+export function timeoutClass(): TimeoutClass {
+  if (found) return found;
+  const probe = natives.setTimeout(() => {}, 1);
+  natives.clearTimeout(probe);
+  if (typeof probe !== 'object' || !FIELDS.every((field) => field in probe)) {
+    throw unsupported("Node's Timeout class, on which virtual time builds", 'Node 20.19 and later');
+  }
+  refresh = probe.refresh;
+  return (found = probe.constructor as TimeoutClass);
+}
+
+/** Takes `handle` out of Node's list, so that real time never fires it. */
+export function unlink(handle: Timeout): void {
+  const { _idleNext: next, _idlePrev: previous } = handle;
+  if (next) next._idlePrev = previous;
+  if (previous) previous._idleNext = next;
+  handle._idleNext = handle._idlePrev = null;
+}
+
+/** Marks `handle` as Node marks one that has fired: it no longer keeps the process alive, and can be refreshed. */
+export function retire(handle: Timeout): void {
+  const hadRef = handle.hasRef();
+  handle.unref();
+  handle._destroyed = true;
+  if (hadRef) handle.ref();
+}
+
+/** Node's own `refresh`, whatever has been put in its place. */
+export function refreshOnRealTime(handle: Timeout): void {
+  refresh.call(handle);
+}

@@ -1,0 +1,77 @@
+import { count } from '../../scope/show.js';
+import { type Frame, quoteCaller, quoteLine, type Trace, userFramesOf, withFrames } from '../../scope/traces.js';
+import { formatDuration } from '../duration.js';
+import type { VirtualClock } from './clock.js';
+import type { VirtualTimer } from './timer.js';
+
+const MOST_LINES = 8;
+
+/** Something that a body may be waiting for. */
+export interface Pending {
+  readonly name: string;
+  readonly origin: Trace | undefined;
+}
+
+/** The error for a body that nothing can wake. */
+export function stuck(clock: VirtualClock): Error {
+  const timers = clock.pending();
+  const [reason, fix] =
+    clock.isManual && timers.length > 0
+      ? [
+          'its clock is manual and nothing is moving it',
+          "call `await clock.advance(duration)` first, or use the 'virtual' clock.",
+        ]
+      : [
+          `no ${timers.length > 0 ? "timer other than unref'd intervals" : 'timer'} is pending and no I/O is open`,
+          'settle what it waits for. If that is work which the clock cannot see, wrap it in clock.hold().',
+        ];
+  return report(clock, `The test is stuck: ${reason}, so nothing can wake it.`, timers, fix);
+}
+
+/** The error that goes with the runner's timeout. */
+export function timedOut(clock: VirtualClock, real: readonly Pending[]): Error {
+  const problem = `The test ran out of real time, with its clock ${formatDuration(clock.now())} on from the start.`;
+  const fix = 'end or close what it waits for, or give the test a longer timeout.';
+  return report(clock, problem, [...real, ...clock.pending()], fix);
+}
+
+/** The error for a clock that has fired too many timers. `latest` are those that were started or fired last. */
+export function runaway(clock: VirtualClock, limit: number, latest: readonly VirtualTimer[]): Error {
+  const culprits = latest.filter(({ origin }) => userFramesOf(origin).length > 0);
+  const lines = [
+    `The virtual clock stopped after ${limit.toLocaleString('en')} timers and ${formatDuration(clock.now())}: they seem to be in a runaway loop.`,
+    ...list('The last to fire:', culprits.length > 0 ? culprits : latest),
+    'Fix: stop the loop, or settle what the test waits for. If it needs that many, raise configure({ timerLimit }).',
+  ];
+  return failure(lines, culprits[0] ? userFramesOf(culprits[0].origin) : waitingFrames(clock));
+}
+
+function report(clock: VirtualClock, problem: string, pending: readonly Pending[], fix: string): Error {
+  const frames = waitingFrames(clock);
+  const waits = frames.map((frame) => `Waiting at ${quoteLine(frame)}`);
+  return failure([problem, ...waits, ...list('Pending:', pending), `Fix: ${fix}`], frames.slice(0, 1));
+}
+
+function waitingFrames({ waits, owner }: VirtualClock): Frame[] {
+  const frames = waits.sites().slice(0, MOST_LINES);
+  const site = frames.length === 0 && owner.site();
+  return site ? [{ ...site, text: `    at ${site.file}:${site.line}:${site.column}` }] : frames;
+}
+
+function list(heading: string, pending: readonly Pending[]): string[] {
+  const shown = pending.slice(0, 10 * MOST_LINES).map(({ name, origin }) => {
+    const caller = origin && quoteCaller(origin);
+    return `- ${name}${caller ? `, started at ${caller}` : ''}`;
+  });
+  const lines = [...new Set(shown)].slice(0, MOST_LINES);
+  const isCut = lines.length === MOST_LINES && pending.length > MOST_LINES;
+  return lines.length === 0
+    ? []
+    : [heading, ...lines, ...(isCut ? [`- … of ${count(pending.length, 'item')} in all`] : [])];
+}
+
+function failure(lines: readonly string[], frames: readonly Frame[]): Error {
+  const error = new Error(lines.join('\n'));
+  Object.defineProperty(error, 'name', { value: 'TestFailedError', writable: true, configurable: true });
+  return withFrames(error, frames);
+}

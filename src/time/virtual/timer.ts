@@ -1,0 +1,80 @@
+import { AsyncResource } from 'node:async_hooks';
+import { natives } from '../../scope/natives.js';
+import type { Scope } from '../../scope/scope.js';
+import type { Origin } from '../../scope/work/job.js';
+import { createStamp } from '../../scope/work/stamp.js';
+import { setOrigin } from '../../scope/work/tracker.js';
+import { formatDuration } from '../duration.js';
+import type { VirtualClock } from './clock.js';
+import { refreshOnRealTime, retire, type Timeout } from './node-timeout.js';
+
+export const VIRTUAL_TIMER = 'whenready.Timer';
+
+const armings = createStamp<VirtualTimer | undefined>();
+
+/** The last time that `handle` was put on a virtual clock, unless it has gone back to real time since. */
+export function armingOf(handle: object): VirtualTimer | undefined {
+  return armings.get(handle);
+}
+
+/** One arming of a `Timeout` on a virtual clock, with the async context in which it is to fire. */
+export class VirtualTimer extends AsyncResource {
+  readonly clock: VirtualClock;
+  readonly handle: Timeout;
+  /** There is none for a timer that is not a test's own, and so has to outlive the clock. */
+  readonly scope: Scope | undefined;
+  readonly origin: Origin | undefined;
+  delay: number;
+  due = 0;
+  /** Counts the clock's armings. */
+  serial = 0;
+
+  constructor(clock: VirtualClock, handle: Timeout, scope: Scope | undefined, origin: Origin | undefined) {
+    super(VIRTUAL_TIMER, { requireManualDestroy: true });
+    this.clock = clock;
+    this.handle = handle;
+    this.scope = scope;
+    this.origin = origin;
+    this.delay = Math.trunc(handle._idleTimeout);
+    armings.set(handle, this);
+    if (scope && origin) setOrigin(this, scope, origin);
+  }
+
+  get name(): string {
+    return `${this.isInterval ? 'an interval' : 'a timer'} of ${formatDuration(this.delay)}`;
+  }
+
+  get isInterval(): boolean {
+    return Boolean(this.handle._repeat);
+  }
+
+  get isReferenced(): boolean {
+    return this.handle.hasRef();
+  }
+
+  /** False once it has fired for the last time, been cleared, or been replaced by a refresh. */
+  get isPending(): boolean {
+    return !this.handle._destroyed && armings.get(this.handle) === this;
+  }
+
+  /** Calls back, and throws what the callback throws. */
+  fire(): void {
+    const { handle } = this;
+    try {
+      this.runInAsyncScope(handle._onTimeout, handle, ...(handle._timerArgs ?? []));
+    } finally {
+      if (this.isPending && handle._repeat) this.clock.arm(this, Math.trunc(handle._repeat));
+      else if (this.isPending) retire(handle);
+    }
+  }
+
+  clear(): void {
+    natives.clearTimeout(this.handle);
+  }
+
+  /** Puts the timer back on real time, where its delay starts again. */
+  release(): void {
+    armings.set(this.handle, undefined);
+    refreshOnRealTime(this.handle);
+  }
+}
