@@ -9,6 +9,7 @@ import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/runn
 import { armingOf } from '../virtual/timer.js';
 import { callerOf, clockOfCaller } from './callers.js';
 import { forward } from './forward.js';
+import { forwardWindowIntervals, takeWindowInterval } from './window-intervals.js';
 
 const nativeSetInterval = timers.setInterval;
 
@@ -28,7 +29,8 @@ function starter(repeats: boolean): ProxyHandler<Callable> {
       }
       const rest = args.length > 2 ? args.slice(2) : undefined;
       const handle = unwatched(() => new (timeoutClass())(args[0], args[1], rest, repeats, true));
-      clock.adopt(handle, caller === 'node' ? undefined : scope, origin);
+      const timer = clock.adopt(handle, caller === 'node' ? undefined : scope, origin);
+      if (takeWindowInterval()) timer.isInterval = true;
       return handle;
     },
   };
@@ -47,6 +49,7 @@ function forwardIn(owner: Pick<typeof timers, 'setTimeout' | 'setInterval'>): bo
 /** Clearing needs no forwarder, and the timers that Node starts for itself are found by the monitor. */
 export function forwardTimers(realm: typeof globalThis): void {
   forwardIn(realm);
+  forwardWindowIntervals(realm);
   if (forwardIn(timers)) (nativeRequire('node:module') as typeof import('node:module')).syncBuiltinESMExports();
 }
 

@@ -84,9 +84,10 @@ export class VirtualClock implements ScopeClock {
   }
 
   /** Takes over the firing of `handle`. */
-  adopt(handle: Timeout, scope: Scope | undefined, origin: Trace | undefined): void {
+  adopt(handle: Timeout, scope: Scope | undefined, origin: Trace | undefined): VirtualTimer {
     const timer = new VirtualTimer(this, handle, scope, origin);
     this.arm(timer, timer.delay);
+    return timer;
   }
 
   arm(timer: VirtualTimer, delay: number): void {
@@ -99,7 +100,11 @@ export class VirtualClock implements ScopeClock {
 
   /** Records where a timer is being started, if this is one of those that are traced. */
   trace(above: Callable): Trace | undefined {
-    const isTraced = this.#tracesLeft-- > 0 || this.armings % TRACE_EVERY === 0 || this.driver.isNearLimit || this.leftovers.isNearBound;
+    const isTraced =
+      this.#tracesLeft-- > 0 ||
+      this.armings % TRACE_EVERY === 0 ||
+      this.driver.isNearLimit ||
+      this.leftovers.isNearBound;
     return isTraced ? captureTrace(above, 16) : undefined;
   }
 

@@ -24,6 +24,7 @@ export class VirtualTimer extends AsyncResource {
   /** There is none for a timer that is not a test's own, and so has to outlive the clock. */
   readonly scope: Scope | undefined;
   readonly origin: Origin | undefined;
+  isInterval: boolean;
   delay: number;
   due = 0;
   /** Counts the clock's armings. */
@@ -35,6 +36,7 @@ export class VirtualTimer extends AsyncResource {
     this.handle = handle;
     this.scope = scope;
     this.origin = origin;
+    this.isInterval = Boolean(handle._repeat);
     this.delay = Math.trunc(handle._idleTimeout);
     armings.set(handle, this);
     if (scope && origin) setOrigin(this, scope, origin);
@@ -42,10 +44,6 @@ export class VirtualTimer extends AsyncResource {
 
   get name(): string {
     return `${this.isInterval ? 'an interval' : 'a timer'} of ${formatDuration(this.delay)}`;
-  }
-
-  get isInterval(): boolean {
-    return Boolean(this.handle._repeat);
   }
 
   get isReferenced(): boolean {
