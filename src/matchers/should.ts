@@ -6,20 +6,20 @@ import { isError } from '../scope/show.js';
 import { type Callable, captureTrace } from '../scope/traces.js';
 import { judgeOf, type Matcher, type Verdict } from './matcher.js';
 
-function assertMatch(api: Callable, [actual, matcher, ...others]: readonly unknown[]): Assertion {
+/** Not to be called in tail position, where Bun drops the frame of `api`, and with it the way to the user's line. */
+function assertMatch(api: Callable, [actual, matcher, ...others]: readonly unknown[]): void {
   assertionRan(api);
   let found: Verdict;
   try {
     if (others.length > 0) {
-      throw badArgument(`What follows the matcher`, 'nothing', others[0], TypeError, 'Join matchers with .and().');
+      throw badArgument('What follows the matcher', 'nothing', others[0], TypeError, 'Join matchers with .and().');
     }
     found = judgeOf('matcher', matcher)(actual);
   } catch (error) {
     // An assertion that could not be made must no more be swallowed than one that failed.
     throw isError(error) ? assertionFailed(error) : error;
   }
-  if (found.matches) return succeed;
-  throw mismatch(captureTrace(api), found.failure(), found.diff?.());
+  if (!found.matches) throw mismatch(captureTrace(api), found.failure(), found.diff?.());
 }
 
 /**
@@ -31,11 +31,13 @@ function assertMatch(api: Callable, [actual, matcher, ...others]: readonly unkno
  */
 export function should<T>(actual: T, matcher: Matcher<T>): Assertion;
 export function should(...args: unknown[]): Assertion {
-  return assertMatch(should, args);
+  assertMatch(should, args);
+  return succeed;
 }
 
 /** `should`, for those who prefer the word. */
 export function must<T>(actual: T, matcher: Matcher<T>): Assertion;
 export function must(...args: unknown[]): Assertion {
-  return assertMatch(must, args);
+  assertMatch(must, args);
+  return succeed;
 }
