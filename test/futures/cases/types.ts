@@ -1,8 +1,10 @@
 import { EventEmitter, on } from 'node:events';
 import { createServer } from 'node:http';
+import fc from 'fast-check';
 import { expectTypeOf } from 'vitest';
-import { expectCall, type Probe, probe } from 'whenready';
+import { type Assertion, expectCall, type Probe, probe } from 'whenready';
 import { be, have, startWith } from 'whenready/matchers';
+import { forAll } from 'whenready/property';
 
 type Message = { kind: 'ping' } | { kind: 'data'; bytes: number };
 declare const lines: AsyncIterable<string>;
@@ -36,3 +38,21 @@ await inbox.fishForMessage(async () => true);
 probe(new EventEmitter());
 // @ts-expect-error a misspelt option
 expectCall(() => {}, { time: 2 });
+
+expectTypeOf(forAll(fc.nat(), (n) => expectTypeOf(n).toBeNumber())).toEqualTypeOf<Promise<Assertion>>();
+await forAll(
+  fc.nat(),
+  fc.string(),
+  (n, text) => expectTypeOf([n, text] as const).toEqualTypeOf<readonly [number, string]>(),
+  {
+    clock: 'virtual',
+    examples: [[1, 'a']],
+  },
+);
+await forAll(fc.nat(), fc.string(), (n) => n >= 0);
+// @ts-expect-error no arbitrary
+await forAll(() => true);
+// @ts-expect-error a value of another type
+await forAll(fc.nat(), (text: string) => text === '');
+// @ts-expect-error an example of another type
+await forAll(fc.nat(), (n) => n >= 0, { examples: [['a']] });

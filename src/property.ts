@@ -1,0 +1,1 @@
+export { forAll, type ForAllOptions } from './specs/for-all.js';

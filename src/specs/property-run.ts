@@ -1,0 +1,112 @@
+import { lateFailure, missingAwait } from '../guard/late-failures.js';
+import { levelOf } from '../guard/levels.js';
+import type { TestOptions } from '../guard/test-options.js';
+import { toError } from '../guard/wording.js';
+import { failureDelivered } from '../scope/assertion-events.js';
+import { Scope } from '../scope/scope.js';
+import { type FindingKind, settingsOf } from '../scope/settings.js';
+import { type Stray, takeStrays } from '../scope/strays.js';
+import { type Trace, userFramesOf } from '../scope/traces.js';
+import { settleDeadline, settleWork } from '../scope/work/settle.js';
+import { TestTime } from '../time/test-time.js';
+
+export interface RunOptions {
+  readonly clock: NonNullable<TestOptions['clock']>;
+  /** The date at which a virtual clock starts. */
+  readonly now: number;
+  /** The scope of the test, if it is guarded. */
+  readonly outer: Scope | undefined;
+  readonly trace: Trace;
+}
+
+/** One run of a property: a small test of its own, which answers for all that its body starts. */
+export class PropertyRun {
+  readonly #scope: Scope;
+  readonly #time: TestTime;
+  /** The errors that came after the body. One that comes before ends it. */
+  readonly #strays: Stray[] = [];
+  #interrupt: ((error: unknown) => void) | undefined;
+
+  constructor({ clock, now, outer, trace }: RunOptions) {
+    const settings = outer?.settings ?? settingsOf(globalThis);
+    this.#scope = new Scope({ settings, parent: outer, onStray: (stray) => this.#onStray(stray) });
+    this.#time = new TestTime(this.#scope, {
+      mode: clock,
+      now,
+      outer,
+      realm: globalThis,
+      site: () => userFramesOf(trace)[0],
+      interrupt: (error) => this.#interrupt?.(error),
+    });
+  }
+
+  /** Runs `body`, waits for the work that it left, and gives what went wrong, the most telling first. */
+  async failuresOf(body: () => unknown): Promise<unknown[]> {
+    const [scope, time] = [this.#scope, this.#time];
+    try {
+      const errors = time.takeErrors();
+      if (errors.length === 0) await this.#runBody(body).catch((error: unknown) => errors.push(error));
+      scope.bodyEnded = true;
+      time.endPhase(true);
+      const deadline = settleDeadline(scope);
+      await time.runOut(errors.length === 0, deadline, () => settleWork(scope, deadline));
+
+      const late = takeStrays(this.#strays).filter(({ error }) => !errors.includes(error));
+      errors.push(
+        ...late.map((stray) =>
+          toError(
+            lateFailure(stray, scope, () => false),
+            false,
+          ),
+        ),
+        ...time.takeErrors(),
+      );
+      // What a failed run left undone is a consequence, and no concern of the test either.
+      if (errors.length === 0) errors.push(...this.#unmetExpectations());
+      if (errors.length > 0) scope.obligations.clear();
+      errors.forEach(failureDelivered);
+      return errors;
+    } finally {
+      scope.finalChecks.length = 0;
+      time.close();
+      scope.close();
+    }
+  }
+
+  #runBody(body: () => unknown): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      this.#interrupt = reject;
+      this.#scope.work.beginBody();
+      this.#time.beginBody();
+      void this.#scope.run(() => Promise.resolve(body()).then(resolve, reject));
+    });
+  }
+
+  #onStray(stray: Stray): boolean {
+    const scope = this.#scope;
+    if (!scope.isOpen || !this.#failsOn('late-failure')) return scope.parent?.owner.onStray(stray) ?? false;
+    this.#strays.push(stray);
+    // The error may be the reason why the body will never end, and then nothing would shrink.
+    if (!scope.bodyEnded) this.#interrupt?.(stray.error);
+    return true;
+  }
+
+  #unmetExpectations(): unknown[] {
+    const { finalChecks, obligations } = this.#scope;
+    const errors: unknown[] = [];
+    for (const check of finalChecks) {
+      try {
+        check();
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    const dropped = this.#failsOn('missing-await') ? [...obligations].filter((each) => !each.isMet()) : [];
+    return [...errors, ...dropped.map((obligation) => toError(missingAwait(obligation), false))];
+  }
+
+  /** A finding that is not an error is left to the test, which warns of it or excuses it. */
+  #failsOn(kind: FindingKind): boolean {
+    return levelOf(kind, this.#scope) === 'error' && !this.#scope.allowed.has(kind);
+  }
+}
