@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { be, equal, not, should, startWith } from 'whenready/matchers';
 import { matches, messageOf, seeded, thrownBy } from './support.ts';
 
@@ -105,6 +105,15 @@ test('NaN equals itself, zero has no sign, and order and a null prototype do not
   should([NaN, -0], equal([NaN, 0]));
   should(Object.assign(Object.create(null), { a: 1, b: 2 }), equal({ b: 2, a: 1 }));
   should(new Map([[1, 2]]).set({}, 3).set([], 4), equal(new Map([[[], 4]]).set({}, 3).set(1, 2)));
+});
+
+test("a date from the runner's fake timers equals a real one", () => {
+  const real = new Date(5);
+  vi.useFakeTimers({ now: 5 });
+  onTestFinished(() => vi.useRealTimers());
+  const fake = new Date();
+  should([real, fake], equal([fake, real]));
+  should(real, be.a(Date));
 });
 
 test('two classes with one name differ', () => {

@@ -43,6 +43,8 @@ test('values from Node itself', async () => {
     structuredClone({ at: [new Date(0)], seen: new Set([/a/]) }),
     equal({ at: [new Date(0)], seen: new Set([/a/]) }),
   );
+  const { mtime } = require('node:fs').statSync('.');
+  should(mtime, be.a(Date).and(equal(new Date(mtime.getTime()))));
   should(new TextEncoder().encode('a'), equal(new Uint8Array([97])));
 });
 
