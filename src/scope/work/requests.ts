@@ -24,7 +24,7 @@ export class RequestJob implements Job {
   readonly name: string;
   readonly origin: Trace | undefined;
   readonly #type: string;
-  #request: { ondone?: unknown; async?: boolean } | undefined;
+  #request: { ondone?: unknown; oncomplete?: unknown; async?: boolean } | undefined;
 
   constructor(type: string, request: object, origin: Trace | undefined) {
     this.name = requestNames.get(type) ?? 'a crypto operation';
@@ -41,7 +41,9 @@ export class RequestJob implements Job {
     if (!this.#request) return 'done';
     // Synchronous crypto calls and writes make a request too, which is never answered.
     const ranAtOnce = requestNames.has(this.#type) ? this.#request.async === false : !this.#request.ondone;
-    return ranAtOnce ? 'done' : 'busy';
+    // A file's blob or web stream reads with requests that are pooled, and answered in C++.
+    const isPooled = this.#type === 'FSREQCALLBACK' && !this.#request.oncomplete;
+    return ranAtOnce || isPooled ? 'done' : 'busy';
   }
 }
 

@@ -30,13 +30,15 @@ function judge(script: string): Caller | 'go-between' {
 }
 
 /** Who called `above`, going by the `depth` frames below it. */
-export function callerOf(above: Callable, depth = 4): Caller {
+export function callerOf(above: Callable, depth = 5): Caller {
   for (const site of callSitesBelow(above, depth)) {
     const script = site.getFileName();
     if (!script) continue;
     let verdict = verdicts.get(script);
     if (!verdict) verdicts.set(script, (verdict = judge(script)));
     if (verdict === 'node' && REAL_FUNCTIONS.has(site.getFunctionName() ?? '')) return 'machinery';
+    // A forwarder of ours may stand between the caller and jsdom.
+    if (verdict === 'machinery' && site.getFunctionName() === 'apply') continue;
     if (verdict !== 'go-between') return verdict;
   }
   return 'user';

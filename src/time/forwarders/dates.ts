@@ -41,6 +41,36 @@ const formatGetter: ProxyHandler<() => Callable> = {
   },
 };
 
+/** What is used of `Temporal`, which Node has from version 26 on. */
+interface Temporal {
+  readonly Now: { timeZoneId(): string };
+  readonly Instant: {
+    fromEpochMilliseconds(date: number): { toZonedDateTimeISO(zone: unknown): Record<string, () => unknown> };
+  };
+}
+
+/** The methods of `Temporal.Now`, each with the one that makes its result from a zoned date. */
+const TEMPORAL_READINGS = {
+  instant: 'toInstant',
+  zonedDateTimeISO: undefined,
+  plainDateTimeISO: 'toPlainDateTime',
+  plainDateISO: 'toPlainDate',
+  plainTimeISO: 'toPlainTime',
+};
+
+function forwardTemporal({ Now, Instant }: Temporal): void {
+  for (const [key, convert] of Object.entries(TEMPORAL_READINGS)) {
+    forward<Callable>(Now, key, {
+      apply: function apply(target, self, args): unknown {
+        const clock = clockOfCaller(apply);
+        if (!clock) return Reflect.apply(target, self, args);
+        const zoned = Instant.fromEpochMilliseconds(clock.time.date()).toZonedDateTimeISO(args[0] ?? Now.timeZoneId());
+        return convert ? zoned[convert]?.() : zoned;
+      },
+    });
+  }
+}
+
 export function forwardDates(realm: typeof globalThis): void {
   const original = realm.Date;
   // A subclass, or a copy that shares the prototype, is somebody's fake.
@@ -52,6 +82,7 @@ export function forwardDates(realm: typeof globalThis): void {
   const prototype = realm.Intl?.DateTimeFormat.prototype;
   if (!prototype) return;
   sharedIn(realm, 'intl-forwarders', () => {
+    if ('Temporal' in realm) forwardTemporal(realm.Temporal as Temporal);
     const descriptor = Object.getOwnPropertyDescriptor(prototype, 'format') ?? {};
     forward(descriptor, 'get', formatGetter);
     Object.defineProperty(prototype, 'format', descriptor);

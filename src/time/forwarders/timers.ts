@@ -29,6 +29,7 @@ function starter(repeats: boolean): ProxyHandler<Callable> {
       }
       const rest = args.length > 2 ? args.slice(2) : undefined;
       const handle = unwatched(() => new (timeoutClass())(args[0], args[1], rest, repeats, true));
+      unlink(handle);
       const timer = clock.adopt(handle, caller === 'node' ? undefined : scope, origin);
       if (takeWindowInterval()) timer.isInterval = true;
       return handle;

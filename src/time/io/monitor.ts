@@ -1,6 +1,7 @@
 // Watches the whole thread while any virtual clock runs, and tells each clock of the real work that concerns it.
 import { AsyncResource } from 'node:async_hooks';
 import { types } from 'node:util';
+import { outsideScope } from '../../scope/context.js';
 import { mainProcess } from '../../scope/shared.js';
 import { type Callable, captureTrace } from '../../scope/traces.js';
 import { createStamp } from '../../scope/work/stamp.js';
@@ -8,7 +9,7 @@ import { watchResources } from '../../scope/work/tracker.js';
 import { callerOf } from '../forwarders/callers.js';
 import { forwardRefresh } from '../forwarders/timers.js';
 import type { VirtualClock } from '../virtual/clock.js';
-import { type Timeout, timeoutClass, unlink } from '../virtual/node-timeout.js';
+import { keepListsOpen, type Timeout, timeoutClass, unlink } from '../virtual/node-timeout.js';
 import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/running.js';
 import { armingOf, VIRTUAL_TIMER } from '../virtual/timer.js';
 import { overhearMessages } from './messages.js';
@@ -27,6 +28,7 @@ const { nextTick } = mainProcess;
 const own = createStamp<true>();
 let isWatching = true;
 let isRunnersTimer = false;
+let closeLists: (() => void) | undefined;
 
 /** Runs `start`, whose async resources are no work of any test. */
 export function unwatched<T>(start: () => T): T {
@@ -65,11 +67,13 @@ export function startMonitor(): void {
   overhearServers();
   overhearCompression();
   scanPeers(true);
+  closeLists = outsideScope(keepListsOpen);
   watchResources({ onInit, onCallback });
 }
 
 export function stopMonitor(): void {
   watchResources(undefined);
+  closeLists?.();
   forgetPeers();
   monitor.isAnswering = isRunnersTimer = false;
 }

@@ -12,7 +12,7 @@ import { runningClocks } from '../virtual/running.js';
 import { ChildPeer } from './children.js';
 import { forgetMessages, onMessage, overhearDatagrams } from './messages.js';
 import { type Handle, Peer } from './peer.js';
-import { forgetRoutes, SocketPeer } from './sockets.js';
+import { forgetSockets, http2Streams, SocketPeer } from './sockets.js';
 import { WorkerPeer } from './workers.js';
 
 const peers = new Map<object, Peer>();
@@ -59,7 +59,8 @@ export function workerOfPort(port: object): WorkerPeer | undefined {
 function meetWorker(worker: Worker, isNew: boolean): WorkerPeer {
   const peer = new WorkerPeer(worker, isNew);
   peers.set(worker, peer);
-  for (const port of [peer.port, peer.controlPort].filter((each) => each !== undefined)) {
+  for (const port of [peer.port, peer.controlPort]) {
+    if (!port) continue;
     workersByPort.set(port, peer);
     peers.delete(port);
     forgetMessages(port);
@@ -69,6 +70,7 @@ function meetWorker(worker: Worker, isNew: boolean): WorkerPeer {
 
 /** Takes note of an async resource that is being made, and returns whether it is a handle. */
 export function meetHandle(type: string, resource: object, trace: () => Trace | undefined): boolean {
+  if (type === 'HTTP2STREAM') http2Streams.add(resource);
   if (!isHandleType(type)) return false;
   const peer = meet(resource, true, true);
   if (peer) peer.origin = trace();
@@ -111,7 +113,9 @@ function isRunnersChannel(handle: Handle): boolean {
 /** Meets a socket, server, child or the like by its public object, or else by its handle. */
 function meetOwner(owner: object, isNew: boolean): Peer | undefined {
   if (peek(owner, '_isStdio')) return undefined;
-  const outer = peek(owner, '_handle') ?? peek(peekSymbol(owner, 'state symbol'), 'handle') ?? owner;
+  // A UDP socket keeps its handle elsewhere, and warns of a look at `_handle`.
+  const udpState = peekSymbol(owner, 'state symbol');
+  const outer = (udpState ? peek(udpState, 'handle') : peek(owner, '_handle')) ?? owner;
   const inner = classNameOf(outer) === 'TLSWrap' ? peek(outer, '_parent') : undefined;
   const peer = meet((inner ?? outer) as Handle, isNew);
   if (inner && peer instanceof SocketPeer) peer.cleartext = outer as Handle;
@@ -128,7 +132,7 @@ export function scanPeers(isFirst: boolean): Peer[] {
   for (const owner of active) meetOwner(owner, !isFirst);
   for (const reference of isFirst ? announced : []) {
     const owner = reference.deref();
-    if (owner instanceof threads.Worker) meetWorker(owner, false);
+    if (owner instanceof threads.Worker && owner.threadId !== -1) meetWorker(owner, false);
     else if (owner) meetOwner(owner, false);
   }
   for (const [handle, peer] of peers) {
@@ -159,7 +163,7 @@ export function onPeerCallback(resource: object): boolean {
 
 export function forgetPeers(): void {
   peers.clear();
-  forgetRoutes();
+  forgetSockets();
   forgetMessages();
   workerOrigin = undefined;
 }

@@ -18,8 +18,12 @@ interface StreamHandle extends Handle {
 /** The connected sockets, by the addresses of their two ends. */
 const byRoute = new Map<string, SocketPeer>();
 
-export function forgetRoutes(): void {
+/** The handles of open HTTP/2 streams. Nothing leads from a socket to its own. */
+export const http2Streams = new Set<object>();
+
+export function forgetSockets(): void {
   byRoute.clear();
+  http2Streams.clear();
 }
 
 /** A TCP socket, a pipe, or a server that listens for either. */
@@ -105,12 +109,12 @@ export class SocketPeer extends Peer {
   }
 }
 
-/** Whether `node:http`, `fetch` or `node:http2` has had only part of a response on this socket. */
+/** Whether `node:http` or `fetch` has had only part of a response on this socket, or any HTTP/2 stream has. */
 function isMidResponse(socket: unknown): boolean {
+  for (const stream of http2Streams)
+    if (peek(ownerOfHandle(stream), 'destroyed') !== false) http2Streams.delete(stream);
   const response = peek(peek(socket, '_httpMessage'), 'res');
-  const session = peekSymbol(socket, 'boundSession') ?? peekSymbol(socket, 'kBoundSession');
-  const streams = peek(peekSymbol(session, 'state'), 'streams');
   return Boolean(
-    peek(response, 'complete') === false || peek(peekSymbol(socket, 'parser'), 'statusCode') || peek(streams, 'size'),
+    peek(response, 'complete') === false || peek(peekSymbol(socket, 'parser'), 'statusCode') || http2Streams.size,
   );
 }

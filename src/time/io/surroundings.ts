@@ -75,7 +75,7 @@ export class Surroundings {
       if (until > now && !task.isImmediate) continue;
       if (!task.isBusy()) this.#tasks.delete(task);
       else if (task.isImmediate) hasImmediates = true;
-      else until = task.uncertainSince === undefined ? now + RECHECK : task.uncertainSince + this.#clock.quietWindow;
+      else until = Math.min(now + RECHECK, task.heldUntil?.(this.#clock.quietWindow) ?? Infinity);
     }
     this.#spinningSince = !hasImmediates ? undefined : until > now ? now : (this.#spinningSince ?? now);
     return until;

@@ -1,8 +1,9 @@
 // Work that ends by itself, and so holds a clock until it has.
 import asyncHooks from 'node:async_hooks';
+import { types } from 'node:util';
 import { natives } from '../../scope/natives.js';
 import { mainProcess, nativeRequire, shared } from '../../scope/shared.js';
-import { isThenable, peek } from '../../scope/show.js';
+import { classNameOf, isThenable, peek } from '../../scope/show.js';
 import type { Trace } from '../../scope/traces.js';
 import { CompressionJob, isRequestType, RequestJob } from '../../scope/work/requests.js';
 import { createStamp } from '../../scope/work/stamp.js';
@@ -14,8 +15,8 @@ export interface Task {
   readonly name: string;
   readonly origin: Trace | undefined;
   readonly isImmediate?: true;
-  /** When it started, for one that may never call back. It holds a clock for only a quiet window. */
-  readonly uncertainSince?: number;
+  /** For one that may never call back: the real time at which it stops holding a clock. */
+  readonly heldUntil?: ((quietWindow: number) => number) | undefined;
   isBusy(): boolean;
 }
 
@@ -30,22 +31,43 @@ function activeRequests(): object[] {
   return (mainProcess as { _getActiveRequests?: () => object[] })._getActiveRequests?.() ?? [];
 }
 
+/** A hold for this share of a quiet window, from now. */
+function forWindow(share = 1): (quietWindow: number) => number {
+  const start = natives.now();
+  return (quietWindow) => start + share * quietWindow;
+}
+
+function requestTask(type: string, request: object, origin: Trace | undefined): Task {
+  const job = new RequestJob(type, request, origin);
+  callbacks.set(request, job);
+  if (type.endsWith('REQUEST')) overhear(Object.getPrototypeOf(request) as object, 'run', onCryptoRun);
+  const brief = forWindow(0.1);
+  const isPooled = (): boolean => classNameOf(request) === 'FSReqCallback' && !peek(request, 'oncomplete');
+  return {
+    name: job.name,
+    origin,
+    // Nothing tells when a pooled read ends, so it is given a moment.
+    isBusy: () =>
+      isPooled() || (job.outlook() === 'busy' && (!LISTED.test(type) || activeRequests().includes(request))),
+    heldUntil: (quietWindow) => (isPooled() ? brief(quietWindow) : Infinity),
+  };
+}
+
+/** On newer versions of Node, a job of web crypto gives a promise instead of calling back. */
+function onCryptoRun(_job: object, result: unknown): void {
+  if (types.isPromise(result)) holdUntil('a crypto operation', result).catch(() => {});
+}
+
 /** The task that a new async resource stands for, if it does for one. */
 export function taskFor(type: string, resource: object, trace: () => Trace | undefined): Task | undefined {
   if (type === 'Immediate') {
     return { name: 'an immediate', origin: undefined, isImmediate: true, isBusy: () => !peek(resource, '_destroyed') };
   }
-  if (isRequestType(type) && !WRITES.has(type)) {
-    const job = new RequestJob(type, resource, trace());
-    callbacks.set(resource, job);
-    const isBusy = (): boolean =>
-      job.outlook() === 'busy' && (!LISTED.test(type) || activeRequests().includes(resource));
-    return { name: job.name, origin: job.origin, isBusy };
-  }
+  if (isRequestType(type) && !WRITES.has(type)) return requestTask(type, resource, trace());
   if (type in (asyncHooks as unknown as { asyncWrapProviders: object }).asyncWrapProviders) return undefined;
   let isBusy = true;
   callbacks.set(resource, { onCallback: () => (isBusy = false) });
-  return { name: `a native addon's ${type}`, origin: trace(), uncertainSince: natives.now(), isBusy: () => isBusy };
+  return { name: `a native addon's ${type}`, origin: trace(), heldUntil: forWindow(), isBusy: () => isBusy };
 }
 
 export function onTaskCallback(resource: object): void {
@@ -57,15 +79,17 @@ const promised = new Set<Task>();
 
 /** The tasks that were under way before a clock started. */
 export function earlierTasks(): Task[] {
-  const requests = activeRequests().filter((request) => !('handle' in request));
-  const uncertainSince = natives.now();
+  const requests = activeRequests().filter(
+    (request) => (peek(request, 'oncomplete') ?? peek(request, 'promise')) && !('handle' in request),
+  );
+  const heldUntil = forWindow();
   const name = 'an operation from before the test';
   return [
     ...promised,
     ...requests.map((request) => ({
       name,
       origin: undefined,
-      uncertainSince,
+      heldUntil,
       isBusy: () => activeRequests().includes(request),
     })),
   ];
@@ -77,7 +101,7 @@ export function holdUntil(name: string, promise: Promise<unknown>, isUncertain =
     name,
     origin: undefined,
     isBusy: () => promised.has(task),
-    ...(isUncertain && { uncertainSince: natives.now() }),
+    heldUntil: isUncertain ? forWindow() : undefined,
   };
   promised.add(task);
   for (const { surroundings } of audience()) surroundings.stir(task);

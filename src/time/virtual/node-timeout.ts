@@ -54,3 +54,12 @@ export function retire(handle: Timeout): void {
 export function refreshOnRealTime(handle: Timeout): void {
   refresh.call(handle);
 }
+
+/**
+ * Keeps one far-off timer in Node's lists, until the function that it returns is called. When they run empty Node lets
+ * go of the event loop, and takes hold again only once its count of timers, which has ours in it, rises from 0.
+ */
+export function keepListsOpen(): () => void {
+  const timer = natives.setTimeout(() => {}, 2 ** 31 - 1).unref();
+  return () => natives.clearTimeout(timer);
+}
