@@ -27,6 +27,7 @@ export type CircusEvent =
 
 export interface CircusState {
   readonly currentlyRunningTest?: CircusTest | null;
+  readonly testTimeout: number;
 }
 
 export type CircusHandler = (event: CircusEvent, state: CircusState) => unknown;
@@ -39,12 +40,24 @@ const CORE_HANDLERS = 3;
  * `addEventHandler` could only append, and reporters would then hear of a pass before we fail the test.
  */
 export function addCircusHandlers(realm: object, early: CircusHandler, late: CircusHandler): void {
+  const handlers = handlersIn(realm);
+  handlers.splice(CORE_HANDLERS, 0, late);
+  handlers.unshift(early);
+}
+
+/** A function that gives the file's timeout, which circus shows to nothing but its handlers. */
+export function watchTimeout(realm: object): () => number {
+  let state: CircusState | undefined;
+  handlersIn(realm).push((_event, current) => void (state = current));
+  return () => state?.testTimeout ?? Infinity;
+}
+
+function handlersIn(realm: object): CircusHandler[] {
   const handlers = (realm as Record<symbol, unknown>)[Symbol.for('EVENT_HANDLERS')];
   if (!Array.isArray(handlers) || handlers.length < CORE_HANDLERS) {
     throw unsupported("jest-circus's event handlers", `${supported.jest.text}, set up through setupFilesAfterEnv`);
   }
-  handlers.splice(CORE_HANDLERS, 0, late);
-  handlers.unshift(early);
+  return handlers as CircusHandler[];
 }
 
 /** The test whose hook is running. Concurrent tests share their hooks, and only `expect` tells them apart. */

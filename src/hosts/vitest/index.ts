@@ -1,1 +1,2 @@
+export * from './specs.js';
 export { test } from './test.js';

@@ -1,0 +1,62 @@
+import { after, before, describe, test } from 'node:test';
+import { locate } from '../../scope/call-sites.js';
+import type { Entry, Host } from '../../specs/host.js';
+import { stylesOn } from '../../specs/styles.js';
+import { installNodeHost } from './host.js';
+import { runInGroups, suiteBeingDefined } from './suites.js';
+
+installNodeHost(false);
+
+/** Without this flag, node:test has nothing but a complaint for `only`. */
+const takesOnly = process.execArgv.includes('--test-only');
+
+const flaggedTimeout = Number(/--test-timeout[= ](\d+)/.exec(process.execArgv.join(' '))?.[1]) || Infinity;
+
+const parallelChildren = new WeakSet<object>();
+
+/** The timeout for the tests of the suite that is being defined. */
+let timeoutNow: number | undefined;
+
+function noteParallel({ parallel }: Entry): void {
+  const child = parallel && timeoutNow !== undefined && suiteBeingDefined().subtests.at(-1);
+  if (child) parallelChildren.add(child);
+}
+
+const hook =
+  (add: typeof before): Host['beforeAll'] =>
+  (run) => {
+    const timeout = timeoutNow ?? Infinity;
+    add(() => run({ timeout }), { timeout: Infinity });
+  };
+
+const host: Host = {
+  ignoresOnly: true,
+  suite(entry, define) {
+    void describe(entry.title, { ...(takesOnly && entry.only && { only: true }), concurrency: 1 }, () => {
+      const suite = suiteBeingDefined();
+      // node:test records its direct caller, which would be us.
+      if (suite.loc && entry.site) Object.assign(suite.loc, locate(entry.site, globalThis));
+      const outer = timeoutNow;
+      timeoutNow = outer ?? suite.timeout ?? flaggedTimeout;
+      suite.timeout = null;
+      try {
+        define();
+      } finally {
+        timeoutNow = outer;
+      }
+      runInGroups(suite, parallelChildren);
+    });
+    noteParallel(entry);
+  },
+  test(entry, run) {
+    const timeout = timeoutNow ?? Infinity;
+    const options = { ...(takesOnly && entry.only && { only: true }), skip: !run, timeout: Infinity };
+    void test(entry.title, options, ({ signal }) => run?.({ timeout, signal }));
+    noteParallel(entry);
+  },
+  beforeAll: hook(before),
+  afterAll: hook(after),
+};
+
+export const { asyncFunSuite, asyncFunSpec, asyncFlatSpec, asyncWordSpec, asyncFreeSpec, asyncFeatureSpec } =
+  stylesOn(host);

@@ -1,0 +1,23 @@
+import { badArgument } from '../scope/arguments.js';
+import { peek } from '../scope/show.js';
+
+/** Words that follow a verb or `when`, and that every test of a nested suite shares. */
+export interface AfterWord {
+  readonly afterWord: string;
+}
+
+/**
+ * Lets a WordSpec say once what would start the text of several tests.
+ *
+ * @example
+ * const provide = afterWord('provide');
+ * it.should(provide, (it) => it('an iterator', body)); // "… should provide an iterator"
+ */
+export function afterWord(text: string): AfterWord {
+  if (typeof text !== 'string' || text.trim() === '') throw badArgument('text', 'a string with words in it', text);
+  return Object.freeze({ afterWord: text });
+}
+
+export function isAfterWord(value: unknown): value is AfterWord {
+  return typeof peek(value, 'afterWord') === 'string';
+}

@@ -1,0 +1,102 @@
+import { settled } from '../futures/deadline.js';
+import { type RunningTest, runningTest } from '../guard/running-tests.js';
+import { isAssertion } from '../scope/assertion.js';
+import { natives } from '../scope/natives.js';
+import type { TestData } from './fixture.js';
+import { hookFixtures } from './hooks.js';
+import type { RunContext } from './host.js';
+import { type Outcome, outcomeOf, report, succeeded, withErrors } from './outcome.js';
+import { runFixtures } from './run-fixtures.js';
+import { isOutOfFocus } from './selection.js';
+import { dataOf, type Test } from './tree.js';
+import type { Values } from './values.js';
+import { Watchdog } from './watchdog.js';
+
+const NO_ASSERTION = [
+  'The test made no assertion, so it would pass whatever the code did.',
+  'assert something, or return `succeed` if getting to the end is all that it checks.',
+] as const;
+
+/** The body that the runner is given: the fixtures, and inside them the user's body. */
+export async function runTest(test: Test, instanceOf: (test: Test) => Test, context: RunContext): Promise<void> {
+  const runs = test.suites.flatMap(({ run }) => run ?? []);
+  const obstacle: Outcome | undefined = isOutOfFocus(test)
+    ? { status: 'canceled', reason: 'Another test is marked only.' }
+    : runs.find((run) => run.obstacle)?.obstacle;
+  const outcome = obstacle ?? (await new TestRun(instanceOf(test), context).run(test));
+  for (const run of runs) run.record(outcome);
+  report(outcome, test.trace);
+}
+
+class TestRun {
+  readonly #test: Test;
+  readonly #data: TestData;
+  readonly #context: RunContext;
+  readonly #guard: RunningTest;
+  readonly #watchdog: Watchdog;
+
+  constructor(test: Test, context: RunContext) {
+    const guard = runningTest();
+    if (!guard) throw new Error(`whenready could not guard "${test.title}". Is the style imported for this runner?`);
+    this.#test = test;
+    this.#data = dataOf(test);
+    this.#context = context;
+    this.#guard = guard;
+    this.#watchdog = new Watchdog(test.trace);
+  }
+
+  /** `original` is in the suites that hold the suite-wide values, which a fresh instance is not. */
+  async run(original: Test): Promise<Outcome> {
+    const { suites, fixtures, settings } = this.#test;
+    const { timeout, signal } = this.#context;
+    const watchdog = this.#watchdog;
+    const stack = suites.flatMap(({ options, fixtures }, depth) => [
+      original.suites[depth]?.run?.values ?? {},
+      ...hookFixtures({ before: options.beforeEach, after: options.afterEach }),
+      ...fixtures,
+    ]);
+    const run = { data: this.#data, watchdog, limit: Math.max(timeout, settings.timeLimit ?? 0) };
+    const onAbort = (): void => watchdog.interrupt(signal?.reason);
+    this.#guard.takeOver(watchdog.interrupt);
+    signal?.addEventListener('abort', onAbort);
+    const outcome = await runFixtures([...stack, ...fixtures], {}, run, (values) => this.#runBody(values));
+    signal?.removeEventListener('abort', onAbort);
+    return withErrors(outcome, watchdog.missed);
+  }
+
+  async #runBody(values: Values): Promise<Outcome> {
+    const { scope } = this.#guard;
+    const [assertions, checks, obligations] = [
+      scope.assertionCount,
+      scope.finalChecks.length,
+      new Set(scope.obligations),
+    ];
+    const ending = await settled(this.#callBody(values));
+    const own = ending.state === 'fulfilled' ? succeeded : outcomeOf(ending.reason);
+    const outcome = withErrors(own, [
+      ...(await this.#guard.settle(own === succeeded)),
+      ...this.#watchdog.missed.splice(0),
+    ]);
+    if (outcome !== succeeded) {
+      // A fixture may yet pass the test, and what this run left undone is then no fault.
+      scope.allowed.add('unreached-assertion');
+      scope.finalChecks.length = Math.min(checks, scope.finalChecks.length);
+      for (const each of scope.obligations) if (!obligations.has(each)) scope.obligations.delete(each);
+      return outcome;
+    }
+    const hasChecked = scope.assertionCount > assertions || (ending.state === 'fulfilled' && isAssertion(ending.value));
+    return hasChecked ? outcome : withErrors(outcome, [this.#watchdog.failure(...NO_ASSERTION)]);
+  }
+
+  async #callBody(values: Values): Promise<unknown> {
+    const { fn, args, settings } = this.#test;
+    const step = { subject: 'The test', limit: settings.timeLimit ?? this.#context.timeout };
+    const controller = new AbortController();
+    const start = natives.now();
+    const body = (): unknown => fn(...args, values, { ...this.#data, signal: controller.signal });
+    const result = await this.#watchdog.run(step, body, (reason) => controller.abort(reason));
+    // No timer can fire while synchronous code blocks.
+    if (natives.now() - start > (settings.timeLimit ?? Infinity)) throw this.#watchdog.timeout(step);
+    return result;
+  }
+}

@@ -1,0 +1,20 @@
+import { badArgument } from '../scope/arguments.js';
+
+export function checkTags(tags: unknown): void {
+  if (!Array.isArray(tags) || !tags.every((tag) => typeof tag === 'string')) {
+    throw badArgument('tags', 'an array of strings', tags);
+  }
+  const unusable = tags.find((tag) => !/^[^\s,]+$/.test(tag));
+  if (unusable !== undefined) throw badArgument('A tag', 'a word without spaces or commas', unusable, RangeError);
+}
+
+function tagsIn(variable: string): string[] {
+  return process.env[variable]?.split(/[\s,]+/).filter(Boolean) ?? [];
+}
+
+/** Whether the filters let a test run: it needs one of the included tags, if there are any, and no excluded one. */
+export function passesTagFilters(tags: readonly string[]): boolean {
+  const [included, excluded] = [tagsIn('WHENREADY_TAGS'), tagsIn('WHENREADY_EXCLUDE_TAGS')];
+  if (tags.some((tag) => excluded.includes(tag))) return false;
+  return included.length === 0 || tags.some((tag) => included.includes(tag));
+}
