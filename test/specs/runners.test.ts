@@ -109,7 +109,10 @@ describe.for(runners)('on %s', (runner) => {
 
   test('a failed afterAll, an empty suite and a definition that gives a promise each fail their file', async () => {
     const faults = [
-      [`asyncFreeSpec('a', { afterAll: () => fail('still ' + 'open') }, (spec) => spec.in('b', pending));`, 'still open'],
+      [
+        `asyncFreeSpec('a', { afterAll: () => fail('still ' + 'open') }, (spec) => spec.in('b', pending));`,
+        'still open',
+      ],
       [`asyncFreeSpec('a', (spec) => spec('is a test', () => {}));`, '"is a test" has no tests'],
       [`asyncFreeSpec('a', () => Promise.resolve());`, 'A definition cannot be async'],
     ];
