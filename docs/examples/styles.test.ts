@@ -78,7 +78,7 @@ asyncWordSpec('A queue', (it) => {
     it('its items', ({ queue }) => should(queue.items, equal(['a'])));
 
     it.which('a peek', (it) => {
-      it('takes nothing', ({ queue }) => should(queue.peek(), equal(queue.peek())));
+      it('takes nothing', ({ queue }) => should([queue.peek(), ...queue.items], equal(['a', 'a'])));
     });
   });
 });

@@ -6,13 +6,16 @@ import { importing, runners, runSource } from '../support/runners.ts';
 
 const STYLES = 'asyncFunSuite, asyncFunSpec, asyncFlatSpec, asyncWordSpec, asyncFreeSpec, asyncFeatureSpec';
 const WORDS =
-  'afterWord, allow, assume, cancel, eventually, fail, fixture, futureValue, intercept, pending, pendingUntilFixed, succeed, withClue';
+  'afterWord, assume, cancel, eventually, expectCall, fail, fixture, futureValue, intercept, pending, pendingUntilFixed, succeed, withClue';
 const HELPERS =
   'const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms)); const never = () => new Promise(() => {});';
 
 /** Runs `source` with the styles, the vocabulary, `sleep` and `never` on its first line, and with no setup line. */
 export function runSpec(runner, source, options = {}) {
-  const imports = importing(runner, STYLES, `whenready/${runner}`) + importing(runner, WORDS, 'whenready');
+  const imports =
+    importing(runner, STYLES, `whenready/${runner}`) +
+    importing(runner, WORDS, 'whenready') +
+    importing(runner, 'equal, should', 'whenready/matchers');
   return runSource(runner, `${imports} ${HELPERS} ${source}`, { command: false, ...options });
 }
 

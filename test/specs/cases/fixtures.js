@@ -112,6 +112,7 @@ asyncFunSuite('outcomes', (test) => {
   test('passes: a failure that a fixture forgives', forgiving, async () => {
     const check = () => assert.equal(3, 3);
     futureValue(Promise.resolve());
+    expectCall();
     assert.equal(1, 2);
     await sleep(1).then(() => assert.equal(2, 2));
     check();

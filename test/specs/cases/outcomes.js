@@ -1,6 +1,8 @@
 function everyOutcome(add, ignore) {
   add('passes: a chain that asserts', () => sleep(1).then(() => assert.equal(1, 1)));
   add('passes: an await and an assertion', async () => assert.equal(await Promise.resolve(1), 1));
+  add('passes: a matcher', async () => void should(1, equal(1)));
+  add('passes: an expected call', async () => void setTimeout(expectCall(), 5));
   add('passes: succeed', () => succeed);
   add('passes: a promise of succeed', () => sleep(1).then(() => succeed));
   add('passes: an assertion that comes late', async () => {
@@ -16,6 +18,8 @@ function everyOutcome(add, ignore) {
   });
   add('fails: a rejection without an error', () => Promise.reject()); // says: The test failed with undefined
   add('fails: fail', () => fail('no good')); // <- here // says: no good
+  add('fails: a matcher', () => sleep(1).then(() => should(1, equal(2)))); // <- here // says: 1 did not equal 2
+  add('fails: a call that never comes', async () => void expectCall()); // <- here
   add('fails: no assertion', () => sleep(1)); // says: The test made no assertion
   add('fails: the time limit', { timeLimit: 20 }, never); // says: did not finish within its time limit of 20ms
   add('fails: a block that has been fixed', () => pendingUntilFixed(() => {})); // <- here // says: remove pendingUntilFixed()
