@@ -28,6 +28,7 @@ export function openTest(runnersHost: TestHost): GuardedTest {
       if (scope.bodyEnded) return [];
       const errors = await guard.endBody(hasPassed);
       scope.bodyEnded = false;
+      guard.beginBody();
       return errors;
     },
   });

@@ -3,7 +3,7 @@ import { badArgument, checkFunction, checkOneOf, checkOptions } from '../scope/a
 import type { Patience } from '../scope/settings.js';
 import { toMilliseconds } from '../time/duration.js';
 import { parsePatience } from '../time/patience.js';
-import type { Hooks } from './hooks.js';
+import type { AfterHook, BeforeHook } from './hooks.js';
 import type { InheritedOptions } from './option-types.js';
 import type { AnyFixture } from './run-fixtures.js';
 import { checkTags } from './tags.js';
@@ -11,11 +11,11 @@ import { isPlainObject, type Values } from './values.js';
 
 /** The options of a suite or a test, as they come from the user. */
 export interface GivenOptions extends InheritedOptions {
-  readonly beforeAll?: Hooks['before'];
-  readonly afterAll?: Hooks['after'];
+  readonly beforeAll?: BeforeHook;
+  readonly afterAll?: AfterHook;
   readonly suiteFixture?: unknown;
-  readonly beforeEach?: Hooks['before'];
-  readonly afterEach?: Hooks['after'];
+  readonly beforeEach?: BeforeHook;
+  readonly afterEach?: AfterHook;
   readonly fixture?: unknown;
 }
 

@@ -124,8 +124,8 @@ export function addTest(declared: Declared): void {
 
 /** `test` itself, or under `oneInstancePerTest` its twin from a new run of the definition. */
 function instanceOf(test: Test): Test {
-  if (!test.settings.oneInstancePerTest) return test;
   const original = test.suites.find(({ settings }) => settings.oneInstancePerTest) ?? test.suites.at(-1);
+  if (!test.settings.oneInstancePerTest || !original) return test;
   const spec = new Map<string, Test>();
   // The suites around the fresh one are shared, and must not count its tests again.
   const suites = original.suites.map((suite) => ({ ...suite, tests: [] }));

@@ -52,7 +52,7 @@ class TestRun {
     const watchdog = this.#watchdog;
     const stack = suites.flatMap(({ options, fixtures }, depth) => [
       original.suites[depth]?.run?.values ?? {},
-      ...hookFixtures({ before: options.beforeEach, after: options.afterEach }),
+      ...hookFixtures('Each', options.beforeEach, options.afterEach),
       ...fixtures,
     ]);
     const run = { data: this.#data, watchdog, limit: Math.max(timeout, settings.timeLimit ?? 0) };

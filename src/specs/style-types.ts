@@ -35,9 +35,9 @@ interface SuiteWord<Name extends StyleName, Values, Shared, Row extends unknown[
   (title: Title, define: Definition<Row, Styles<Values, Shared>[Name]>): void;
   /** Adds a suite with options, hooks or fixtures. */
   <
-    All = void,
+    All,
     const SuiteStack extends Fixtures<Shared & GivenByHook<All>>,
-    Each = void,
+    Each,
     const Stack extends Fixtures<Values & GivenByHook<All> & GivenBy<SuiteStack> & GivenByHook<Each>>,
   >(
     title: Title,

@@ -43,7 +43,7 @@ export class SuiteRun {
 
   constructor(suite: Suite, { timeout }: RunContext) {
     const { options, settings, suites, trace } = (this.#suite = suite);
-    const fixtures = [...hookFixtures({ before: options.beforeAll, after: options.afterAll }), ...suite.suiteFixtures];
+    const fixtures = [...hookFixtures('All', options.beforeAll, options.afterAll), ...suite.suiteFixtures];
     const outer = suites.reduce<Values>((values, { run }) => ({ ...values, ...run?.values }), {});
     const run = {
       data: dataOf(suite),

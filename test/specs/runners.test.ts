@@ -81,7 +81,7 @@ describe.for(runners)('on %s', (runner) => {
     expect(run.verdict('body').message).toContain('The test did not finish within its time limit of 300ms');
     expect(run.verdict('set-up').message).toContain('The set-up of the fixture never did not finish');
     expect(run.verdict('clean-up').message).toContain('The clean-up of a fixture did not finish');
-    expect(run.verdict('suite').message).toContain('The set-up of a fixture did not finish');
+    expect(run.verdict('suite').message).toContain('The set-up of the fixture beforeAll/afterAll did not finish');
   });
 
   test('parallel tests overlap, and the others run alone', async () => {
@@ -178,6 +178,31 @@ test.for(only('vitest', 'mocha', 'node'))('the JUnit report of %s lists each tes
     expect.stringMatching(/name="[^"]*can peek"[^]*<skipped/),
   ]);
 });
+
+test.for(only('vitest', 'jest'))("a clue shows in %s's own wording of a failure", async (runner) => {
+  const run = await runSpec(
+    runner,
+    `asyncFunSuite('clues', (test) => {
+      test('assert', () => withClue('row' + 3, () => assert.equal(1, 2)));
+      test('expect', () => withClue('row' + 4, () => expect(1).toBe(2)));
+    });`,
+  );
+  expect(run.verdict('assert').message).toContain('row3');
+  expect(run.verdict('expect').message).toContain('row4');
+});
+
+test.for(only('node'))(
+  'fixtures clean up when %s, with no timeout, finds that a body can never end',
+  async (runner) => {
+    const run = await runSpec(
+      runner,
+      `const withLog = fixture(() => {}, () => sleep(5).then(() => require('node:fs').writeFileSync('log', 'clean')));
+    asyncFunSuite('a', (test) => test('stuck', { fixture: withLog }, never));`,
+    );
+    expect(run.failed).toEqual(['stuck']);
+    expect(readFileSync(join(run.folder, 'log'), 'utf8')).toBe('clean');
+  },
+);
 
 test.for(only('vitest', 'node'))('%s has the line of each suite', async (runner) => {
   const reporter = {

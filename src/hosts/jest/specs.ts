@@ -1,4 +1,7 @@
 import { afterAll, beforeAll, describe, test } from '@jest/globals';
+import { printToStderr } from '../../guard/tally.js';
+import { endsTestEarly } from '../../scope/errors.js';
+import { isError, show } from '../../scope/show.js';
 import type { Host, Runnable } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
 import { NO_TIMEOUT } from '../../specs/watchdog.js';
@@ -11,6 +14,24 @@ const timeoutNow = watchTimeout(globalThis);
 
 const body = (run: Runnable) => (): Promise<void> => run({ timeout: timeoutNow() });
 
+/** Jest prints nothing of a file whose tests were all skipped, not even a failed hook. */
+let isFileReported = false;
+
+const testBody = (run: Runnable) => (): Promise<void> =>
+  body(run)().then(
+    () => void (isFileReported = true),
+    (error: unknown) => {
+      isFileReported ||= !endsTestEarly(error);
+      throw error;
+    },
+  );
+
+const cleanUp = (run: Runnable) => (): Promise<void> =>
+  body(run)().catch((error: unknown) => {
+    if (!isFileReported) printToStderr(`A suite failed to clean up: ${isError(error) ? error.stack : show(error)}`);
+    throw error;
+  });
+
 const host: Host = {
   suite({ title, only }, define) {
     (only ? describe.only : describe)(title, define);
@@ -18,10 +39,10 @@ const host: Host = {
   test({ title, only, parallel }, run) {
     if (!run) return test.skip(title, () => {});
     const register = parallel ? test.concurrent : test;
-    (only ? register.only : register)(title, body(run), NO_TIMEOUT);
+    (only ? register.only : register)(title, testBody(run), NO_TIMEOUT);
   },
   beforeAll: (run) => beforeAll(body(run), NO_TIMEOUT),
-  afterAll: (run) => afterAll(body(run), NO_TIMEOUT),
+  afterAll: (run) => afterAll(cleanUp(run), NO_TIMEOUT),
 };
 
 export const { asyncFunSuite, asyncFunSpec, asyncFlatSpec, asyncWordSpec, asyncFreeSpec, asyncFeatureSpec } =

@@ -121,7 +121,11 @@ asyncFunSuite('outcomes', (test) => {
     setTimeout(() => assert.equal(1, 2), 5);
   });
   test('skipped: a failure made canceled', { fixture: becomes({ status: 'canceled', reason: 'flaky' }) }, () => fail());
-  test('fails: a success made failed', { fixture: becomes({ status: 'failed', error: new Error('slow') }) }, () => succeed); // says: slow
+  test(
+    'fails: a success made failed',
+    { fixture: becomes({ status: 'failed', error: new Error('slow') }) },
+    () => succeed,
+  ); // says: slow
   test('fails: an unknown status', { fixture: becomes({ status: 'passed' }) }, () => succeed); // says: must be an Outcome
 
   const retried = async (test) => ((await test()).status === 'failed' ? test() : undefined);
@@ -159,12 +163,16 @@ asyncFunSuite('misuse', (test) => {
 
 asyncFunSuite('hooks', (test) => {
   const afterwards = (name) => (_, outcome) => note(`${name} ${outcome.status}`);
-  test.describe('beforeAll', { beforeAll: broken('no server'), afterAll: afterwards('afterAll'), fixture: a }, (test) => {
-    test('fails: the first under a broken beforeAll', () => succeed); // says: no server
-    test.describe('nested', { beforeAll: () => note('nested') }, (test) => {
-      test('fails: the second under a broken beforeAll', () => succeed); // says: no server
-    });
-  });
+  test.describe(
+    'beforeAll',
+    { beforeAll: broken('no server'), afterAll: afterwards('afterAll'), fixture: a },
+    (test) => {
+      test('fails: the first under a broken beforeAll', () => succeed); // says: no server
+      test.describe('nested', { beforeAll: () => note('nested') }, (test) => {
+        test('fails: the second under a broken beforeAll', () => succeed); // says: no server
+      });
+    },
+  );
   test.describe('beforeEach', { beforeEach: broken('no user'), afterEach: afterwards('afterEach') }, (test) => {
     test('fails: under a broken beforeEach', () => (note('ran'), succeed)); // says: no user
   });
@@ -181,16 +189,21 @@ asyncFunSuite('hooks', (test) => {
 });
 
 asyncFunSuite('after hooks', (test) => {
-  test('passes: the after hooks that were due have run', () => logs('afterAll failed', 'afterEach failed', 'suite failed'));
+  test('passes: the after hooks that were due have run', () =>
+    logs('afterAll failed', 'afterEach failed', 'suite failed'));
 });
 
 asyncFlatSpec('A subject', { tags: ['db'], config: { size: 1, mode: 'fast' } }, (it) => {
   const withData = (test) => test({ data: { name: test.name, tags: test.tags, config: test.config } });
-  it.should('passes: know its data', { fixture: withData, tags: ['slow', 'db'], config: { size: 2 } }, async ({ data }) => {
-    assert.deepEqual(data, {
-      name: `A subject should passes: know its data`,
-      tags: ['db', 'slow'],
-      config: { size: 2, mode: 'fast' },
-    });
-  });
+  it.should(
+    'passes: know its data',
+    { fixture: withData, tags: ['slow', 'db'], config: { size: 2 } },
+    async ({ data }) => {
+      assert.deepEqual(data, {
+        name: `A subject should passes: know its data`,
+        tags: ['db', 'slow'],
+        config: { size: 2, mode: 'fast' },
+      });
+    },
+  );
 });

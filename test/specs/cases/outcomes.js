@@ -14,7 +14,7 @@ function everyOutcome(add, ignore) {
   });
   add('fails: a rejection', async () => {
     await sleep(1);
-    assert.equal(1, 2); // <- here
+    throw new RangeError('later'); // <- here // says: RangeError: later
   });
   add('fails: a rejection without an error', () => Promise.reject()); // says: The test failed with undefined
   add('fails: fail', () => fail('no good')); // <- here // says: no good

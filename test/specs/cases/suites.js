@@ -52,15 +52,13 @@ asyncFunSuite('names', (test) => {
 });
 
 asyncFunSpec('shared', (it) => {
-  const aList = (it, list, [first, second]) => {
+  const aList = (it, list, first, second) => {
     it(first, async () => assert.equal(list.length, 1));
-    it(second, async () => assert.equal(list[0], 'a'));
+    it(second, async () => should(list[0], equal('a')));
   };
-  const titles = [
-    'passes: one test of a behaviour',
-    'fails: another test of a behaviour', // says: 'b'
-  ];
-  it.behavesLike(aList, ['b'], titles);
+  const first = 'passes: one test of a behaviour';
+  const second = 'fails: another test of a behaviour'; // says: 'b' did not equal 'a'
+  it.behavesLike(aList, ['b'], first, second);
 
   const rows = [
     ['passes: one row of a table', 1],
@@ -68,7 +66,7 @@ asyncFunSpec('shared', (it) => {
   ];
   it.each(rows)(
     ([title]) => title,
-    async ([, number]) => assert.equal(number, 1),
+    async ([, number]) => should(number, equal(1)),
   );
 });
 
@@ -155,7 +153,7 @@ asyncFunSuite('refusals', (test) => {
 });
 
 asyncFunSuite('clues', (test) => {
-  test('fails: with a clue', () => withClue('row 3:', () => assert.equal(1, 2))); // says: row 3: Expected values
+  test('fails: with a clue', () => withClue('row 3:', () => should(1, equal(2)))); // says: row 3: 1 did not equal 2
   test('swallowed-failure: with a clue', async () => {
     try {
       withClue('row 3:', () => assert.equal(1, 2));
