@@ -191,18 +191,17 @@ test.for(only('vitest', 'jest'))("a clue shows in %s's own wording of a failure"
   expect(run.verdict('expect').message).toContain('row4');
 });
 
-test.for(only('node'))(
-  'fixtures clean up when %s, with no timeout, finds that a body can never end',
-  async (runner) => {
-    const run = await runSpec(
-      runner,
-      `const withLog = fixture(() => {}, () => sleep(5).then(() => require('node:fs').writeFileSync('log', 'clean')));
-    asyncFunSuite('a', (test) => test('stuck', { fixture: withLog }, never));`,
-    );
-    expect(run.failed).toEqual(['stuck']);
-    expect(readFileSync(join(run.folder, 'log'), 'utf8')).toBe('clean');
-  },
-);
+test.for(only('node'))('fixtures clean up when %s itself gives up on a test', async (runner) => {
+  const run = await runSpec(
+    runner,
+    `const withLog = fixture(() => {}, () => sleep(5).then(() => require('node:fs').writeFileSync('log', 'clean')));
+    const stop = new AbortController();
+    const stuck = () => (stop.abort(), never());
+    describe('outer', { signal: stop.signal }, () => asyncFunSuite('a', (test) => test('stuck', { fixture: withLog }, stuck)));`,
+  );
+  expect(run.code).not.toBe(0);
+  expect(readFileSync(join(run.folder, 'log'), 'utf8')).toBe('clean');
+});
 
 test.for(only('vitest', 'node'))('%s has the line of each suite', async (runner) => {
   const reporter = {

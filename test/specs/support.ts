@@ -6,7 +6,7 @@ import { importing, runners, runSource } from '../support/runners.ts';
 
 const STYLES = 'asyncFunSuite, asyncFunSpec, asyncFlatSpec, asyncWordSpec, asyncFreeSpec, asyncFeatureSpec';
 const WORDS =
-  'afterWord, assume, cancel, eventually, expectCall, fail, fixture, futureValue, intercept, pending, pendingUntilFixed, succeed, withClue';
+  'afterWord, assume, cancel, clock, eventually, expectCall, fail, fixture, futureValue, intercept, pending, pendingUntilFixed, succeed, withClue';
 const HELPERS =
   'const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms)); const never = () => new Promise(() => {});';
 

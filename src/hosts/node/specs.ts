@@ -1,4 +1,6 @@
 import { after, before, describe, test } from 'node:test';
+import { inspect } from 'node:util';
+import { printToStderr } from '../../guard/tally.js';
 import { locate } from '../../scope/call-sites.js';
 import type { Entry, Host } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
@@ -22,11 +24,18 @@ function noteParallel({ parallel }: Entry): void {
   if (child) parallelChildren.add(child);
 }
 
+/** Node 22 exits with 0 after a suite that fails by itself, whatever its file's exit code, so there the file fails. */
+function failSuite(error: unknown): void {
+  if (!process.versions.node.startsWith('22.')) throw error;
+  printToStderr(inspect(error));
+  process.exitCode ||= 1;
+}
+
 const hook =
   (add: typeof before): Host['beforeAll'] =>
   (run) => {
     const timeout = timeoutNow ?? Infinity;
-    add(() => run({ timeout }), { timeout: Infinity });
+    add(() => run({ timeout }).catch(failSuite), { timeout: Infinity });
   };
 
 const host: Host = {
@@ -41,6 +50,8 @@ const host: Host = {
       suite.timeout = null;
       try {
         define();
+      } catch (error) {
+        failSuite(error);
       } finally {
         timeoutNow = outer;
       }
