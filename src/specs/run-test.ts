@@ -2,6 +2,7 @@ import { settled } from '../futures/deadline.js';
 import { type RunningTest, runningTest } from '../guard/running-tests.js';
 import { isAssertion } from '../scope/assertion.js';
 import { natives } from '../scope/natives.js';
+import type { Scope } from '../scope/scope.js';
 import type { TestData } from './fixture.js';
 import { hookFixtures } from './hooks.js';
 import type { RunContext } from './host.js';
@@ -9,6 +10,7 @@ import { type Outcome, outcomeOf, report, succeeded, withErrors } from './outcom
 import { runFixtures } from './run-fixtures.js';
 import { isOutOfFocus } from './selection.js';
 import { dataOf, type Test } from './tree.js';
+import { mayAssertUnseen } from './unseen-assertions.js';
 import type { Values } from './values.js';
 import { Watchdog } from './watchdog.js';
 
@@ -66,25 +68,18 @@ class TestRun {
 
   async #runBody(values: Values): Promise<Outcome> {
     const { scope } = this.#guard;
-    const [assertions, checks, obligations] = [
-      scope.assertionCount,
-      scope.finalChecks.length,
-      new Set(scope.obligations),
-    ];
+    const assertionsBefore = scope.assertionCount;
+    const excuse = prepareExcuse(scope);
     const ending = await settled(this.#callBody(values));
     const own = ending.state === 'fulfilled' ? succeeded : outcomeOf(ending.reason);
-    const outcome = withErrors(own, [
-      ...(await this.#guard.settle(own === succeeded)),
-      ...this.#watchdog.missed.splice(0),
-    ]);
-    if (outcome !== succeeded) {
-      // A fixture may yet pass the test, and what this run left undone is then no fault.
-      scope.allowed.add('unreached-assertion');
-      scope.finalChecks.length = Math.min(checks, scope.finalChecks.length);
-      for (const each of scope.obligations) if (!obligations.has(each)) scope.obligations.delete(each);
+    const lateErrors = await this.#guard.settle(own === succeeded);
+    const outcome = withErrors(own, [...lateErrors, ...this.#watchdog.missed.splice(0)]);
+    if (ending.state === 'rejected' || outcome !== succeeded) {
+      excuse();
       return outcome;
     }
-    const hasChecked = scope.assertionCount > assertions || (ending.state === 'fulfilled' && isAssertion(ending.value));
+    const hasChecked =
+      scope.assertionCount > assertionsBefore || isAssertion(ending.value) || mayAssertUnseen(this.#test.site);
     return hasChecked ? outcome : withErrors(outcome, [this.#watchdog.failure(...NO_ASSERTION)]);
   }
 
@@ -99,4 +94,15 @@ class TestRun {
     if (natives.now() - start > (settings.timeLimit ?? Infinity)) throw this.#watchdog.timeout(step);
     return result;
   }
+}
+
+/** Gives a function that excuses whatever is left undone from now on, since a fixture may yet pass a body that failed. */
+function prepareExcuse(scope: Scope): () => void {
+  const checksBefore = scope.finalChecks.length;
+  const obligationsBefore = new Set(scope.obligations);
+  return () => {
+    scope.allowed.add('unreached-assertion');
+    scope.finalChecks.splice(checksBefore);
+    for (const each of scope.obligations) if (!obligationsBefore.has(each)) scope.obligations.delete(each);
+  };
 }

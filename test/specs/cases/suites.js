@@ -166,3 +166,18 @@ asyncFunSuite('clues', (test) => {
     });
   });
 });
+
+asyncFlatSpec('The audit', (it) => {
+  it.should('passes: a bare assert', async () => assert(await true));
+  it.should('unreached-assertion: after a verb', { tags: ['audit'] }, async () => {
+    await sleep(1).catch((error) => should(error.code, equal('ENOENT'))); // <- here
+    return succeed;
+  });
+  it.each([[], [1]]).should(
+    (list) => (list.length === 0 ? 'passes: a row that leaves an assertion to the next' : 'have its turn'),
+    async (list) => {
+      await Promise.all(list.map(async (item) => should(item, equal(1))));
+      return succeed;
+    },
+  );
+});
