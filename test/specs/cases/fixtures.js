@@ -98,7 +98,7 @@ asyncFunSuite('after disposal', (test) => {
   test('passes: the other value was disposed of', () => logs('dispose fine'));
 
   const server = fixture(
-    () => ({ server: require('node:net').createServer().listen(0, '127.0.0.1') }),
+    () => ({ server: require('node:http').createServer().listen(0, '127.0.0.1') }),
     ({ server }) => new Promise((resolve) => server.close(resolve)),
   );
   test('passes: a server that its fixture has closed', { fixture: server }, ({ server }) =>
@@ -110,12 +110,10 @@ asyncFunSuite('outcomes', (test) => {
   const becomes = (outcome) => (test) => test().then(() => outcome);
   const forgiving = { fixture: becomes({ status: 'succeeded' }) };
   test('passes: a failure that a fixture forgives', forgiving, async () => {
-    const check = () => assert.equal(3, 3);
     futureValue(Promise.resolve());
     expectCall();
     assert.equal(1, 2);
-    await sleep(1).then(() => assert.equal(2, 2));
-    check();
+    await sleep(1).then((value) => assert.equal(value, undefined));
   });
   test('passes: a late failure that a fixture forgives', forgiving, async () => {
     setTimeout(() => assert.equal(1, 2), 5);
