@@ -1,12 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { peek } from '../../scope/show.js';
 import { ownerOfHandle, peekSymbol } from '../../scope/work/handles.js';
 import { Conversation } from './conversation.js';
 import { type Handle, Peer } from './peer.js';
-
-/** Real milliseconds between two looks at whether a peer is computing. */
-export const CPU_SAMPLE = 50;
+import { CPU_SAMPLE, isProcessAtWork } from './processor.js';
 
 /** A child process, with all its pipes as one conversation. */
 export class ChildPeer extends Peer {
@@ -42,36 +39,12 @@ export class ChildPeer extends Peer {
     const traffic = this.#traffic;
     if (traffic.isOwed && traffic.heldUntil(quietWindow) > this.#sampledAt && now - this.#sampledAt >= CPU_SAMPLE) {
       this.#sampledAt = now;
-      if (isComputing(peek(this.handle, 'pid'))) traffic.showLife();
+      if (isProcessAtWork(String(peek(this.handle, 'pid')))) traffic.showLife();
     }
     return traffic.heldUntil(quietWindow);
   }
 
   #total(counter: 'bytesRead' | 'bytesWritten'): number {
     return this.pipes().reduce((sum, pipe) => sum + (pipe[counter] ?? 0), 0);
-  }
-}
-
-/** Whether a process or one of its descendants is running, or waiting for a core or a disk. Only Linux tells. */
-function isComputing(pid: unknown): boolean {
-  if (
-    /^[RD]/.test(
-      readProc(`${String(pid)}/stat`)
-        .split(') ')
-        .at(-1) ?? '',
-    )
-  )
-    return true;
-  return readProc(`${String(pid)}/task/${String(pid)}/children`)
-    .split(' ')
-    .filter(Boolean)
-    .some(isComputing);
-}
-
-function readProc(path: string): string {
-  try {
-    return readFileSync(`/proc/${path}`, 'latin1');
-  } catch {
-    return '';
   }
 }

@@ -3,13 +3,14 @@ import asyncHooks from 'node:async_hooks';
 import { types } from 'node:util';
 import { natives } from '../../scope/natives.js';
 import { mainProcess, nativeRequire, shared } from '../../scope/shared.js';
-import { classNameOf, isThenable, peek } from '../../scope/show.js';
+import { isThenable, peek } from '../../scope/show.js';
 import type { Trace } from '../../scope/traces.js';
 import { CompressionJob, isRequestType, RequestJob } from '../../scope/work/requests.js';
 import { createStamp } from '../../scope/work/stamp.js';
 import { forward, overhear } from '../forwarders/forward.js';
 import { runningClocks } from '../virtual/running.js';
 import { audience } from './monitor.js';
+import { CPU_SAMPLE, isOtherThreadAtWork } from './processor.js';
 
 export interface Task {
   readonly name: string;
@@ -25,31 +26,46 @@ const WRITES = new Set(['WRITEWRAP', 'SHUTDOWNWRAP']);
 /** The requests that libuv lists while they run. One that failed to start is not listed, and never calls back. */
 const LISTED = /^FSREQ|CONNECTWRAP$|INFOREQWRAP$/;
 
+/** In real milliseconds: the wait for a pooled read, and for a file request where threads can and cannot be seen. */
+const POOLED_READ = 100;
+const FILE_WAIT = 1000;
+const BLIND_FILE_WAIT = 30_000;
+
 const callbacks = createStamp<{ onCallback(): void }>();
 
 function activeRequests(): object[] {
   return (mainProcess as { _getActiveRequests?: () => object[] })._getActiveRequests?.() ?? [];
 }
 
-/** A hold for this share of a quiet window, from now. */
-function forWindow(share = 1): (quietWindow: number) => number {
+/** A hold for a quiet window from now. */
+function forWindow(): (quietWindow: number) => number {
   const start = natives.now();
-  return (quietWindow) => start + share * quietWindow;
+  return (quietWindow) => start + quietWindow;
 }
 
 function requestTask(type: string, request: object, origin: Trace | undefined): Task {
   const job = new RequestJob(type, request, origin);
   callbacks.set(request, job);
   if (type.endsWith('REQUEST')) overhear(Object.getPrototypeOf(request) as object, 'run', onCryptoRun);
-  const brief = forWindow(0.1);
-  const isPooled = (): boolean => classNameOf(request) === 'FSReqCallback' && !peek(request, 'oncomplete');
-  return {
-    name: job.name,
-    origin,
-    // Nothing tells when a pooled read ends, so it is given a moment.
-    isBusy: () =>
-      isPooled() || (job.outlook() === 'busy' && (!LISTED.test(type) || activeRequests().includes(request))),
-    heldUntil: (quietWindow) => (isPooled() ? brief(quietWindow) : Infinity),
+  const isBusy = (): boolean => job.outlook() === 'busy' && (!LISTED.test(type) || activeRequests().includes(request));
+  if (type !== 'FSREQCALLBACK') return { name: job.name, origin, isBusy };
+  // A file's blob or web stream reads with pooled requests. Nothing tells when one ends, so it is given a moment.
+  const start = natives.now();
+  const isPooledRead = (): boolean => !peek(request, 'oncomplete') && natives.now() < start + POOLED_READ;
+  return { name: job.name, origin, isBusy: () => isBusy() || isPooledRead(), heldUntil: whileThreadsWork(start) };
+}
+
+/**
+ * A file call that threw for a bad argument may leave a request which looks pending for ever, and one on a FIFO may be.
+ * So after a while, a request holds the clock only while some thread could be working on it.
+ */
+function whileThreadsWork(start: number): () => number {
+  let until = start + FILE_WAIT;
+  return () => {
+    const now = natives.now();
+    if (until - now > 2 * CPU_SAMPLE) return until;
+    if (isOtherThreadAtWork() ?? now < start + BLIND_FILE_WAIT) until = now + 4 * CPU_SAMPLE;
+    return until;
   };
 }
 

@@ -2,65 +2,72 @@ import { unsupported } from '../../scope/errors.js';
 import { nativeRequire } from '../../scope/shared.js';
 import type { VirtualTimer } from './timer.js';
 
+/** The fields by which fake-timers orders its timers, and ours to go with them. */
 interface Entry {
-  readonly id: number;
-  readonly args: readonly [VirtualTimer];
+  readonly callAt: number;
+  readonly order: number;
+  readonly timer: VirtualTimer;
+  heapIndex?: number;
 }
 
-/** What is used of a fake-timers clock. Only its heap can tell which timer is next without firing it. */
+interface Heap {
+  readonly timers: Entry[];
+  peek(): Entry | undefined;
+  push(entry: Entry): void;
+  pop(): void;
+}
+
 interface FakeClock {
-  now: number;
-  readonly timerHeap: { peek(): Entry | undefined; readonly timers: readonly Entry[] };
-  setTimeout(callback: () => void, delay: number, timer?: VirtualTimer): unknown;
-  next(): void;
+  readonly timerHeap?: Heap;
+  setTimeout(callback: () => void, delay: number): unknown;
   clearTimeout(id: unknown): void;
 }
 
 const FIRST_SWEEP = 1024;
 
-const ignore = (): void => {};
+/**
+ * The queue of a new fake-timers clock. The clock's own methods cannot tell which timer is next without firing it, and
+ * would make a handle and a number for each, which Node has already done.
+ */
+function createHeap(): Heap {
+  const fake = (nativeRequire('@sinonjs/fake-timers') as { createClock(): FakeClock }).createClock();
+  fake.clearTimeout(fake.setTimeout(() => {}, 0));
+  if (typeof fake.timerHeap?.pop === 'function') return fake.timerHeap;
+  throw unsupported('the timer heap of @sinonjs/fake-timers', '@sinonjs/fake-timers 15.5');
+}
 
-/** Timers in the order in which they are due, and then in which they were added. */
+/** Timers in the order in which they are due, and then in which they were armed. */
 export class TimerQueue {
-  readonly #fake = (nativeRequire('@sinonjs/fake-timers') as { createClock(): FakeClock }).createClock();
+  readonly #heap = createHeap();
   #sweepAt = FIRST_SWEEP;
 
-  constructor() {
-    this.#fake.clearTimeout(this.#fake.setTimeout(ignore, 0));
-    if (typeof this.#fake.timerHeap?.peek !== 'function') {
-      throw unsupported('the timer heap of @sinonjs/fake-timers', '@sinonjs/fake-timers 15.5');
-    }
-  }
-
   add(timer: VirtualTimer): void {
-    // The time is kept elsewhere. Queueing at the due time itself avoids the limit on a delay.
-    this.#fake.now = timer.due;
-    this.#fake.setTimeout(ignore, 0, timer);
-    if (this.#fake.timerHeap.timers.length >= this.#sweepAt) this.#sweep();
+    this.#heap.push({ callAt: timer.due, order: timer.serial, timer, heapIndex: 0 });
+    if (this.#heap.timers.length >= this.#sweepAt) this.#sweep();
   }
 
   /** The next timer to fire. */
   peek(): VirtualTimer | undefined {
     for (;;) {
-      const timer = this.#fake.timerHeap.peek()?.args[0];
+      const timer = this.#heap.peek()?.timer;
       if (!timer || timer.isPending) return timer;
       this.shift();
     }
   }
 
   shift(): void {
-    this.#fake.next();
+    this.#heap.pop();
   }
 
   /** The pending timers, in no order. */
   all(): VirtualTimer[] {
-    return this.#fake.timerHeap.timers.map(({ args }) => args[0]).filter((timer) => timer.isPending);
+    return this.#heap.timers.map(({ timer }) => timer).filter((timer) => timer.isPending);
   }
 
   /** Node clears a timer without a word to us. Sweeping at each doubling frees those at a constant cost per timer. */
   #sweep(): void {
-    const { timerHeap } = this.#fake;
-    for (const { id } of timerHeap.timers.filter(({ args }) => !args[0].isPending)) this.#fake.clearTimeout(id);
-    this.#sweepAt = Math.max(FIRST_SWEEP, 2 * timerHeap.timers.length);
+    const heap = this.#heap;
+    for (const entry of heap.timers.splice(0)) if (entry.timer.isPending) heap.push(entry);
+    this.#sweepAt = Math.max(FIRST_SWEEP, 2 * heap.timers.length);
   }
 }
