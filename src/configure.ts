@@ -16,7 +16,7 @@ export interface Configuration {
    * an answer it waits a tenth of that. The default is 1.2 s.
    */
   readonly quietWindow?: Duration | undefined;
-  /** How many timers a virtual clock fires before it takes them for a runaway loop. The default is 2,000,000. */
+  /** How many timers a virtual clock fires before it takes them for a runaway loop. The default is 1,500,000. */
   readonly timerLimit?: number | undefined;
 }
 

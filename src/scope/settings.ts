@@ -47,7 +47,7 @@ export function settingsOf(realm: object): Settings {
     },
     settleLimit: 1000,
     quietWindow: 1200,
-    timerLimit: 2_000_000,
+    timerLimit: 1_500_000,
   }));
 }
 

@@ -2,7 +2,7 @@ import type { Scope } from '../scope/scope.js';
 import type { Location } from '../scope/traces.js';
 import { engine } from './engine.js';
 import type { VirtualClock } from './virtual/clock.js';
-import { clockOf, runningClocks } from './virtual/running.js';
+import { clockOf, encloses, outerScopes, runningClocks } from './virtual/running.js';
 import type { VirtualTimer } from './virtual/timer.js';
 
 export interface TestTimeOptions {
@@ -32,22 +32,18 @@ export class TestTime {
     const outer = clockOf(options.outer);
     this.#scope = scope;
     this.#options = options;
+    if (options.outer) outerScopes.set(scope, options.outer);
     if (mode === 'virtual' || mode === 'manual') {
       const fail = (error: Error): unknown => this.interrupt(error) || this.#errors.push(error);
-      const owner = { scope, site, fail, isInBody: () => this.#isInBody };
+      const owner = { scope, realm, site, fail, isInBody: () => this.#isInBody };
       try {
-        this.#own = engine().startClock({
-          owner,
-          outer,
-          outerScope: options.outer,
-          isManual: mode === 'manual',
-          now,
-          realm,
-        });
+        this.#own = engine().startClock({ owner, outer, isManual: mode === 'manual', now });
       } catch (error) {
         this.#errors.push(error);
       }
     }
+    // The runner is about to start this test's timeout, which has to be recognised by its trace.
+    outer?.renewTraces();
     scope.clock = mode ? this.#own : outer;
     if (mode === 'real') this.#releaseOuter = outer?.hold(undefined);
   }
@@ -55,6 +51,7 @@ export class TestTime {
   beginBody(): void {
     this.#isInBody = true;
     this.#own?.renewTraces();
+    this.#own?.waits.start();
     // The host is about to call the body, and can end it only once it has.
     if (this.#errors.length > 0)
       void Promise.resolve().then(() => this.#isInBody && this.interrupt(this.#errors.shift()));
@@ -93,17 +90,13 @@ export class TestTime {
 
   close(): void {
     this.#isInBody = false;
-    for (const timer of this.#own ? [] : this.leftovers()) timer.clear();
+    for (const timer of this.#own ? [] : this.leftovers()) timer.drop();
     for (const clock of this.#clocks().reverse()) clock.stop();
     this.#releaseOuter?.();
   }
 
-  /** The test's own clock, and those of any `withVirtualTime` that it has left running. */
+  /** The test's own clock, and those of any subtest or `withVirtualTime` that it has left running. */
   #clocks(): VirtualClock[] {
-    return runningClocks.filter(({ owner }) => {
-      let scope: Scope | undefined = owner.scope;
-      while (scope && scope !== this.#scope) scope = scope.parent;
-      return scope !== undefined;
-    });
+    return runningClocks.filter(({ owner }) => encloses(this.#scope, owner.scope));
   }
 }

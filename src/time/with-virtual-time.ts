@@ -4,7 +4,7 @@ import { type Obligation, openScope, Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
 import { show } from '../scope/show.js';
 import { type Stray, takeStrays } from '../scope/strays.js';
-import { captureTrace, type Trace, userFramesOf } from '../scope/traces.js';
+import { captureTrace, type Location, type Trace, userFramesOf } from '../scope/traces.js';
 import { isFollowed } from '../scope/work/promises.js';
 import { settleDeadline, settleWork } from '../scope/work/settle.js';
 import { type Clock, controlsOf } from './controls.js';
@@ -61,7 +61,7 @@ async function run<T>(
     },
   });
   let interrupt: (error: unknown) => void;
-  const site = () => userFramesOf(trace)[0];
+  const site = (): Location | undefined => userFramesOf(trace)[0];
   const time = new TestTime(scope, { ...options, realm: globalThis, site, interrupt: (error) => interrupt(error) });
   const errors = time.takeErrors();
   let value: Awaited<T> | undefined;
@@ -72,7 +72,7 @@ async function run<T>(
       scope.work.beginBody();
       time.beginBody();
       const controls = controlsOf(() => scope.clock as VirtualClock);
-      scope.run(() => Promise.resolve(body(controls)).then(resolve, reject));
+      void scope.run(() => Promise.resolve(body(controls)).then(resolve, reject));
     });
   } catch (error) {
     errors.push(error);

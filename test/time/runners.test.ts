@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { expectVerdict, readCases } from '../support/cases.ts';
-import { importing, only, runners, runSource } from '../support/runners.ts';
+import { extensionOf, importing, only, runFiles, runners, runSource, withPrelude } from '../support/runners.ts';
 
 const fakesOf = (api) =>
   `{ on: () => ${api}.useFakeTimers(), tick: (ms) => ${api}.advanceTimersByTime(ms), off: () => ${api}.useRealTimers() }`;
@@ -43,4 +43,80 @@ describe.for(setups)('on $name', ({ runner, args }) => {
     const timedOut = run.tests.filter(({ message }) => message.includes('ran out of real time'));
     expect(timedOut.map(({ name }) => name)).toEqual(['fails: a timeout lists what is pending']);
   });
+});
+
+const SLEEP = `const HOUR = 3_600_000, sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));`;
+
+test.for(only('vitest', 'jest', 'node'))('concurrent tests on %s each have their own time', async (runner) => {
+  const [open, register] = runner === 'node' ? [`{ concurrency: true },`, 'guarded'] : ['', 'guarded.concurrent'];
+  const run = await runSource(
+    runner,
+    `${importGuarded(runner)} ${SLEEP} const { clock } = require('whenready');
+    let arrived = 0, allHere;
+    const meeting = new Promise((resolve) => (allHere = resolve));
+    const meet = () => (++arrived === 3 && allHere(), meeting);
+    const walk = (year) => async () => {
+      await meet();
+      clock.setDate(year + '-06-01');
+      for (let day = 0; day < 30; day++) await sleep(24 * HOUR).then(() => require('node:fs/promises').stat('.'));
+      assert.equal(new Date().toISOString().slice(0, 10), year + '-07-01');
+    };
+    describe('together', ${open} () => {
+      ${register}('past', { clock: 'virtual' }, walk(1990));
+      ${register}('future', { clock: 'virtual' }, walk(2090));
+      ${register}('present', async () => {
+        const start = Date.now();
+        await sleep(300).then(meet).then(() => sleep(50));
+        assert.ok(Date.now() - start >= 340 && Date.now() - start < HOUR);
+      });
+    });`,
+  );
+  expect(run.passed.toSorted(), run.output).toEqual(['future', 'past', 'present']);
+});
+
+test.for(only('node'))('a subtest on %s shares the clock of its parent unless it sets its own', async (runner) => {
+  const run = await runSource(
+    runner,
+    `${importGuarded(runner)} ${SLEEP} const { clock } = require('whenready');
+    guarded('parent', { clock: 'virtual' }, async (t) => {
+      clock.setDate(0);
+      for (let round = 0; round < 300; round++) await sleep(0);
+      await t.test('shares', { timeout: 60_000 }, () => sleep(HOUR));
+      await guarded('has its own', { clock: 'virtual' }, () => sleep(HOUR));
+      await guarded('is real', { clock: 'real' }, () => sleep(100).then(() => assert.ok(Date.now() > 1e12)));
+      await t.test('is late', () => void setTimeout(() => assert.equal(1, 2), HOUR));
+      assert.equal(Math.floor(Date.now() / HOUR), 2);
+    });
+    test('grandparent', (t) => t.test('middle', () => guarded('is stuck', { clock: 'virtual' }, () => new Promise(() => {}))));`,
+  );
+  expect(run.passed, run.output).toEqual(['shares', 'has its own', 'is real']);
+  expect(run.verdict('is late').message).toContain('[whenready late-failure]');
+  expect(run.verdict('parent').message).toContain('1 subtest failed');
+  expect(run.verdict('is stuck').message).toContain('The test is stuck');
+});
+
+test.for([
+  ...only('jest').map((runner) => [runner, '--runInBand']),
+  ...only('vitest').flatMap((runner) => [
+    [runner, '--pool=threads --no-isolate --maxWorkers=1'],
+    [runner, '--pool=vmThreads --maxWorkers=1'],
+  ]),
+])('one worker of %s %s serves file after file', async ([runner, args]) => {
+  const legacy = runner === 'jest' ? 'jest.useFakeTimers({ legacyFakeTimers: true }); jest.useRealTimers();' : '';
+  const text = withPrelude(
+    runner,
+    `${importGuarded(runner)} ${SLEEP} ${legacy}
+    guarded('sleeps', { clock: 'virtual' }, async () => {
+      const start = Date.now();
+      for (let round = 0; round < 300; round++) await sleep(HOUR);
+      await require('node:util').promisify(setTimeout)(HOUR);
+      assert.equal(Math.floor((new Date() - start) / HOUR), 301);
+    });
+    guarded('is stuck', { clock: 'virtual' }, () => new Promise(() => {}));`,
+  );
+  const files = Object.fromEntries(['a', 'b'].map((name) => [`${name}.test.${extensionOf(runner)}`, text]));
+  const run = await runFiles(runner, files, { args: args.split(' ') });
+  expect(run.passed, run.output).toEqual(['sleeps', 'sleeps']);
+  expect(run.tests.filter(({ message }) => message.includes('The test is stuck'))).toHaveLength(2);
+  expect(run.output).not.toMatch(/Warning|Unhandled/);
 });

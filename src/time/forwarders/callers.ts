@@ -17,6 +17,8 @@ const RUNNERS =
 const REAL_IN_NODE = /^node:internal\/test_runner\//;
 /** An HTTP server checks its connections against a clock in C++, so virtual rounds of that would be wasted. */
 const REAL_FUNCTIONS = new Set(['setupConnectionsTracking']);
+/** `t.waitFor` of node:test is part of the test, unlike the rest of its file. */
+const HELPER_FUNCTIONS = new Set(['waitFor', 'poller']);
 const HELPERS = /^node:(?:timers\/promises|internal\/abort_controller)$/;
 /** These only pass a call on. */
 const GO_BETWEENS = /^node:(?:timers|internal\/(?:timers|async_hooks))$|[\\/]node_modules[\\/]jsdom[\\/]/;
@@ -37,6 +39,7 @@ export function callerOf(above: Callable, depth = 5): Caller {
     let verdict = verdicts.get(script);
     if (!verdict) verdicts.set(script, (verdict = judge(script)));
     if (verdict === 'node' && REAL_FUNCTIONS.has(site.getFunctionName() ?? '')) return 'machinery';
+    if (REAL_IN_NODE.test(script) && HELPER_FUNCTIONS.has(site.getFunctionName() ?? '')) return 'helper';
     // A forwarder of ours may stand between the caller and jsdom.
     if (verdict === 'machinery' && site.getFunctionName() === 'apply') continue;
     if (verdict !== 'go-between') return verdict;

@@ -3,7 +3,7 @@ import { AsyncResource } from 'node:async_hooks';
 import { types } from 'node:util';
 import { outsideScope } from '../../scope/context.js';
 import { mainProcess } from '../../scope/shared.js';
-import { type Callable, captureTrace } from '../../scope/traces.js';
+import { type Callable, captureTrace, type Trace } from '../../scope/traces.js';
 import { createStamp } from '../../scope/work/stamp.js';
 import { watchResources } from '../../scope/work/tracker.js';
 import { callerOf } from '../forwarders/callers.js';
@@ -83,7 +83,7 @@ function onInit(type: string, resource: object, above: Callable): boolean {
   if (type === 'Timeout') return onTimeout(resource as Timeout, above);
   if (type === 'Microtask' || resource instanceof AsyncResource) return false;
   const clocks = audience();
-  const trace = () => clocks[0]?.trace(above);
+  const trace = (): Trace | undefined => clocks[0]?.trace(above);
   const task = type === 'TickObject' || meetHandle(type, resource, trace) ? undefined : taskFor(type, resource, trace);
   for (const { surroundings } of clocks) surroundings.stir(task);
   return false;

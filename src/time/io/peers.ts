@@ -117,8 +117,8 @@ function meetOwner(owner: object, isNew: boolean): Peer | undefined {
   const udpState = peekSymbol(owner, 'state symbol');
   const outer = (udpState ? peek(udpState, 'handle') : peek(owner, '_handle')) ?? owner;
   const inner = classNameOf(outer) === 'TLSWrap' ? peek(outer, '_parent') : undefined;
-  const peer = meet((inner ?? outer) as Handle, isNew);
-  if (inner && peer instanceof SocketPeer) peer.cleartext = outer as Handle;
+  const peer = meet(inner ?? outer, isNew);
+  if (inner && peer instanceof SocketPeer) peer.cleartext = outer;
   if (peer) peer.origin = listenOrigins.get(owner) ?? peer.origin;
   return peer;
 }

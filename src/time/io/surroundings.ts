@@ -1,6 +1,7 @@
 import { natives } from '../../scope/natives.js';
 import type { VirtualClock } from '../virtual/clock.js';
 import type { Pending } from '../virtual/reports.js';
+import { encloses } from '../virtual/running.js';
 import { messagesHeldUntil } from './messages.js';
 import { scanPeers } from './peers.js';
 import { type RealTimer, realTimers } from './real-timers.js';
@@ -83,6 +84,8 @@ export class Surroundings {
 
   #realTimers(): RealTimer[] {
     const clock = this.#clock;
-    return realTimers().filter(({ scope }) => !scope || scope.clock === clock || clock.isInside(scope.owner));
+    return realTimers().filter(
+      ({ scope }) => !scope || scope.clock === clock || encloses(scope.owner, clock.owner.scope),
+    );
   }
 }

@@ -19,7 +19,7 @@ export class WorkerPeer extends Peer {
   #sample = { at: 0, cpu: 0, active: 0 };
 
   constructor(worker: Worker, isNew: boolean) {
-    super('a worker', (peekSymbol(worker, 'kHandle') ?? {}) as Handle);
+    super('a worker', peekSymbol(worker, 'kHandle') ?? {});
     this.#worker = worker;
     this.#traffic = new Conversation(isNew);
     this.port = peekSymbol(worker, 'kPublicPort') as object | undefined;

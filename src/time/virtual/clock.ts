@@ -10,7 +10,7 @@ import { Leftovers } from './leftovers.js';
 import { type Timeout, timeoutClass } from './node-timeout.js';
 import { TimerQueue } from './queue.js';
 import { type Pending, timedOut } from './reports.js';
-import { runningClocks, scopeInForce } from './running.js';
+import { encloses, runningClocks, scopeInForce } from './running.js';
 import { VirtualTimer } from './timer.js';
 import { Waits } from './waits.js';
 
@@ -21,6 +21,7 @@ const TRACE_EVERY = 1009;
 /** The test that a clock belongs to. */
 export interface ClockOwner {
   readonly scope: Scope;
+  readonly realm: typeof globalThis;
   site(): Location | undefined;
   isInBody(): boolean;
   fail(error: Error): void;
@@ -28,9 +29,8 @@ export interface ClockOwner {
 
 export interface ClockOptions {
   readonly owner: ClockOwner;
-  /** The clock and the scope of the test that the owner runs inside. */
+  /** The clock of the test that the owner runs inside. */
   readonly outer: VirtualClock | undefined;
-  readonly outerScope: Scope | undefined;
   readonly isManual: boolean;
   readonly now: number | undefined;
 }
@@ -51,14 +51,12 @@ export class VirtualClock implements ScopeClock {
   readonly driver: Driver;
   isRunning = true;
   armings = 0;
-  readonly #outerScope: Scope | undefined;
   #tracesLeft = TRACE_BUDGET;
 
-  constructor({ owner, outer, outerScope, isManual, now }: ClockOptions) {
+  constructor({ owner, outer, isManual, now }: ClockOptions) {
     timeoutClass();
     this.owner = owner;
     this.outer = outer;
-    this.#outerScope = outerScope;
     this.isManual = isManual;
     this.quietWindow = owner.scope.settings.quietWindow * settleScale();
     const start = outer
@@ -80,7 +78,7 @@ export class VirtualClock implements ScopeClock {
     const handle = unwatched(() => new (timeoutClass())(callback, 1, undefined, false, true));
     const timer = new VirtualTimer(this, handle, scopeInForce(), this.trace(this.schedule));
     this.arm(timer, (timer.delay = Math.max(1, Math.ceil(delay))));
-    return () => timer.clear();
+    return () => timer.drop();
   }
 
   /** Takes over the firing of `handle`. */
@@ -110,7 +108,6 @@ export class VirtualClock implements ScopeClock {
 
   renewTraces(): void {
     this.#tracesLeft = TRACE_BUDGET;
-    if (this.owner.isInBody()) this.waits.start();
   }
 
   advance(delay: number): Promise<void> {
@@ -137,17 +134,11 @@ export class VirtualClock implements ScopeClock {
     return this.queue.all().sort((a, b) => a.due - b.due || a.serial - b.serial);
   }
 
-  /** Whether `scope` is a test that this clock's runs inside. */
-  isInside(scope: Scope): boolean {
-    for (let each = this.#outerScope; each; each = each.parent) if (each === scope) return true;
-    return this.outer?.isInside(scope) ?? false;
-  }
-
   /** Whether another test is still at work, and so might settle a promise that this one waits for. */
   hasCompany(): boolean {
     return (
       runningClocks.some((other) => other !== this && (other.outer === this || !other.driver.isIdle)) ||
-      [...openScopes].some((scope) => !scope.clock && !this.isInside(scope))
+      [...openScopes].some((scope) => !scope.clock && !encloses(scope, this.owner.scope))
     );
   }
 
@@ -168,7 +159,7 @@ export class VirtualClock implements ScopeClock {
   }
 
   #abandon(timer: VirtualTimer): void {
-    if (timer.scope) timer.clear();
+    if (timer.scope) timer.drop();
     else timer.release();
   }
 }

@@ -169,7 +169,7 @@ export class Driver {
     if (++this.#fired <= limit) return true;
     // Whoever is advancing the clock must not go on as if it had moved.
     for (const goal of this.#goals.splice(0)) if (goal.deadline !== Infinity) goal.resolve();
-    for (const each of clock.queue.all()) if (each.scope) each.clear();
+    for (const each of clock.queue.all()) if (each.scope) each.drop();
     clock.owner.fail(runaway(clock, limit, this.#lastFired.splice(0)));
     this.#fired = 0;
     return false;

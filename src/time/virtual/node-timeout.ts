@@ -44,10 +44,11 @@ export function unlink(handle: Timeout): void {
 
 /** Marks `handle` as Node marks one that has fired: it no longer keeps the process alive, and can be refreshed. */
 export function retire(handle: Timeout): void {
-  const hadRef = handle.hasRef();
-  handle.unref();
-  handle._destroyed = true;
-  if (hadRef) handle.ref();
+  const { _onTimeout: callback, _timerArgs: args, _idleTimeout: delay } = handle;
+  natives.clearTimeout(handle);
+  handle._onTimeout = callback;
+  handle._timerArgs = args;
+  handle._idleTimeout = delay;
 }
 
 /** Node's own `refresh`, whatever has been put in its place. */

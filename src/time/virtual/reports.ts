@@ -2,6 +2,7 @@ import { count } from '../../scope/show.js';
 import { type Frame, quoteCaller, quoteLine, type Trace, userFramesOf, withFrames } from '../../scope/traces.js';
 import { formatDuration } from '../duration.js';
 import type { VirtualClock } from './clock.js';
+import { hasFakeTimers } from './fake-timers.js';
 import type { VirtualTimer } from './timer.js';
 
 const MOST_LINES = 8;
@@ -15,17 +16,20 @@ export interface Pending {
 /** The error for a body that nothing can wake. */
 export function stuck(clock: VirtualClock): Error {
   const timers = clock.pending();
-  const [reason, fix] =
-    clock.isManual && timers.length > 0
-      ? [
-          'its clock is manual and nothing is moving it',
-          "call `await clock.advance(duration)` first, or use the 'virtual' clock.",
-        ]
-      : [
-          `no ${timers.length > 0 ? "timer other than unref'd intervals" : 'timer'} is pending and no I/O is open`,
-          'settle what it waits for. If that is work which the clock cannot see, wrap it in clock.hold().',
-        ];
-  return report(clock, `The test is stuck: ${reason}, so nothing can wake it.`, timers, fix);
+  const because = (reason: string, fix: string): Error =>
+    report(clock, `The test is stuck: ${reason}, so nothing can wake it.`, timers, fix);
+  if (hasFakeTimers(clock.owner.realm)) {
+    const fix = 'leave the fake timers out, since the virtual clock does their job, or advance them yourself.';
+    return because('fake timers have taken the place of its clock and nothing is moving them', fix);
+  }
+  if (clock.isManual && timers.length > 0) {
+    const fix = "call `await clock.advance(duration)` before you wait, or use the 'virtual' clock.";
+    return because('its clock is manual and nothing is moving it', fix);
+  }
+  return because(
+    `no ${timers.length > 0 ? "timer other than unref'd intervals" : 'timer'} is pending and no I/O is open`,
+    'settle what it waits for. If that is work which the clock cannot see, wrap it in clock.hold().',
+  );
 }
 
 /** The error that goes with the runner's timeout. */

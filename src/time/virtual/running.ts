@@ -6,6 +6,14 @@ import type { VirtualClock } from './clock.js';
 /** The virtual clocks of this thread, oldest first. */
 export const runningClocks = shared('running-clocks', (): VirtualClock[] => []);
 
+/** The scope that each subtest or `withVirtualTime` runs inside. */
+export const outerScopes = shared('outer-scopes', () => new WeakMap<Scope, Scope>());
+
+/** Whether `inner` is `outer`, or runs inside it. */
+export function encloses(outer: Scope, inner: Scope | undefined): boolean {
+  return inner !== undefined && (inner === outer || encloses(outer, outerScopes.get(inner)));
+}
+
 export function clockOf(scope: Scope | undefined): VirtualClock | undefined {
   const clock = scope?.owner.clock as VirtualClock | undefined;
   return clock?.isRunning ? clock : undefined;

@@ -1,5 +1,4 @@
 import { AsyncResource } from 'node:async_hooks';
-import { natives } from '../../scope/natives.js';
 import type { Scope } from '../../scope/scope.js';
 import type { Origin } from '../../scope/work/job.js';
 import { createStamp } from '../../scope/work/stamp.js';
@@ -66,8 +65,9 @@ export class VirtualTimer extends AsyncResource {
     }
   }
 
-  clear(): void {
-    natives.clearTimeout(this.handle);
+  /** Keeps the timer from firing, unless it is refreshed: a library may have one for all its work, in any test. */
+  drop(): void {
+    retire(this.handle);
   }
 
   /** Puts the timer back on real time, where its delay starts again. */

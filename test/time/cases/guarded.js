@@ -116,6 +116,15 @@ guarded('passes: fake timers work inside a virtual test', virtual, async () => {
   assert.deepEqual([calls, Date.now() - start].join(), `1,${HOUR}`);
 });
 
+describe('with fake timers left on', () => {
+  after(() => void fakes.off());
+
+  guarded('fails: a sleep on fake timers', virtual, async () => {
+    fakes.on();
+    await sleep(1); // <- here // says: fake timers have taken the place of its clock
+  });
+});
+
 describe('with fake timers on', () => {
   before(() => void fakes.on());
   after(() => void fakes.off());
@@ -171,7 +180,7 @@ describe('with a silent server', () => {
 
 describe('with other settings', () => {
   before(() => configure({ timerLimit: 5000, findings: { leak: 'error' } }));
-  after(() => configure({ timerLimit: 2_000_000, findings: { leak: 'off' } }));
+  after(() => configure({ timerLimit: 1_500_000, findings: { leak: 'off' } }));
 
   guarded('fails: a runaway loop', virtual, async () => {
     const again = () => setTimeout(again, 10); // <- here // says: stopped after 5,000 timers
