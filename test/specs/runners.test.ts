@@ -216,6 +216,22 @@ test.for(only('vitest', 'node'))('%s has the line of each suite', async (runner)
   expect(stdout.split('\n')).toEqual(expect.arrayContaining(['A stack 2', 'when empty 3', 'when full 7']));
 });
 
+test.for(only('vitest'))('on %s, a test from another file has the line that adds it', async (runner) => {
+  const run = await runSpec(
+    runner,
+    `import { shared } from './shared.mjs';
+    asyncFlatSpec('a', (it) => {
+      it.behavesLike(shared);
+      it.describe('nested', shared);
+    });`,
+    {
+      args: ['--includeTaskLocation'],
+      files: { 'shared.mjs': `export const shared = (it) => it.describe('b', (it) => it.ignore.can('c', () => {}));` },
+    },
+  );
+  expect(run.tests.map(({ line }) => line)).toEqual([3, 4]);
+});
+
 describe('one server for a whole run', () => {
   const SERVER = `const server = require('node:http').createServer((_, response) => response.end(String(process.pid)));
     exports.start = async () => {

@@ -1,6 +1,8 @@
-import { afterAll, beforeAll, describe, test, TestRunner } from 'vitest';
+import { afterAll, beforeAll, describe, type RunnerTask, test, TestRunner } from 'vitest';
+import { callSitesBelow, locate } from '../../scope/call-sites.js';
 import { unsupported } from '../../scope/errors.js';
 import { peek } from '../../scope/show.js';
+import { toPath } from '../../scope/traces.js';
 import type { Host } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
 import { supported } from '../supported.js';
@@ -8,9 +10,11 @@ import { installVitestHost } from './host.js';
 
 installVitestHost(false);
 
-/** A timeout of the config, as `vi.setConfig` may have changed it. Vitest has no function that reads it. */
+/** A setting, as `vi.setConfig` may have changed it. Vitest has no function that reads one. */
+const config = (name: string): unknown => peek(peek(peek(globalThis, '__vitest_worker__'), 'config'), name);
+
 function configured(name: 'testTimeout' | 'hookTimeout'): number {
-  const timeout = peek(peek(peek(globalThis, '__vitest_worker__'), 'config'), name);
+  const timeout = config(name);
   if (typeof timeout !== 'number') throw unsupported(`Vitest's ${name}`, supported.vitest.text);
   return timeout;
 }
@@ -25,13 +29,26 @@ const hook =
     add(() => run({ timeout }), 0);
   };
 
+/**
+ * Vitest knows only lines of the test's own file, and looks a few frames up for one. What another file adds is given
+ * the line that brings that file in, so that an IDE still has somewhere to go.
+ */
+function ensureLocation(task: RunnerTask | undefined): void {
+  if (!task || task.location || !config('includeTaskLocation')) return;
+  const path = toPath(task.file.filepath);
+  const site = callSitesBelow(ensureLocation, 40).find((each) => toPath(each.getFileName() ?? '') === path);
+  const found = (site && locate(site, globalThis)) ?? TestRunner.getCurrentSuite().suite?.location;
+  if (found) task.location = { line: found.line, column: found.column };
+}
+
 const host: Host = {
   suite({ title, only, parallel }, define) {
-    describe(title, { only, concurrent: parallel }, define);
+    ensureLocation(describe(title, { only, concurrent: parallel }, define).suite);
   },
   test({ title, only, parallel }, run) {
     const timeout = limit(TestRunner.getCurrentSuite().options?.timeout ?? configured('testTimeout'));
     test(title, { only, skip: !run, concurrent: parallel, timeout: 0 }, ({ signal }) => run?.({ timeout, signal }));
+    ensureLocation(TestRunner.getCurrentSuite().tasks.at(-1) as RunnerTask | undefined);
   },
   beforeAll: hook(beforeAll),
   afterAll: hook(afterAll),
