@@ -37,7 +37,8 @@ describe.for(runners)('on %s', (runner) => {
     const seen = async (options) => {
       const run = await runSource(runner, source, options);
       expect(run.passed).toEqual(['subject']);
-      return readFile(`${run.folder}/seen`, 'utf8');
+      // From Node 22 on, Node quotes the code that Vite generated, where we quote the user's own.
+      return (await readFile(`${run.folder}/seen`, 'utf8')).replace(runner === 'vitest' ? /assert\.?(?=(ok)?\(one)/g : '', '');
     };
     expect(await seen()).toBe(await seen({ command: false }));
   });

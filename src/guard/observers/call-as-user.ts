@@ -1,7 +1,7 @@
 import { Script } from 'node:vm';
-import { callSitesBelow } from '../../scope/call-sites.js';
+import { callSitesBelow, locate } from '../../scope/call-sites.js';
 import { peek } from '../../scope/show.js';
-import { type Callable, toPath } from '../../scope/traces.js';
+import type { Callable } from '../../scope/traces.js';
 import { callAt } from '../source/scan.js';
 import { sourceFile } from '../source/source-file.js';
 
@@ -27,8 +27,9 @@ export function callAsUser(ok: Callable, args: unknown[], above: Callable): unkn
     const failure = error as Error;
     // Newer versions of Node take the quote from the script rather than from the file.
     if (failure.message.includes(STAND_IN)) {
-      const file = sourceFile(toPath(filename));
-      const quote = file && callAt(file.text, file.offsetOf({ line, column }));
+      const location = site && locate(site, globalThis);
+      const file = location && sourceFile(location.file);
+      const quote = file && callAt(file.text, file.offsetOf(location));
       failure.message = failure.message.replace(STAND_IN, () => quote ?? 'assert.ok(…)');
     }
     // Node has the code in the stack's first line by putting it in the name for a moment.

@@ -1,6 +1,6 @@
 import { failureDelivered } from '../../scope/assertion-events.js';
 import { type Chai, observeChai } from './chai.js';
-import { observed, observeFailures } from './observed.js';
+import { observeConstruction, observed } from './observed.js';
 
 export interface VitestExpect {
   (value: unknown): object;
@@ -21,7 +21,7 @@ export function observeVitestExpect(expect: VitestExpect, chai: Chai): void {
     (expect(0) as Record<typeof PROBE, () => void>)[PROBE]();
   } catch (error) {
     failureDelivered(error);
-    if (Object.hasOwn(error as object, 'actual')) observeFailures(Object.getPrototypeOf(error) as object, 'actual');
+    if (Object.hasOwn(error as object, 'actual')) observeConstruction((error as object).constructor);
   } finally {
     for (const owner of [chai.Assertion.prototype, expect]) Reflect.deleteProperty(owner, PROBE);
   }
