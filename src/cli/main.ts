@@ -18,6 +18,7 @@ async function main(argv: string[]): Promise<void> {
   }
   const launch = prepareLaunch(request.runner, request.args);
   const tallyFile = createTallyFile();
+  Object.assign(process.env, request.environment);
   process.env[COMMAND_VARIABLE] = JSON.stringify({ ...request.settings, tallyFile } satisfies CommandSettings);
   const expectsTests = !request.args.some((arg) => RUNS_NO_TESTS.test(arg));
   // Mocha sets the exit code in a later listener of its own, so setting ours would not be enough.

@@ -18,6 +18,8 @@ Options:
   --unreached-assertion <level>   an assertion in a test never ran (default: error)
   --missing-await <level>         a promise was dropped, or checked in place of its value (default: error)
   --leak <level>                  a timer or handle outlived afterEach (default: off)
+  --tags <a,b>                    run only the specs that have one of these tags
+  --exclude-tags <a,b>            leave out the specs that have one of these tags
   -h, --help                      show this help
   -v, --version                   show the version
 
@@ -34,14 +36,25 @@ export class UsageError extends Error {}
 
 export type Request =
   | { readonly action: 'help' | 'version' }
-  | { readonly action: 'run'; readonly runner: Runner; readonly args: string[]; readonly settings: CommandSettings };
+  | {
+      readonly action: 'run';
+      readonly runner: Runner;
+      readonly args: string[];
+      readonly settings: CommandSettings;
+      readonly environment: Record<string, string>;
+    };
 
 const options = {
   warn: { type: 'boolean' },
+  tags: { type: 'string' },
+  'exclude-tags': { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
   ...Object.fromEntries(findingKinds.map((kind) => [kind, { type: 'string' } as const])),
 } as const;
+
+/** The options that only set the variable which the specs read. */
+const TAG_VARIABLES = { tags: 'WHENREADY_TAGS', 'exclude-tags': 'WHENREADY_EXCLUDE_TAGS' };
 
 /** Everything from the first word that is not an option of ours belongs to the runner. */
 export function parseRequest(argv: string[]): Request {
@@ -60,6 +73,11 @@ export function parseRequest(argv: string[]): Request {
       action: 'run',
       runner,
       args,
+      environment: Object.fromEntries(
+        Object.entries(TAG_VARIABLES).flatMap(([option, variable]) =>
+          option in values ? [[variable, String(values[option])]] : [],
+        ),
+      ),
       settings: { warn: values['warn'] === true, findings: Object.fromEntries(levels) },
     };
   } catch (error) {

@@ -38,7 +38,10 @@ describe.for(runners)('on %s', (runner) => {
       const run = await runSource(runner, source, options);
       expect(run.passed).toEqual(['subject']);
       // From Node 22 on, Node quotes the code that Vite generated, where we quote the user's own.
-      return (await readFile(`${run.folder}/seen`, 'utf8')).replace(runner === 'vitest' ? /assert\.?(?=(ok)?\(one)/g : '', '');
+      return (await readFile(`${run.folder}/seen`, 'utf8')).replace(
+        runner === 'vitest' ? /assert\.?(?=(ok)?\(one)/g : '',
+        '',
+      );
     };
     expect(await seen()).toBe(await seen({ command: false }));
   });

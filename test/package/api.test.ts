@@ -8,7 +8,10 @@ const entries = Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).
   .filter(([, entry]) => entry.import)
   .map(([path, entry]) => ({ name: `whenready${path.slice(1)}`, file: resolve(entry.import.types) }));
 
-const program = ts.createProgram(entries.map(({ file }) => file), { module: ts.ModuleKind.NodeNext, skipLibCheck: true });
+const program = ts.createProgram(
+  entries.map(({ file }) => file),
+  { module: ts.ModuleKind.NodeNext, skipLibCheck: true },
+);
 const checker = program.getTypeChecker();
 const printer = ts.createPrinter({ removeComments: true });
 
@@ -33,18 +36,29 @@ function publicStatements() {
     ts.forEachChild(node, visit);
   };
   for (const statement of statements) visit(statement);
-  return [...statements].map((node) => printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile()).replace(/^(export )?(declare )?/, ''));
+  return [...statements].map((node) =>
+    printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile()).replace(/^(export )?(declare )?/, ''),
+  );
 }
 
 test('the API is as its report says', async () => {
-  const lists = entries.map(({ name, file }) => `${name}: ${exportsOf(file).map((symbol) => symbol.name).join(', ') || '(no exports)'}`);
+  const lists = entries.map(
+    ({ name, file }) =>
+      `${name}: ${
+        exportsOf(file)
+          .map((symbol) => symbol.name)
+          .join(', ') || '(no exports)'
+      }`,
+  );
   await expect([...lists, ...publicStatements()].join('\n\n') + '\n').toMatchFileSnapshot('api-report.txt');
 });
 
 test('every export has a doc comment', () => {
   const symbols = entries.flatMap(({ file }) => exportsOf(file));
   expect(symbols.length).toBeGreaterThan(0);
-  expect(symbols.filter((symbol) => resolved(symbol).getDocumentationComment(checker).length === 0).map(({ name }) => name)).toEqual([]);
+  expect(
+    symbols.filter((symbol) => resolved(symbol).getDocumentationComment(checker).length === 0).map(({ name }) => name),
+  ).toEqual([]);
 });
 
 test('no public type is any', () => {

@@ -5,7 +5,9 @@ import { runNode } from '../support/project.ts';
 import { typeErrors } from '../support/types.ts';
 
 const filesIn = (folder, ending) =>
-  readdirSync(folder, { recursive: true }).filter((name) => name.endsWith(ending)).map((name) => join(folder, name));
+  readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith(ending))
+    .map((name) => join(folder, name));
 
 const pages = ['README.md', ...filesIn('docs', '.md')].map((path) => ({ path, text: readFileSync(path, 'utf8') }));
 
@@ -23,7 +25,9 @@ test('every example, and every TypeScript block of every page, compiles', async 
 
 test('every link between the pages leads somewhere', () => {
   const broken = pages.flatMap(({ path, text }) =>
-    [...text.matchAll(/]\((?!https?:)([^)#]+)[^)]*\)/g)].map(([, target]) => join(dirname(path), target)).filter((target) => !existsSync(target)),
+    [...text.matchAll(/]\((?!https?:)([^)#]+)[^)]*\)/g)]
+      .map(([, target]) => join(dirname(path), target))
+      .filter((target) => !existsSync(target)),
   );
   expect(broken).toEqual([]);
 });
@@ -32,6 +36,9 @@ test('the demo comes out as it should, and the README shows its real output', as
   const { code, output } = await runNode(['docs/examples/demo/run.js'], '.');
   expect(code, output).toBe(0);
   const shown = /^```text\n([^]*?)^```/m.exec(pages[0].text)[1];
-  const lines = shown.split('\n').map((line) => line.trim()).filter(Boolean);
+  const lines = shown
+    .split('\n')
+    .map((line) => line.trim())
+    .filter(Boolean);
   expect(lines.filter((line) => !output.includes(line))).toEqual([]);
 });

@@ -28,15 +28,25 @@ afterAll(() => rmSync(home, { recursive: true, force: true }));
 
 test('publint and Are the Types Wrong find nothing', async () => {
   expect(await run(tool('publint'), ['--strict', tarball], home)).toMatchObject({ code: 0 });
-  expect(await run(tool('attw'), ['--profile=node16', '--no-definitely-typed', tarball], home)).toMatchObject({ code: 0 });
+  expect(await run(tool('attw'), ['--profile=node16', '--no-definitely-typed', tarball], home)).toMatchObject({
+    code: 0,
+  });
 });
 
 const BODY = `test('silent', () => { [].forEach((row) => assert.ok(row)); });\n`;
 const runners = {
-  vitest: { args: ['run'], file: 'a.test.mjs', source: `import assert from 'node:assert'; import { test } from 'vitest'; ${BODY}` },
+  vitest: {
+    args: ['run'],
+    file: 'a.test.mjs',
+    source: `import assert from 'node:assert'; import { test } from 'vitest'; ${BODY}`,
+  },
   jest: { args: [], file: 'a.test.js', source: `const assert = require('node:assert'); ${BODY}` },
   mocha: { args: [], file: 'a.test.js', source: `const assert = require('node:assert'), test = it; ${BODY}` },
-  node: { args: ['--test'], file: 'a.test.js', source: `const assert = require('node:assert'), { test } = require('node:test'); ${BODY}` },
+  node: {
+    args: ['--test'],
+    file: 'a.test.js',
+    source: `const assert = require('node:assert'), { test } = require('node:test'); ${BODY}`,
+  },
 };
 
 const usesEverything = (runner) => `
@@ -50,7 +60,11 @@ async function install(manager, runnerNames, files) {
   const packages = runnerNames.map((name) => [name, devDependencies[name]]).filter(([, range]) => range);
   const needsNodeTypes = runnerNames.includes('node') || runnerNames.includes('vitest');
   const manifest = {
-    devDependencies: { whenready: `file:${tarball}`, ...Object.fromEntries(packages), ...(needsNodeTypes && { '@types/node': devDependencies['@types/node'] }) },
+    devDependencies: {
+      whenready: `file:${tarball}`,
+      ...Object.fromEntries(packages),
+      ...(needsNodeTypes && { '@types/node': devDependencies['@types/node'] }),
+    },
   };
   const folder = createProject({ 'package.json': JSON.stringify(manifest), ...files }, home);
   if (manager === 'npm') await succeed('npm', ['install', '--prefer-offline', '--ignore-scripts'], folder);
@@ -60,7 +74,11 @@ async function install(manager, runnerNames, files) {
 
 async function expectCaught(folder, runner) {
   const { args, file } = runners[runner];
-  const { code, output } = await run(join(folder, 'node_modules/.bin/whenready'), [runner, ...args, join(runner, file)], folder);
+  const { code, output } = await run(
+    join(folder, 'node_modules/.bin/whenready'),
+    [runner, ...args, join(runner, file)],
+    folder,
+  );
   expect(output).toContain('[whenready unreached-assertion]');
   expect(code).toBe(1);
 }
@@ -71,7 +89,11 @@ describe.for(Object.keys(runners))('with npm and only %s', (runner) => {
   let folder;
   beforeAll(async () => {
     const source = usesEverything(runner);
-    folder = await install('npm', [runner], Object.fromEntries([testFileOf(runner), ['use.mts', source], ['use.cts', source]]));
+    folder = await install(
+      'npm',
+      [runner],
+      Object.fromEntries([testFileOf(runner), ['use.mts', source], ['use.cts', source]]),
+    );
   }, 300_000);
 
   test('the command catches a silent pass', () => expectCaught(folder, runner));
@@ -86,7 +108,15 @@ describe.for(Object.keys(runners))('with npm and only %s', (runner) => {
   });
 });
 
-test("with pnpm's strictest layout, the command catches a silent pass on each runner", { timeout: 400_000 }, async () => {
-  const folder = await install('pnpm', Object.keys(runners), Object.fromEntries(Object.keys(runners).map(testFileOf)));
-  for (const runner of Object.keys(runners)) await expectCaught(folder, runner);
-});
+test(
+  "with pnpm's strictest layout, the command catches a silent pass on each runner",
+  { timeout: 400_000 },
+  async () => {
+    const folder = await install(
+      'pnpm',
+      Object.keys(runners),
+      Object.fromEntries(Object.keys(runners).map(testFileOf)),
+    );
+    for (const runner of Object.keys(runners)) await expectCaught(folder, runner);
+  },
+);

@@ -58,12 +58,11 @@ function patchTest(prototype: NodeTest): void {
 
   // A test is an async resource, and calls its function, or a hook's, in the context in which that was registered.
   prototype.runInAsyncScope = function (this: NodeTest, fn, self, ...args) {
-    if (fn !== this.fn) return runInAsyncScope.call(this, fn, self, ...args);
     const ownGuard = guards.get(this);
     const guard = ownGuard ?? guardOfHook(this);
-    const call = (): unknown => Reflect.apply(fn as Callable, self, args);
+    if (!guard) return runInAsyncScope.call(this, fn, self, ...args);
     ownGuard?.beginBody();
-    return runInAsyncScope.call(this, () => (guard ? guard.scope.run(call) : call()));
+    return runInAsyncScope.call(this, () => guard.scope.run((): unknown => Reflect.apply(fn as Callable, self, args)));
   };
 
   prototype.runHook = async function (this: NodeTest, name, hookArguments) {
