@@ -1,8 +1,7 @@
 import { natives } from '../scope/natives.js';
-import { openScope, type ScopeClock } from '../scope/scope.js';
-
-/** Node fires a longer timer at once. */
-const LONGEST_TIMER = 2 ** 31 - 1;
+import type { ScopeClock } from '../scope/scope.js';
+import { LONGEST_TIMER } from './virtual/node-timeout.js';
+import { clockInForce } from './virtual/running.js';
 
 /** Real time, which a runner's fake timers cannot stop. */
 const realClock: ScopeClock = {
@@ -20,7 +19,7 @@ const realClock: ScopeClock = {
 
 /** The clock on which patience and timeouts count. */
 export function currentClock(): ScopeClock {
-  return openScope()?.clock ?? realClock;
+  return clockInForce() ?? realClock;
 }
 
 export function sleep(clock: ScopeClock, delay: number): Promise<void> {

@@ -24,11 +24,11 @@ const describeGlobals = `
   console.log(inspect([
     places.map(([owner, key]) => {
       const { value, get, ...flags } = Object.getOwnPropertyDescriptor(owner, key);
-      return [flags, (value ?? get).name, (value ?? get).length, Reflect.ownKeys(value ?? get), inspect(value)];
+      return [flags, (value ?? get).name, (value ?? get).length, Reflect.ownKeys(value ?? get)];
     }),
     [named === setTimeout, timers.setInterval === setInterval, promisify(setTimeout) === promises.setTimeout, format.format === format.format],
     [new Date().constructor === Date, new Date() instanceof Date, new Later() instanceof Later, structuredClone(new Date()) instanceof Date],
-    [new Date(0), new Later(0), new Date(undefined), new Date(2030, 0).getMonth(), typeof Date(), format.format(0)],
+    [new Date(0), new Later(0), new Date(undefined), new Date(2030, 0).getMonth(), typeof Date(), String(Date), String(Later), format.format(0)],
     [isDeepStrictEqual(structuredClone(new Date(5)), new Date(5)), runInNewContext('new Date()') instanceof Date],
     [() => setTimeout('code'), () => setInterval(), () => process.hrtime(1), () => new Date.now(), () => performance.mark()].map(thrownBy),
     Object.keys(setTimeout(() => {}, 1)),

@@ -120,3 +120,17 @@ test.for([
   expect(run.tests.filter(({ message }) => message.includes('The test is stuck'))).toHaveLength(2);
   expect(run.output).not.toMatch(/Warning|Unhandled/);
 });
+
+test.for(runners)('withVirtualTime works on %s with no guard', async (runner) => {
+  const run = await runSource(
+    runner,
+    `${SLEEP} const { withVirtualTime } = require('whenready');
+    test('sleeps', () => withVirtualTime(() => sleep(HOUR)));
+    test('is late', () => withVirtualTime(() => void setTimeout(() => assert.equal('late', 'punctual'), HOUR)));
+    test('is stuck', () => withVirtualTime(() => new Promise(() => {})));`,
+    { command: false },
+  );
+  expect(run.passed, run.output).toEqual(['sleeps']);
+  expect(run.verdict('is late').message).toContain('punctual');
+  expect(run.verdict('is stuck').message).toMatch(/The test is stuck.*\nWaiting at subject.test.\w+:4:/);
+});

@@ -13,7 +13,7 @@ import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/runn
 export type Caller = 'machinery' | 'node' | 'helper' | 'user';
 
 const RUNNERS =
-  /[\\/]node_modules[\\/](?:@vitest[\\/]runner|vitest[\\/]dist[\\/]chunks[\\/](?:console|rpc|init|index)[.-]|(?:mocha|workerpool|jest-(?:circus|runner|runtime|worker|util)|@jest[\\/](?:core|console|reporters|transform))[\\/])/;
+  /[\\/]node_modules[\\/](?:@vitest[\\/]runner|vitest[\\/]dist[\\/]chunks[\\/](?:console|rpc|init|run)[.-]|(?:mocha|workerpool|jest-(?:circus|runner|runtime|worker|util)|@jest[\\/](?:core|console|reporters|transform))[\\/])/;
 const REAL_IN_NODE = /^node:internal\/test_runner\//;
 /** An HTTP server checks its connections against a clock in C++, so virtual rounds of that would be wasted. */
 const REAL_FUNCTIONS = new Set(['setupConnectionsTracking']);

@@ -4,6 +4,11 @@ import { clockOfCaller } from './callers.js';
 import { forward } from './forward.js';
 
 const date: ProxyHandler<DateConstructor> = {
+  // Some libraries read a class's name from its source, and a proxy's has none.
+  get(target, key, receiver: DateConstructor): unknown {
+    const isSource = key === 'toString' && receiver.prototype === target.prototype;
+    return isSource ? target.toString.bind(target) : Reflect.get(target, key, receiver);
+  },
   construct: function construct(target, args, newTarget): object {
     const clock = args.length === 0 ? clockOfCaller(construct) : undefined;
     // Constructing through the proxy would give the same object, only slowly.

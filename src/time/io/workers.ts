@@ -2,7 +2,7 @@ import type { Worker } from 'node:worker_threads';
 import { mainProcess } from '../../scope/shared.js';
 import { peekSymbol } from '../../scope/work/handles.js';
 import { Conversation } from './conversation.js';
-import { type Handle, Peer } from './peer.js';
+import { Peer } from './peer.js';
 import { CPU_SAMPLE } from './processor.js';
 
 /** The share of a core that the process has to use, while this thread sleeps, for a worker to count as computing. */

@@ -7,7 +7,7 @@ import { Surroundings } from '../io/surroundings.js';
 import { Dial } from './dial.js';
 import { Driver } from './driver.js';
 import { Leftovers } from './leftovers.js';
-import { type Timeout, timeoutClass } from './node-timeout.js';
+import { LONGEST_TIMER, type Timeout, timeoutClass } from './node-timeout.js';
 import { TimerQueue } from './queue.js';
 import { type Pending, timedOut } from './reports.js';
 import { encloses, runningClocks, scopeInForce } from './running.js';
@@ -75,7 +75,9 @@ export class VirtualClock implements ScopeClock {
 
   schedule(callback: () => void, delay: number): () => void {
     if (delay === Infinity) return () => {};
-    const handle = unwatched(() => new (timeoutClass())(callback, 1, undefined, false, true));
+    const handle = unwatched(
+      () => new (timeoutClass())(callback, Math.min(Math.max(1, delay), LONGEST_TIMER), undefined, false, true),
+    );
     const timer = new VirtualTimer(this, handle, scopeInForce(), this.trace(this.schedule));
     this.arm(timer, (timer.delay = Math.max(1, Math.ceil(delay))));
     return () => timer.drop();

@@ -17,6 +17,9 @@ interface TimeoutClass {
   readonly prototype: Timeout;
 }
 
+/** Node fires a longer timer at once. */
+export const LONGEST_TIMER = 2 ** 31 - 1;
+
 const FIELDS = ['_idleTimeout', '_idlePrev', '_idleNext', '_onTimeout', '_timerArgs', '_repeat', '_destroyed'];
 
 let found: TimeoutClass | undefined;
@@ -61,6 +64,6 @@ export function refreshOnRealTime(handle: Timeout): void {
  * go of the event loop, and takes hold again only once its count of timers, which has ours in it, rises from 0.
  */
 export function keepListsOpen(): () => void {
-  const timer = natives.setTimeout(() => {}, 2 ** 31 - 1).unref();
+  const timer = natives.setTimeout(() => {}, LONGEST_TIMER).unref();
   return () => natives.clearTimeout(timer);
 }
