@@ -11,7 +11,7 @@ export interface InheritedOptions extends TestOptions {
   readonly tags?: readonly string[] | undefined;
   /** Anything for fixtures to read from `test.config`. It is merged with that of the suites. */
   readonly config?: Readonly<Record<string, unknown>> | undefined;
-  /** Runs alongside neighbouring parallel tests. Mocha runs them in order. */
+  /** Runs alongside neighbouring parallel tests. Mocha, and Jest before 30.2, run them in order. */
   readonly parallel?: boolean | undefined;
   /** Runs the suite's definition afresh for each test, so that no two share its variables. */
   readonly oneInstancePerTest?: boolean | undefined;

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { createProject, runNode } from '../support/project.ts';
+import { createProject, runNode, scratch } from '../support/project.ts';
 import { extensionOf, importing, only, runFiles, runners } from '../support/runners.ts';
 import { runSpec } from './support.ts';
 
@@ -34,7 +34,7 @@ describe.for(runners)('on %s', (runner) => {
   test('a name filter runs one test alone', async () => {
     const flag = { vitest: '-t', jest: '-t', mocha: '--grep', node: '--test-name-pattern' }[runner];
     const run = await runSpec(runner, TREE, {
-      args: [flag, runner === 'node' ? 'be full' : 'when full should be full'],
+      args: [flag, runner === 'node' ? 'be full' : 'when full.*should be full'],
     });
     expect(run).toMatchObject({ code: 0, passed: ['should be full'] });
   });
@@ -102,7 +102,9 @@ describe.for(runners)('on %s', (runner) => {
       });
       asyncFunSuite('log', (test) => test('log', () => fail(log.join(' '))));`,
     );
-    const expected = runner === 'mocha' ? '+a - +b - +c - +d - +e - +f -' : '+a +b - - +c - +d - +e +f - -';
+    const jest = readFileSync(join(scratch, 'node_modules/jest/package.json'), 'utf8');
+    const isInOrder = runner === 'mocha' || (runner === 'jest' && /^30\.[01]\./.test(JSON.parse(jest).version));
+    const expected = isInOrder ? '+a - +b - +c - +d - +e - +f -' : '+a +b - - +c - +d - +e +f - -';
     expect(run.verdict('log').message).toContain(expected);
     expect(run.failed.toSorted()).toEqual(['guilty', 'log', 'silent']);
   });

@@ -1,4 +1,5 @@
 import { unsupported } from '../../scope/errors.js';
+import { nativeRequire } from '../../scope/shared.js';
 import { supported } from '../supported.js';
 
 export type TestBody = (this: unknown, done?: (error?: unknown) => void) => unknown;
@@ -50,6 +51,16 @@ export function watchTimeout(realm: object): () => number {
   let state: CircusState | undefined;
   handlersIn(realm).push((_event, current) => void (state = current));
   return () => state?.testTimeout ?? Infinity;
+}
+
+/** Before 30.2, circus starts all the concurrent tests of a file at once, ahead of the `beforeAll` of their suites. */
+export function runsConcurrentTestsInPlace(): boolean {
+  try {
+    return !/^30\.[01]\./.test((nativeRequire('jest/package.json') as { version: string }).version);
+  } catch {
+    // With no version to go by, running in order is the safe choice.
+    return false;
+  }
 }
 
 function handlersIn(realm: object): CircusHandler[] {

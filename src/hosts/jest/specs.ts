@@ -5,11 +5,12 @@ import { isError, show } from '../../scope/show.js';
 import type { Host, Runnable } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
 import { NO_TIMEOUT } from '../../specs/watchdog.js';
-import { watchTimeout } from './circus.js';
+import { runsConcurrentTestsInPlace, watchTimeout } from './circus.js';
 import { loadJestHost } from './load-host.js';
 
 loadJestHost(false);
 
+const hasConcurrency = runsConcurrentTestsInPlace();
 const timeoutNow = watchTimeout(globalThis);
 
 const body = (run: Runnable) => (): Promise<void> => run({ timeout: timeoutNow() });
@@ -38,7 +39,7 @@ const host: Host = {
   },
   test({ title, only, parallel }, run) {
     if (!run) return test.skip(title, () => {});
-    const register = parallel ? test.concurrent : test;
+    const register = parallel && hasConcurrency ? test.concurrent : test;
     (only ? register.only : register)(title, testBody(run), NO_TIMEOUT);
   },
   beforeAll: (run) => beforeAll(body(run), NO_TIMEOUT),
