@@ -4,6 +4,7 @@ import {
   callTaking,
   chainFrom,
   descendantsOf,
+  type FunctionNode,
   isCall,
   isFunction,
   isLoop,
@@ -13,6 +14,7 @@ import {
   stepsUp,
   unwrap,
   variableHolding,
+  variablesChangedIn,
   variablesIn,
 } from './source/nodes.js';
 import { checksAbsence, expectsError, isNegative, isSentinel, type Site } from './source/sites.js';
@@ -32,7 +34,7 @@ interface Case {
   /** From the site up to the test's body. */
   readonly steps: readonly [child: Node, parent: Node][];
   /** The functions around the site, inside the test. */
-  readonly callbacks: readonly Node[];
+  readonly callbacks: readonly FunctionNode[];
 }
 
 const excuses: readonly ((unreached: Case) => boolean)[] = [
@@ -74,6 +76,8 @@ function conditionsOn(child: Node, parent: Node): Node[] {
 }
 
 function mayExit(statement: Node): boolean {
+  // What follows a plain `return` is dead, not conditional.
+  if (statement.type === 'ReturnStatement') return false;
   const exits = descendantsOf(statement).filter((node) => /^(?:Return|Continue|Break|Throw)Statement$/.test(node.type));
   return exits.some((exit) => {
     const between = ancestorsOf(exit, statement);
@@ -197,11 +201,9 @@ function isVacuousByDesign({ site, test, ran, steps }: Case): boolean {
 /** The test has asserted on the stub that holds the site, or on a variable that the stub would have changed. */
 function isDeclaredUncalled({ test, ran, callbacks }: Case): boolean {
   const names = callbacks.flatMap((callback) => {
-    const changed = descendantsOf(callback).flatMap((node) => {
-      if (node.type === 'AssignmentExpression') return namesAlong(node.left).slice(0, 1);
-      if (node.type === 'UpdateExpression') return namesAlong(node.argument).slice(0, 1);
-      return isCall(node) && calleeName(node) === 'push' ? namesAlong(node).slice(0, 1) : [];
-    });
+    const isOuter = (name: string): boolean =>
+      !isWithin(callback, test.syntax.bindings.resolve(name, callback.body as Node) ?? test.body);
+    const changed = variablesChangedIn(callback).filter(isOuter);
     const call = callTaking(callback);
     const mocked = call && /^mock|^callsFake$/.test(calleeName(call)) ? namesAlong(call).slice(0, 1) : [];
     const holder =

@@ -11,10 +11,10 @@ import {
   enclosingFunction,
   isCall,
   isFunction,
-  namesAlong,
   type Node,
   stepsUp,
   variableHolding,
+  variablesChangedIn,
   variablesIn,
 } from './source/nodes.js';
 import { expectsError, isSentinel, type Site } from './source/sites.js';
@@ -95,10 +95,17 @@ function isSwallowed(failure: Failure, suspect: Suspect): boolean {
 
   const ran = runsSince(suspect.startMoment, suspect.realm).flatMap((location) => placeOf(location)?.site ?? []);
   const checks = ran.filter((other) => other !== site);
+  const isInCheck = checks.some(
+    (check) => around.includes(check.node) || frames.some((frame) => placeOf(frame)?.site === check),
+  );
   const isDeliberate =
     checks.some((check) => expectsError(check) || mentionsFailure(check)) ||
     failure.reads.some((read) => isInspection(placeOf(userFramesOf(read)[0]), site, checks)) ||
-    frames.some((frame) => handlersAround(placeOf(frame)).some((handler) => dealsWithError(handler, site, checks)));
+    frames.some((frame) =>
+      handlersAround(placeOf(frame)).some(
+        (handler) => dealsWithError(handler, site, checks) || (isInCheck && reportsBack(handler)),
+      ),
+    );
   return !isDeliberate;
 }
 
@@ -146,13 +153,17 @@ function isInspection(read: Place | undefined, failing: Site, checks: readonly S
 
 /** Whether `node` sets a variable that one of `checks` looks at. */
 function feeds(node: Node, checks: readonly Site[]): boolean {
-  const changed = descendantsOf(node).flatMap((each) => {
-    if (each.type === 'VariableDeclarator') return variablesIn(each.id);
-    if (each.type === 'AssignmentExpression') return namesAlong(each.left).slice(0, 1);
-    if (each.type === 'UpdateExpression') return namesAlong(each.argument).slice(0, 1);
-    return isCall(each) && /^(?:push|add|set)$/.test(calleeName(each)) ? namesAlong(each).slice(0, 1) : [];
-  });
+  const changed = variablesChangedIn(node);
   return checks.some((check) => variablesIn(check.node).some((name) => changed.includes(name)));
+}
+
+/** Whether a handler records the failure in the very value that its function returns. */
+function reportsBack(handler: Node): boolean {
+  const changed = variablesChangedIn(handler);
+  const returned = descendantsOf(enclosingFunction(handler) ?? handler).flatMap(
+    (node) => (node.type === 'ReturnStatement' && node.argument) || [],
+  );
+  return returned.some((value) => value.type === 'Identifier' && changed.includes(value.name));
 }
 
 /** The `catch` clauses and rejection handlers that an error thrown at `place` would meet. */
@@ -174,6 +185,8 @@ function dealsWithError(handler: Node, failing: Site, checks: readonly Site[]): 
   const parameters = (
     handler.type === 'CatchClause' ? [handler.param] : isFunction(handler) ? handler.params : []
   ).flatMap((each) => (each ? variablesIn(each) : []));
+  const isParameter = (name: string): boolean => parameters.includes(name);
+  if (nodes.some((node) => node.type === 'IfStatement' && variablesIn(node.test).some(isParameter))) return true;
   const results = [
     ...nodes.flatMap((node) => (node.type === 'ReturnStatement' && node.argument) || []),
     ...(isFunction(handler) ? [handler.body] : []),

@@ -2,7 +2,7 @@ import { peek } from '../scope/show.js';
 import { isExcused } from './excuses.js';
 import type { Finding } from './finding.js';
 import { observed } from './observers/observed.js';
-import { ancestorsOf, calleeName, callTaking, isFunction, isLoop, type Node } from './source/nodes.js';
+import { ancestorsOf, calleeName, callTaking, isCall, isFunction, isLoop, type Node } from './source/nodes.js';
 import { isUnfinished, type Site } from './source/sites.js';
 import type { Syntax } from './source/syntax.js';
 import type { TestSource } from './source/test-source.js';
@@ -46,7 +46,9 @@ function obstacleOf(site: Site, { body }: TestSource): Node | undefined {
   // A body that takes `done` can end the test before it gets to its own end.
   const mayStopShort =
     body.generator || (body.async && body.params.some((each) => each.type === 'Identifier' && each.name === 'done'));
-  return inner ?? (mayStopShort ? body : undefined);
+  const exits = around.flatMap((node) => (node.type === 'BlockStatement' ? (node.body as Node[]) : []));
+  const exit = exits.find(({ type, end }) => type === 'ReturnStatement' && end <= site.start);
+  return exit ?? inner ?? (mayStopShort ? body : undefined);
 }
 
 /** Why a site may not have run, and what to do about it. */
@@ -59,6 +61,7 @@ function explain(obstacle: Node | undefined): [reason: string, fix: string] {
       'assert that the call fails, with recoverToExceptionIf() or your `rejects` or `throws`.',
     ];
   }
+  if (obstacle?.type === 'ReturnStatement') return ['it comes after a return', 'await in place of that return.'];
   if (obstacle?.type === 'TryStatement')
     return ['an error before it was caught', 'remove the try, so that the error fails the test.'];
   if ((obstacle && isLoop(obstacle)) || /^(?:forEach|map)$/.test(callee)) {
@@ -101,7 +104,7 @@ export function unfinishedFindings({ syntax, sites }: TestSource): Finding[] {
   return sites
     .filter((site) => isUnfinished(site) && syntax.hasRun(site))
     .map((site) => {
-      const word = site.words.at(-1);
+      const word = isCall(site.node) ? undefined : site.words.at(-1);
       return {
         kind: 'unreached-assertion',
         problem: `This assertion checks nothing: ${word ? `it stops at .${word}` : 'it has no matcher'}.`,

@@ -33,7 +33,7 @@ test('publint and Are the Types Wrong find nothing', async () => {
   });
 });
 
-const BODY = `test('silent', () => { [].forEach((row) => assert.ok(row)); });\n`;
+const BODY = `\ntest('silent', () => { [].forEach((row) => assert.ok(row)); });\n`;
 const runners = {
   vitest: {
     args: ['run'],

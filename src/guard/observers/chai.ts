@@ -29,9 +29,10 @@ export function observeChai(chai: Chai): void {
       const subject = peek(peek(assertion, '__flags'), 'object');
       if (types.isPromise(subject)) promiseChecked(subject, getter);
     });
-    observeFailures(chai.AssertionError.prototype, 'actual');
-    // Vitest's mock matchers give their errors no fields. In chai 4 the class is still a plain function.
-    if (Object.getPrototypeOf(chai.AssertionError) !== Function.prototype) observeConstruction(chai.AssertionError);
+    // In chai 4 the class is a plain function. Later ones leave alone a field that the prototype seems to have.
+    if (Object.getPrototypeOf(chai.AssertionError) === Function.prototype)
+      observeFailures(chai.AssertionError.prototype, 'showDiff');
+    else observeConstruction(chai.AssertionError);
     return true;
   });
 }

@@ -3,20 +3,29 @@ import { captureTrace, type Trace } from '../../scope/traces.js';
 const MAX_READS = 10;
 
 /** Notes where the message of a failed assertion's error is read, which shows whether the test goes on to inspect it. */
-export function watchReads(error: object): { reads: readonly Trace[]; stopWatching(): void } {
+export function watchReads(error: object): { reads: readonly Trace[]; stopWatching: () => void } {
   const reads: Trace[] = [];
-  const descriptor = Object.getOwnPropertyDescriptor(error, 'message');
-  if (!descriptor?.configurable || !('value' in descriptor)) return { reads, stopWatching() {} };
+  let field: PropertyDescriptor = {};
+  let hasStopped = false;
 
   function get(): unknown {
     if (reads.length < MAX_READS) reads.push(captureTrace(get));
-    return descriptor?.value;
+    return field.value;
   }
-  const set = (value: unknown): void => void (descriptor.value = value);
-  Object.defineProperty(error, 'message', { get, set, configurable: true, enumerable: descriptor.enumerable ?? false });
-  const stopWatching = (): void => {
-    if (Object.getOwnPropertyDescriptor(error, 'message')?.get === get)
-      Reflect.defineProperty(error, 'message', descriptor);
-  };
+  function watch(): void {
+    const current = Object.getOwnPropertyDescriptor(error, 'message');
+    if (hasStopped || !current?.configurable || !('value' in current)) return;
+    field = current;
+    const set = (value: unknown): void => void (field.value = value);
+    Object.defineProperty(error, 'message', { get, set, configurable: true, enumerable: field.enumerable ?? false });
+  }
+  function stopWatching(): void {
+    hasStopped = true;
+    if (Object.getOwnPropertyDescriptor(error, 'message')?.get === get) Reflect.defineProperty(error, 'message', field);
+  }
+
+  // Twice, because the error is still being constructed, and a class may yet define the field afresh.
+  watch();
+  void Promise.resolve().then(watch);
   return { reads, stopWatching };
 }

@@ -1,5 +1,5 @@
 import { assertionFailed } from '../../scope/assertion-events.js';
-import { shared, sharedIn } from '../../scope/shared.js';
+import { shared } from '../../scope/shared.js';
 
 /** The assertion libraries, by module name, and their entry functions, whose calls the guard is known to see. */
 export const observed = shared('observed', () => ({
@@ -8,18 +8,18 @@ export const observed = shared('observed', () => ({
 }));
 
 /**
- * Reports each error that gets its `field` assigned, as the constructors of assertion errors do. A wrapper around the
- * assertion would add a frame to the error's stack, and a setter would make chai think that the field is taken.
+ * Reports each error that gets its `field` assigned, as the constructors of assertion errors do. Unlike a wrapper
+ * around the assertion, this adds no frame to the error's stack.
  */
 export function observeFailures(prototype: object, field: string): void {
-  function set(target: object, key: string | symbol, value: unknown, error: object): boolean {
-    const isSet = Reflect.set(target, key, value, error);
-    if (key === field) assertionFailed(error);
-    return isSet;
-  }
-  sharedIn(prototype, 'failures', () => {
-    const link = Object.create(Object.getPrototypeOf(prototype) as object) as object;
-    return Reflect.setPrototypeOf(prototype, new Proxy(link, { set }));
+  const inherited: unknown = Reflect.get(prototype, field);
+  Object.defineProperty(prototype, field, {
+    configurable: true,
+    get: () => inherited,
+    set(this: object, value: unknown) {
+      Object.defineProperty(this, field, { value, writable: true, enumerable: true, configurable: true });
+      assertionFailed(this);
+    },
   });
 }
 

@@ -123,3 +123,13 @@ export function variableHolding(node: Node): string | undefined {
   }
   return undefined;
 }
+
+/** The variables that `root` declares, assigns, counts up or adds to. */
+export function variablesChangedIn(root: t.Node): string[] {
+  return descendantsOf(root).flatMap((node) => {
+    if (node.type === 'VariableDeclarator') return variablesIn(node.id);
+    if (node.type === 'AssignmentExpression') return namesAlong(node.left).slice(0, 1);
+    if (node.type === 'UpdateExpression') return namesAlong(node.argument).slice(0, 1);
+    return isCall(node) && /^(?:push|add|set)$/.test(calleeName(node)) ? namesAlong(node).slice(0, 1) : [];
+  });
+}

@@ -140,6 +140,6 @@ export function isUnfinished({ style, node, words }: Site): boolean {
   const statement = node.parent?.type === 'AwaitExpression' ? node.parent.parent : node.parent;
   if (style !== 'expect' || (statement?.type !== 'ExpressionStatement' && statement?.type !== 'ReturnStatement'))
     return false;
-  if (isCall(node)) return words.length === 0 && statement.type === 'ExpressionStatement';
+  if (isCall(node)) return /^(?:|soft|poll)$/.test(words.join()) && statement.type === 'ExpressionStatement';
   return UNFINISHED.test(words.at(-1) ?? '');
 }

@@ -200,6 +200,29 @@ test('passes: the error comes back through the code under test', async () => {
   assert.equal(message.split('\n')[0], '1 is odd');
 });
 
+test('passes: the code under test reports the failure in a result that is checked', () => {
+  const tally = (steps) => {
+    const outcomes = [];
+    for (const step of steps) {
+      try {
+        step();
+      } catch {
+        outcomes.push('failed');
+      }
+    }
+    return outcomes;
+  };
+  assert.deepEqual(tally([() => assertEven(1)]), ['failed']);
+});
+
+test('passes: the catch checks the error by hand', () => {
+  try {
+    assertEven(1);
+  } catch (error) {
+    if (error.actual !== 1) throw error;
+  }
+});
+
 test('passes: either of two checks', () => {
   const size = 2;
   try {

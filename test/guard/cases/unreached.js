@@ -87,6 +87,13 @@ test('unreached-assertion: a generator that nothing runs', () => {
   steps();
 });
 
+test('unreached-assertion: after a return', () => {
+  const users = [];
+  return find();
+  // eslint-disable-next-line no-unreachable
+  assert.equal(users.length, 1); // <- here
+});
+
 test('unreached-assertion: one of our own', () => {
   const { recoverToSucceededIf } = require('whenready');
   new EventEmitter().on('ready', () => recoverToSucceededIf(Error, find())); // <- here

@@ -11,6 +11,10 @@ test('unreached-assertion: the expect of the context', ({ expect }) => {
   expect(vi.fn((row) => expect(row).toBe(1))).toBeDefined(); // <- here
 });
 
+test('unreached-assertion: a poll with no matcher', async () => {
+  await expect.poll(() => false); // <- here
+});
+
 test('passes: poll and waitFor', async () => {
   let ticks = 0;
   await expect.poll(() => ++ticks, { interval: 1 }).toBe(3);
