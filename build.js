@@ -1,6 +1,6 @@
 // Builds dist/esm and dist/cjs, each with declarations and source maps.
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'rolldown';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -10,14 +10,14 @@ const publicEntries = Object.values(manifest.exports).flatMap(
 );
 // Loaded by path rather than through `exports`.
 const privateEntries = ['cli/main', 'hosts/jest/host'];
+// Built alone: Jest loads it for every test file, and with `automock` would mock any chunk that it required.
+const jestSetup = 'hosts/jest/setup';
 
 // p-timeout is ESM-only, which Jest cannot load, so it is bundled and its licence ships beside it.
 const bundledLicences = `dist includes p-timeout.\n\n${readFileSync('node_modules/p-timeout/license', 'utf8')}`;
 
 const bundle = (folder, format, type, entries) => ({
-  input: Object.fromEntries(
-    entries.filter((name) => existsSync(`src/${name}.ts`)).map((name) => [name, `src/${name}.ts`]),
-  ),
+  input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
   platform: 'node',
   external: (id) => /^[@\w]/.test(id) && !id.startsWith('src/') && id !== 'p-timeout',
   output: {
@@ -46,4 +46,12 @@ execFileSync(
 );
 cpSync('dist/esm', 'dist/cjs', { recursive: true });
 await build(bundle('esm', 'esm', 'module', publicEntries));
-await build(bundle('cjs', 'cjs', 'commonjs', [...publicEntries, ...privateEntries]));
+await build(
+  bundle(
+    'cjs',
+    'cjs',
+    'commonjs',
+    [...publicEntries, ...privateEntries].filter((name) => name !== jestSetup),
+  ),
+);
+await build(bundle('cjs', 'cjs', 'commonjs', [jestSetup]));

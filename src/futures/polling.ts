@@ -4,7 +4,7 @@ import { endsTestEarly, errorAt } from '../scope/errors.js';
 import { count, peek, show } from '../scope/show.js';
 import { currentClock, sleep } from '../time/current-clock.js';
 import { formatDuration } from '../time/duration.js';
-import { type PatienceConfig, resolvePatience } from '../time/patience.js';
+import { defaultPatience, type PatienceConfig, resolvePatience } from '../time/patience.js';
 import { attempt, outOfPatience, race, type Settled } from './deadline.js';
 import { watched } from './watched.js';
 
@@ -35,10 +35,18 @@ export function eventually<T>(check: () => T, patience?: PatienceConfig): Promis
         const cause = lastMiss?.state === 'rejected' ? { cause: lastMiss.reason } : undefined;
         throw withDiffOf(cause?.cause, outOfPatience(call, resolved, tally + describeMiss(lastMiss), cause));
       }
-      // Most conditions hold almost at once, so the first interval is cut into tenths.
-      await sleep(clock, Math.min(clock.now() - start < interval ? interval / 10 : interval, timeLeft()));
+      await sleep(clock, Math.min(pauseAfter(clock.now() - start, interval), timeLeft()));
     }
   });
+}
+
+/**
+ * Most conditions hold almost at once, so the first interval is cut into tenths. An interval that nobody chose then
+ * grows slowly, so that a change is noticed within a tenth of the time that it took.
+ */
+function pauseAfter(elapsed: number, interval: number): number {
+  if (elapsed < interval) return interval / 10;
+  return interval === defaultPatience.interval ? Math.min(elapsed / 10, interval) : interval;
 }
 
 function describeMiss(miss: Settled<unknown> | undefined): string {

@@ -71,12 +71,3 @@ export function drain(inbox: Inbox<unknown>, source: unknown, scope: Scope | und
 function isClosure(error: unknown): boolean {
   return peek(error, 'name') === 'AbortError' || peek(error, 'code') === 'ERR_STREAM_PREMATURE_CLOSE';
 }
-
-/** Runs `cleanUp` when `scope` closes. A final check would not do: it is skipped for a test that has failed. */
-export function onClose(scope: Scope, cleanUp: () => void): void {
-  const close = scope.close.bind(scope);
-  scope.close = () => {
-    close();
-    cleanUp();
-  };
-}

@@ -11,7 +11,7 @@ import { type Duration, formatDuration, toMilliseconds } from '../time/duration.
 import { type PatienceConfig, resolvePatience } from '../time/patience.js';
 import { outOfPatience } from './deadline.js';
 import { Inbox, type Reader } from './inbox.js';
-import { drain, listen, onClose } from './probe-sources.js';
+import { drain, listen } from './probe-sources.js';
 import { type Call, watched } from './watched.js';
 
 /** An inbox that a test reads in order. Its functions need no `this`, so `send` serves as a callback. */
@@ -62,7 +62,7 @@ export function probe(...args: unknown[]): Probe<unknown> {
   const [source, event] = args;
   const stop =
     args.length > 1 ? listen(inbox, source, event) : args.length > 0 ? drain(inbox, source, scope) : noSource;
-  if (scope && stop !== noSource) onClose(scope, stop);
+  if (stop !== noSource) scope?.cleanUps.push(stop);
 
   /** Reads until `read` is satisfied. `progress` says how far it got otherwise. */
   async function receive(call: Call, patience: Patience, read: Reader<unknown>, progress: () => string): Promise<void> {

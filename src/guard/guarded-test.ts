@@ -4,7 +4,8 @@ import { contextPatience } from '../scope/context.js';
 import { natives } from '../scope/natives.js';
 import { openScopes, Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
-import { type Stray, type StrayEvent, takeStrays } from '../scope/strays.js';
+import { type Stray, takeStrays } from '../scope/strays.js';
+import { hideOwnFrames } from '../scope/traces.js';
 import { pendingJobs, settleDeadline, settleWork } from '../scope/work/settle.js';
 import { TestTime } from '../time/test-time.js';
 import { Audit, type AuditHost } from './audit.js';
@@ -23,8 +24,8 @@ export interface TestHost extends AuditHost {
   readonly outer?: GuardedTest | undefined;
   readonly isRetry: boolean;
   readonly reporterShowsCode: boolean;
-  /** The errors for which the runner itself ends a running test, as it must when they keep `done` from being called. */
-  readonly runnerHandles: readonly StrayEvent[];
+  /** Whether the runner itself ends a running test for this error, as it must when that keeps `done` from being called. */
+  runnerHandles(stray: Stray): boolean;
   /** Makes the run fail for an error that came after the test was reported. */
   reportAfterwards(error: Error, stray: Stray): void;
   /** Ends the running body with `error`. */
@@ -118,7 +119,7 @@ export class GuardedTest {
     const { scope } = this;
     const host = this.#host;
     if (levelOf('late-failure', scope) === 'off') return false;
-    if (!scope.bodyEnded && host.runnerHandles.includes(stray.event)) return false;
+    if (!scope.bodyEnded && host.runnerHandles(stray)) return false;
     if (stray.event === 'uncaughtException' && this.#time.interrupt(stray.error)) return true;
     if (scope.isOpen) {
       this.#strays.push(stray);
@@ -143,6 +144,7 @@ export class GuardedTest {
         return [];
       } catch (error) {
         failureDelivered(error);
+        hideOwnFrames(error);
         return [error];
       }
     });

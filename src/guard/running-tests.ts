@@ -22,7 +22,7 @@ export function openTest(runnersHost: TestHost): GuardedTest {
   runningTests.set(scope, {
     scope,
     takeOver(interrupt) {
-      Object.assign(host, { runnerHandles: [], interrupt });
+      Object.assign(host, { runnerHandles: () => false, interrupt });
     },
     async settle(hasPassed) {
       if (scope.bodyEnded) return [];

@@ -27,7 +27,7 @@ export function toError(finding: Finding, withCodeFrame: boolean): Error {
     withCodeFrame && guilty && codeFrame(guilty),
     [...related.map(([label, location]) => `${label} ${cite(location)}`), `Fix: ${fix}\n`].join('\n'),
   ];
-  return like(
+  return restate(
     thrown?.error,
     paragraphs.filter(Boolean).join('\n\n'),
     guilty ? frames.filter(({ file }) => !file.startsWith('node:')) : frames,
@@ -42,11 +42,11 @@ export function combine(errors: readonly unknown[]): unknown {
     const [site] = framesOf(error).filter(({ file }) => isUserFile(file));
     return `Failure ${index + 2} of ${errors.length}${site ? `, at ${formatLocation(site)}` : ''}:\n${messageOf(error)}`;
   });
-  return like(first, [messageOf(first), ...rest].join('\n\n'), framesOf(first));
+  return restate(first, [messageOf(first), ...rest].join('\n\n'), framesOf(first));
 }
 
 /** An error that passes for `original` with reporters, but has another message and stack. */
-function like(original: unknown, message: string, frames: readonly Frame[]): Error {
+export function restate(original: unknown, message: string, frames: readonly Frame[]): Error {
   if (!isError(original)) return withFrames(new Error(message), frames);
   const [name, cause] = [peek(original, 'name'), peek(original, 'cause')];
   const error = new Error(message, cause === undefined ? undefined : { cause });

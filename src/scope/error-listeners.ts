@@ -23,7 +23,8 @@ export function watchErrorListeners(): void {
  * meant for the errors of the code under test, and gets no say over a failed assertion.
  */
 export function hasUserListener(event: StrayEvent, error: unknown): boolean {
-  const isFailedAssertion = peek(error, 'name') === 'AssertionError' || peek(error, 'matcherResult') !== undefined;
+  const isFailedAssertion =
+    /^(?:Assertion|TestFailed)Error$/.test(String(peek(error, 'name'))) || peek(error, 'matcherResult') !== undefined;
   return mainProcess.listeners(event as 'uncaughtException').some((listener) => {
     const addedBy = userListeners.get(listener);
     return addedBy === 'test' || (addedBy === 'suite' && !isFailedAssertion);

@@ -48,6 +48,8 @@ export class Scope {
   readonly finalChecks: (() => void)[] = [];
   /** The timers that were left on an inner clock when it stopped. */
   readonly dropped: Pick<Job, 'name' | 'origin' | 'isReferenced'>[] = [];
+  /** Run when the scope closes, whatever its verdict. */
+  readonly cleanUps: (() => void)[] = [];
   /** The findings that `allow` has excused. */
   readonly allowed: Set<FindingKind>;
   clock: ScopeClock | undefined;
@@ -91,6 +93,7 @@ export class Scope {
     }
     this.obligations.clear();
     this.finalChecks.length = 0;
+    for (const cleanUp of this.cleanUps.splice(0)) cleanUp();
   }
 }
 

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
+import { sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { runInThisContext } from 'node:vm';
 
@@ -26,8 +26,8 @@ export function shared<T>(name: string, create: () => T): T {
 
 const thisFile = fileURLToPath(import.meta.url);
 
-/** The installed package's folder. This code is bundled into `dist/<format>/chunks`. */
-export const packageRoot: string = dirname(dirname(dirname(dirname(thisFile))));
+/** The installed package's folder. This code is bundled into a file somewhere under its `dist`. */
+export const packageRoot: string = thisFile.slice(0, thisFile.lastIndexOf(`${sep}dist${sep}`));
 
 /** Node's own `require`: no runner mocks or transforms what it loads, and it outlives a sandbox. */
 export const nativeRequire: NodeJS.Require = (

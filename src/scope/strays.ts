@@ -16,6 +16,8 @@ export interface Stray {
   readonly error: unknown;
   readonly event: StrayEvent;
   readonly promise?: Promise<unknown> | undefined;
+  /** False when the error came in another context than its owner's, from which a runner cannot tell the test. */
+  readonly isInContext: boolean;
   /** Where the work that failed was started, most telling first. */
   readonly origins: readonly Origin[];
   /** A rejection that finds a handler before it is reported is withdrawn, and left to the runner's own rules. */
@@ -98,7 +100,14 @@ function claim(event: StrayEvent, error: unknown, promise: Promise<unknown> | un
   failureDelivered(error);
   if (!scope || hasUserListener(event, error)) return false;
   const origins = [promise && promiseOrigin(promise), runningOrigin()].filter((origin) => origin !== undefined);
-  const stray: Stray = { error, event, promise, origins, state: 'claimed' };
+  const stray: Stray = {
+    error,
+    event,
+    promise,
+    origins,
+    isInContext: currentScope()?.owner === scope,
+    state: 'claimed',
+  };
   if (!scope.onStray(stray)) return false;
   if (promise && scope.isOpen) {
     const inRunnersContext = AsyncLocalStorage.snapshot();

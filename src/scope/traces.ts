@@ -104,3 +104,12 @@ export function withFrames<E extends Error>(error: E, frames: readonly Frame[]):
   error.stack = [`${error.name}: ${error.message}`, ...lines].join('\n');
   return error;
 }
+
+/** Takes the frames through which we called the test out of the stack of an error that the test itself threw. */
+export function hideOwnFrames(error: unknown): void {
+  const stack = peek(error, 'stack');
+  const own = framesOf(error).filter(({ file, text }) => isOwnFile(file) || text.includes('at AsyncLocalStorage.run '));
+  if (typeof stack !== 'string' || !own.some(({ file }) => isOwnFile(file))) return;
+  const lines = stack.split('\n').filter((line) => !own.some(({ text }) => text === line));
+  Reflect.set(error as object, 'stack', lines.join('\n'));
+}

@@ -9,14 +9,14 @@ import {
 } from 'fast-check';
 import { type Call, watched } from '../futures/watched.js';
 import { clockModes, type TestOptions } from '../guard/test-options.js';
-import { combine } from '../guard/wording.js';
+import { combine, restate } from '../guard/wording.js';
 import { badArgument, checkCount, checkFunction, checkOneOf, checkOptions } from '../scope/arguments.js';
 import { assertionFailed } from '../scope/assertion-events.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
 import { endsTestEarly, errorAt } from '../scope/errors.js';
 import { openScope } from '../scope/scope.js';
 import { count, isError, peek, show } from '../scope/show.js';
-import { framesOf, userFramesOf, withFrames } from '../scope/traces.js';
+import { framesOf, userFramesOf } from '../scope/traces.js';
 import { clockOf } from '../time/virtual/running.js';
 import { PropertyRun } from './property-run.js';
 
@@ -144,10 +144,5 @@ function falsified<Values extends unknown[]>(details: RunDetails<Values>, trace:
     `To replay it, pass { seed: ${seed}, path: '${counterexamplePath}', endOnFailure: true }.`,
   ].join('\n\n');
   if (!isError(cause)) return errorAt(trace, 'TestFailedError', message);
-  // Jest leaves out the message of an error that says that node:assert generated it.
-  const fields = Object.entries(cause).filter(([key]) => !/^(?:name|message|stack|generatedMessage)$/.test(key));
-  const error = new Error(message, 'cause' in cause ? { cause: cause.cause } : undefined);
-  Object.assign(error, Object.fromEntries(fields));
-  Object.defineProperty(error, 'name', { value: cause.name, writable: true, configurable: true });
-  return withFrames(error, framesOf(userFramesOf(cause).length > 0 ? cause : trace));
+  return restate(cause, message, framesOf(userFramesOf(cause).length > 0 ? cause : trace));
 }

@@ -54,18 +54,10 @@ const grammars: Readonly<Record<StyleName, Grammar>> = {
   featureSpec: { start: { before: 'Feature:' }, call: { before: 'Scenario:' } },
 };
 
-/** The six styles, for one runner. */
-export function stylesOn(host: Host): { readonly [Name in StyleName as `async${Capitalize<Name>}`]: Style<Name> } {
-  const style = <Name extends StyleName>(name: Name): Style<Name> =>
-    withModifiers({ host }, (lead) => word({ ...grammars[name].start, suite: name }, lead, true)) as Style<Name>;
-  return {
-    asyncFunSuite: style('funSuite'),
-    asyncFunSpec: style('funSpec'),
-    asyncFlatSpec: style('flatSpec'),
-    asyncWordSpec: style('wordSpec'),
-    asyncFreeSpec: style('freeSpec'),
-    asyncFeatureSpec: style('featureSpec'),
-  };
+/** Gives each of the six styles, for one runner. */
+export function stylesOn(host: Host): <Name extends StyleName>(name: Name) => Style<Name> {
+  return (name) =>
+    withModifiers({ host }, (lead) => word({ ...grammars[name].start, suite: name }, lead, true)) as Style<typeof name>;
 }
 
 function withModifiers(lead: Lead, spell: (lead: Lead) => object): object {

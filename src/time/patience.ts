@@ -11,7 +11,7 @@ export interface PatienceConfig {
   readonly interval?: Duration | undefined;
 }
 
-const defaultPatience: Patience = { timeout: 1000, interval: 15 };
+export const defaultPatience: Patience = { timeout: 1000, interval: 15 };
 
 /** Patience for tests that cross a network or a process: 15 s, looking every 150 ms. */
 export const integrationPatience: { readonly timeout: number; readonly interval: number } = Object.freeze({

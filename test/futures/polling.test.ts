@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { describe, expect, test } from 'vitest';
-import { cancelAfter, consistently, eventually } from 'whenready';
+import { cancelAfter, consistently, eventually, withVirtualTime } from 'whenready';
 import { awkwardReasons, errorOf, never, sleep } from '../support/promises.ts';
 
 describe('eventually', () => {
@@ -36,6 +36,26 @@ describe('eventually', () => {
     const error = await errorOf(eventually(() => (attempts++, never()), { timeout: 30, interval: 1 }));
     expect(error.message).toContain('1 attempt, the last still pending');
     expect(attempts).toBe(1);
+  });
+
+  test('pauses a tenth of the interval at first, then a whole one, and tries again at the deadline', async () => {
+    const attemptTimes = (patience) =>
+      withVirtualTime(
+        async () => {
+          const times = [];
+          await errorOf(eventually(() => times.push(Date.now()) < 0, patience));
+          return times;
+        },
+        { now: 0 },
+      );
+    expect(await attemptTimes({ timeout: 350, interval: 100 })).toEqual([
+      0, 10, 20, 30, 40, 50, 60, 70, 80, 90, 100, 200, 300, 350,
+    ]);
+
+    const times = await attemptTimes();
+    const pauseAt = (time) => times.find((each) => each > time) - times.findLast((each) => each <= time);
+    expect(pauseAt(50)).toBeLessThanOrEqual(6);
+    expect(pauseAt(500)).toBe(15);
   });
 
   test('does not retry a cancellation', async () => {

@@ -23,6 +23,7 @@ export function expectVerdict(run, { title, verdict, lines, texts }) {
   const { status, message } = run.verdict(title);
   expect(status, message).toBe({ passes: 'passed', skipped: 'skipped' }[verdict] ?? 'failed');
   if (status === 'failed' && verdict !== 'fails') expect(message).toContain(`[whenready ${verdict}]`);
+  expect(message).not.toMatch(/^\s+at .*node_modules.whenready./m);
   for (const line of lines) expect(message).toMatch(new RegExp(`\\.test\\.\\w+:${line}:`));
   for (const text of texts) expect(message).toContain(text);
 }

@@ -1,13 +1,19 @@
 // Installs the built package in a folder outside the checkout, beside links to the checkout's other packages.
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 
 export default function ({ provide }) {
   const root = realpathSync(mkdtempSync(join(tmpdir(), 'whenready-tests-')));
   const modules = join(root, 'node_modules');
   mkdirSync(join(modules, 'whenready'), { recursive: true });
   for (const name of ['package.json', 'dist']) cpSync(name, join(modules, 'whenready', name), { recursive: true });
+
+  for (const name of Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies)) {
+    const link = join(modules, 'whenready/node_modules', name);
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(realpathSync(join('node_modules', name)), link, 'junction');
+  }
 
   // WHENREADY_TEST_MODULES names a node_modules folder whose packages take the place of the checkout's.
   const sources = [process.env.WHENREADY_TEST_MODULES, 'node_modules'].filter(Boolean);

@@ -6,6 +6,7 @@ export const NODE_ASSERT = /^(?:node:)?assert(?:\/strict)?$/;
 export const OWN_ASSERTIONS = [
   'should',
   'must',
+  'fail',
   'intercept',
   'whenReady',
   'eventually',

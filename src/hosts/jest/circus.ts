@@ -24,6 +24,7 @@ export type CircusEvent =
   | { readonly name: 'hook_start'; readonly hook: { fn: TestBody; readonly type: string } }
   | { readonly name: 'test_started' | 'test_fn_start' | 'test_fn_success' | 'test_done'; readonly test: CircusTest }
   | { readonly name: 'test_fn_failure'; readonly test: CircusTest; readonly error: unknown }
+  | { readonly name: 'hook_failure'; readonly error: unknown }
   | { readonly name: 'run_finish' };
 
 export interface CircusState {

@@ -10,7 +10,7 @@ import { endsTestEarly, unsupported } from '../../scope/errors.js';
 import { sharedIn } from '../../scope/shared.js';
 import { isThenable } from '../../scope/show.js';
 import { passToRunner } from '../../scope/strays.js';
-import { withFrames } from '../../scope/traces.js';
+import { hideOwnFrames, withFrames } from '../../scope/traces.js';
 import { supported } from '../supported.js';
 import {
   addCircusHandlers,
@@ -69,8 +69,13 @@ class JestFile {
         return event.hook.type.endsWith('Each') ? this.#scopeHook(event.hook, state) : undefined;
       case 'test_fn_start':
         return this.#scopeBody(event.test);
-      case 'test_fn_success':
+      // Now, because Jest turns the errors of node:assert into text before the test is done.
+      case 'hook_failure':
+        return hideOwnFrames(event.error);
       case 'test_fn_failure':
+        hideOwnFrames(event.error);
+        return this.#endBody(event);
+      case 'test_fn_success':
         return this.#endBody(event);
       case 'run_finish':
         this.#hasFinished = true;
@@ -94,7 +99,7 @@ class JestFile {
       ...this.#sandbox,
       isRetry: test.invocations > 1,
       reporterShowsCode: true,
-      runnerHandles: ['uncaughtException'],
+      runnerHandles: ({ event, isInContext }) => event === 'uncaughtException' && isInContext,
       // Jest collects the results when the file ends, so until then the guilty test itself can still fail.
       reportAfterwards: (error) =>
         this.#hasFinished ? passToRunner('uncaughtException', error) : test.errors.push(error),
@@ -151,6 +156,7 @@ class JestFile {
     else if (run.lateErrors.length > 0)
       test.errors = test.errors.filter((entry) => thrownIn(entry) !== test.asyncError);
     test.errors.push(...errors);
+    test.errors.map(thrownIn).forEach(hideOwnFrames);
     if (endedEarly && test.errors.length === 0) test.status = 'skip';
   }
 }

@@ -8,6 +8,7 @@ import { combine } from '../../guard/wording.js';
 import { outsideScope } from '../../scope/context.js';
 import { endsTestEarly } from '../../scope/errors.js';
 import { sharedIn } from '../../scope/shared.js';
+import { hideOwnFrames } from '../../scope/traces.js';
 import {
   type Done,
   type Mocha,
@@ -58,6 +59,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
     if (this === test) guard.beginBody();
     guard.scope.run(() =>
       run.call(this, (error) => {
+        hideOwnFrames(error);
         const skips = endsTestEarly(error) && !guard.scope.bodyEnded;
         if (skips) this.pending = true;
         outsideScope(() => done(skips ? undefined : error));
@@ -114,7 +116,7 @@ function open(runner: MochaRunner, test: MochaRunnable): void {
     realm: globalThis,
     isRetry: firstTry !== undefined,
     reporterShowsCode: false,
-    runnerHandles: ['uncaughtException'],
+    runnerHandles: ({ event }) => event === 'uncaughtException',
     reportAfterwards: (error) => (runner.state === 'running' ? runner.fail(test, error, true) : failProcess(error)),
     interrupt: (error) => runner.currentRunnable?.callback(error),
   });

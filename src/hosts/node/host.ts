@@ -9,7 +9,7 @@ import { currentScope, outsideScope } from '../../scope/context.js';
 import { endsTestEarly } from '../../scope/errors.js';
 import { shared, sharedIn } from '../../scope/shared.js';
 import { passToRunner } from '../../scope/strays.js';
-import type { Callable } from '../../scope/traces.js';
+import { type Callable, hideOwnFrames } from '../../scope/traces.js';
 import { observeResources } from '../../scope/work/tracker.js';
 import { observeContextAssertions } from './context-assertions.js';
 import { asTestFailure, type NodeTest, testPrototypeOf, thrownBy } from './internals.js';
@@ -108,7 +108,7 @@ function open(test: NodeTest, declaration: Declaration): void {
     outer: test.parent ? guards.get(test.parent) : undefined,
     isRetry: false,
     reporterShowsCode: false,
-    runnerHandles: ['uncaughtException', 'unhandledRejection'],
+    runnerHandles: ({ isInContext }) => isInContext,
     reportAfterwards: (error, { event, promise }) => passToRunner(event, error, promise),
     interrupt(error) {
       test.fail(asTestFailure(error));
@@ -132,6 +132,7 @@ function hasPassed(test: NodeTest): boolean {
 /** Adds the errors of one of the guard's steps to the test's verdict. */
 async function conclude(test: NodeTest, step: () => Promise<unknown[]>): Promise<void> {
   const [thrown] = thrownBy(test);
+  hideOwnFrames(thrown);
   if (endsTestEarly(thrown)) {
     Object.assign(test, { error: null, passed: true });
     test.skip(thrown.message);

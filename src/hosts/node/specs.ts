@@ -69,5 +69,17 @@ const host: Host = {
   afterAll: hook(after),
 };
 
-export const { asyncFunSuite, asyncFunSpec, asyncFlatSpec, asyncWordSpec, asyncFreeSpec, asyncFeatureSpec } =
-  stylesOn(host);
+const styleOf = stylesOn(host);
+
+/** A suite of plain tests: `test('drains in order', …)`. */
+export const asyncFunSuite = styleOf('funSuite');
+/** A subject and what it does: `it('drains', …)`. */
+export const asyncFunSpec = styleOf('funSpec');
+/** A subject and a verb: `it.should('drain', …)`. */
+export const asyncFlatSpec = styleOf('flatSpec');
+/** Nested clauses: `it.when('full', (it) => it.should('block', …))`. */
+export const asyncWordSpec = styleOf('wordSpec');
+/** Free text, nested at will: `spec('once closed', (spec) => spec.in('rejects', …))`. */
+export const asyncFreeSpec = styleOf('freeSpec');
+/** A feature and its scenarios: `scenario('drains', …)`. */
+export const asyncFeatureSpec = styleOf('featureSpec');

@@ -10,6 +10,7 @@ import { outsideScope } from '../../scope/context.js';
 import { endsTestEarly, unsupported } from '../../scope/errors.js';
 import { sharedIn } from '../../scope/shared.js';
 import { passToRunner } from '../../scope/strays.js';
+import { hideOwnFrames } from '../../scope/traces.js';
 import { ignoreWorkStartedBy } from '../../scope/work/settle.js';
 import { supported } from '../supported.js';
 
@@ -55,9 +56,7 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
   const mode = { guardsAll: false };
   const { importFile, extendTaskContext, onBeforeRunSuite, onAfterTryTask, onAfterRunSuite } = runner;
   observeVitestExpect(vitest.expect, vitest.chai as unknown as Chai);
-  ignoreWorkStartedBy(
-    /[\\/]@vitest[\\/]runner[\\/]|[\\/]vitest[\\/]dist[\\/]chunks[\\/](?:console|rpc|init|index)[.-]/,
-  );
+  ignoreWorkStartedBy(/[\\/]@vitest[\\/]runner[\\/]|[\\/]vitest[\\/]dist[\\/]chunks[\\/](?:console|rpc|init|run)[.-]/);
 
   runner.importFile = function (this: Runner, file, source) {
     observeAssertImportsIn([file]);
@@ -103,7 +102,7 @@ function aroundEach(runTest: () => Promise<void>, context: vitest.TestContext): 
     realm: globalThis,
     isRetry: running.has(test),
     reporterShowsCode: true,
-    runnerHandles: [],
+    runnerHandles: () => false,
     reportAfterwards: (error, { event, promise }) => passToRunner(event, error, promise),
     interrupt: (error) => running.get(test)?.interrupt?.(error),
   });
@@ -112,6 +111,7 @@ function aroundEach(runTest: () => Promise<void>, context: vitest.TestContext): 
   // These run last to first, after `afterEach` and the fixtures and before `onTestFailed`.
   (test.onFinished ??= []).unshift(async () => {
     const errors = await guard.finish(test.result?.state === 'pass' && !test.fails);
+    test.result?.errors?.forEach(hideOwnFrames);
     if (errors.length > 0) throw errors;
   });
   return guard.scope.run(runTest);

@@ -1,4 +1,4 @@
-import { promiseHooks } from 'node:v8';
+import v8 from 'node:v8';
 import { currentScope } from '../context.js';
 import { shared } from '../shared.js';
 import type { Origin } from './job.js';
@@ -17,15 +17,13 @@ export function isFollowed(promise: object): boolean {
 }
 
 export function trackPromises(): void {
-  promiseHooks.onInit(function onPromise(promise: object, parent: object | undefined) {
-    let origin: Origin | undefined;
-    if (parent) {
-      stamps.followed.set(parent, true);
-      origin = stamps.origin.get(parent);
-    } else {
-      const scope = currentScope();
-      if (scope && !scope.bodyEnded) origin = scope.work.trace('promise', onPromise);
-    }
+  v8.promiseHooks.onInit(function onPromise(promise: object, parent: object | undefined) {
+    const scope = currentScope();
+    if (scope) scope.work.hasBegun = true;
+    if (parent) stamps.followed.set(parent, true);
+    const origin = parent
+      ? stamps.origin.get(parent)
+      : scope?.bodyEnded === false && scope.work.trace('promise', onPromise);
     if (origin) stamps.origin.set(promise, origin);
   });
 }

@@ -56,7 +56,8 @@ function pause(): Promise<void> {
  * never end, such as an interval or an idle socket.
  */
 export async function settleWork(scope: Scope, deadline: number, isExpectingMore?: () => boolean): Promise<void> {
-  for (;;) {
+  // Even one turn of the event loop between two synchronous tests can change what the second finds.
+  while (scope.work.hasBegun) {
     claimStrayErrors();
     const activity = scope.work.activity;
     await nextTurn();

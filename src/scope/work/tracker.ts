@@ -73,6 +73,7 @@ function init(_id: number, type: string, _trigger: number, resource: object): vo
   state.observers.get(type)?.(resource);
   const scope = currentScope()?.owner;
   if (!scope) return;
+  scope.work.hasBegun = true;
   const isTimer = type === 'Timeout' || type === 'Immediate';
   const isJob = isTimer || type === 'ZLIB' || isRequestType(type) || isHandleType(type);
   const origin = (isJob && scope.isOpen && scope.work.trace('job', init)) || runningOrigin();

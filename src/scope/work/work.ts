@@ -10,6 +10,8 @@ const PROMISE_TRACE_BUDGET = 25;
 export class Work {
   /** Counts starts and callbacks, so that a waiter can tell whether anything happened while it looked away. */
   activity = 0;
+  /** Whether the scope has made any promise or async resource at all. */
+  hasBegun = false;
   /** Stacks are dear, and a test's first few starts are nearly always the ones that a message needs. */
   #tracesLeft = { job: TRACE_BUDGET, promise: PROMISE_TRACE_BUDGET };
   #isSettingUp = true;
@@ -18,6 +20,7 @@ export class Work {
 
   add(job: Job): void {
     this.activity++;
+    this.hasBegun = true;
     this.#jobs.add(job);
     // Sweeping at each doubling frees finished jobs at a constant cost per job.
     if (this.#jobs.size >= this.#sweepAt) this.#sweepAt = Math.max(FIRST_SWEEP, 2 * this.#sweep(job).length);

@@ -27,7 +27,8 @@ const FIRST_SWEEP = 1024;
 
 /**
  * The queue of a new fake-timers clock. The clock's own methods cannot tell which timer is next without firing it, and
- * would make a handle and a number for each, which Node has already done.
+ * would make a handle and a number for each, which Node has already done. The heap is internal, so
+ * `package.json` pins the version.
  */
 function createHeap(): Heap {
   const fake = (nativeRequire('@sinonjs/fake-timers') as { createClock(): FakeClock }).createClock();

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { promiseHooks } from 'node:v8';
+import v8 from 'node:v8';
 import { currentScope } from '../../scope/context.js';
 import { captureTrace, type Frame, type Trace, userFramesOf } from '../../scope/traces.js';
 import { promiseOrigin } from '../../scope/work/promises.js';
@@ -29,7 +29,7 @@ export class Waits {
       if (!parent || isSleep || currentScope()?.clock !== clock) return;
       if (this.#waits.push({ promise: parent, trace: captureTrace(onPromise, 6) }) >= WAIT_BUDGET) this.#unhook();
     };
-    this.#stopHook = promiseHooks.onInit(onPromise) as () => void;
+    this.#stopHook = v8.promiseHooks.onInit(onPromise) as () => void;
   }
 
   stop(): void {

@@ -34,6 +34,10 @@ test('late-failure: a queued microtask', () => {
   setTimeout(() => queueMicrotask(() => assert.equal(1, 2))); // <- here
 });
 
+test('fails: a microtask that the body queues', () => {
+  queueMicrotask(() => assert.equal(1, 2)); // <- here
+});
+
 test('late-failure: a file read', () => {
   require('node:fs').readFile('package.json', (error, data) => assert.equal(data.length, 0)); // <- here
 });

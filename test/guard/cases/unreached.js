@@ -88,10 +88,9 @@ test('unreached-assertion: a generator that nothing runs', () => {
 });
 
 test('unreached-assertion: after a return', () => {
-  const users = [];
   return find();
   // eslint-disable-next-line no-unreachable
-  assert.equal(users.length, 1); // <- here
+  assert.equal(find.length, 1); // <- here
 });
 
 test('unreached-assertion: one of our own', () => {

@@ -49,6 +49,15 @@ test('passes: which ran after the late work', () => {
   assert.deepEqual(events, ['work', 'after']);
 });
 
+let hasTurned = false;
+const queueImmediate = require('node:async_hooks').AsyncLocalStorage.bind(() => setImmediate(() => (hasTurned = true)));
+test('passes: a synchronous test, before which an immediate is queued', () => {
+  queueImmediate();
+});
+test('passes: gives the event loop no turn', () => {
+  assert.equal(hasTurned, false);
+});
+
 test('skipped: t.skip', (t) => {
   t.skip();
 });
