@@ -1,4 +1,3 @@
-import { createRequire } from 'node:module';
 import { locate } from '../scope/call-sites.js';
 import type { Scope } from '../scope/scope.js';
 import { shared } from '../scope/shared.js';
@@ -6,13 +5,12 @@ import { type Location, userFramesOf } from '../scope/traces.js';
 import type { Declaration } from './declaration.js';
 import type { Finding } from './finding.js';
 import { isWanted } from './levels.js';
-import { isChai, observeChai } from './observers/chai.js';
-import { observed } from './observers/observed.js';
+import { observeChaiIn } from './observers/chai.js';
 import { asyncPredicateFindings, checkedPromiseFindings } from './promises-as-values.js';
 import { markReached, TestRecord, wasDelivered } from './recorder.js';
-import { glanceAtAssertions, registrationAt } from './source/scan.js';
+import { glanceAtAssertions, isStraight, registrationAt } from './source/scan.js';
 import type { Site } from './source/sites.js';
-import { type Range, type SourceFile, sourceFile } from './source/source-file.js';
+import { isNewScript, type Range, type SourceFile, sourceFile } from './source/source-file.js';
 import { syntaxOf } from './source/syntax.js';
 import { TestSource } from './source/test-source.js';
 import { swallowedFinding } from './swallowed.js';
@@ -24,26 +22,33 @@ export interface AuditHost {
   readonly declaration: Declaration;
   /** The global object of the test's file. */
   readonly realm: typeof globalThis;
+  /** The test's function, where the runner gives access to it. Its text is cheaper to get than the source. */
+  readonly body?: unknown;
   /** For a runner with a module system of its own: makes the `require` that the file at `path` has. */
   readonly createRequire?: (path: string) => (id: string) => unknown;
 }
 
 const openAudits = shared('open-audits', () => new Set<Audit>());
 const counted = new WeakSet<Declaration>();
-const preparedFiles = new WeakSet<SourceFile>();
 const unreadableFiles = new Set<string>();
+
+/** Where a test is written. */
+interface Place {
+  readonly file: SourceFile;
+  /** Of the call that registers it. */
+  readonly offset: number;
+  readonly range: Range | undefined;
+}
 
 /** Compares what one test's assertions did with what its source says that they should. */
 export class Audit {
   readonly scope: Scope;
+  /** Whether the body is only a row of awaits and assertions. */
+  readonly isStraight: boolean;
   readonly #host: AuditHost;
   readonly #record: TestRecord;
-  readonly #file: SourceFile | undefined;
-  /** Where in the file the test is registered. */
-  readonly #offset: number = 0;
-  readonly #range: Range | undefined;
-  /** The stretches of the test in which an assertion has to run, or `undefined` if only the parser can tell. */
-  readonly #expected: readonly Range[] | undefined;
+  // Each is worked out when it is first needed. Most tests need neither.
+  #place: { readonly value: Place | undefined } | undefined;
   #source: { readonly test: TestSource | undefined } | undefined;
 
   constructor(scope: Scope, host: AuditHost) {
@@ -51,22 +56,19 @@ export class Audit {
     this.#host = host;
     this.#record = new TestRecord(scope);
     openAudits.add(this);
-    const location = host.declaration.site && locate(host.declaration.site, host.realm);
-    const file = (this.#file = location && sourceFile(location.file));
-    if (!file) {
-      if (location) this.#sayUnreadable(location.file);
-      this.#expected = [];
-      return;
-    }
-    prepare(file, host);
-    this.#offset = file.offsetOf(location);
-    this.#range = registrationAt(file, this.#offset);
-    this.#expected = this.#range && glanceAtAssertions(file, this.#range);
+    const script = host.declaration.site?.getFileName();
+    const file = script && isNewScript(script) ? this.#where()?.file : undefined;
+    if (file) observeChaiIn(file, host.createRequire);
+    this.isStraight = isStraight(
+      typeof host.body === 'function' ? Function.prototype.toString.call(host.body) : this.#text(),
+    );
+    this.#record.needsSites = !this.isStraight;
   }
 
   readonly isInTest = (location: Location): boolean => {
-    const range = this.#range ?? this.#test()?.registration;
-    return range !== undefined && this.#file?.holds(range, location) === true;
+    const place = this.#where();
+    const range = place?.range ?? this.#test()?.registration;
+    return range !== undefined && place?.file.holds(range, location) === true;
   };
 
   /** Whether the test would fail for an assertion that has not run yet. */
@@ -79,10 +81,10 @@ export class Audit {
     const { declaration, realm } = this.#host;
     const { failures, checkedPromises, startMoment, hasGaps } = this.#record;
     markReached(realm);
-    const suspect = { file: this.#file?.path, realm, startMoment, isInTest: this.isInTest };
-    const swallowed = isWanted('swallowed-failure', this.scope)
-      ? [...failures.values()].flatMap((failure) => swallowedFinding(failure, suspect))
-      : [];
+    const swallowed = [...failures.values()].flatMap((failure) => {
+      const suspect = { file: this.#where()?.file.path, realm, startMoment, isInTest: this.isInTest };
+      return isWanted('swallowed-failure', this.scope) ? swallowedFinding(failure, suspect) : [];
+    });
     if (!hasGaps && !counted.has(declaration) && counted.add(declaration)) declaration.siblings.waiting--;
 
     const test = this.#isPlainlyClean() && checkedPromises.length === 0 ? undefined : this.#test();
@@ -107,8 +109,11 @@ export class Audit {
   }
 
   #isPlainlyClean(): boolean {
+    const place = this.isStraight ? undefined : this.#where();
+    if (!place) return true;
     markReached(this.#host.realm);
-    return this.#expected?.every((range) => this.#file?.isReached(range)) ?? false;
+    const stretches = place.range && glanceAtAssertions(place.file, place.range);
+    return stretches?.every((range) => place.file.isReached(range)) ?? false;
   }
 
   #unreached(): Site[] {
@@ -117,11 +122,27 @@ export class Audit {
     return test ? unreachedSites(test, this.#host.realm) : [];
   }
 
+  #where(): Place | undefined {
+    if (this.#place) return this.#place.value;
+    const { declaration, realm } = this.#host;
+    const location = declaration.site && locate(declaration.site, realm);
+    const file = location && sourceFile(location.file);
+    if (location && !file) this.#sayUnreadable(location.file);
+    const offset = file?.offsetOf(location as Location) ?? 0;
+    return (this.#place = { value: file && { file, offset, range: registrationAt(file, offset) } }).value;
+  }
+
+  #text(): string {
+    const place = this.#where();
+    return place?.range ? place.file.textOf(place.range) : '';
+  }
+
   #test(): TestSource | undefined {
-    if (!this.#source && this.#file) {
-      const syntax = syntaxOf(this.#file);
-      if (!syntax) this.#sayUnreadable(this.#file.path);
-      this.#source = { test: syntax && TestSource.at(syntax, this.#offset) };
+    const place = this.#where();
+    if (!this.#source && place) {
+      const syntax = syntaxOf(place.file);
+      if (!syntax) this.#sayUnreadable(place.file.path);
+      this.#source = { test: syntax && TestSource.at(syntax, place.offset) };
     }
     return this.#source?.test;
   }
@@ -132,22 +153,6 @@ export class Audit {
     printToStderr(
       `whenready cannot read the source of ${path}, so it finds only late failures and dropped promises there.`,
     );
-  }
-}
-
-/** chai is observed once a file seems to use it, since loading it for every project would be a waste. */
-function prepare(file: SourceFile, host: AuditHost): void {
-  if (preparedFiles.has(file)) return;
-  preparedFiles.add(file);
-  const hasOwnExpect = observed.modules.has('vitest') || observed.modules.has('@jest/globals');
-  if (!(hasOwnExpect ? /\bchai\b/ : /\bchai\b|\bexpect\(|\.should\.|\bassert\.is[A-Z]/).test(file.text)) return;
-  try {
-    const chai = (host.createRequire ?? createRequire)(file.path)('chai') as unknown;
-    if (!isChai(chai)) return;
-    observeChai(chai);
-    observed.modules.add('chai');
-  } catch {
-    // The project has no chai, so the file's assertions are another library's, and stay unaudited.
   }
 }
 

@@ -2,8 +2,9 @@ import { failureDelivered } from '../scope/assertion-events.js';
 import { locate } from '../scope/call-sites.js';
 import { contextPatience } from '../scope/context.js';
 import { natives } from '../scope/natives.js';
-import { openScopes, Scope } from '../scope/scope.js';
+import { Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
+import { andThen, type Soon } from '../scope/soon.js';
 import { type Stray, takeStrays } from '../scope/strays.js';
 import { hideOwnFrames } from '../scope/traces.js';
 import { pendingJobs, settleDeadline, settleWork } from '../scope/work/settle.js';
@@ -14,7 +15,7 @@ import { isRepeatedHookFault } from './hook-faults.js';
 import { lateFailure, missingAwait } from './late-failures.js';
 import { leaks } from './leaks.js';
 import { isWanted, levelOf } from './levels.js';
-import { printToStderr, tally } from './tally.js';
+import { printToStderr, tally, tallyTest } from './tally.js';
 import { toError } from './wording.js';
 
 /** What the guard needs to know of one test, and of its runner. */
@@ -61,37 +62,37 @@ export class GuardedTest {
       interrupt: (error) => host.interrupt(error),
     });
     this.#audit = new Audit(this.scope, host);
-    if (!host.isRetry) tally('test');
+    if (!host.isRetry) tallyTest();
   }
 
   beginBody(): void {
-    this.scope.work.beginBody();
+    // A body that awaits all that it calls drops no promise, so there is no start of one to point at.
+    this.scope.work.beginBody(!this.#audit.isStraight);
     this.#time.beginBody();
   }
 
   /** Holds the test open while the work that it left can still end, and returns that work's failures. */
-  async endBody(hasPassed: boolean): Promise<unknown[]> {
+  endBody(hasPassed: boolean): Soon<unknown[]> {
     if (this.scope.bodyEnded) return [];
-    this.scope.bodyEnded = true;
     this.#hasFailed = !hasPassed;
-    this.#time.endPhase(hasPassed);
-    await this.#settle();
-    return [...this.#time.takeErrors(), ...this.#report(this.#takeLateFailures())];
+    return andThen(this.#settle(hasPassed), () => [
+      ...this.#time.takeErrors(),
+      ...this.#report(this.#takeLateFailures()),
+    ]);
   }
 
   /**
    * Audits the test and closes it. This comes after `afterEach`, which may yet run an assertion or await a promise.
    * `hooksRan` says whether any of the user's code has run since `endBody`.
    */
-  async finish(hasPassed: boolean, hooksRan = true): Promise<unknown[]> {
-    const { scope } = this;
-    if (!openScopes.has(scope)) return [];
+  finish(hasPassed: boolean, hooksRan = true): Soon<unknown[]> {
+    if (!this.scope.isOpen) return [];
     this.#hasFailed ||= !hasPassed;
-    if (hooksRan || !scope.bodyEnded) {
-      this.#time.endPhase(hasPassed);
-      scope.bodyEnded = true;
-      await this.#settle();
-    }
+    return andThen(hooksRan || !this.scope.bodyEnded ? this.#settle(hasPassed) : undefined, () => this.#conclude());
+  }
+
+  #conclude(): unknown[] {
+    const { scope } = this;
     try {
       const clockErrors = this.#time.takeErrors();
       this.#hasFailed ||= clockErrors.length > 0;
@@ -105,14 +106,18 @@ export class GuardedTest {
     }
   }
 
-  async #settle(): Promise<void> {
+  #settle(hasPassed: boolean): Soon<void> {
     const { scope } = this;
+    scope.bodyEnded = true;
+    this.#time.endPhase(hasPassed);
     const start = natives.now();
     const mayWait = levelOf('late-failure', scope) !== 'off' || isWanted('unreached-assertion', scope);
     const deadline = mayWait ? settleDeadline(scope) - this.#timeHeld : start;
     const isExpectingMore = (): boolean => !this.#hasFailed && this.#strays.length === 0 && this.#audit.isWaiting();
-    await this.#time.runOut(mayWait && !this.#hasFailed, deadline, () => settleWork(scope, deadline, isExpectingMore));
-    this.#timeHeld += natives.now() - start;
+    const settled = this.#time.runOut(mayWait && !this.#hasFailed, deadline, () =>
+      settleWork(scope, deadline, isExpectingMore),
+    );
+    return andThen(settled, () => void (this.#timeHeld += natives.now() - start));
   }
 
   #onStray(stray: Stray): boolean {

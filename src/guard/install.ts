@@ -7,6 +7,7 @@ import { forgetHookFaults } from './hook-faults.js';
 import { observeNodeAssert } from './observers/node-assert.js';
 import { recorder } from './recorder.js';
 import { forgetSourceFiles } from './source/source-file.js';
+import { flushTally } from './tally.js';
 
 /** What every host does before a test file loads. `runnersLoader` matches a file that requires on behalf of tests. */
 export function installGuard(runnersLoader?: RegExp): void {
@@ -18,6 +19,7 @@ export function installGuard(runnersLoader?: RegExp): void {
 
 /** For a host to call when a run is over and another may follow in this process, on files that have changed. */
 export function forgetRun(): void {
+  flushTally();
   forgetDeclarations();
   forgetHookFaults();
   forgetSourceFiles();

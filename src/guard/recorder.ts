@@ -42,6 +42,8 @@ export class TestRecord {
   budget: number = ASSERTION_BUDGET;
   /** Whether an assertion has gone unrecorded while this test was open. */
   hasGaps = false;
+  /** False for a body whose assertions all run. They are then placed only once one has failed. */
+  needsSites = true;
 
   constructor(scope: Scope) {
     this.scope = scope;
@@ -55,7 +57,7 @@ export class TestRecord {
     state.records.delete(this.scope);
     if (state.records.size > 0) return;
     // A call site keeps its function's whole closure alive.
-    state.runs.clear();
+    if (state.runs.size > 0) state.runs.clear();
     state.unmarked.length = 0;
     state.lastRun = undefined;
   }
@@ -95,6 +97,7 @@ export const recorder: AssertionListener = {
   ran(above, depth) {
     if (state.records.size === 0) return true;
     const { record } = currentRecord();
+    if (record?.needsSites === false && record.failures.size === 0 && state.records.size === 1) return true;
     if (record && record.budget-- <= 0 && record.failures.size === 0) return (record.hasGaps = true);
     const site = userCallSite(above, depth);
     if (!site) return false;

@@ -20,6 +20,7 @@ import {
 import { expectsError, isSentinel, type Site } from './source/sites.js';
 import { sourceFile } from './source/source-file.js';
 import { type Syntax, syntaxOf } from './source/syntax.js';
+import { isObserved } from './unreached.js';
 
 /** Calls whose purpose is to try until something passes. */
 const TRIES = /^(?:waitFor\w*|waitUntil|poll\w*|eventually|retry\w*|until|toPass|any)$/;
@@ -78,7 +79,7 @@ function isSwallowed(failure: Failure, suspect: Suspect): boolean {
   if (!top || !place?.site) return false;
   const { syntax, site } = place;
   // If we cannot see the site run, we cannot see it pass on a later try either.
-  if (!syntax.hasRun(site) && !isSentinel(site)) return false;
+  if (!syntax.hasRun(site) && !isSentinel(site) && !isObserved(site, syntax, suspect.realm)) return false;
   const isByCodeUnderTest = peek(failure.error, 'code') === 'ERR_ASSERTION' && top.file !== suspect.file;
   if (isByCodeUnderTest || (failure.context === 'closed' && !suspect.isInTest(top))) return false;
 

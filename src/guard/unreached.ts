@@ -20,7 +20,7 @@ export function unreachedSites(test: TestSource, realm: object): Site[] {
 }
 
 /** Whether we would have seen this site run. An `expect` may come from any library. */
-function isObserved({ root, module }: Site, syntax: Syntax, realm: object): boolean {
+export function isObserved({ root, module }: Site, syntax: Syntax, realm: object): boolean {
   if (module !== undefined && observed.modules.has(module)) return true;
   if (root === '.should' && observed.modules.has('chai') && /\bshould\(\)|register-should/.test(syntax.file.text))
     return true;

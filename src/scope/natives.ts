@@ -1,12 +1,13 @@
 import { performance } from 'node:perf_hooks';
 import timers from 'node:timers';
-import { shared } from './shared.js';
+import { mainProcess, shared } from './shared.js';
 
 /** Real time, kept from before any fake timers or forwarders could replace it. */
 export const natives = shared('natives', () => ({
   setTimeout: timers.setTimeout,
   clearTimeout: timers.clearTimeout,
   setImmediate: timers.setImmediate,
+  nextTick: mainProcess.nextTick,
   /** Monotonic milliseconds. */
   now: performance.now.bind(performance),
 }));

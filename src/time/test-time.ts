@@ -1,4 +1,5 @@
 import type { Scope } from '../scope/scope.js';
+import type { Soon } from '../scope/soon.js';
 import type { Location } from '../scope/traces.js';
 import { engine } from './engine.js';
 import type { VirtualClock } from './virtual/clock.js';
@@ -73,7 +74,7 @@ export class TestTime {
   }
 
   /** Calls `settleWork`, which waits for real work, in turns with running out the leftover timers if `isWanted`. */
-  runOut(isWanted: boolean, deadline: number, settleWork: () => Promise<void>): Promise<void> {
+  runOut(isWanted: boolean, deadline: number, settleWork: () => Soon<void>): Soon<void> {
     return (
       clockOf(this.#scope)?.leftovers.runOut(this.#scope, isWanted ? deadline : -Infinity, settleWork) ?? settleWork()
     );

@@ -1,8 +1,10 @@
+import { createRequire } from 'node:module';
 import { types } from 'node:util';
 import { assertionRan } from '../../scope/assertion-events.js';
 import { sharedIn } from '../../scope/shared.js';
 import { peek } from '../../scope/show.js';
 import { promiseChecked } from '../recorder.js';
+import type { SourceFile } from '../source/source-file.js';
 import { observeConstruction, observed, observeFailures } from './observed.js';
 
 export interface Chai {
@@ -13,7 +15,24 @@ export interface Chai {
   readonly AssertionError: { readonly prototype: object };
 }
 
-export function isChai(value: unknown): value is Chai {
+/** Observes the chai that `file` would load, if it seems to use one. Loading it for every project would be a waste. */
+export function observeChaiIn(
+  file: SourceFile,
+  requireFor: (path: string) => (id: string) => unknown = createRequire,
+): void {
+  const hasOwnExpect = observed.modules.has('vitest') || observed.modules.has('@jest/globals');
+  if (!(hasOwnExpect ? /\bchai\b/ : /\bchai\b|\bexpect\(|\.should\.|\bassert\.is[A-Z]/).test(file.text)) return;
+  try {
+    const chai = requireFor(file.path)('chai');
+    if (!isChai(chai)) return;
+    observeChai(chai);
+    observed.modules.add('chai');
+  } catch {
+    // The project has no chai, so the file's assertions are another library's, and stay unaudited.
+  }
+}
+
+function isChai(value: unknown): value is Chai {
   return peek(peek(value, 'config'), 'useProxy') !== undefined && typeof peek(value, 'Assertion') === 'function';
 }
 

@@ -66,6 +66,14 @@ export function sourceFile(path: string): SourceFile | undefined {
   return files.get(path);
 }
 
+const scripts = shared('source-scripts', () => new Set<string>());
+
+/** Whether this is the first time in this run that it is asked of `script`. */
+export function isNewScript(script: string): boolean {
+  return scripts.size < scripts.add(script).size;
+}
+
 export function forgetSourceFiles(): void {
+  scripts.clear();
   files.clear();
 }

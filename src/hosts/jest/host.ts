@@ -9,6 +9,7 @@ import { locate } from '../../scope/call-sites.js';
 import { endsTestEarly, unsupported } from '../../scope/errors.js';
 import { sharedIn } from '../../scope/shared.js';
 import { isThenable } from '../../scope/show.js';
+import { andThen, type Soon } from '../../scope/soon.js';
 import { passToRunner } from '../../scope/strays.js';
 import { hideOwnFrames, withFrames } from '../../scope/traces.js';
 import { supported } from '../supported.js';
@@ -50,22 +51,23 @@ class JestFile {
   readonly #declarations = new WeakMap<Error, Declaration>();
   readonly #running = new WeakMap<CircusTest, Running>();
   readonly #scoped = new WeakSet<TestBody>();
+  #hasAfterEach = false;
   #hasFinished = false;
 
   constructor(sandbox: Sandbox) {
     const { realm, expect } = (this.#sandbox = sandbox);
-    forgetRun();
     if (!observeJestExpect(expect, realm)) throw unsupported("the matchers of Jest's expect", supported.jest.text);
     addCircusHandlers(realm, this.#onEvent, (event) => event.name === 'test_done' && this.#finish(event.test));
   }
 
-  readonly #onEvent = (event: CircusEvent, state: CircusState): Promise<void> | void => {
+  readonly #onEvent = (event: CircusEvent, state: CircusState): Soon<void> => {
     switch (event.name) {
       case 'add_test':
         return this.#declare(event.asyncError, declarationNow(this.guardsAll, this.#onEvent, 10));
       case 'test_started':
         return this.#open(event.test);
       case 'hook_start':
+        this.#hasAfterEach ||= event.hook.type === 'afterEach';
         return event.hook.type.endsWith('Each') ? this.#scopeHook(event.hook, state) : undefined;
       case 'test_fn_start':
         return this.#scopeBody(event.test);
@@ -79,6 +81,7 @@ class JestFile {
         return this.#endBody(event);
       case 'run_finish':
         this.#hasFinished = true;
+        forgetRun();
     }
   };
 
@@ -96,6 +99,7 @@ class JestFile {
     const guard = openTest({
       name: fullNameOf(test),
       declaration,
+      body: test.fn,
       ...this.#sandbox,
       isRetry: test.invocations > 1,
       reporterShowsCode: true,
@@ -139,16 +143,24 @@ class JestFile {
   }
 
   /** Circus awaits its handlers outside the test's timeout. */
-  async #endBody({ name, test }: Extract<CircusEvent, { test: CircusTest }>): Promise<void> {
+  #endBody({ name, test }: Extract<CircusEvent, { test: CircusTest }>): Soon<void> {
     const run = this.#running.get(test);
     const hasPassed = name === 'test_fn_success' && !test.failing && test.errors.length === 0;
-    if (run) run.lateErrors = await run.guard.endBody(hasPassed);
+    return run && andThen(run.guard.endBody(hasPassed), (errors) => void (run.lateErrors = errors));
   }
 
-  async #finish(test: CircusTest): Promise<void> {
+  #finish(test: CircusTest): Soon<void> {
     const run = this.#running.get(test);
-    if (!run) return;
-    const errors = await run.guard.finish(test.errors.length === 0);
+    return (
+      run &&
+      andThen(run.guard.finish(test.errors.length === 0, this.#hasAfterEach), (errors) =>
+        this.#giveVerdict(test, run, errors),
+      )
+    );
+  }
+
+  #giveVerdict(test: CircusTest, run: Running, errors: unknown[]): void {
+    this.#running.delete(test);
     const endedEarly = test.errors.some((entry) => endsTestEarly(thrownIn(entry)));
     test.errors = test.errors.filter((entry) => !endsTestEarly(thrownIn(entry)));
     if (!test.failing) test.errors.push(...run.lateErrors);

@@ -7,7 +7,9 @@ import { printToStderr, tally } from '../../guard/tally.js';
 import { combine } from '../../guard/wording.js';
 import { outsideScope } from '../../scope/context.js';
 import { endsTestEarly } from '../../scope/errors.js';
+import { natives } from '../../scope/natives.js';
 import { sharedIn } from '../../scope/shared.js';
+import { andThen, type Soon } from '../../scope/soon.js';
 import { hideOwnFrames } from '../../scope/traces.js';
 import {
   type Done,
@@ -57,19 +59,26 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
     if (!active || active.runner.currentRunnable !== this) return run.call(this, done);
     const { test, guard } = active;
     if (this === test) guard.beginBody();
-    guard.scope.run(() =>
+    // Only the user's function runs in the scope, so that Mocha's own timer is not traced.
+    const { fn } = this;
+    this.fn = function (...args) {
+      return guard.scope.run(() => fn.apply(this, args));
+    };
+    try {
       run.call(this, (error) => {
         hideOwnFrames(error);
         const skips = endsTestEarly(error) && !guard.scope.bodyEnded;
         if (skips) this.pending = true;
         outsideScope(() => done(skips ? undefined : error));
-      }),
-    );
+      });
+    } finally {
+      this.fn = fn;
+    }
   };
 
   // Watch mode and parallel workers load their files again for each run.
   Runner.prototype.run = function (this: MochaRunner, ...args) {
-    forgetRun();
+    this.prependListener('end', forgetRun);
     return runAll.apply(this, args);
   };
 
@@ -84,8 +93,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
     const runAfterEach = (): Promise<Parameters<Done>> =>
       new Promise((resolve) => hookUp.call(this, 'afterEach', (...result) => resolve(result)));
     runTest.call(this, (error) => {
-      // Leaving the promise, so that what Mocha throws from here on is an uncaught exception, as it expects.
-      void conclude(test, guard, error, runAfterEach).then((verdict) => process.nextTick(done, verdict));
+      void andThen(conclude(test, guard, error, runAfterEach), (verdict) => resume(done, verdict));
     });
   };
 
@@ -96,10 +104,10 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
     if (run?.runner !== this) return hookUp.call(this, name, done);
     // The body never ran: a `beforeEach` hook failed or skipped it.
     hookUp.call(this, name, (...ending) => {
-      void run.guard.finish(false).then((errors) => {
+      void andThen(run.guard.finish(false), (errors) => {
         active = undefined;
         if (errors.length > 0) this.fail(run.test, combine(errors), true);
-        process.nextTick(done, ...ending);
+        resume(done, ...ending);
       });
     });
   };
@@ -113,6 +121,7 @@ function open(runner: MochaRunner, test: MochaRunnable): void {
   const guard = openTest({
     name: test.fullTitle(),
     declaration,
+    body: test.fn,
     realm: globalThis,
     isRetry: firstTry !== undefined,
     reporterShowsCode: false,
@@ -127,29 +136,41 @@ function open(runner: MochaRunner, test: MochaRunnable): void {
  * The error that the test ends with, if any. Mocha reports a test before its `afterEach` hooks, so they are run here,
  * early, and their result is replayed when Mocha asks for them.
  */
-async function conclude(
+function conclude(
   test: MochaRunnable,
   guard: GuardedTest,
   bodyError: unknown,
   runAfterEach: () => Promise<Parameters<Done>>,
-): Promise<unknown> {
+): Soon<unknown> {
   const errors: unknown[] = bodyError ? [bodyError] : [];
   const release = divertFailures(test, errors);
-  errors.push(...(await guard.endBody(errors.length === 0 && !test.pending)));
-  const hasHooks = hasAfterEach(test.parent);
-  let hookResult: Parameters<Done> = [];
-  if (hasHooks) {
+  const hasPassed = (): boolean => errors.length === 0 && !test.pending;
+
+  const finish = (hookResult?: Parameters<Done>): Soon<unknown> =>
+    andThen(guard.finish(hasPassed() && !hookResult?.[0], hookResult !== undefined), (findings) => {
+      errors.push(...findings);
+      release();
+      [active, earlyAfterEach] = [undefined, hookResult ?? []];
+      if (errors.length > 0) test.pending = false;
+      return combine(errors);
+    });
+
+  return andThen(guard.endBody(hasPassed()), (lateErrors) => {
+    errors.push(...lateErrors);
+    if (!hasAfterEach(test.parent)) return finish();
     // Hooks read the verdict so far from `this.currentTest`.
     test.state = errors.length > 0 ? 'failed' : test.pending ? 'pending' : 'passed';
     if (errors.length > 0) test.err = errors[0];
-    hookResult = await runAfterEach();
-    test.state = test.err = undefined;
-  }
-  errors.push(...(await guard.finish(errors.length === 0 && !test.pending && !hookResult[0], hasHooks)));
-  release();
-  [active, earlyAfterEach] = [undefined, hookResult];
-  if (errors.length > 0) test.pending = false;
-  return combine(errors);
+    return runAfterEach().then((hookResult) => {
+      test.state = test.err = undefined;
+      return finish(hookResult);
+    });
+  });
+}
+
+/** Goes on from a fresh stack and outside any promise, so that what Mocha throws is an uncaught exception, as it expects. */
+function resume(done: Done, ...result: Parameters<Done>): void {
+  natives.nextTick(done, ...result);
 }
 
 function hasAfterEach(suite: MochaSuite | undefined): boolean {
@@ -163,7 +184,7 @@ function divertFailures(test: MochaRunnable, errors: unknown[]): () => void {
   test.emit = (event, ...args) => (event === 'error' ? errors.push(args[0]) > 0 : emit.call(test, event, ...args));
   return () => {
     test.callback = callback;
-    Reflect.deleteProperty(test, 'emit');
+    test.emit = emit;
   };
 }
 

@@ -16,6 +16,7 @@ export interface MochaSuite {
 /** A test or a hook. */
 export interface MochaRunnable {
   readonly parent?: MochaSuite;
+  fn: (this: unknown, ...args: unknown[]) => unknown;
   pending: boolean;
   state?: string | undefined;
   err?: unknown;
@@ -31,6 +32,7 @@ export interface MochaRunner {
   readonly state: string;
   readonly currentRunnable?: MochaRunnable;
   run(...args: unknown[]): unknown;
+  prependListener(event: string, listener: () => void): unknown;
   runTest(done: Done): void;
   hookDown(name: string, done: Done): void;
   hookUp(name: string, done: Done): void;

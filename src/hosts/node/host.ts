@@ -8,6 +8,7 @@ import { locate } from '../../scope/call-sites.js';
 import { currentScope, outsideScope } from '../../scope/context.js';
 import { endsTestEarly } from '../../scope/errors.js';
 import { shared, sharedIn } from '../../scope/shared.js';
+import { andThen, type Soon } from '../../scope/soon.js';
 import { passToRunner } from '../../scope/strays.js';
 import { type Callable, hideOwnFrames } from '../../scope/traces.js';
 import { observeResources } from '../../scope/work/tracker.js';
@@ -65,20 +66,24 @@ function patchTest(prototype: NodeTest): void {
     return runInAsyncScope.call(this, () => guard.scope.run((): unknown => Reflect.apply(fn as Callable, self, args)));
   };
 
-  prototype.runHook = async function (this: NodeTest, name, hookArguments) {
+  prototype.runHook = function (this: NodeTest, name, hookArguments) {
     const test = name.startsWith('after') ? testsByHookArguments.get(hookArguments) : undefined;
     const guard = test && guards.get(test);
-    if (!guard || (name === 'after' && test !== this)) return runHook.call(this, name, hookArguments);
-    await outsideScope(() => conclude(test, () => guard.endBody(hasPassed(test))));
-    if (name === 'afterEach') return runHook.call(this, name, hookArguments);
+    const runHooks = (): Soon<void> => runHook.call(this, name, hookArguments);
+    if (!guard || (name === 'after' && test !== this)) return runHooks();
     const hasHooks = test.hooks.after.length > 1 || Boolean(test.parent?.hooks.afterEach.length);
-    let hooksPassed = false;
-    try {
-      if (hasHooks) await runHook.call(this, name, hookArguments);
-      hooksPassed = true;
-    } finally {
-      await outsideScope(() => conclude(test, () => guard.finish(hooksPassed && hasPassed(test), hasHooks)));
-    }
+    const finish = (hooksPassed: boolean): Soon<void> =>
+      conclude(test, () => guard.finish(hooksPassed && hasPassed(test), hasHooks));
+    const afterBody = (): Soon<void> => {
+      if (name === 'afterEach') return runHooks();
+      if (!hasHooks) return finish(true);
+      const rethrow = (error: unknown): Soon<void> => andThen(finish(false), () => Promise.reject(error));
+      return Promise.resolve(runHooks()).then(() => finish(true), rethrow);
+    };
+    return andThen(
+      conclude(test, () => guard.endBody(hasPassed(test))),
+      afterBody,
+    );
   };
 
   // A test that is cancelled before it starts, or by its parent, runs no hooks.
@@ -86,7 +91,9 @@ function patchTest(prototype: NodeTest): void {
     const guard = guards.get(this);
     guards.delete(this);
     if (guard?.scope.isOpen) {
-      void guard.finish(false).then((errors) => errors.forEach((error) => passToRunner('uncaughtException', error)));
+      void andThen(guard.finish(false), (errors) =>
+        errors.forEach((error) => passToRunner('uncaughtException', error)),
+      );
     }
     postRun.apply(this, args);
   };
@@ -104,6 +111,7 @@ function open(test: NodeTest, declaration: Declaration): void {
   const guard = openTest({
     name: test.name,
     declaration,
+    body: test.fn,
     realm: globalThis,
     outer: test.parent ? guards.get(test.parent) : undefined,
     isRetry: false,
@@ -130,16 +138,17 @@ function hasPassed(test: NodeTest): boolean {
 }
 
 /** Adds the errors of one of the guard's steps to the test's verdict. */
-async function conclude(test: NodeTest, step: () => Promise<unknown[]>): Promise<void> {
+function conclude(test: NodeTest, step: () => Soon<unknown[]>): Soon<void> {
   const [thrown] = thrownBy(test);
   hideOwnFrames(thrown);
   if (endsTestEarly(thrown)) {
     Object.assign(test, { error: null, passed: true });
     test.skip(thrown.message);
   }
-  const errors = await step();
-  if (errors.length === 0) return;
-  const error = asTestFailure(combine([...thrownBy(test), ...errors]));
-  Object.assign(test, { error: null, skipped: false });
-  test.fail(error);
+  return andThen(outsideScope(step), (errors) => {
+    if (errors.length === 0) return;
+    const error = asTestFailure(combine([...thrownBy(test), ...errors]));
+    Object.assign(test, { error: null, skipped: false });
+    test.fail(error);
+  });
 }

@@ -1,11 +1,13 @@
 import { unsupported } from '../../scope/errors.js';
 import { peek } from '../../scope/show.js';
+import type { Soon } from '../../scope/soon.js';
 import { supported } from '../supported.js';
 
 /** node:test's internal `Test`, which suites and hooks extend. */
 export interface NodeTest {
   readonly name: string;
   readonly parent: NodeTest | null;
+  readonly fn: unknown;
   readonly hooks: { after: unknown[]; readonly afterEach: readonly unknown[] };
   readonly abortController: AbortController;
   loc?: { file: string; line: number; column: number } | undefined;
@@ -17,7 +19,7 @@ export interface NodeTest {
   readonly isTodo: boolean;
   run(...args: unknown[]): Promise<void>;
   getRunArgs(): { readonly ctx: object };
-  runHook(name: string, hookArguments: object): Promise<void>;
+  runHook(name: string, hookArguments: object): Soon<void>;
   runInAsyncScope(fn: unknown, self?: unknown, ...args: unknown[]): unknown;
   postRun(...args: unknown[]): void;
   fail(error: Error): void;

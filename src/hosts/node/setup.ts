@@ -1,4 +1,9 @@
 import '../../register.js';
 import { installNodeHost } from './host.js';
 
-installNodeHost(true);
+// `node --test` loads this in its own process too, which only starts one for each file and would be slowed for nothing.
+const isLauncher =
+  process.execArgv.includes('--test') &&
+  !/test-isolation[= ]none/.test(`${process.execArgv.join(' ')} ${process.env['NODE_OPTIONS']}`);
+
+if (!isLauncher) installNodeHost(true);

@@ -9,13 +9,14 @@ import { openTest } from '../../guard/running-tests.js';
 import { outsideScope } from '../../scope/context.js';
 import { endsTestEarly, unsupported } from '../../scope/errors.js';
 import { sharedIn } from '../../scope/shared.js';
+import { andThen, type Soon } from '../../scope/soon.js';
 import { passToRunner } from '../../scope/strays.js';
 import { hideOwnFrames } from '../../scope/traces.js';
 import { ignoreWorkStartedBy } from '../../scope/work/settle.js';
 import { supported } from '../supported.js';
 
 /** A test, with two fields that Vitest leaves out of its types. */
-type Test = vitest.RunnerTestCase & { onFinished?: (() => Promise<void>)[]; result?: { pending?: boolean } };
+type Test = vitest.RunnerTestCase & { onFinished?: (() => Soon<void>)[]; result?: { pending?: boolean } };
 
 /** The parts of Vitest's `TestRunner` that are patched. `runTask` is a hook that Vitest calls if it is there. */
 interface Runner {
@@ -29,6 +30,8 @@ interface Runner {
 
 interface Running {
   readonly guard: GuardedTest;
+  /** How many members the test's context had before any fixture. */
+  readonly contextSize: number;
   interrupt?: (error: unknown) => void;
 }
 
@@ -84,13 +87,22 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
   runner.runTask = runBody;
 
   // Settling here comes before the `expect.assertions` check and `afterEach`, and counts against no timeout.
-  runner.onAfterTryTask = async function (this: Runner, test, ...rest) {
-    const errors = (await running.get(test)?.guard.endBody(test.result?.state !== 'fail')) ?? [];
-    if (errors.length > 0) throw errors;
-    await onAfterTryTask.call(this, test, ...rest);
+  runner.onAfterTryTask = function (this: Runner, test, ...rest) {
+    return andThen(running.get(test)?.guard.endBody(test.result?.state !== 'fail') ?? [], (errors) => {
+      throwAll(errors);
+      return onAfterTryTask.call(this, test, ...rest);
+    });
   };
   return mode;
 }
+
+/** Vitest reports each error of an array. */
+function throwAll(errors: unknown[]): void {
+  if (errors.length > 0) throw errors;
+}
+
+// With no timeout, as `aroundEach(hook, 0)` would register it.
+Object.assign(aroundEach, { [Symbol.for('VITEST_AROUND_TIMEOUT')]: 0 });
 
 function aroundEach(runTest: () => Promise<void>, context: vitest.TestContext): Promise<void> {
   const test: Test = context.task;
@@ -106,20 +118,30 @@ function aroundEach(runTest: () => Promise<void>, context: vitest.TestContext): 
     reportAfterwards: (error, { event, promise }) => passToRunner(event, error, promise),
     interrupt: (error) => running.get(test)?.interrupt?.(error),
   });
-  running.set(test, { guard });
-  if (!hasBeforeEach(test.suite ?? test.file)) guard.scope.work.skipSetUpTraces();
+  const contextSize = running.get(test)?.contextSize ?? Object.keys(context).length;
+  running.set(test, { guard, contextSize });
+  const hasBeforeEach = hasHook('beforeEach', test.suite ?? test.file);
+  if (!hasBeforeEach) guard.scope.work.skipSetUpTraces();
   // These run last to first, after `afterEach` and the fixtures and before `onTestFailed`.
-  (test.onFinished ??= []).unshift(async () => {
-    const errors = await guard.finish(test.result?.state === 'pass' && !test.fails);
-    test.result?.errors?.forEach(hideOwnFrames);
-    if (errors.length > 0) throw errors;
+  const callbacks = (test.onFinished ??= []);
+  callbacks.unshift(() => {
+    // A `beforeEach` hook may return a clean-up, and a test that takes a fixture has had its context filled.
+    const hooksRan =
+      hasBeforeEach ||
+      hasHook('afterEach', test.suite ?? test.file) ||
+      callbacks.length > 1 ||
+      Object.keys(context).length > contextSize;
+    return andThen(guard.finish(test.result?.state === 'pass' && !test.fails, hooksRan), (errors) => {
+      test.result?.errors?.forEach(hideOwnFrames);
+      throwAll(errors);
+    });
   });
   return guard.scope.run(runTest);
 }
 
-function hasBeforeEach(suite: vitest.RunnerTestSuite): boolean {
-  if (vitest.TestRunner.getSuiteHooks(suite).beforeEach.length > 0) return true;
-  return !('filepath' in suite) && hasBeforeEach(suite.suite ?? suite.file);
+function hasHook(name: 'beforeEach' | 'afterEach', suite: vitest.RunnerTestSuite): boolean {
+  if (vitest.TestRunner.getSuiteHooks(suite)[name].length > 0) return true;
+  return !('filepath' in suite) && hasHook(name, suite.suite ?? suite.file);
 }
 
 async function runBody(test: Test): Promise<void> {

@@ -3,6 +3,7 @@ import { natives } from '../natives.js';
 import type { Scope } from '../scope.js';
 import { timeScale } from '../settings.js';
 import { shared } from '../shared.js';
+import type { Soon } from '../soon.js';
 import { claimStrayErrors } from '../strays.js';
 import { framesOf } from '../traces.js';
 import type { Job } from './job.js';
@@ -47,30 +48,34 @@ export function nextTurn(): Promise<void> {
   return outsideScope(() => new Promise((resolve) => natives.setImmediate(resolve)));
 }
 
-function pause(): Promise<void> {
-  return outsideScope(() => new Promise((resolve) => natives.setTimeout(resolve, 1)));
-}
-
 /**
  * Waits for the scope's work that can end by `deadline`. While `isExpectingMore` says so, it also waits on what may
  * never end, such as an interval or an idle socket.
  */
-export async function settleWork(scope: Scope, deadline: number, isExpectingMore?: () => boolean): Promise<void> {
+export function settleWork(scope: Scope, deadline: number, isExpectingMore?: () => boolean): Soon<void> {
   // Even one turn of the event loop between two synchronous tests can change what the second finds.
-  while (scope.work.hasBegun) {
-    claimStrayErrors();
-    const activity = scope.work.activity;
-    await nextTurn();
-    const now = natives.now();
-    const jobs = pendingJobs(scope);
-    // A callback on one end of a connection may have left data for the other, which the next turn delivers.
-    if (scope.work.activity !== activity && now < deadline) continue;
-    const isWorthWaiting =
-      jobs.some((job) => canEnd(job, now, deadline)) ||
-      (now < deadline && jobs.some((job) => mayCallBack(job, deadline)) && isExpectingMore?.());
-    if (!isWorthWaiting) return;
-    await pause();
-  }
+  if (!scope.work.hasBegun) return;
+  return outsideScope(
+    () =>
+      new Promise((resolve) => {
+        const lookAfterTurn = (): void => {
+          claimStrayErrors();
+          natives.setImmediate(look, scope.work.activity);
+        };
+        const look = (activity: number): void => {
+          const now = natives.now();
+          // A callback on one end of a connection may have left data for the other, which the next turn delivers.
+          if (scope.work.activity !== activity && now < deadline) return lookAfterTurn();
+          const jobs = pendingJobs(scope);
+          const isWorthWaiting =
+            jobs.some((job) => canEnd(job, now, deadline)) ||
+            (now < deadline && jobs.some((job) => mayCallBack(job, deadline)) && isExpectingMore?.());
+          if (isWorthWaiting) natives.setTimeout(lookAfterTurn, 1);
+          else resolve();
+        };
+        lookAfterTurn();
+      }),
+  );
 }
 
 function canEnd(job: Job, now: number, deadline: number): boolean {

@@ -1,4 +1,4 @@
-import { createHook, executionAsyncResource } from 'node:async_hooks';
+import { type AsyncHook, createHook, executionAsyncResource } from 'node:async_hooks';
 import { currentScope } from '../context.js';
 import type { Scope } from '../scope.js';
 import { shared } from '../shared.js';
@@ -27,6 +27,7 @@ export interface ResourceWatcher {
 
 const state = shared('tracker', () => ({
   watcher: undefined as ResourceWatcher | undefined,
+  callbackHook: undefined as AsyncHook | undefined,
   resources: createStamp<Tracked>(),
   observers: new Map<string, (resource: object) => void>(),
   microtaskScope: undefined as Scope | undefined,
@@ -42,6 +43,7 @@ export function observeResources(type: string, observer: (resource: object) => v
 export function watchResources(watcher: ResourceWatcher | undefined): void {
   state.watcher = watcher;
   trackWork();
+  trackCallbacks();
 }
 
 /** Records where a resource that the watcher took over was started. */
@@ -64,8 +66,13 @@ export function runningMicrotaskScope(): Scope | undefined {
 export function trackWork(): void {
   shared('tracker-hooks', () => {
     trackPromises();
-    return createHook({ init, before }).enable();
+    return createHook({ init }).enable();
   });
+}
+
+/** This hook runs for every `await` too, so it is on only once there is a callback to look out for. */
+function trackCallbacks(): void {
+  state.callbackHook ??= createHook({ before }).enable();
 }
 
 function init(_id: number, type: string, _trigger: number, resource: object): void {
@@ -77,6 +84,7 @@ function init(_id: number, type: string, _trigger: number, resource: object): vo
   const isTimer = type === 'Timeout' || type === 'Immediate';
   const isJob = isTimer || type === 'ZLIB' || isRequestType(type) || isHandleType(type);
   const origin = (isJob && scope.isOpen && scope.work.trace('job', init)) || runningOrigin();
+  if ((isJob && !isTimer) || type === 'Microtask') trackCallbacks();
   if (!isJob || !scope.isOpen) {
     state.resources.set(resource, type === 'Microtask' ? { scope, origin, isMicrotask: true } : { scope, origin });
   } else if (isTimer) {

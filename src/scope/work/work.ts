@@ -38,9 +38,9 @@ export class Work {
     this.#tracesLeft.promise = 0;
   }
 
-  beginBody(): void {
+  beginBody(tracesPromises = true): void {
     this.#isSettingUp = false;
-    this.#tracesLeft = { job: TRACE_BUDGET, promise: PROMISE_TRACE_BUDGET };
+    this.#tracesLeft = { job: TRACE_BUDGET, promise: tracesPromises ? PROMISE_TRACE_BUDGET : 0 };
   }
 
   pending(): Job[] {

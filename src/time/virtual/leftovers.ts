@@ -1,5 +1,6 @@
 import { natives } from '../../scope/natives.js';
 import type { Scope } from '../../scope/scope.js';
+import type { Soon } from '../../scope/soon.js';
 import type { VirtualClock } from './clock.js';
 import type { VirtualTimer } from './timer.js';
 
@@ -37,7 +38,7 @@ export class Leftovers {
    * Fires the scope's one-shot timers, and lets `settleWork` wait for its real work, until neither sets off the other.
    * Real I/O may hold that up until a quiet window after the real time `deadline`.
    */
-  async runOut(scope: Scope, deadline: number, settleWork: () => Promise<void>): Promise<void> {
+  async runOut(scope: Scope, deadline: number, settleWork: () => Soon<void>): Promise<void> {
     const clock = this.#clock;
     const allowance = deadline === -Infinity ? deadline : FURTHER_TIMERS + 10 * this.of(scope).length;
     const run: Run = { lastSerial: allowance < 0 ? -1 : clock.armings, allowance, parked: [] };

@@ -72,6 +72,12 @@ test('swallowed-failure: code under test that hands the error to a logger', asyn
   assert.equal(await run(job, { warn() {} }), 'done');
 });
 
+const checkQuietly = (number) => quietly(() => assert.equal(number, 2));
+
+test('swallowed-failure: a helper of a body that only awaits', async () => {
+  await checkQuietly(1); // says: 1 !== 2
+});
+
 test('swallowed-failure: a sentinel in a stub', async () => {
   await quietly(() => assert.fail('must not be called')); // <- here
 });

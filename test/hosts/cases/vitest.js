@@ -19,6 +19,14 @@ test('passes: and torn down after the late work', () => {
   expect(events).toEqual(['Ada', 'torn down']);
 });
 
+const withBadTeardown = test.extend({
+  seat: async ({ task }, use) => {
+    await use(1);
+    sleep(5).then(() => expect(task.name).toBe('torn down badly'));
+  },
+});
+withBadTeardown('late-failure: work that a fixture starts as it ends', ({ seat }) => {}); // says: torn down badly
+
 let tries = 0;
 test('passes: a late failure is retried', { retry: 2 }, () => {
   const attempt = ++tries;
