@@ -15,6 +15,8 @@ const ASSERTION_BUDGET = 2000;
 interface Run {
   readonly site: CallSite;
   moment: number;
+  /** Whether it passed the last time that it ran during a body. */
+  heldInBody?: boolean;
 }
 
 /** An assertion that failed. */
@@ -108,6 +110,7 @@ export const recorder: AssertionListener = {
       state.unmarked.push(run);
     }
     run.moment = ++state.moment;
+    if (record && !record.scope.bodyEnded) run.heldInBody = true;
     state.lastRun = run;
     return true;
   },
@@ -115,8 +118,9 @@ export const recorder: AssertionListener = {
   failed(error) {
     const { record, context } = currentRecord();
     if (!record) return;
-    record.failures.get(state.lastRun)?.stopWatching();
     const afterBody = record.scope.bodyEnded;
+    if (state.lastRun && !afterBody) state.lastRun.heldInBody = false;
+    record.failures.get(state.lastRun)?.stopWatching();
     record.failures.set(state.lastRun, {
       error,
       moment: state.moment,
@@ -145,6 +149,11 @@ export function markReached(realm: typeof globalThis): void {
     const location = locate(site, realm);
     if (location) sourceFile(location.file)?.markReached(location);
   }
+}
+
+/** The places at which an assertion passed while a body was running. */
+export function heldInBody(realm: typeof globalThis): Location[] {
+  return [...state.runs.values()].flatMap((run) => (run.heldInBody && locate(run.site, realm)) || []);
 }
 
 /** The places at which an assertion has run since `moment`. */

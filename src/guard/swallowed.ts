@@ -1,7 +1,7 @@
 import { peek } from '../scope/show.js';
 import { framesOf, type Location, userFramesOf } from '../scope/traces.js';
 import type { Finding } from './finding.js';
-import { type Failure, runsSince, wasDelivered } from './recorder.js';
+import { type Failure, heldInBody, runsSince, wasDelivered } from './recorder.js';
 import {
   ancestorsOf,
   calleeName,
@@ -89,6 +89,13 @@ function isSwallowed(failure: Failure, suspect: Suspect): boolean {
   const isOneOfMany = callees.includes('allSettled') && callees.includes('map');
   const isRetried = later.some((location) => syntax.file.holds(site, location)) && !isOneOfMany;
   if (isRetried || [...callees, ...site.words].some((name) => TRIES.test(name))) return false;
+
+  // The test saw what it was waiting for. That the code under test calls back again afterwards is not its fault.
+  const hadHeld =
+    failure.afterBody &&
+    suspect.isInTest(top) &&
+    heldInBody(suspect.realm).some((location) => syntax.file.holds(site, location));
+  if (hadHeld) return false;
 
   // A sentinel that loses a race has rightly changed nothing.
   if (isSentinel(site) && (failure.afterBody || callees.includes('race'))) return false;

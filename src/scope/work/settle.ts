@@ -12,6 +12,9 @@ import { TimerJob } from './timers.js';
 /** A timer may fire this long after its time before we conclude that it was refreshed. */
 const TIMER_GRACE = 50;
 
+/** Work that has started this many more timers since the body ended is taken for a loop that never ends. */
+const ENDLESS = 100;
+
 const runner = shared<{ files?: RegExp }>('runner-files', () => ({}));
 
 /** Names the files whose timers and writes are the runner's own, although they start inside a test. */
@@ -55,6 +58,7 @@ export function nextTurn(): Promise<void> {
 export function settleWork(scope: Scope, deadline: number, isExpectingMore?: () => boolean): Soon<void> {
   // Even one turn of the event loop between two synchronous tests can change what the second finds.
   if (!scope.work.hasBegun) return;
+  const lastTimer = scope.work.timersStarted + ENDLESS;
   return outsideScope(
     () =>
       new Promise((resolve) => {
@@ -64,6 +68,7 @@ export function settleWork(scope: Scope, deadline: number, isExpectingMore?: () 
         };
         const look = (activity: number): void => {
           const now = natives.now();
+          if (scope.work.timersStarted > lastTimer && !isExpectingMore?.()) return resolve();
           // A callback on one end of a connection may have left data for the other, which the next turn delivers.
           if (scope.work.activity !== activity && now < deadline) return lookAfterTurn();
           const jobs = pendingJobs(scope);

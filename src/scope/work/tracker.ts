@@ -88,6 +88,7 @@ function init(_id: number, type: string, _trigger: number, resource: object): vo
   if (!isJob || !scope.isOpen) {
     state.resources.set(resource, type === 'Microtask' ? { scope, origin, isMicrotask: true } : { scope, origin });
   } else if (isTimer) {
+    scope.work.timersStarted++;
     scope.work.add(new TimerJob(resource as TimerInternals, origin));
     state.resources.set(resource, { scope, origin });
   } else {

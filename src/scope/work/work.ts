@@ -10,6 +10,7 @@ const PROMISE_TRACE_BUDGET = 25;
 export class Work {
   /** Counts starts and callbacks, so that a waiter can tell whether anything happened while it looked away. */
   activity = 0;
+  timersStarted = 0;
   /** Whether the scope has made any promise or async resource at all. */
   hasBegun = false;
   /** Stacks are dear, and a test's first few starts are nearly always the ones that a message needs. */

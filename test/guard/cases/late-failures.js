@@ -188,6 +188,19 @@ test('passes: a poller that never ends is left after the limit', () => {
   poll();
 });
 
+describe('a loop of immediates', () => {
+  let rounds = 0;
+  let isOver = false;
+  test('passes: is started', () => {
+    const spin = () => isOver || setImmediate(spin, rounds++);
+    spin();
+  });
+  test('passes: and is soon given up on', () => {
+    isOver = true;
+    assert.ok(rounds < 500, `${rounds} rounds`);
+  });
+});
+
 test('passes: allow excuses one test', () => {
   require('whenready').allow('late-failure');
   sleep(5).then(() => assert.equal(1, 2));

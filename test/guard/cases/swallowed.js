@@ -261,6 +261,12 @@ test('passes: allSettled, with the results checked', async () => {
   );
 });
 
+test('passes: a callback that held, and is called again after the body', async () => {
+  const onLength = (length) => assert.equal(length, 5);
+  await quietly(() => onLength(5));
+  sleep(5).then(() => quietly(() => onLength(4)));
+});
+
 test('passes: Promise.any', async () => {
   await Promise.any([2, 1].map(async (number) => assert.equal(number, 2)));
 });
