@@ -62,6 +62,11 @@ export function parseRequest(argv: string[]): Request {
   const at = tokens.find((token) => token.kind === 'positional')?.index ?? argv.length;
   const [runner, ...args] = argv.slice(at);
   try {
+    const starved = tokens.find(
+      (token) =>
+        token.kind === 'option' && token.index < at && !token.inlineValue && runners.includes(token.value as Runner),
+    );
+    if (starved && !runners.includes(runner as Runner)) throw new Error(`${argv[starved.index]} needs a value.`);
     const values: Record<string, unknown> = parseArgs({ args: argv.slice(0, at), options }).values;
     if (values['help']) return { action: 'help' };
     if (values['version']) return { action: 'version' };

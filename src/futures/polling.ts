@@ -2,6 +2,7 @@ import { checkFunction } from '../scope/arguments.js';
 import { assertionFailed, failureDelivered } from '../scope/assertion-events.js';
 import { endsTestEarly, errorAt } from '../scope/errors.js';
 import { count, peek, show } from '../scope/show.js';
+import { hideOwnFrames } from '../scope/traces.js';
 import { currentClock, sleep } from '../time/current-clock.js';
 import { formatDuration } from '../time/duration.js';
 import { defaultPatience, type PatienceConfig, resolvePatience } from '../time/patience.js';
@@ -33,6 +34,7 @@ export function eventually<T>(check: () => T, patience?: PatienceConfig): Promis
       if (result.state === 'expired' || timeLeft() === 0) {
         const tally = `${count(attempts, 'attempt')}${result.state === 'expired' ? ', the last still pending' : ''}.`;
         const cause = lastMiss?.state === 'rejected' ? { cause: lastMiss.reason } : undefined;
+        hideOwnFrames(cause?.cause);
         throw withDiffOf(cause?.cause, outOfPatience(call, resolved, tally + describeMiss(lastMiss), cause));
       }
       await sleep(clock, Math.min(pauseAfter(clock.now() - start, interval), timeLeft()));

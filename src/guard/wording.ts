@@ -27,11 +27,13 @@ export function toError(finding: Finding, withCodeFrame: boolean): Error {
     withCodeFrame && guilty && codeFrame(guilty),
     [...related.map(([label, location]) => `${label} ${cite(location)}`), `Fix: ${fix}\n`].join('\n'),
   ];
-  return restate(
-    thrown?.error,
-    paragraphs.filter(Boolean).join('\n\n'),
-    guilty ? frames.filter(({ file }) => !file.startsWith('node:')) : frames,
-  );
+  return restate(thrown?.error, paragraphs.filter(Boolean).join('\n\n'), guilty ? withoutMachinery(frames) : frames);
+}
+
+/** Node's frames, and the runner's below the user's last, would only be in the way. */
+function withoutMachinery(frames: readonly Frame[]): Frame[] {
+  const end = frames.findLastIndex(({ file }) => isUserFile(file)) + 1;
+  return frames.slice(0, end).filter(({ file }) => !file.startsWith('node:'));
 }
 
 /** For runners that take one error per test: the first, with the others told after it. */

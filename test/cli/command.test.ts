@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { eventually, integrationPatience } from 'whenready';
 import { createProject, node, runNode, start, whenready } from '../support/project.ts';
-import { extensionOf, only, runFiles, runners, runSource, withPrelude } from '../support/runners.ts';
+import { extensionOf, importing, only, runFiles, runners, runSource, withPrelude } from '../support/runners.ts';
 
 const GUILTY = `test('guilty', () => { setTimeout(() => assert.equal(1, 2), 5); }); test('innocent', () => {});`;
 const command = (args, folder = createProject({})) => runNode([whenready, ...args], folder);
@@ -19,6 +19,7 @@ test('--help and --version', async () => {
 test.for([
   [[], 'Name the runner to start'],
   [['ava'], "The runner must be one of 'vitest', 'jest', 'mocha', 'node', but got 'ava'"],
+  [['--leak', 'node', '--test'], '--leak needs a value.'],
   [['--loud', 'jest'], "Unknown option '--loud'"],
   [['--leak', 'loud', 'jest'], "--leak must be one of 'error', 'warn', 'off', but got 'loud'"],
 ])('refuses %j', async ([args, message]) => {
@@ -88,6 +89,15 @@ describe.for(runners)('with %s', (runner) => {
     child.kill('SIGTERM');
     const { code, signal } = await ended;
     expect(signal === 'SIGTERM' || code > 0).toBe(true);
+  });
+
+  test('--tags and --exclude-tags reach the specs', async () => {
+    const source = `${importing(runner, 'asyncFunSuite', `whenready/${runner}`)} const { succeed } = require('whenready');
+      asyncFunSuite('tagged', (test) => {
+        for (const tags of [['db'], ['db', 'slow'], ['ui']]) test(tags.join(' '), { tags }, () => succeed);
+      });`;
+    const run = await runSource(runner, source, { flags: ['--tags', 'db', '--exclude-tags=slow'] });
+    expect(run).toMatchObject({ passed: ['db'], skipped: ['db slow', 'ui'] });
   });
 
   test('a run that guards no test says so', async () => {

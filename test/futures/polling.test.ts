@@ -18,6 +18,7 @@ describe('eventually', () => {
       new RegExp(`^eventually\\(\\) gave up after 30ms: ${attempts} attempts?\\.\nLast error: AssertionError`),
     );
     expect(error).toMatchObject({ actual: attempts, expected: -1, cause: { code: 'ERR_ASSERTION' } });
+    expect(error.cause.stack).not.toMatch(/dist.esm/);
   });
 
   test.for(awkwardReasons)('takes %s for a miss, and shows it', async ([, reason, shown]) => {

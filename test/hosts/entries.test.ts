@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { extensionOf, runFiles, runners, runSource } from '../support/runners.ts';
+import { createProject, runNode } from '../support/project.ts';
+import { extensionOf, only, runFiles, runners, runSource, withPrelude } from '../support/runners.ts';
 
 const LATE = `() => { Promise.resolve().then(() => new Promise((resolve) => setTimeout(resolve, 5))).then(() => assert.equal(1, 2)); }`;
 
@@ -70,15 +71,20 @@ describe.for(runners)('on %s', (runner) => {
   });
 });
 
-test.for(runners.filter((runner) => runner === 'jest'))(
-  'configure in one %s file does not reach the next',
-  async (runner) => {
-    const file = `const { configure, futureValue } = require('whenready');
+test.for(only('jest'))('configure in one %s file does not reach the next', async (runner) => {
+  const file = `const { configure, futureValue } = require('whenready');
     test('subject', async () => {
       await futureValue(new Promise((resolve) => setTimeout(resolve, 30)));
       configure({ patience: { timeout: 1 } });
     });`;
-    const run = await runFiles(runner, { 'a.test.cjs': file, 'b.test.cjs': file }, { args: ['--runInBand'] });
-    expect(run.passed).toEqual(['subject', 'subject']);
-  },
-);
+  const run = await runFiles(runner, { 'a.test.cjs': file, 'b.test.cjs': file }, { args: ['--runInBand'] });
+  expect(run.passed).toEqual(['subject', 'subject']);
+});
+
+test.for(only('mocha'))('a script that drives %s itself may load the setup first', async () => {
+  const script = `require('whenready/mocha/setup');
+    const Mocha = require('mocha').default ?? require('mocha');
+    new Mocha().addFile('a.cjs').run();`;
+  const folder = createProject({ 'run.cjs': script, 'a.cjs': withPrelude('mocha', `test('guilty', ${LATE});`) });
+  expect((await runNode(['run.cjs'], folder)).output).toContain('[whenready late-failure]');
+});

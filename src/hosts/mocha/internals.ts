@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { unsupported } from '../../scope/errors.js';
 import { nativeRequire } from '../../scope/shared.js';
+import { peek } from '../../scope/show.js';
 import type { Callable } from '../../scope/traces.js';
 import { supported } from '../supported.js';
 
@@ -53,7 +54,9 @@ export interface Mocha {
 /** The Mocha that is running, which need not be the one that resolves from this package. */
 export function runningMocha(): Mocha {
   const loaded = Object.keys(nativeRequire.cache).find((file) => /[\\/]lib[\\/]mocha\.c?js$/.test(file));
-  const mocha = (loaded ? nativeRequire(loaded) : createRequire(join(process.cwd(), 'x'))('mocha')) as Partial<Mocha>;
+  // A script that drives Mocha itself may load us first. Mocha 12 is then an ES module, whose default is the class.
+  const module: unknown = loaded ? nativeRequire(loaded) : createRequire(join(process.cwd(), 'package.json'))('mocha');
+  const mocha = (typeof module === 'function' ? module : peek(module, 'default')) as Partial<Mocha>;
   const runner = mocha.Runner?.prototype as Partial<MochaRunner> | undefined;
   if (!runner?.runTest || !runner.hookDown || !runner.hookUp || !mocha.Runnable || !mocha.Suite) {
     throw unsupported("Mocha's Runner", supported.mocha.text);

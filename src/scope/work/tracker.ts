@@ -65,6 +65,11 @@ export function runningMicrotaskScope(): Scope | undefined {
 /** Starts recording each scope's work. There is no `destroy` hook, which would make every promise slow to collect. */
 export function trackWork(): void {
   shared('tracker-hooks', () => {
+    if (process.versions['bun'] || process.versions['deno']) {
+      throw new Error(
+        "The guard, virtual time and forAll() need Node's async hooks, which Bun and Deno lack. Run this on Node.",
+      );
+    }
     trackPromises();
     return createHook({ init }).enable();
   });
