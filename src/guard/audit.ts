@@ -1,6 +1,7 @@
 import { locate } from '../scope/call-sites.js';
 import type { Scope } from '../scope/scope.js';
 import { shared } from '../scope/shared.js';
+import { show } from '../scope/show.js';
 import { type Location, userFramesOf } from '../scope/traces.js';
 import type { Declaration } from './declaration.js';
 import type { Finding } from './finding.js';
@@ -33,7 +34,7 @@ const counted = new WeakSet<Declaration>();
 const unreadableFiles = new Set<string>();
 
 /** Where a test is written. */
-interface Place {
+interface Whereabouts {
   readonly file: SourceFile;
   /** Of the call that registers it. */
   readonly offset: number;
@@ -48,7 +49,7 @@ export class Audit {
   readonly #host: AuditHost;
   readonly #record: TestRecord;
   // Each is worked out when it is first needed. Most tests need neither.
-  #place: { readonly value: Place | undefined } | undefined;
+  #place: { readonly value: Whereabouts | undefined } | undefined;
   #source: { readonly test: TestSource | undefined } | undefined;
 
   constructor(scope: Scope, host: AuditHost) {
@@ -73,16 +74,36 @@ export class Audit {
 
   /** Whether the test would fail for an assertion that has not run yet. */
   isWaiting(): boolean {
-    return this.#host.declaration.siblings.waiting <= 1 && this.#unreached().length > 0;
+    return this.#host.declaration.siblings.waiting <= 1 && this.#orNothing(() => this.#unreached()).length > 0;
   }
 
   /** The findings of a test that has passed. A dropped promise of ours explains the assertions that did not run. */
   findings(hasDroppedPromise: boolean): Finding[] {
+    return this.#orNothing(() => this.#findings(hasDroppedPromise));
+  }
+
+  /** Source that the rules cannot cope with, such as a chain deep enough to overflow the stack, must not end the run. */
+  #orNothing<T>(find: () => T[]): T[] {
+    try {
+      return find();
+    } catch (error) {
+      this.#sayUnreadable(this.#where()?.file.path ?? 'a test', ` (${show(error)})`);
+      return [];
+    }
+  }
+
+  #findings(hasDroppedPromise: boolean): Finding[] {
     const { declaration, realm } = this.#host;
     const { failures, checkedPromises, startMoment, hasGaps } = this.#record;
     markReached(realm);
     const swallowed = [...failures.values()].flatMap((failure) => {
-      const suspect = { file: this.#where()?.file.path, realm, startMoment, isInTest: this.isInTest };
+      const suspect = {
+        file: this.#where()?.file.path,
+        realm,
+        startMoment,
+        knowsAllChecks: !this.isStraight,
+        isInTest: this.isInTest,
+      };
       return isWanted('swallowed-failure', this.scope) ? swallowedFinding(failure, suspect) : [];
     });
     if (!hasGaps && !counted.has(declaration) && counted.add(declaration)) declaration.siblings.waiting--;
@@ -122,7 +143,7 @@ export class Audit {
     return test ? unreachedSites(test, this.#host.realm) : [];
   }
 
-  #where(): Place | undefined {
+  #where(): Whereabouts | undefined {
     if (this.#place) return this.#place.value;
     const { declaration, realm } = this.#host;
     const location = declaration.site && locate(declaration.site, realm);
@@ -147,11 +168,11 @@ export class Audit {
     return this.#source?.test;
   }
 
-  #sayUnreadable(path: string): void {
+  #sayUnreadable(path: string, cause = ''): void {
     if (unreadableFiles.has(path) || !isWanted('unreached-assertion', this.scope)) return;
     unreadableFiles.add(path);
     printToStderr(
-      `whenready cannot read the source of ${path}, so it finds only late failures and dropped promises there.`,
+      `whenready cannot read the source of ${path}${cause}, so it finds only late failures and dropped promises there.`,
     );
   }
 }

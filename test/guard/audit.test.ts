@@ -70,3 +70,16 @@ describe.for(runners)('on %s', (runner) => {
     expect(run.output.match(/whenready cannot read the source of/g)).toHaveLength(1);
   });
 });
+
+test.for(only('mocha'))(
+  'source that is too deep for the audit is mentioned, and the run goes on, on %s',
+  async (runner) => {
+    const chain = `list${'.a'.repeat(20_000)}`;
+    const run = await runSource(
+      runner,
+      `test('deep', () => { const never = (list) => assert.ok(${chain}()); }); test('next', () => {});`,
+    );
+    expect(run.passed).toEqual(['deep', 'next']);
+    expect(run.stderr).toContain('whenready cannot read the source of');
+  },
+);

@@ -98,3 +98,19 @@ test.for(only('mocha'))('an error after the whole run has been reported still fa
   expect(run.code).toBe(1);
   expect(run.stderr).toContain('The test "owner" had already ended');
 });
+
+test.for(only('mocha'))(
+  'a million settled promises and fired timers in one test are not retained, on %s',
+  async (runner) => {
+    const source = `const heap = () => (gc(), process.memoryUsage().heapUsed);
+    test('subject', async function () {
+      this.timeout(0);
+      const before = heap();
+      for (let round = 0; round < 1000; round++) {
+        await Promise.all(Array.from({ length: 1000 }, () => new Promise((resolve) => setTimeout(resolve))));
+      }
+      assert.ok(heap() - before < 5e6, String(heap() - before));
+    });`;
+    expect(await runSource(runner, source, { args: ['--expose-gc'] })).toMatchObject({ passed: ['subject'], code: 0 });
+  },
+);

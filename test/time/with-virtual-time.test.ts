@@ -274,7 +274,7 @@ describe('with no runner and no register', () => {
         for (let round = 0; round < rounds; round++) await sleep(1).then(clearTimeout.bind(null, setTimeout(() => {}, 1e9)));
         return heap();
       };
-      console.log(await withVirtualTime(async () => -(await run(5000)) + (await run(200_000)) < 2e6));`;
+      console.log(await withVirtualTime(async () => -(await run(5000)) + (await run(1_000_000)) < 2e6));`;
     expect((await runScript(source, { NODE_OPTIONS: '--expose-gc' })).output).toBe('true\n');
   });
 });

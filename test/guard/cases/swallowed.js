@@ -162,6 +162,12 @@ test('passes: throws around a helper, with or without an expectation', async () 
   await assert.rejects(async () => assertEven(await sleep(1, 5)));
 });
 
+const expectRefusal = (number) => assert.rejects(sleep(1, number).then(assertEven));
+
+test('passes: a helper expects the failure, for a body that only awaits', async () => {
+  await expectRefusal(1);
+});
+
 test('passes: throws around the assertion alone', () => {
   const number = 1;
   assert.throws(() => {

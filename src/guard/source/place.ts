@@ -1,0 +1,20 @@
+import type { Location } from '../../scope/traces.js';
+import type { Node } from './nodes.js';
+import type { Site } from './sites.js';
+import { sourceFile } from './source-file.js';
+import { type Syntax, syntaxOf } from './syntax.js';
+
+/** A place in a parsed file. */
+export interface Place {
+  readonly syntax: Syntax;
+  readonly node: Node;
+  readonly site: Site | undefined;
+}
+
+export function placeOf(location: Location | undefined): Place | undefined {
+  const file = location && sourceFile(location.file);
+  const syntax = file && syntaxOf(file);
+  if (!syntax) return undefined;
+  const offset = file.offsetOf(location);
+  return { syntax, node: syntax.nodeAt(offset), site: syntax.siteAt(offset) };
+}
