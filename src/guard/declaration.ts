@@ -19,6 +19,7 @@ export interface Declaration {
 }
 
 export interface Siblings {
+  readonly site: CallSite | undefined;
   /** How many have yet to pass. */
   waiting: number;
 }
@@ -53,8 +54,9 @@ export function declarationNow(guardsAll: boolean, above: Callable, depth: numbe
   const declared = state.current ?? (guardsAll ? { site: userCallSite(above, depth) } : undefined);
   if (!declared) return undefined;
   const key = `${declared.site?.getPosition()} ${declared.site?.getFileName()}`;
-  const siblings = state.siblings.get(key) ?? { waiting: 0 };
+  const siblings = state.siblings.get(key) ?? { site: declared.site, waiting: 0 };
   state.siblings.set(key, siblings);
   siblings.waiting++;
-  return { ...declared, siblings };
+  // One site serves them all, since a runner keeps its tests, and so their declarations, to the end.
+  return { ...declared, site: siblings.site, siblings };
 }

@@ -15,8 +15,8 @@ import { isRepeatedHookFault } from './hook-faults.js';
 import { lateFailure, missingAwait } from './late-failures.js';
 import { leaks } from './leaks.js';
 import { isWanted, levelOf } from './levels.js';
-import { printToStderr, tally, tallyTest } from './tally.js';
-import { toError } from './wording.js';
+import { report } from './report.js';
+import { tallyTest } from './tally.js';
 
 /** What the guard needs to know of one test, and of its runner. */
 export interface TestHost extends AuditHost {
@@ -103,6 +103,7 @@ export class GuardedTest {
       this.#audit.close();
       this.#time.close();
       scope.close();
+      scope.onStray = reportingAfterwards(scope, this.#host);
     }
   }
 
@@ -126,12 +127,7 @@ export class GuardedTest {
     if (levelOf('late-failure', scope) === 'off') return false;
     if (!scope.bodyEnded && host.runnerHandles(stray)) return false;
     if (stray.event === 'uncaughtException' && this.#time.interrupt(stray.error)) return true;
-    if (scope.isOpen) {
-      this.#strays.push(stray);
-    } else {
-      const finding = lateFailure(stray, scope, this.#audit.isInTest, host.name);
-      for (const error of this.#report([finding])) host.reportAfterwards(error, stray);
-    }
+    this.#strays.push(stray);
     return true;
   }
 
@@ -165,16 +161,17 @@ export class GuardedTest {
     ];
   }
 
-  /** Prints the findings that are warnings, and returns those that are errors. */
   #report(findings: readonly Finding[]): Error[] {
-    return findings.flatMap((finding) => {
-      const level = levelOf(finding.kind, this.scope);
-      if (level === 'off' || this.scope.allowed.has(finding.kind)) return [];
-      tally(`${level} ${finding.kind}`);
-      if (level === 'error') return [toError(finding, !this.#host.reporterShowsCode)];
-      const { name, stack = '' } = toError(finding, true);
-      printToStderr(`\nWarning in "${this.#host.name}": ${stack.slice(name.length + 2)}\n`);
-      return [];
-    });
+    return report(findings, this.scope, this.#host.name, this.#host.reporterShowsCode);
   }
+}
+
+/** What is left of the guard once its test has been reported. It holds little, since it may be kept for long. */
+function reportingAfterwards(scope: Scope, { name, reporterShowsCode, reportAfterwards }: TestHost): Scope['onStray'] {
+  return (stray) => {
+    if (levelOf('late-failure', scope) === 'off') return false;
+    const finding = lateFailure(stray, scope, () => false, name);
+    for (const error of report([finding], scope, name, reporterShowsCode)) reportAfterwards(error, stray);
+    return true;
+  };
 }

@@ -19,6 +19,7 @@ export function openTest(runnersHost: TestHost): GuardedTest {
   const host = { ...runnersHost };
   const guard = new GuardedTest(host);
   const { scope } = guard;
+  scope.cleanUps.push(() => runningTests.delete(scope));
   runningTests.set(scope, {
     scope,
     takeOver(interrupt) {

@@ -37,13 +37,16 @@ export interface ScopeOptions {
 /** The scopes that have opened and not yet closed, in this thread. */
 export const openScopes = shared('open-scopes', () => new Set<Scope>());
 
+/** What every closed scope has in place of its own. Nothing is added to a closed scope. */
+const spent = { work: new Work(), obligations: new Set<Obligation>() };
+
 /** A test, or a part of one with a clock or a verdict of its own: the owner of whatever its code starts. */
 export class Scope {
   readonly settings: Settings;
   readonly parent: Scope | undefined;
-  readonly onStray: (stray: Stray) => boolean;
-  readonly work: Work = new Work();
-  readonly obligations = new Set<Obligation>();
+  onStray: (stray: Stray) => boolean;
+  work: Work = new Work();
+  obligations = new Set<Obligation>();
   /** Run when the test ends. One that throws fails it. */
   readonly finalChecks: (() => void)[] = [];
   /** The timers that were left on an inner clock when it stopped. */
@@ -91,7 +94,8 @@ export class Scope {
       heir.finalChecks.push(...this.finalChecks);
       for (const job of this.dropped) heir.dropped.push(job);
     }
-    this.obligations.clear();
+    // A runner may keep a promise of the test's to the end, and with it this scope.
+    [this.work, this.obligations] = [spent.work, spent.obligations];
     this.finalChecks.length = 0;
     for (const cleanUp of this.cleanUps.splice(0)) cleanUp();
   }

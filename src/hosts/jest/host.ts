@@ -26,6 +26,8 @@ import { inScope } from './scoped-body.js';
 
 interface Running {
   readonly guard: GuardedTest;
+  /** The user's function, which goes back into the test when it is done. */
+  readonly body: TestBody;
   interrupt?: ((error: unknown) => void) | undefined;
   /** Kept until the test is done, so that the body's own error leads. */
   lateErrors: unknown[];
@@ -109,7 +111,7 @@ class JestFile {
         this.#hasFinished ? passToRunner('uncaughtException', error) : test.errors.push(error),
       interrupt: (error) => this.#running.get(test)?.interrupt?.(error),
     });
-    this.#running.set(test, { guard, lateErrors: [] });
+    this.#running.set(test, { guard, body: test.fn, lateErrors: [] });
   }
 
   #scopeHook(hook: { fn: TestBody }, state: CircusState): void {
@@ -122,24 +124,23 @@ class JestFile {
   }
 
   #scopeBody(test: CircusTest): void {
-    if (!this.#running.has(test) || this.#scoped.has(test.fn)) return;
-    const run = (): Running => this.#running.get(test) as Running;
+    const run = this.#running.get(test);
+    if (!run) return;
     test.fn = inScope(
       test.fn,
-      () => run().guard.scope,
+      () => run.guard.scope,
       (call, ...args) => {
-        run().interrupt = args[0];
-        run().guard.beginBody();
+        run.interrupt = args[0];
+        run.guard.beginBody();
         const result = call(...args);
         // Jest refuses any result but a promise.
         if (!isThenable(result)) return isAssertion(result) ? undefined : result;
         return new Promise((resolve, reject) => {
-          run().interrupt = reject;
+          run.interrupt = reject;
           result.then(resolve, reject);
         });
       },
     );
-    this.#scoped.add(test.fn);
   }
 
   /** Circus awaits its handlers outside the test's timeout. */
@@ -161,6 +162,7 @@ class JestFile {
 
   #giveVerdict(test: CircusTest, run: Running, errors: unknown[]): void {
     this.#running.delete(test);
+    test.fn = run.body;
     const endedEarly = test.errors.some((entry) => endsTestEarly(thrownIn(entry)));
     test.errors = test.errors.filter((entry) => !endsTestEarly(thrownIn(entry)));
     if (!test.failing) test.errors.push(...run.lateErrors);

@@ -8,6 +8,7 @@ import { combine } from '../../guard/wording.js';
 import { outsideScope } from '../../scope/context.js';
 import { endsTestEarly } from '../../scope/errors.js';
 import { natives } from '../../scope/natives.js';
+import type { Scope } from '../../scope/scope.js';
 import { sharedIn } from '../../scope/shared.js';
 import { andThen, type Soon } from '../../scope/soon.js';
 import { hideOwnFrames } from '../../scope/traces.js';
@@ -22,7 +23,10 @@ import {
 
 const declarations = new WeakMap<MochaRunnable, Declaration>();
 
-/** The test between its first `beforeEach` and its last `afterEach`. Mocha runs one at a time. */
+/**
+ * Callbacks read this rather than close over the guard, because Mocha keeps them to the end of the run.
+ * It is the test between its first `beforeEach` and its last `afterEach`. Mocha runs one at a time.
+ */
 let active: { readonly test: MochaRunnable; readonly guard: GuardedTest; readonly runner: MochaRunner } | undefined;
 
 /** What the `afterEach` hooks ended with, when they have run ahead of Mocha's own call for them. */
@@ -57,17 +61,14 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
 
   Runnable.prototype.run = function (this: MochaRunnable, done) {
     if (!active || active.runner.currentRunnable !== this) return run.call(this, done);
-    const { test, guard } = active;
-    if (this === test) guard.beginBody();
+    if (this === active.test) active.guard.beginBody();
     // Only the user's function runs in the scope, so that Mocha's own timer is not traced.
     const { fn } = this;
-    this.fn = function (...args) {
-      return guard.scope.run(() => fn.apply(this, args));
-    };
+    this.fn = inScope(fn, active.guard.scope);
     try {
       run.call(this, (error) => {
         hideOwnFrames(error);
-        const skips = endsTestEarly(error) && !guard.scope.bodyEnded;
+        const skips = endsTestEarly(error) && active?.guard.scope.bodyEnded === false;
         if (skips) this.pending = true;
         outsideScope(() => done(skips ? undefined : error));
       });
@@ -89,11 +90,11 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
 
   Runner.prototype.runTest = function (this: MochaRunner, done) {
     if (active?.runner !== this) return runTest.call(this, done);
-    const { test, guard } = active;
     const runAfterEach = (): Promise<Parameters<Done>> =>
       new Promise((resolve) => hookUp.call(this, 'afterEach', (...result) => resolve(result)));
     runTest.call(this, (error) => {
-      void andThen(conclude(test, guard, error, runAfterEach), (verdict) => resume(done, verdict));
+      if (!active) return done(error);
+      void andThen(conclude(active.test, active.guard, error, runAfterEach), (verdict) => resume(done, verdict));
     });
   };
 
@@ -112,6 +113,12 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
     });
   };
   return mode;
+}
+
+function inScope(fn: MochaRunnable['fn'], scope: Scope): MochaRunnable['fn'] {
+  return function (...args) {
+    return scope.run(() => fn.apply(this, args));
+  };
 }
 
 function open(runner: MochaRunner, test: MochaRunnable): void {

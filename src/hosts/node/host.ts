@@ -53,7 +53,7 @@ function patchTest(prototype: NodeTest): void {
 
   prototype.run = function (this: NodeTest, ...args) {
     const declaration = this.parent && declarations.get(this);
-    if (declaration) open(this, declaration);
+    if (declaration && declarations.delete(this)) open(this, declaration);
     return run.apply(this, args);
   };
 

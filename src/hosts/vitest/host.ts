@@ -10,7 +10,7 @@ import { outsideScope } from '../../scope/context.js';
 import { endsTestEarly, unsupported } from '../../scope/errors.js';
 import { sharedIn } from '../../scope/shared.js';
 import { andThen, type Soon } from '../../scope/soon.js';
-import { passToRunner } from '../../scope/strays.js';
+import { passToRunner, type Stray } from '../../scope/strays.js';
 import { hideOwnFrames } from '../../scope/traces.js';
 import { ignoreWorkStartedBy } from '../../scope/work/settle.js';
 import { supported } from '../supported.js';
@@ -30,12 +30,12 @@ interface Runner {
 
 interface Running {
   readonly guard: GuardedTest;
-  /** How many members the test's context had before any fixture. */
-  readonly contextSize: number;
   interrupt?: (error: unknown) => void;
 }
 
 const declarations = new WeakMap<Test, Declaration>();
+/** How many members each test's context had before any fixture. */
+const contextSizes = new WeakMap<Test, number>();
 const running = new WeakMap<Test, Running>();
 
 /** Guards the tests that come through our own API, or with `guardsAll` every test from now on. */
@@ -112,14 +112,15 @@ function aroundEach(runTest: () => Promise<void>, context: vitest.TestContext): 
     name: test.fullTestName,
     declaration,
     realm: globalThis,
-    isRetry: running.has(test),
+    isRetry: contextSizes.has(test),
     reporterShowsCode: true,
     runnerHandles: () => false,
-    reportAfterwards: (error, { event, promise }) => passToRunner(event, error, promise),
+    reportAfterwards: passOn,
     interrupt: (error) => running.get(test)?.interrupt?.(error),
   });
-  const contextSize = running.get(test)?.contextSize ?? Object.keys(context).length;
-  running.set(test, { guard, contextSize });
+  const contextSize = contextSizes.get(test) ?? Object.keys(context).length;
+  contextSizes.set(test, contextSize);
+  running.set(test, { guard });
   const hasBeforeEach = hasHook('beforeEach', test.suite ?? test.file);
   if (!hasBeforeEach) guard.scope.work.skipSetUpTraces();
   // These run last to first, after `afterEach` and the fixtures and before `onTestFailed`.
@@ -132,11 +133,16 @@ function aroundEach(runTest: () => Promise<void>, context: vitest.TestContext): 
       callbacks.length > 1 ||
       Object.keys(context).length > contextSize;
     return andThen(guard.finish(test.result?.state === 'pass' && !test.fails, hooksRan), (errors) => {
+      running.delete(test);
       test.result?.errors?.forEach(hideOwnFrames);
       throwAll(errors);
     });
   });
   return guard.scope.run(runTest);
+}
+
+function passOn(error: Error, { event, promise }: Stray): void {
+  passToRunner(event, error, promise);
 }
 
 function hasHook(name: 'beforeEach' | 'afterEach', suite: vitest.RunnerTestSuite): boolean {
@@ -145,15 +151,10 @@ function hasHook(name: 'beforeEach' | 'afterEach', suite: vitest.RunnerTestSuite
 }
 
 async function runBody(test: Test): Promise<void> {
-  const body = vitest.TestRunner.getTestFn(test);
   const run = running.get(test);
-  if (!run) return body();
+  if (!run) return vitest.TestRunner.getTestFn(test)();
   try {
-    await new Promise((resolve, reject) => {
-      run.interrupt = reject;
-      run.guard.beginBody();
-      Promise.resolve(body()).then(resolve, reject);
-    });
+    await callBody(test);
   } catch (error) {
     const late = await outsideScope(() => run.guard.endBody(false));
     if (late.length > 0)
@@ -161,6 +162,16 @@ async function runBody(test: Test): Promise<void> {
     if (endsTestEarly(error)) test.context.skip(error.message);
     throw error;
   }
+}
+
+/** Apart from `runBody`, so that the traces of promises which Vitest keeps do not keep the guard too. */
+function callBody(test: Test): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const run = running.get(test) as Running;
+    run.interrupt = reject;
+    run.guard.beginBody();
+    Promise.resolve(vitest.TestRunner.getTestFn(test)()).then(resolve, reject);
+  });
 }
 
 /** A failure outranks a skip. */

@@ -110,7 +110,10 @@ function createJob(
 ): RequestJob | HandleJob | CompressionJob {
   if (isRequestType(type)) return new RequestJob(type, resource, origin);
   if (isHandleType(type)) return new HandleJob(type, resource, origin);
-  return new CompressionJob(resource, origin, (job) => currentScope()?.owner.work.add(job));
+  return new CompressionJob(resource, origin, (job) => {
+    const scope = currentScope()?.owner;
+    if (scope?.isOpen) scope.work.add(job);
+  });
 }
 
 function before(): void {
