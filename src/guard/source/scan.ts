@@ -90,7 +90,7 @@ function stopsShort(text: string, endOfSubject: number): boolean {
 
 const BODY = /^[^{}\n]*(?:\(\s*\{[^{}\n]*\}\s*\))?[^{}\n]*\{[ \t\r]*\n([^]*)\n\s*\}\)?$/;
 const STRAIGHT_LINE = /^\s*(?:$|\/\/|(?:(?:const|let) [^=]+= )?await |(?:expect|should|(?:t\.)?assert(?:\.\w+)?)\()/;
-const MAY_SKIP = /=>|\bfunction\b|\bthen\b|[tT]hrow|[rR]eject|\.(?:every|some)\(/;
+const MAY_SKIP = /=>|\bfunction\b|\b(?:then|catch)\b|[tT]hrow|[rR]eject|\.(?:every|some)\(/;
 
 /**
  * Whether a test, given as its function or its registration, is only a row of awaits and assertions. If such a body
