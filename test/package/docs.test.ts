@@ -25,7 +25,7 @@ test('every example, and every TypeScript block of every page, compiles', async 
 
 test('every link between the pages leads somewhere', () => {
   const broken = pages.flatMap(({ path, text }) =>
-    [...text.matchAll(/]\((?!https?:)([^)#]+)[^)]*\)/g)]
+    [...text.replace(/`[^`\n]+`/g, '').matchAll(/]\((?!https?:)([^)#]+)[^)]*\)/g)]
       .map(([, target]) => join(dirname(path), target))
       .filter((target) => !existsSync(target)),
   );
