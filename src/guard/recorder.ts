@@ -75,10 +75,6 @@ const state = shared('recorder', () => ({
   delivered: new WeakSet<object>(),
 }));
 
-export function currentMoment(): number {
-  return state.moment;
-}
-
 export function wasDelivered(error: object): boolean {
   return state.delivered.has(error);
 }
