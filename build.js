@@ -9,20 +9,21 @@ const publicEntries = Object.values(manifest.exports).flatMap(
   (entry) => /^\.\/dist\/esm\/(.+)\.js$/.exec(entry.import?.default)?.[1] ?? [],
 );
 // Loaded by path rather than through `exports`.
-const privateEntries = ['cli/main', 'hosts/jest/host'];
-// Built alone: Jest loads it for every test file, and with `automock` would mock any chunk that it required.
-const jestSetup = 'hosts/jest/setup';
+const privateEntries = ['cli/main', 'time/engine', 'hosts/jest/host', 'hosts/mocha/host', 'hosts/node/host'];
+// Each of these is one file. A worker loads them for every test file, chunks are slow to load and to call across, and
+// Jest's `automock` would mock any that its setup required.
+const standsAlone = (name) => /^cli\/|^hosts\/(?!vitest).*\/(?:setup|host)$/.test(name);
 
 // p-timeout is ESM-only, which Jest cannot load, so it is bundled and its licence ships beside it.
 const bundledLicences = `dist includes p-timeout.\n\n${readFileSync('node_modules/p-timeout/license', 'utf8')}`;
 
-const bundle = (folder, format, type, entries) => ({
+const bundle = (folder, type, entries) => ({
   input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
   platform: 'node',
   external: (id) => /^[@\w]/.test(id) && !id.startsWith('src/') && id !== 'p-timeout',
   output: {
     dir: `dist/${folder}`,
-    format,
+    format: folder,
     sourcemap: true,
     entryFileNames: '[name].js',
     chunkFileNames: 'chunks/[name].js',
@@ -45,13 +46,16 @@ execFileSync(
   { stdio: 'inherit' },
 );
 cpSync('dist/esm', 'dist/cjs', { recursive: true });
-await build(bundle('esm', 'esm', 'module', publicEntries));
-await build(
-  bundle(
-    'cjs',
-    'cjs',
-    'commonjs',
-    [...publicEntries, ...privateEntries].filter((name) => name !== jestSetup),
-  ),
-);
-await build(bundle('cjs', 'cjs', 'commonjs', [jestSetup]));
+for (const [folder, type, entries] of [
+  ['esm', 'module', publicEntries],
+  ['cjs', 'commonjs', [...publicEntries, ...privateEntries]],
+]) {
+  await build(
+    bundle(
+      folder,
+      type,
+      entries.filter((name) => !standsAlone(name)),
+    ),
+  );
+  for (const name of entries.filter(standsAlone)) await build(bundle(folder, type, [name]));
+}

@@ -2,7 +2,7 @@ import { badArgument } from '../scope/arguments.js';
 import { failureDelivered } from '../scope/assertion-events.js';
 import type { Scope } from '../scope/scope.js';
 import { peek, show } from '../scope/show.js';
-import { nextTurn } from '../scope/work/settle.js';
+import { nextTurn } from '../scope/work/microtasks.js';
 import type { Inbox } from './inbox.js';
 
 /** How far an async iterable is read ahead of the waits, so that an endless one cannot fill the memory. */

@@ -1,20 +1,21 @@
 import { locate } from '../scope/call-sites.js';
 import type { Scope } from '../scope/scope.js';
-import { shared } from '../scope/shared.js';
 import { show } from '../scope/show.js';
-import { type Location, userFramesOf } from '../scope/traces.js';
+import { type Location, toPath } from '../scope/traces.js';
 import type { Declaration } from './declaration.js';
 import type { Finding } from './finding.js';
 import { isWanted } from './levels.js';
 import { observeChaiIn } from './observers/chai.js';
 import { asyncPredicateFindings, checkedPromiseFindings } from './promises-as-values.js';
 import { markReached, TestRecord, wasDelivered } from './recorder.js';
-import { glanceAtAssertions, isStraight, registrationAt } from './source/scan.js';
+import { hasWaitingSibling, stopWaitingFor } from './siblings.js';
+import { glanceAtAssertions, registrationAt } from './source/scan.js';
 import type { Site } from './source/sites.js';
 import { isNewScript, type Range, type SourceFile, sourceFile } from './source/source-file.js';
+import { isStraight } from './source/straight.js';
 import { syntaxOf } from './source/syntax.js';
 import { TestSource } from './source/test-source.js';
-import { swallowedFinding } from './swallowed.js';
+import { type Suspect, swallowedFinding } from './swallowed.js';
 import { printToStderr } from './tally.js';
 import { unfinishedFindings, unreachedFinding, unreachedSites } from './unreached.js';
 
@@ -23,14 +24,12 @@ export interface AuditHost {
   readonly declaration: Declaration;
   /** The global object of the test's file. */
   readonly realm: typeof globalThis;
-  /** The test's function, where the runner gives access to it. Its text is cheaper to get than the source. */
-  readonly body?: unknown;
+  /** The test's code as it runs, where the runner gives access to it. That is cheaper to get than the source. */
+  readonly code: string | undefined;
   /** For a runner with a module system of its own: makes the `require` that the file at `path` has. */
   readonly createRequire?: (path: string) => (id: string) => unknown;
 }
 
-const openAudits = shared('open-audits', () => new Set<Audit>());
-const counted = new WeakSet<Declaration>();
 const unreadableFiles = new Set<string>();
 
 /** Where a test is written. */
@@ -43,42 +42,43 @@ interface Whereabouts {
 
 /** Compares what one test's assertions did with what its source says that they should. */
 export class Audit {
-  readonly scope: Scope;
   /** Whether the body is only a row of awaits and assertions. */
   readonly isStraight: boolean;
+  readonly record: TestRecord;
+  readonly #scope: Scope;
   readonly #host: AuditHost;
-  readonly #record: TestRecord;
+  #isPlainlyClean: boolean;
   // Each is worked out when it is first needed. Most tests need neither.
   #place: { readonly value: Whereabouts | undefined } | undefined;
   #source: { readonly test: TestSource | undefined } | undefined;
 
   constructor(scope: Scope, host: AuditHost) {
-    this.scope = scope;
+    this.#scope = scope;
     this.#host = host;
-    this.#record = new TestRecord(scope);
-    openAudits.add(this);
     const script = host.declaration.site?.getFileName();
-    const file = script && isNewScript(script) ? this.#where()?.file : undefined;
+    const file = script && isNewScript(script) ? sourceFile(toPath(script)) : undefined;
     if (file) observeChaiIn(file, host.createRequire);
-    this.isStraight = isStraight(
-      typeof host.body === 'function' ? Function.prototype.toString.call(host.body) : this.#text(),
-    );
-    this.#record.needsSites = !this.isStraight;
+    this.isStraight = host.code !== undefined && isStraight(host.code);
+    this.#isPlainlyClean = this.isStraight;
+    this.record = new TestRecord(scope, !this.isStraight);
   }
 
-  readonly isInTest = (location: Location): boolean => {
+  isInTest(location: Location): boolean {
     const place = this.#where();
     const range = place?.range ?? this.#test()?.registration;
     return range !== undefined && place?.file.holds(range, location) === true;
-  };
+  }
 
   /** Whether the test would fail for an assertion that has not run yet. */
   isWaiting(): boolean {
-    return this.#host.declaration.siblings.waiting <= 1 && this.#orNothing(() => this.#unreached()).length > 0;
+    return !this.#isPlainlyClean && this.#orNothing(() => this.#unreached()).length > 0;
   }
 
   /** The findings of a test that has passed. A dropped promise of ours explains the assertions that did not run. */
   findings(hasDroppedPromise: boolean): Finding[] {
+    const { failures, checkedPromises, hasGaps } = this.record;
+    if (!hasGaps) stopWaitingFor(this.#host.declaration);
+    if (this.#isPlainlyClean && failures.size === 0 && checkedPromises.length === 0) return [];
     return this.#orNothing(() => this.#findings(hasDroppedPromise));
   }
 
@@ -93,25 +93,12 @@ export class Audit {
   }
 
   #findings(hasDroppedPromise: boolean): Finding[] {
-    const { declaration, realm } = this.#host;
-    const { failures, checkedPromises, startMoment, hasGaps } = this.#record;
-    markReached(realm);
-    const swallowed = [...failures.values()].flatMap((failure) => {
-      const suspect = {
-        file: this.#where()?.file.path,
-        realm,
-        startMoment,
-        knowsAllChecks: !this.isStraight,
-        isInTest: this.isInTest,
-      };
-      return isWanted('swallowed-failure', this.scope) ? swallowedFinding(failure, suspect) : [];
-    });
-    if (!hasGaps && !counted.has(declaration) && counted.add(declaration)) declaration.siblings.waiting--;
-
-    const test = this.#isPlainlyClean() && checkedPromises.length === 0 ? undefined : this.#test();
+    const { failures, checkedPromises } = this.record;
+    markReached(this.#host.realm);
+    const swallowed = failures.size > 0 && isWanted('swallowed-failure', this.#scope) ? this.#swallowed() : [];
+    const test = this.#looksClean() && checkedPromises.length === 0 ? undefined : this.#test();
     if (!test) return swallowed;
-    const hasFailure = [...failures.values()].some(({ error }) => !wasDelivered(error));
-    const isExplained = hasDroppedPromise || hasFailure || declaration.siblings.waiting > 0;
+    const isExplained = hasDroppedPromise || [...failures.values()].some(({ error }) => !wasDelivered(error));
     return [
       ...swallowed,
       ...checkedPromiseFindings(checkedPromises, test),
@@ -121,25 +108,36 @@ export class Audit {
     ];
   }
 
+  #swallowed(): Finding[] {
+    const suspect: Suspect = {
+      file: this.#where()?.file.path,
+      realm: this.#host.realm,
+      startMoment: this.record.startMoment,
+      knowsAllChecks: !this.isStraight,
+      isInTest: (location) => this.isInTest(location),
+    };
+    return [...this.record.failures.values()].flatMap((failure) => swallowedFinding(failure, suspect));
+  }
+
   close(): void {
     // A site that only a failed sibling reached has still been reached.
     markReached(this.#host.realm);
-    this.#record.close();
+    this.record.close();
     this.#source = undefined;
-    openAudits.delete(this);
   }
 
-  #isPlainlyClean(): boolean {
-    const place = this.isStraight ? undefined : this.#where();
+  /** Whether a glance shows that all the assertions have run. */
+  #looksClean(): boolean {
+    const place = this.#isPlainlyClean ? undefined : this.#where();
     if (!place) return true;
     markReached(this.#host.realm);
     const stretches = place.range && glanceAtAssertions(place.file, place.range);
-    return stretches?.every((range) => place.file.isReached(range)) ?? false;
+    return (this.#isPlainlyClean = stretches?.every((range) => place.file.isReached(range)) ?? false);
   }
 
   #unreached(): Site[] {
-    if (this.#record.hasGaps || !isWanted('unreached-assertion', this.scope) || this.#isPlainlyClean()) return [];
-    const test = this.#test();
+    if (this.record.hasGaps || !isWanted('unreached-assertion', this.#scope) || this.#looksClean()) return [];
+    const test = hasWaitingSibling(this.#host.declaration) ? undefined : this.#test();
     return test ? unreachedSites(test, this.#host.realm) : [];
   }
 
@@ -153,11 +151,6 @@ export class Audit {
     return (this.#place = { value: file && { file, offset, range: registrationAt(file, offset) } }).value;
   }
 
-  #text(): string {
-    const place = this.#where();
-    return place?.range ? place.file.textOf(place.range) : '';
-  }
-
   #test(): TestSource | undefined {
     const place = this.#where();
     if (!this.#source && place) {
@@ -169,21 +162,10 @@ export class Audit {
   }
 
   #sayUnreadable(path: string, cause = ''): void {
-    if (unreadableFiles.has(path) || !isWanted('unreached-assertion', this.scope)) return;
+    if (unreadableFiles.has(path) || !isWanted('unreached-assertion', this.#scope)) return;
     unreadableFiles.add(path);
     printToStderr(
       `whenready cannot read the source of ${path}${cause}, so it finds only late failures and dropped promises there.`,
     );
   }
-}
-
-/**
- * The scope that an uncaught error belongs to. A callback runs in the context of whoever opened its connection, so when
- * that is no open test, the error goes to the running test in whose source it was thrown.
- */
-export function ownerOfError(error: unknown, byContext: Scope | undefined): Scope | undefined {
-  if (byContext?.isOpen) return byContext;
-  const frames = userFramesOf(error);
-  const authors = [...openAudits].filter((audit) => frames.some(audit.isInTest));
-  return authors.length === 1 ? authors[0]?.scope : byContext;
 }

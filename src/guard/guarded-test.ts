@@ -1,6 +1,5 @@
 import { failureDelivered } from '../scope/assertion-events.js';
 import { locate } from '../scope/call-sites.js';
-import { contextPatience } from '../scope/context.js';
 import { natives } from '../scope/natives.js';
 import { Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
@@ -9,22 +8,26 @@ import { type Stray, takeStrays } from '../scope/strays.js';
 import { hideOwnFrames } from '../scope/traces.js';
 import { pendingJobs, settleDeadline, settleWork } from '../scope/work/settle.js';
 import { TestTime } from '../time/test-time.js';
+import { runningClocks } from '../time/virtual/running.js';
 import { Audit, type AuditHost } from './audit.js';
 import type { Finding } from './finding.js';
 import { isRepeatedHookFault } from './hook-faults.js';
 import { lateFailure, missingAwait } from './late-failures.js';
 import { leaks } from './leaks.js';
 import { isWanted, levelOf } from './levels.js';
+import { openTests } from './open-tests.js';
 import { report } from './report.js';
 import { tallyTest } from './tally.js';
 
 /** What the guard needs to know of one test, and of its runner. */
 export interface TestHost extends AuditHost {
-  readonly name: string;
   /** The test that this one is a subtest of. */
   readonly outer?: GuardedTest | undefined;
   readonly isRetry: boolean;
   readonly reporterShowsCode: boolean;
+  name(): string;
+  /** Whether a failure now is sure to fail the run: no retry is left, and the test is not expected to fail. */
+  isFailureFinal(): boolean;
   /** Whether the runner itself ends a running test for this error, as it must when that keeps `done` from being called. */
   runnerHandles(stray: Stray): boolean;
   /** Makes the run fail for an error that came after the test was reported. */
@@ -39,46 +42,41 @@ export interface TestHost extends AuditHost {
  */
 export class GuardedTest {
   readonly scope: Scope;
+  readonly audit: Audit;
   readonly #host: TestHost;
-  readonly #audit: Audit;
-  readonly #time: TestTime;
   readonly #strays: Stray[] = [];
+  /** A test that has nothing to do with a virtual clock does without. */
+  #time: TestTime | undefined;
+  #takenOver: ((error: unknown) => void) | undefined;
   #hasFailed = false;
   #timeHeld = 0;
 
   constructor(host: TestHost) {
-    const { declaration, outer } = host;
+    const { declaration, outer, realm } = host;
     this.#host = host;
     this.scope = new Scope({
-      settings: settingsOf(host.realm),
-      patience: { ...outer?.scope.run(contextPatience), ...declaration.patience },
+      settings: settingsOf(realm),
+      patience: outer ? { ...outer.scope.patience, ...declaration.patience } : declaration.patience,
       onStray: (stray) => this.#onStray(stray),
     });
-    this.#time = new TestTime(this.scope, {
-      mode: declaration.clock,
-      outer: outer?.scope,
-      realm: host.realm,
-      site: () => declaration.site && locate(declaration.site, host.realm),
-      interrupt: (error) => host.interrupt(error),
-    });
-    this.#audit = new Audit(this.scope, host);
+    if (declaration.clock || outer) this.#time = this.#createTime();
+    this.audit = new Audit(this.scope, host);
+    openTests.set(this.scope, this);
     if (!host.isRetry) tallyTest();
   }
 
   beginBody(): void {
+    this.scope.bodyEnded = false;
     // A body that awaits all that it calls drops no promise, so there is no start of one to point at.
-    this.scope.work.beginBody(!this.#audit.isStraight);
-    this.#time.beginBody();
+    this.scope.work.beginBody(!this.audit.isStraight);
+    this.#time?.beginBody();
   }
 
   /** Holds the test open while the work that it left can still end, and returns that work's failures. */
   endBody(hasPassed: boolean): Soon<unknown[]> {
     if (this.scope.bodyEnded) return [];
     this.#hasFailed = !hasPassed;
-    return andThen(this.#settle(hasPassed), () => [
-      ...this.#time.takeErrors(),
-      ...this.#report(this.#takeLateFailures()),
-    ]);
+    return this.#settle(hasPassed, this.#takeFailures);
   }
 
   /**
@@ -88,90 +86,117 @@ export class GuardedTest {
   finish(hasPassed: boolean, hooksRan = true): Soon<unknown[]> {
     if (!this.scope.isOpen) return [];
     this.#hasFailed ||= !hasPassed;
-    return andThen(hooksRan || !this.scope.bodyEnded ? this.#settle(hasPassed) : undefined, () => this.#conclude());
+    return hooksRan || !this.scope.bodyEnded ? this.#settle(hasPassed, this.#conclude) : this.#conclude();
+  }
+
+  /** For a body with a clean-up inside it, as a spec's has: what would end it early goes to `interrupt` instead. */
+  takeOver(interrupt: (error: unknown) => void): void {
+    this.#takenOver = interrupt;
+  }
+
+  /** Holds the test as if its body had ended, and returns the late failures. The body then goes on. */
+  async settleMidway(hasPassed: boolean): Promise<unknown[]> {
+    if (this.scope.bodyEnded) return [];
+    const errors = await this.endBody(hasPassed);
+    this.beginBody();
+    return errors;
+  }
+
+  #createTime(): TestTime {
+    const host = this.#host;
+    const { declaration, outer, realm } = host;
+    return new TestTime(this.scope, {
+      mode: declaration.clock,
+      outer: outer?.scope,
+      realm,
+      site: () => declaration.site && locate(declaration.site, realm),
+      interrupt: (error) => (this.#takenOver ? this.#takenOver(error) : host.interrupt(error)),
+    });
+  }
+
+  #settle(hasPassed: boolean, next: (this: this) => unknown[]): Soon<unknown[]> {
+    const { scope } = this;
+    scope.bodyEnded = true;
+    // The body may have left a `withVirtualTime` running.
+    if (runningClocks.length > 0) this.#time ??= this.#createTime();
+    this.#time?.endPhase(hasPassed);
+    const start = natives.now();
+    const mayWait = levelOf('late-failure', scope) !== 'off' || isWanted('unreached-assertion', scope);
+    const deadline = mayWait ? settleDeadline(scope, start) - this.#timeHeld : start;
+    const isExpectingMore = (): boolean => !this.#hasFailed && this.#strays.length === 0 && this.audit.isWaiting();
+    const settleRealWork = (): Soon<void> => settleWork(scope, deadline, isExpectingMore);
+    const settled = this.#time
+      ? this.#time.runOut(mayWait && !this.#hasFailed, deadline, settleRealWork)
+      : settleRealWork();
+    return andThen(settled, () => {
+      this.#timeHeld += natives.now() - start;
+      return next.call(this);
+    });
   }
 
   #conclude(): unknown[] {
-    const { scope } = this;
     try {
-      const clockErrors = this.#time.takeErrors();
-      this.#hasFailed ||= clockErrors.length > 0;
-      const errors = [...clockErrors, ...this.#report(this.#takeLateFailures())];
+      const errors = this.#takeFailures();
       // What a failed or skipped test left undone is a consequence, and would only bury the cause.
-      return this.#hasFailed ? errors : [...errors, ...this.#runFinalChecks(), ...this.#report(this.#findFaults())];
+      if (!this.#hasFailed) this.#addFaults(errors);
+      return errors;
     } finally {
-      this.#audit.close();
-      this.#time.close();
-      scope.close();
-      scope.onStray = reportingAfterwards(scope, this.#host);
+      openTests.delete(this.scope);
+      this.audit.close();
+      this.#time?.close();
+      this.scope.close();
     }
-  }
-
-  #settle(hasPassed: boolean): Soon<void> {
-    const { scope } = this;
-    scope.bodyEnded = true;
-    this.#time.endPhase(hasPassed);
-    const start = natives.now();
-    const mayWait = levelOf('late-failure', scope) !== 'off' || isWanted('unreached-assertion', scope);
-    const deadline = mayWait ? settleDeadline(scope) - this.#timeHeld : start;
-    const isExpectingMore = (): boolean => !this.#hasFailed && this.#strays.length === 0 && this.#audit.isWaiting();
-    const settled = this.#time.runOut(mayWait && !this.#hasFailed, deadline, () =>
-      settleWork(scope, deadline, isExpectingMore),
-    );
-    return andThen(settled, () => void (this.#timeHeld += natives.now() - start));
   }
 
   #onStray(stray: Stray): boolean {
     const { scope } = this;
     const host = this.#host;
     if (levelOf('late-failure', scope) === 'off') return false;
-    if (!scope.bodyEnded && host.runnerHandles(stray)) return false;
-    if (stray.event === 'uncaughtException' && this.#time.interrupt(stray.error)) return true;
+    if (!scope.isOpen) {
+      const finding = lateFailure(stray, scope, () => false, host.name());
+      for (const error of this.#report([finding])) host.reportAfterwards(error, stray);
+      return true;
+    }
+    if (!scope.bodyEnded && !this.#takenOver && host.runnerHandles(stray)) return false;
+    if (stray.event === 'uncaughtException' && this.#time?.interrupt(stray.error)) return true;
     this.#strays.push(stray);
     return true;
   }
 
-  #takeLateFailures(): Finding[] {
-    if (this.#strays.length === 0) return [];
-    const distinct = takeStrays(this.#strays).filter((stray) => !isRepeatedHookFault(stray, this.scope, this.#host));
-    this.#hasFailed ||= distinct.length > 0 && isWanted('late-failure', this.scope);
-    return distinct.map((stray) => lateFailure(stray, this.scope, this.#audit.isInTest));
+  /** The errors of the clock, and those that nothing caught. */
+  #takeFailures(): unknown[] {
+    const { scope, audit } = this;
+    const errors = this.#time?.takeErrors() ?? [];
+    this.#hasFailed ||= errors.length > 0;
+    if (this.#strays.length === 0) return errors;
+    const victim = { name: this.#host.name(), isFinal: !this.#takenOver && this.#host.isFailureFinal() };
+    const strays = takeStrays(this.#strays).filter((stray) => !isRepeatedHookFault(stray, scope, victim));
+    this.#hasFailed ||= strays.length > 0 && isWanted('late-failure', scope);
+    const findings = strays.map((stray) => lateFailure(stray, scope, (location) => audit.isInTest(location)));
+    return [...errors, ...this.#report(findings)];
   }
 
-  #runFinalChecks(): unknown[] {
-    return this.scope.finalChecks.flatMap((check) => {
+  /** Adds to `errors` what a test that has passed so far has left undone. */
+  #addFaults(errors: unknown[]): void {
+    const { scope } = this;
+    for (const check of scope.finalChecks) {
       try {
         check();
-        return [];
       } catch (error) {
         failureDelivered(error);
         hideOwnFrames(error);
-        return [error];
+        errors.push(error);
       }
-    });
-  }
-
-  #findFaults(): Finding[] {
-    const { scope } = this;
-    const dropped = [...scope.obligations].filter((obligation) => !obligation.isMet()).map(missingAwait);
-    return [
-      ...dropped,
-      ...this.#audit.findings(dropped.length > 0),
-      ...(isWanted('leak', scope) ? leaks([...pendingJobs(scope), ...scope.dropped, ...this.#time.leftovers()]) : []),
-    ];
+    }
+    const findings = scope.unmetObligations().map(missingAwait);
+    findings.push(...this.audit.findings(findings.length > 0));
+    if (isWanted('leak', scope)) {
+      findings.push(...leaks([...pendingJobs(scope), ...scope.dropped, ...(this.#time?.leftovers() ?? [])]));
+    }
+    if (findings.length > 0) errors.push(...this.#report(findings));
   }
 
   #report(findings: readonly Finding[]): Error[] {
-    return report(findings, this.scope, this.#host.name, this.#host.reporterShowsCode);
+    return report(findings, this.scope, this.#host.name(), this.#host.reporterShowsCode);
   }
-}
-
-/** What is left of the guard once its test has been reported. It holds little, since it may be kept for long. */
-function reportingAfterwards(scope: Scope, { name, reporterShowsCode, reportAfterwards }: TestHost): Scope['onStray'] {
-  return (stray) => {
-    if (levelOf('late-failure', scope) === 'off') return false;
-    const finding = lateFailure(stray, scope, () => false, name);
-    for (const error of report([finding], scope, name, reporterShowsCode)) reportAfterwards(error, stray);
-    return true;
-  };
 }

@@ -3,7 +3,7 @@ import type { Obligation, Scope } from '../scope/scope.js';
 import type { Stray } from '../scope/strays.js';
 import { type Frame, framesOf, isUserFile, type Location, userFramesOf } from '../scope/traces.js';
 import type { Finding } from './finding.js';
-import { isWanted, levelOf } from './levels.js';
+import { failsOn } from './levels.js';
 
 /** Tells whether a location lies in the source of the test at hand. */
 export type IsInTest = (location: Location) => boolean;
@@ -17,7 +17,7 @@ const FIXES = {
 export function lateFailure(stray: Stray, scope: Scope, isInTest: IsInTest, owner?: string): Finding {
   const thrown = { error: stray.error };
   const dropped = unmetObligationOf(stray.promise);
-  if (dropped && !owner && isWanted('missing-await', scope) && levelOf('missing-await', scope) === 'error') {
+  if (dropped && !owner && failsOn('missing-await', scope)) {
     scope.obligations.delete(dropped);
     return { ...missingAwait(dropped), problem: `Nothing waited for this ${dropped.subject}, and it failed:`, thrown };
   }

@@ -30,3 +30,8 @@ export function levelOf(kind: FindingKind, scope: Scope): FindingLevel {
 export function isWanted(kind: FindingKind, scope: Scope): boolean {
   return !scope.allowed.has(kind) && levelOf(kind, scope) !== 'off';
 }
+
+/** Whether a finding of this kind would fail the test. */
+export function failsOn(kind: FindingKind, scope: Scope): boolean {
+  return !scope.allowed.has(kind) && levelOf(kind, scope) === 'error';
+}

@@ -1,11 +1,12 @@
 import type { AssertionListener } from '../scope/assertion-events.js';
-import { type CallSite, locate, userCallSite } from '../scope/call-sites.js';
+import { type CallSite, locate, siteKey, userCallSite } from '../scope/call-sites.js';
 import { currentScope } from '../scope/context.js';
 import type { Scope } from '../scope/scope.js';
 import { shared } from '../scope/shared.js';
 import { type Callable, captureTrace, type Location, type Trace } from '../scope/traces.js';
 import { runningOrigin } from '../scope/work/tracker.js';
 import { watchReads } from './observers/error-reads.js';
+import { openTests, runningTest, soleTest } from './open-tests.js';
 import { sourceFile } from './source/source-file.js';
 
 /** Finding an assertion's line costs microseconds, so a test that makes more than this many goes unaudited. */
@@ -45,28 +46,28 @@ export class TestRecord {
   /** Whether an assertion has gone unrecorded while this test was open. */
   hasGaps = false;
   /** False for a body whose assertions all run. They are then placed only once one has failed. */
-  needsSites = true;
+  readonly needsSites: boolean;
 
-  constructor(scope: Scope) {
+  constructor(scope: Scope, needsSites: boolean) {
     this.scope = scope;
-    state.records.set(scope, this);
+    this.needsSites = needsSites;
   }
 
   close(): void {
-    for (const failure of this.failures.values()) failure.stopWatching();
-    this.failures.clear();
-    this.checkedPromises.length = 0;
-    state.records.delete(this.scope);
-    if (state.records.size > 0) return;
+    if (this.failures.size > 0) {
+      for (const failure of this.failures.values()) failure.stopWatching();
+      this.failures.clear();
+    }
+    if (this.checkedPromises.length > 0) this.checkedPromises.length = 0;
+    if (openTests.size > 0 || state.runs.size === 0) return;
     // A call site keeps its function's whole closure alive.
-    if (state.runs.size > 0) state.runs.clear();
+    state.runs.clear();
     state.unmarked.length = 0;
     state.lastRun = undefined;
   }
 }
 
 const state = shared('recorder', () => ({
-  records: new Map<Scope, TestRecord>(),
   runs: new Map<string, Run>(),
   unmarked: [] as Run[],
   lastRun: undefined as Run | undefined,
@@ -80,26 +81,20 @@ export function wasDelivered(error: object): boolean {
 }
 
 /** The record of the test whose code is running, or else of the one test that is open. */
-function currentRecord(): { record: TestRecord | undefined; context: Failure['context'] } {
-  let scope = currentScope();
-  const context = scope ? 'closed' : 'none';
-  for (; scope; scope = scope.parent) {
-    const record = state.records.get(scope);
-    if (record) return { record, context: 'own' };
-  }
-  return { record: state.records.size === 1 ? state.records.values().next().value : undefined, context };
+function currentRecord(): TestRecord | undefined {
+  return (runningTest() ?? soleTest())?.audit.record;
 }
 
 export const recorder: AssertionListener = {
   // Sites are recorded for all tests together: a test's callback may well run in the context of a shared connection.
   ran(above, depth) {
-    if (state.records.size === 0) return true;
-    const { record } = currentRecord();
-    if (record?.needsSites === false && record.failures.size === 0 && state.records.size === 1) return true;
+    if (openTests.size === 0) return true;
+    const record = currentRecord();
+    if (record?.needsSites === false && record.failures.size === 0 && openTests.size === 1) return true;
     if (record && record.budget-- <= 0 && record.failures.size === 0) return (record.hasGaps = true);
     const site = userCallSite(above, depth);
     if (!site) return false;
-    const key = `${site.getPosition()} ${site.getFileName()}`;
+    const key = siteKey(site);
     let run = state.runs.get(key);
     if (!run) {
       state.runs.set(key, (run = { site, moment: 0 }));
@@ -112,7 +107,7 @@ export const recorder: AssertionListener = {
   },
 
   failed(error) {
-    const { record, context } = currentRecord();
+    const record = currentRecord();
     if (!record) return;
     const afterBody = record.scope.bodyEnded;
     if (state.lastRun && !afterBody) state.lastRun.heldInBody = false;
@@ -120,7 +115,7 @@ export const recorder: AssertionListener = {
     record.failures.set(state.lastRun, {
       error,
       moment: state.moment,
-      context,
+      context: runningTest() ? 'own' : currentScope() ? 'closed' : 'none',
       afterBody,
       origin: runningOrigin(),
       ...watchReads(error),
@@ -134,15 +129,15 @@ export const recorder: AssertionListener = {
 
 /** Says that an assertion is looking at `promise` itself. */
 export function promiseChecked(promise: object, above: Callable): void {
-  const { record } = currentRecord();
+  const record = currentRecord();
   if (record && record.checkedPromises.length < 20)
     record.checkedPromises.push({ promise, trace: captureTrace(above) });
 }
 
 /** Marks the sites that have run in their source files. Mapping them is put off until an audit asks. */
 export function markReached(realm: typeof globalThis): void {
-  for (const { site } of state.unmarked.splice(0)) {
-    const location = locate(site, realm);
+  for (let run = state.unmarked.pop(); run; run = state.unmarked.pop()) {
+    const location = locate(run.site, realm);
     if (location) sourceFile(location.file)?.markReached(location);
   }
 }

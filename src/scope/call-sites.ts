@@ -7,7 +7,8 @@ const keepCallSites = (_error: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite
 
 const userScripts = new Map<string, boolean>();
 
-function isUserScript(script: string | null | undefined): boolean {
+export function isUserSite(site: CallSite): boolean {
+  const script = site.getFileName();
   if (!script) return false;
   let verdict = userScripts.get(script);
   if (verdict === undefined) userScripts.set(script, (verdict = isUserFile(toPath(script))));
@@ -33,7 +34,12 @@ export function callSitesBelow(above: Callable, depth: number): CallSite[] {
 
 /** The innermost frame of user code among the `depth` frames below `above`. */
 export function userCallSite(above: Callable, depth: number): CallSite | undefined {
-  return callSitesBelow(above, depth).find((site) => isUserScript(site.getFileName()));
+  return callSitesBelow(above, depth).find(isUserSite);
+}
+
+/** The same for every call from one place. */
+export function siteKey(site: CallSite): string {
+  return `${site.getPosition()} ${site.getFileName()}`;
 }
 
 const blankError = new Error();

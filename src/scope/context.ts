@@ -44,6 +44,14 @@ export function runInContext<T>(scope: Scope | undefined, patience: Partial<Pati
   return storage.run(new Context(scope, patience), body);
 }
 
+export function enterContext(scope: Scope, patience: Partial<Patience>): void {
+  storage.enterWith(new Context(scope, patience));
+}
+
+export function leaveContext(): void {
+  storage.enterWith(undefined);
+}
+
 /** Runs a runner's or our own machinery, whose work and errors belong to no test. */
 export function outsideScope<T>(body: () => T): T {
   return storage.run(undefined, body);

@@ -1,4 +1,4 @@
-import { contextPatience, currentScope, runInContext } from './context.js';
+import { contextPatience, currentScope, enterContext, runInContext } from './context.js';
 import type { FindingKind, Patience, Settings } from './settings.js';
 import { shared } from './shared.js';
 import { claimStrayErrors, type Stray } from './strays.js';
@@ -29,6 +29,7 @@ export interface ScopeOptions {
   readonly settings: Settings;
   /** The scope that this one runs inside. It shares this one's assertions and takes over its work at the close. */
   readonly parent?: Scope | undefined;
+  /** Without it, a scope that has a parent keeps the patience in force. */
   readonly patience?: Partial<Patience> | undefined;
   /** Decides on an uncaught error of this scope's work. Returns false to leave it to the runner. */
   readonly onStray: (stray: Stray) => boolean;
@@ -37,16 +38,14 @@ export interface ScopeOptions {
 /** The scopes that have opened and not yet closed, in this thread. */
 export const openScopes = shared('open-scopes', () => new Set<Scope>());
 
-/** What every closed scope has in place of its own. Nothing is added to a closed scope. */
-const spent = { work: new Work(), obligations: new Set<Obligation>() };
-
 /** A test, or a part of one with a clock or a verdict of its own: the owner of whatever its code starts. */
 export class Scope {
   readonly settings: Settings;
   readonly parent: Scope | undefined;
-  onStray: (stray: Stray) => boolean;
-  work: Work = new Work();
-  obligations = new Set<Obligation>();
+  readonly patience: Partial<Patience>;
+  readonly onStray: (stray: Stray) => boolean;
+  readonly work: Work = new Work();
+  readonly obligations = new Set<Obligation>();
   /** Run when the test ends. One that throws fails it. */
   readonly finalChecks: (() => void)[] = [];
   /** The timers that were left on an inner clock when it stopped. */
@@ -58,22 +57,18 @@ export class Scope {
   clock: ScopeClock | undefined;
   assertionCount = 0;
   bodyEnded = false;
-  readonly #patience: Partial<Patience>;
+  isOpen = true;
 
   constructor({ settings, parent, patience, onStray }: ScopeOptions) {
     this.settings = settings;
     this.parent = parent;
+    this.patience = patience ?? (parent ? contextPatience() : {});
     this.onStray = onStray;
     this.allowed = parent?.allowed ?? new Set();
     this.clock = parent?.clock;
-    this.#patience = { ...(parent && contextPatience()), ...patience };
     trackWork();
     claimStrayErrors();
     openScopes.add(this);
-  }
-
-  get isOpen(): boolean {
-    return openScopes.has(this);
   }
 
   /** The scope that answers for this one's code now: itself, or once it has closed, the one around it. */
@@ -82,10 +77,20 @@ export class Scope {
   }
 
   run<T>(body: () => T): T {
-    return runInContext(this, this.#patience, body);
+    return runInContext(this, this.patience, body);
+  }
+
+  /** Puts the rest of the running code in this scope, for a runner that gives no function to wrap. */
+  enter(): void {
+    enterContext(this, this.patience);
+  }
+
+  unmetObligations(): Obligation[] {
+    return this.obligations.size === 0 ? [] : [...this.obligations].filter((obligation) => !obligation.isMet());
   }
 
   close(): void {
+    this.isOpen = false;
     openScopes.delete(this);
     const heir = this.parent?.owner;
     this.work.handOver(heir?.isOpen ? heir.work : undefined);
@@ -94,10 +99,7 @@ export class Scope {
       heir.finalChecks.push(...this.finalChecks);
       for (const job of this.dropped) heir.dropped.push(job);
     }
-    // A runner may keep a promise of the test's to the end, and with it this scope.
-    [this.work, this.obligations] = [spent.work, spent.obligations];
-    this.finalChecks.length = 0;
-    for (const cleanUp of this.cleanUps.splice(0)) cleanUp();
+    for (let cleanUp = this.cleanUps.pop(); cleanUp; cleanUp = this.cleanUps.pop()) cleanUp();
   }
 }
 

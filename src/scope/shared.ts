@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { sep } from 'node:path';
+import { join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { runInThisContext } from 'node:vm';
 
@@ -33,3 +33,8 @@ export const packageRoot: string = thisFile.slice(0, thisFile.lastIndexOf(`${sep
 export const nativeRequire: NodeJS.Require = (
   mainProcess.getBuiltinModule?.('node:module').createRequire ?? createRequire
 )(thisFile);
+
+/** Loads one of the private entries of the CommonJS build, outside any sandbox. */
+export function loadNatively<Module>(entry: string): Module {
+  return nativeRequire(join(packageRoot, `dist/cjs/${entry}.js`)) as Module;
+}

@@ -55,3 +55,8 @@ function shorten(text: string): string {
 export function count(amount: number, noun: string): string {
   return `${amount} ${noun}${amount === 1 ? '' : 's'}`;
 }
+
+/** A function's text, whatever it has done to its own `toString`. */
+export function codeOf(fn: unknown): string | undefined {
+  return typeof fn === 'function' ? Function.prototype.toString.call(fn) : undefined;
+}

@@ -17,6 +17,7 @@ import { endsTestEarly, errorAt } from '../scope/errors.js';
 import { openScope } from '../scope/scope.js';
 import { count, isError, peek, show } from '../scope/show.js';
 import { framesOf, userFramesOf } from '../scope/traces.js';
+import { nextTurn } from '../scope/work/microtasks.js';
 import { clockOf } from '../time/virtual/running.js';
 import { PropertyRun } from './property-run.js';
 
@@ -109,6 +110,8 @@ async function checkProperty(
   let earlyEnd: Error | undefined;
 
   async function runOnce(...values: unknown[]): Promise<void> {
+    // This lets the runner's timeout fire, and leaves the caller's stack, so that late work is traced to the body.
+    await nextTurn();
     // A test that the runner has timed out must not run on beside the next.
     if (outer && !outer.owner.isOpen) throw new PreconditionFailure(true);
     const errors = await new PropertyRun({ clock, now, outer, trace }).failuresOf(async () => {
@@ -122,8 +125,6 @@ async function checkProperty(
 
   // An option that is undefined would hide fast-check's global one.
   const given = Object.fromEntries(Object.entries(parameters).filter(([, value]) => value !== undefined));
-  // Off the caller's stack, so that late work is traced to the body rather than to this call.
-  await Promise.resolve();
   const details = await check(asyncProperty(...arbitraries, runOnce), given);
   if (details.counterexample) throw assertionFailed(falsified(details, trace));
   if (earlyEnd) throw earlyEnd;

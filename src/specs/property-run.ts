@@ -1,10 +1,10 @@
 import { lateFailure, missingAwait } from '../guard/late-failures.js';
-import { levelOf } from '../guard/levels.js';
+import { failsOn } from '../guard/levels.js';
 import type { TestOptions } from '../guard/test-options.js';
 import { toError } from '../guard/wording.js';
 import { failureDelivered } from '../scope/assertion-events.js';
 import { Scope } from '../scope/scope.js';
-import { type FindingKind, settingsOf } from '../scope/settings.js';
+import { settingsOf } from '../scope/settings.js';
 import { type Stray, takeStrays } from '../scope/strays.js';
 import { type Trace, userFramesOf } from '../scope/traces.js';
 import { settleDeadline, settleWork } from '../scope/work/settle.js';
@@ -84,7 +84,8 @@ export class PropertyRun {
 
   #onStray(stray: Stray): boolean {
     const scope = this.#scope;
-    if (!scope.isOpen || !this.#failsOn('late-failure')) return scope.parent?.owner.onStray(stray) ?? false;
+    // A finding that is not an error is left to the test, which warns of it or excuses it.
+    if (!scope.isOpen || !failsOn('late-failure', scope)) return scope.parent?.owner.onStray(stray) ?? false;
     this.#strays.push(stray);
     // The error may be the reason why the body will never end, and then nothing would shrink.
     if (!scope.bodyEnded) this.#interrupt?.(stray.error);
@@ -92,21 +93,16 @@ export class PropertyRun {
   }
 
   #unmetExpectations(): unknown[] {
-    const { finalChecks, obligations } = this.#scope;
+    const scope = this.#scope;
     const errors: unknown[] = [];
-    for (const check of finalChecks) {
+    for (const check of scope.finalChecks) {
       try {
         check();
       } catch (error) {
         errors.push(error);
       }
     }
-    const dropped = this.#failsOn('missing-await') ? [...obligations].filter((each) => !each.isMet()) : [];
+    const dropped = failsOn('missing-await', scope) ? scope.unmetObligations() : [];
     return [...errors, ...dropped.map((obligation) => toError(missingAwait(obligation), false))];
-  }
-
-  /** A finding that is not an error is left to the test, which warns of it or excuses it. */
-  #failsOn(kind: FindingKind): boolean {
-    return levelOf(kind, this.#scope) === 'error' && !this.#scope.allowed.has(kind);
   }
 }

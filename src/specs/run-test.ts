@@ -1,5 +1,6 @@
 import { settled } from '../futures/deadline.js';
-import { type RunningTest, runningTest } from '../guard/running-tests.js';
+import type { GuardedTest } from '../guard/guarded-test.js';
+import { runningTest } from '../guard/open-tests.js';
 import { isAssertion } from '../scope/assertion.js';
 import { natives } from '../scope/natives.js';
 import type { Scope } from '../scope/scope.js';
@@ -34,7 +35,7 @@ class TestRun {
   readonly #test: Test;
   readonly #data: TestData;
   readonly #context: RunContext;
-  readonly #guard: RunningTest;
+  readonly #guard: GuardedTest;
   readonly #watchdog: Watchdog;
 
   constructor(test: Test, context: RunContext) {
@@ -72,7 +73,7 @@ class TestRun {
     const excuse = prepareExcuse(scope);
     const ending = await settled(this.#callBody(values));
     const own = ending.state === 'fulfilled' ? succeeded : outcomeOf(ending.reason);
-    const lateErrors = await this.#guard.settle(own === succeeded);
+    const lateErrors = await this.#guard.settleMidway(own === succeeded);
     const outcome = withErrors(own, [...lateErrors, ...this.#watchdog.missed.splice(0)]);
     if (ending.state === 'rejected' || outcome !== succeeded) {
       excuse();

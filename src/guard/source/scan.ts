@@ -3,7 +3,8 @@ import { OWN_ASSERTIONS, QUANTIFIERS, UNFINISHED } from './vocabulary.js';
 
 // A glance at a test's text, which spares most tests the parser. It never raises a finding: when in doubt it defers.
 
-const SKIPPED = String.raw`\\.|//.*|/\*[^]*?\*/|'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"|\`(?:\\[^]|[^\`\\])*\``;
+/** Escapes, comments, strings and templates. */
+export const SKIPPED = String.raw`\\.|//.*|/\*[^]*?\*/|'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"|\`(?:\\[^]|[^\`\\])*\``;
 const PARENTHESES = new RegExp(`${SKIPPED}|[()]`, 'g');
 const CALLED_AGAIN = /\s*\(/y;
 const EXPECT_HELPER = /expect\.(?!soft|poll)/y;
@@ -86,23 +87,4 @@ export function glanceAtAssertions(file: SourceFile, range: Range): Range[] | un
 function stopsShort(text: string, endOfSubject: number): boolean {
   const [, lastWord, call] = matchAt(CHAIN, text, endOfSubject) ?? [];
   return call === undefined && (lastWord === undefined || UNFINISHED.test(lastWord));
-}
-
-const BODY = /^[^{}\n]*(?:\(\s*\{[^{}\n]*\}\s*\))?[^{}\n]*\{[ \t\r]*\n([^]*)\n\s*\}\)?$/;
-const STRAIGHT_LINE = /^\s*(?:$|\/\/|(?:(?:const|let) [^=]+= )?await |(?:expect|should|(?:t\.)?assert(?:\.\w+)?)\()/;
-const MAY_SKIP = /=>|\bfunction\b|\b(?:then|catch)\b|[tT]hrow|[rR]eject|\.(?:every|some)\(/;
-
-/**
- * Whether a test, given as its function or its registration, is only a row of awaits and assertions. If such a body
- * ends, they have all run, so the guard need not find out where any of them is.
- */
-export function isStraight(test: string): boolean {
-  const body = BODY.exec(test)?.[1];
-  if (body === undefined || MAY_SKIP.test(body) || /^[^{]*\*/.test(test)) return false;
-  if (!body.split('\n').every((line) => STRAIGHT_LINE.test(line))) return false;
-  for (let at = body.indexOf('expect('); at >= 0; at = body.indexOf('expect(', at + 1)) {
-    const end = endOfArguments(body, at);
-    if (end === undefined || stopsShort(body, end)) return false;
-  }
-  return true;
 }

@@ -1,5 +1,6 @@
 import { unsupported } from '../../scope/errors.js';
 import { nativeRequire } from '../../scope/shared.js';
+import { andThen, type Soon } from '../../scope/soon.js';
 import { supported } from '../supported.js';
 
 export type TestBody = (this: unknown, done?: (error?: unknown) => void) => unknown;
@@ -30,21 +31,34 @@ export type CircusEvent =
 export interface CircusState {
   readonly currentlyRunningTest?: CircusTest | null;
   readonly testTimeout: number;
+  readonly describeRetryOptions?: WeakMap<CircusBlock, unknown>;
 }
 
-export type CircusHandler = (event: CircusEvent, state: CircusState) => unknown;
+export type CircusHandler = (event: CircusEvent, state: CircusState) => Soon<void>;
 
 /** circus's own three handlers: its state, the format of `node:assert` errors, and `expect`'s final checks. */
 const CORE_HANDLERS = 3;
 
 /**
- * Adds `early` ahead of every event handler, and `late` between circus's own and those that report.
- * `addEventHandler` could only append, and reporters would then hear of a pass before we fail the test.
+ * Calls `onEvent` ahead of every event handler, and `onTestDone` between circus's own and those that report.
+ * `addEventHandler` could only append, and reporters would then hear of a pass before we fail the test. They share the
+ * places of circus's handlers, since a place of its own would cost each an `await` on every event.
  */
-export function addCircusHandlers(realm: object, early: CircusHandler, late: CircusHandler): void {
+export function addCircusHandlers(
+  realm: object,
+  onEvent: CircusHandler,
+  onTestDone: (test: CircusTest, state: CircusState) => Soon<void>,
+): void {
   const handlers = handlersIn(realm);
-  handlers.splice(CORE_HANDLERS, 0, late);
-  handlers.unshift(early);
+  const [first, last] = [handlers[0], handlers[CORE_HANDLERS - 1]] as [CircusHandler, CircusHandler];
+  handlers[0] = (event, state) => andThen(onEvent(event, state), () => first(event, state));
+  handlers[CORE_HANDLERS - 1] = (event, state) => {
+    const result = last(event, state);
+    if (event.name !== 'test_done') return result;
+    const finish = (): Soon<void> => onTestDone(event.test, state);
+    // Their promises are the sandbox's, which `andThen` would not know.
+    return result ? result.then(finish) : finish();
+  };
 }
 
 /** A function that gives the file's timeout, which circus shows to nothing but its handlers. */
@@ -81,4 +95,13 @@ export function testOfRunningHook(realm: object, state: CircusState): CircusTest
 
 export function fullNameOf({ name, parent }: CircusBlock): string {
   return parent?.parent ? `${fullNameOf(parent)} ${name}` : name;
+}
+
+export function hasRetriesLeft(test: CircusTest, realm: object): boolean {
+  return test.invocations <= Number(Reflect.get(realm, Symbol.for('RETRY_TIMES')));
+}
+
+/** Whether a suite around `block` may be run again as a whole, with the tests that have passed. */
+export function isInRetriedSuite({ parent }: CircusBlock, state: CircusState): boolean {
+  return parent !== undefined && (state.describeRetryOptions?.has(parent) === true || isInRetriedSuite(parent, state));
 }

@@ -1,14 +1,13 @@
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
-import type { GuardedTest } from '../../guard/guarded-test.js';
+import { GuardedTest } from '../../guard/guarded-test.js';
 import { forgetRun, installGuard } from '../../guard/install.js';
 import { type JestExpect, observeJestExpect } from '../../guard/observers/jest-expect.js';
-import { openTest } from '../../guard/running-tests.js';
 import { frameAt } from '../../guard/wording.js';
 import { isAssertion } from '../../scope/assertion.js';
 import { locate } from '../../scope/call-sites.js';
 import { endsTestEarly, unsupported } from '../../scope/errors.js';
 import { sharedIn } from '../../scope/shared.js';
-import { isThenable } from '../../scope/show.js';
+import { codeOf, isThenable } from '../../scope/show.js';
 import { andThen, type Soon } from '../../scope/soon.js';
 import { passToRunner } from '../../scope/strays.js';
 import { hideOwnFrames, withFrames } from '../../scope/traces.js';
@@ -19,6 +18,8 @@ import {
   type CircusState,
   type CircusTest,
   fullNameOf,
+  hasRetriesLeft,
+  isInRetriedSuite,
   testOfRunningHook,
   type TestBody,
 } from './circus.js';
@@ -42,7 +43,7 @@ export interface Sandbox {
 
 /** Guards the tests of one file: all of them, or those that come through our API. */
 export function installJestHost(sandbox: Sandbox, guardsAll: boolean): void {
-  installGuard(/[\\/]jest-runtime[\\/]/);
+  installGuard(sandbox.realm, /[\\/]jest-runtime[\\/]/);
   sharedIn(sandbox.realm, 'jest-host', () => new JestFile(sandbox)).guardsAll ||= guardsAll;
 }
 
@@ -59,15 +60,15 @@ class JestFile {
   constructor(sandbox: Sandbox) {
     const { realm, expect } = (this.#sandbox = sandbox);
     if (!observeJestExpect(expect, realm)) throw unsupported("the matchers of Jest's expect", supported.jest.text);
-    addCircusHandlers(realm, this.#onEvent, (event) => event.name === 'test_done' && this.#finish(event.test));
+    addCircusHandlers(realm, this.#onEvent, (test, state) => this.#finish(test, state));
   }
 
   readonly #onEvent = (event: CircusEvent, state: CircusState): Soon<void> => {
     switch (event.name) {
       case 'add_test':
-        return this.#declare(event.asyncError, declarationNow(this.guardsAll, this.#onEvent, 10));
+        return this.#declare(event.asyncError, declarationNow(this.guardsAll, this.#onEvent, 11));
       case 'test_started':
-        return this.#open(event.test);
+        return this.#open(event.test, state);
       case 'hook_start':
         this.#hasAfterEach ||= event.hook.type === 'afterEach';
         return event.hook.type.endsWith('Each') ? this.#scopeHook(event.hook, state) : undefined;
@@ -95,16 +96,19 @@ class JestFile {
     if (location) withFrames(asyncError, [frameAt(location)]);
   }
 
-  #open(test: CircusTest): void {
+  #open(test: CircusTest, state: CircusState): void {
     const declaration = this.#declarations.get(test.asyncError);
     if (!declaration) return;
-    const guard = openTest({
-      name: fullNameOf(test),
+    const { realm, createRequire } = this.#sandbox;
+    const guard = new GuardedTest({
+      name: () => fullNameOf(test),
       declaration,
-      body: test.fn,
-      ...this.#sandbox,
+      code: codeOf(test.fn),
+      realm,
+      createRequire,
       isRetry: test.invocations > 1,
       reporterShowsCode: true,
+      isFailureFinal: () => !test.failing && !isInRetriedSuite(test, state) && !hasRetriesLeft(test, realm),
       runnerHandles: ({ event, isInContext }) => event === 'uncaughtException' && isInContext,
       // Jest collects the results when the file ends, so until then the guilty test itself can still fail.
       reportAfterwards: (error) =>
@@ -150,29 +154,27 @@ class JestFile {
     return run && andThen(run.guard.endBody(hasPassed), (errors) => void (run.lateErrors = errors));
   }
 
-  #finish(test: CircusTest): Soon<void> {
+  #finish(test: CircusTest, state: CircusState): Soon<void> {
     const run = this.#running.get(test);
-    return (
-      run &&
-      andThen(run.guard.finish(test.errors.length === 0, this.#hasAfterEach), (errors) =>
-        this.#giveVerdict(test, run, errors),
-      )
-    );
+    if (!run) return;
+    return andThen(run.guard.finish(test.errors.length === 0, this.#hasAfterEach), (errors) => {
+      this.#running.delete(test);
+      test.fn = run.body;
+      if (test.errors.length + run.lateErrors.length + errors.length > 0) giveVerdict(test, run.lateErrors, errors);
+      else if (!isInRetriedSuite(test, state)) this.#declarations.delete(test.asyncError);
+    });
   }
+}
 
-  #giveVerdict(test: CircusTest, run: Running, errors: unknown[]): void {
-    this.#running.delete(test);
-    test.fn = run.body;
-    const endedEarly = test.errors.some((entry) => endsTestEarly(thrownIn(entry)));
-    test.errors = test.errors.filter((entry) => !endsTestEarly(thrownIn(entry)));
-    if (!test.failing) test.errors.push(...run.lateErrors);
-    // A late failure is the failure that `test.failing` asks for, so circus's complaint that it passed is void.
-    else if (run.lateErrors.length > 0)
-      test.errors = test.errors.filter((entry) => thrownIn(entry) !== test.asyncError);
-    test.errors.push(...errors);
-    test.errors.map(thrownIn).forEach(hideOwnFrames);
-    if (endedEarly && test.errors.length === 0) test.status = 'skip';
-  }
+function giveVerdict(test: CircusTest, lateErrors: unknown[], findings: unknown[]): void {
+  const endedEarly = test.errors.some((entry) => endsTestEarly(thrownIn(entry)));
+  test.errors = test.errors.filter((entry) => !endsTestEarly(thrownIn(entry)));
+  if (!test.failing) test.errors.push(...lateErrors);
+  // A late failure is the failure that `test.failing` asks for, so circus's complaint that it passed is void.
+  else if (lateErrors.length > 0) test.errors = test.errors.filter((entry) => thrownIn(entry) !== test.asyncError);
+  test.errors.push(...findings);
+  test.errors.map(thrownIn).forEach(hideOwnFrames);
+  if (endedEarly && test.errors.length === 0) test.status = 'skip';
 }
 
 /** Circus pairs most errors with the stack of the test's registration. */

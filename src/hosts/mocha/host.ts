@@ -1,10 +1,10 @@
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
-import type { GuardedTest } from '../../guard/guarded-test.js';
+import { GuardedTest } from '../../guard/guarded-test.js';
 import { forgetRun, installGuard } from '../../guard/install.js';
-import { openTest } from '../../guard/running-tests.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import { printToStderr, tally } from '../../guard/tally.js';
 import { combine } from '../../guard/wording.js';
+import { codeOf } from '../../scope/show.js';
 import { outsideScope } from '../../scope/context.js';
 import { endsTestEarly } from '../../scope/errors.js';
 import { natives } from '../../scope/natives.js';
@@ -23,18 +23,22 @@ import {
 
 const declarations = new WeakMap<MochaRunnable, Declaration>();
 
-/**
- * Callbacks read this rather than close over the guard, because Mocha keeps them to the end of the run.
- * It is the test between its first `beforeEach` and its last `afterEach`. Mocha runs one at a time.
- */
-let active: { readonly test: MochaRunnable; readonly guard: GuardedTest; readonly runner: MochaRunner } | undefined;
+/** The test between its first `beforeEach` and its last `afterEach`. Mocha runs one at a time. */
+interface Active {
+  readonly test: MochaRunnable;
+  readonly guard: GuardedTest;
+  readonly runner: MochaRunner;
+}
+
+/** Callbacks read this rather than close over the guard, because Mocha keeps them to the end of the run. */
+let active: Active | undefined;
 
 /** What the `afterEach` hooks ended with, when they have run ahead of Mocha's own call for them. */
 let earlyAfterEach: Parameters<Done> | undefined;
 
 /** Guards the tests that come through our own API, or with `guardsAll` every test from now on. */
 export function installMochaHost(guardsAll: boolean): Mocha {
-  installGuard();
+  installGuard(globalThis);
   const mocha = runningMocha();
   sharedIn(mocha.Runner, 'mocha-host', () => patchMocha(mocha)).guardsAll ||= guardsAll;
   return mocha;
@@ -94,7 +98,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
       new Promise((resolve) => hookUp.call(this, 'afterEach', (...result) => resolve(result)));
     runTest.call(this, (error) => {
       if (!active) return done(error);
-      void andThen(conclude(active.test, active.guard, error, runAfterEach), (verdict) => resume(done, verdict));
+      void andThen(conclude(active, error, runAfterEach), (verdict) => resume(done, verdict));
     });
   };
 
@@ -125,13 +129,14 @@ function open(runner: MochaRunner, test: MochaRunnable): void {
   const firstTry = test.retriedTest();
   const declaration = declarations.get(firstTry ?? test);
   if (!declaration) return;
-  const guard = openTest({
-    name: test.fullTitle(),
+  const guard = new GuardedTest({
+    name: () => test.fullTitle(),
     declaration,
-    body: test.fn,
+    code: codeOf(test.fn),
     realm: globalThis,
     isRetry: firstTry !== undefined,
     reporterShowsCode: false,
+    isFailureFinal: () => test.currentRetry() >= test.retries(),
     runnerHandles: ({ event }) => event === 'uncaughtException',
     reportAfterwards: (error) => (runner.state === 'running' ? runner.fail(test, error, true) : failProcess(error)),
     interrupt: (error) => runner.currentRunnable?.callback(error),
@@ -144,8 +149,7 @@ function open(runner: MochaRunner, test: MochaRunnable): void {
  * early, and their result is replayed when Mocha asks for them.
  */
 function conclude(
-  test: MochaRunnable,
-  guard: GuardedTest,
+  { test, guard, runner }: Active,
   bodyError: unknown,
   runAfterEach: () => Promise<Parameters<Done>>,
 ): Soon<unknown> {
@@ -159,6 +163,8 @@ function conclude(
       release();
       [active, earlyAfterEach] = [undefined, hookResult ?? []];
       if (errors.length > 0) test.pending = false;
+      // Unless it cleans up, Mocha may run the same tests again.
+      else if (runner._opts?.cleanReferencesAfterRun) declarations.delete(test.retriedTest() ?? test);
       return combine(errors);
     });
 

@@ -25,12 +25,15 @@ export interface MochaRunnable {
   run(done: Done): void;
   emit(event: string, ...args: unknown[]): boolean;
   fullTitle(): string;
+  retries(): number;
+  currentRetry(): number;
   retriedTest(): MochaRunnable | undefined;
 }
 
 export interface MochaRunner {
   readonly test?: MochaRunnable;
   readonly state: string;
+  readonly _opts?: { readonly cleanReferencesAfterRun?: boolean };
   readonly currentRunnable?: MochaRunnable;
   run(...args: unknown[]): unknown;
   prependListener(event: string, listener: () => void): unknown;

@@ -1,4 +1,3 @@
-import '../../register.js';
-import { installMochaHost } from './host.js';
+import { loadNatively } from '../../scope/shared.js';
 
-installMochaHost(true);
+loadNatively<typeof import('./host.js')>('hosts/mocha/host').installMochaHost(true);

@@ -1,6 +1,5 @@
 import type { TestOptions } from '../../guard/test-options.js';
 import { checkOptions } from '../../scope/arguments.js';
-import '../../register.js';
 import { guardApi } from '../guarded-api.js';
 import { installMochaHost } from './host.js';
 

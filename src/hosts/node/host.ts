@@ -1,9 +1,10 @@
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
-import type { GuardedTest } from '../../guard/guarded-test.js';
+import { GuardedTest } from '../../guard/guarded-test.js';
 import { installGuard } from '../../guard/install.js';
-import { openTest } from '../../guard/running-tests.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
+import { stopWaitingFor } from '../../guard/siblings.js';
 import { combine } from '../../guard/wording.js';
+import { codeOf } from '../../scope/show.js';
 import { locate } from '../../scope/call-sites.js';
 import { currentScope, outsideScope } from '../../scope/context.js';
 import { endsTestEarly } from '../../scope/errors.js';
@@ -25,7 +26,7 @@ const emptyHook = { run(): void {}, error: null };
 
 /** Guards the tests that come through our own API and their subtests, or with `guardsAll` every test from now on. */
 export function installNodeHost(guardsAll: boolean): void {
-  installGuard();
+  installGuard(globalThis);
   const mode = shared('node-host', () => {
     const mode = { guardsAll: false };
     observeResources('Test', function onTestAdded(resource) {
@@ -106,16 +107,17 @@ function open(test: NodeTest, declaration: Declaration): void {
     Object.assign(test.loc, { file: location.file, line: location.line, column: location.column });
   // The root is a Test too, made by the first call of `test`, and no sibling of the test that that call registered.
   const root = test.parent?.parent === null ? declarations.get(test.parent) : undefined;
-  if (root && declarations.delete(test.parent as NodeTest)) root.siblings.waiting--;
+  if (root && declarations.delete(test.parent as NodeTest)) stopWaitingFor(root);
   if (test.skipped) return;
-  const guard = openTest({
-    name: test.name,
+  const guard = new GuardedTest({
+    name: () => test.name,
     declaration,
-    body: test.fn,
+    code: codeOf(test.fn),
     realm: globalThis,
     outer: test.parent ? guards.get(test.parent) : undefined,
     isRetry: false,
     reporterShowsCode: false,
+    isFailureFinal: () => !test.isTodo && !test.expectFailure,
     runnerHandles: ({ isInContext }) => isInContext,
     reportAfterwards: (error, { event, promise }) => passToRunner(event, error, promise),
     interrupt(error) {

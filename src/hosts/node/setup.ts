@@ -1,9 +1,8 @@
-import '../../register.js';
-import { installNodeHost } from './host.js';
+import { loadNatively } from '../../scope/shared.js';
 
 // `node --test` loads this in its own process too, which only starts one for each file and would be slowed for nothing.
 const isLauncher =
   process.execArgv.includes('--test') &&
   !/test-isolation[= ]none/.test(`${process.execArgv.join(' ')} ${process.env['NODE_OPTIONS']}`);
 
-if (!isLauncher) installNodeHost(true);
+if (!isLauncher) loadNatively<typeof import('./host.js')>('hosts/node/host').installNodeHost(true);

@@ -1,6 +1,5 @@
 import { test as nodeTest, type TestContext } from 'node:test';
 import type { TestOptions } from '../../guard/test-options.js';
-import '../../register.js';
 import { guardApi, passOptionsOn } from '../guarded-api.js';
 import { installNodeHost } from './host.js';
 

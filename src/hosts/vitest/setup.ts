@@ -1,4 +1,3 @@
-import '../../register.js';
 import { installVitestHost } from './host.js';
 
 installVitestHost(true);

@@ -1,6 +1,5 @@
 import { test as vitestTest, type TestAPI, type TestFunction, type TestOptions as VitestOptions } from 'vitest';
 import type { TestOptions } from '../../guard/test-options.js';
-import '../../register.js';
 import { guardApi, passOptionsOn } from '../guarded-api.js';
 import { installVitestHost } from './host.js';
 

@@ -22,5 +22,7 @@ export interface Job {
   /** Whether it keeps the process alive, which background work does not. */
   readonly isReferenced: boolean;
   readonly origin: Trace | undefined;
+  /** For a timer, the real time at which it first fires. */
+  readonly due?: number;
   outlook(now: number): Outlook;
 }

@@ -23,7 +23,7 @@ export function trackPromises(): void {
     if (parent) stamps.followed.set(parent, true);
     const origin = parent
       ? stamps.origin.get(parent)
-      : scope?.bodyEnded === false && scope.work.trace('promise', onPromise);
+      : scope?.bodyEnded === false && scope.work.tracePromise(onPromise);
     if (origin) stamps.origin.set(promise, origin);
   });
 }

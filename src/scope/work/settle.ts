@@ -7,7 +7,7 @@ import type { Soon } from '../soon.js';
 import { claimStrayErrors } from '../strays.js';
 import { framesOf } from '../traces.js';
 import type { Job } from './job.js';
-import { TimerJob } from './timers.js';
+import { afterMicrotasks } from './microtasks.js';
 
 /** A timer may fire this long after its time before we conclude that it was refreshed. */
 const TIMER_GRACE = 50;
@@ -38,17 +38,14 @@ function isRunners(job: Job): boolean {
   return verdict;
 }
 
+let scale: number | undefined;
+
 /** Read once, so that a test which sets a bad scale cannot break its own verdict. */
-export const settleScale = (): number => shared('settle-scale', timeScale);
+export const settleScale = (): number => (scale ??= shared('settle-scale', timeScale));
 
-/** The real time at which a wait that starts now has to end. */
-export function settleDeadline(scope: Scope): number {
-  return natives.now() + scope.settings.settleLimit * settleScale();
-}
-
-/** One turn of the event loop, after which Node has reported every rejection that has no handler. */
-export function nextTurn(): Promise<void> {
-  return outsideScope(() => new Promise((resolve) => natives.setImmediate(resolve)));
+/** The real time at which a wait has to end. */
+export function settleDeadline(scope: Scope, start: number = natives.now()): number {
+  return start + scope.settings.settleLimit * settleScale();
 }
 
 /**
@@ -56,39 +53,50 @@ export function nextTurn(): Promise<void> {
  * never end, such as an interval or an idle socket.
  */
 export function settleWork(scope: Scope, deadline: number, isExpectingMore?: () => boolean): Soon<void> {
-  // Even one turn of the event loop between two synchronous tests can change what the second finds.
   if (!scope.work.hasBegun) return;
-  const lastTimer = scope.work.timersStarted + ENDLESS;
   return outsideScope(
     () =>
       new Promise((resolve) => {
-        const lookAfterTurn = (): void => {
-          claimStrayErrors();
-          natives.setImmediate(look, scope.work.activity);
-        };
-        const look = (activity: number): void => {
-          const now = natives.now();
-          if (scope.work.timersStarted > lastTimer && !isExpectingMore?.()) return resolve();
-          // A callback on one end of a connection may have left data for the other, which the next turn delivers.
-          if (scope.work.activity !== activity && now < deadline) return lookAfterTurn();
-          const jobs = pendingJobs(scope);
-          const isWorthWaiting =
-            jobs.some((job) => canEnd(job, now, deadline)) ||
-            (now < deadline && jobs.some((job) => mayCallBack(job, deadline)) && isExpectingMore?.());
-          if (isWorthWaiting) natives.setTimeout(lookAfterTurn, 1);
-          else resolve();
-        };
-        lookAfterTurn();
+        claimStrayErrors();
+        afterMicrotasks(() => {
+          // After any I/O, or for an assertion that has yet to run, the next turn may bring what no job stands for.
+          if (scope.work.isOver() && !isExpectingMore?.()) resolve();
+          else pollWork(scope, deadline, isExpectingMore, resolve);
+        });
       }),
   );
+}
+
+/** Looks at the scope's jobs after each turn of the event loop, until none is worth waiting for. */
+function pollWork(
+  scope: Scope,
+  deadline: number,
+  isExpectingMore: (() => boolean) | undefined,
+  done: () => void,
+): void {
+  const { work } = scope;
+  const lastTimer = work.timersStarted + ENDLESS;
+  const lookAfterTurn = (): void => {
+    claimStrayErrors();
+    natives.setImmediate(look, work.activity);
+  };
+  const look = (activity: number): void => {
+    const now = natives.now();
+    if (work.timersStarted > lastTimer && !isExpectingMore?.()) return done();
+    // A callback on one end of a connection may have left data for the other, which the next turn delivers.
+    if (work.activity !== activity && now < deadline) return lookAfterTurn();
+    const jobs = pendingJobs(scope);
+    const isWorthWaiting =
+      jobs.some((job) => canEnd(job, now, deadline)) ||
+      (now < deadline && jobs.some(({ due = now }) => due <= deadline) && isExpectingMore?.());
+    if (isWorthWaiting) natives.setTimeout(lookAfterTurn, 1);
+    else done();
+  };
+  lookAfterTurn();
 }
 
 function canEnd(job: Job, now: number, deadline: number): boolean {
   const outlook = job.outlook(now);
   if (typeof outlook === 'number') return outlook <= deadline && now < deadline + TIMER_GRACE;
   return outlook === 'busy' && now < deadline;
-}
-
-function mayCallBack(job: Job, deadline: number): boolean {
-  return !(job instanceof TimerJob) || job.due <= deadline;
 }

@@ -27,6 +27,7 @@ export interface ResourceWatcher {
 
 const state = shared('tracker', () => ({
   watcher: undefined as ResourceWatcher | undefined,
+  initHook: undefined as AsyncHook | undefined,
   callbackHook: undefined as AsyncHook | undefined,
   resources: createStamp<Tracked>(),
   observers: new Map<string, (resource: object) => void>(),
@@ -64,15 +65,14 @@ export function runningMicrotaskScope(): Scope | undefined {
 
 /** Starts recording each scope's work. There is no `destroy` hook, which would make every promise slow to collect. */
 export function trackWork(): void {
-  shared('tracker-hooks', () => {
-    if (process.versions['bun'] || process.versions['deno']) {
-      throw new Error(
-        "The guard, virtual time and forAll() need Node's async hooks, which Bun and Deno lack. Run this on Node.",
-      );
-    }
-    trackPromises();
-    return createHook({ init }).enable();
-  });
+  if (state.initHook) return;
+  if (process.versions['bun'] || process.versions['deno']) {
+    throw new Error(
+      "The guard, virtual time and forAll() need Node's async hooks, which Bun and Deno lack. Run this on Node.",
+    );
+  }
+  trackPromises();
+  state.initHook = createHook({ init }).enable();
 }
 
 /** This hook runs for every `await` too, so it is on only once there is a callback to look out for. */
@@ -88,7 +88,7 @@ function init(_id: number, type: string, _trigger: number, resource: object): vo
   scope.work.hasBegun = true;
   const isTimer = type === 'Timeout' || type === 'Immediate';
   const isJob = isTimer || type === 'ZLIB' || isRequestType(type) || isHandleType(type);
-  const origin = (isJob && scope.isOpen && scope.work.trace('job', init)) || runningOrigin();
+  const origin = (isJob && scope.isOpen && scope.work.traceJob(init)) || runningOrigin();
   if ((isJob && !isTimer) || type === 'Microtask') trackCallbacks();
   if (!isJob || !scope.isOpen) {
     state.resources.set(resource, type === 'Microtask' ? { scope, origin, isMicrotask: true } : { scope, origin });

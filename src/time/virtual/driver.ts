@@ -1,11 +1,11 @@
 import { outsideScope } from '../../scope/context.js';
 import { natives } from '../../scope/natives.js';
 import { mainProcess } from '../../scope/shared.js';
+import { drainMicrotasks } from '../../scope/work/microtasks.js';
 import { monitor, ownResource } from '../io/monitor.js';
 import type { VirtualClock } from './clock.js';
 import { runaway, stuck } from './reports.js';
 import { runningClocks } from './running.js';
-import { drainMicrotasks } from './microtasks.js';
 import type { VirtualTimer } from './timer.js';
 
 /** So many timers may fire in one turn of the event loop, if they set off nothing but promises. */

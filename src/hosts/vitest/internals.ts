@@ -1,0 +1,60 @@
+import { getEventListeners } from 'node:events';
+import * as vitest from 'vitest';
+import { unsupported } from '../../scope/errors.js';
+import type { Soon } from '../../scope/soon.js';
+import { supported } from '../supported.js';
+
+/** A test, with two fields that Vitest leaves out of its types. */
+export type Test = vitest.RunnerTestCase & { onFinished?: (() => Soon<void>)[]; result?: { pending?: boolean } };
+
+export type Suite = vitest.RunnerTestSuite;
+
+/** The parts of Vitest's `TestRunner` that are patched. `runTask` is a hook that Vitest calls if it is there. */
+export interface Runner {
+  importFile(file: string, source: string): unknown;
+  extendTaskContext(context: vitest.TestContext): vitest.TestContext;
+  onBeforeRunSuite(suite: Suite): Promise<void>;
+  onAfterRunSuite(suite: Suite): Promise<void>;
+  onBeforeTryTask(test: Test, ...rest: unknown[]): unknown;
+  runTask?(test: Test): Promise<void>;
+  onAfterTryTask(test: Test, ...rest: unknown[]): unknown;
+  onAfterRunTask(test: Test): unknown;
+}
+
+const HOOKS = ['extendTaskContext', 'onBeforeTryTask', 'onAfterTryTask', 'onAfterRunTask'] as const;
+
+export function runnerPrototype(): Runner {
+  const { TestRunner } = vitest as Partial<typeof vitest>;
+  const prototype = TestRunner?.prototype as Runner | undefined;
+  if (!prototype || !HOOKS.every((name) => name in prototype) || !TestRunner?.getSuiteHooks || !TestRunner.getTestFn) {
+    throw unsupported("Vitest's TestRunner", supported.vitest.text);
+  }
+  return prototype;
+}
+
+/** Whether `suite` or one around it has such a hook. */
+export function hasHook(name: 'beforeEach' | 'afterEach', suite: Suite): boolean {
+  if (vitest.TestRunner.getSuiteHooks(suite)[name].length > 0) return true;
+  return !('filepath' in suite) && hasHook(name, suite.suite ?? suite.file);
+}
+
+/** Puts `hook` around the suite's own `aroundEach` hooks, if it has any. */
+export function wrapAroundHooks(
+  suite: Suite,
+  hook: (runTest: () => Promise<void>, context: vitest.TestContext) => Promise<void>,
+): void {
+  // A file that failed to load has no hooks.
+  const hooks = vitest.TestRunner.getSuiteHooks(suite)?.aroundEach;
+  // With no timeout, as `aroundEach(hook, 0)` would register it.
+  if (hooks?.length) hooks.unshift(Object.assign(hook, { [Symbol.for('VITEST_AROUND_TIMEOUT')]: 0 }));
+}
+
+export function hasRetriesLeft({ retry, result }: Test): boolean {
+  return (result?.retryCount ?? 0) < ((typeof retry === 'object' ? retry.count : retry) ?? 0);
+}
+
+/** Vitest's listener holds a promise of the test, and so its scope, although the signal of a finished test never fires. */
+export function dropAbortListeners({ context: { signal } }: Test): void {
+  for (const listener of getEventListeners(signal, 'abort'))
+    signal.removeEventListener('abort', listener as () => void);
+}
