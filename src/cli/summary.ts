@@ -1,7 +1,8 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { printToStderr, type TallyEntry } from '../guard/tally.js';
+import { printToStderr } from '../guard/stderr.js';
+import type { TallyEntry } from '../guard/tally.js';
 import { findingKinds } from '../scope/settings.js';
 import { count } from '../scope/show.js';
 

@@ -1,9 +1,10 @@
 import { checkCount, checkFunction, checkOptions } from '../scope/arguments.js';
 import { assertionRan } from '../scope/assertion-events.js';
 import { errorAt } from '../scope/errors.js';
+import { isThenable } from '../scope/kinds.js';
 import { openScope } from '../scope/scope.js';
-import { count, isThenable } from '../scope/show.js';
-import { captureTrace, framesOf, quoteCaller, type Trace, withFrames } from '../scope/traces.js';
+import { count } from '../scope/show.js';
+import { captureTrace, quoteCaller, type Trace } from '../scope/traces.js';
 
 /** What `expectCall` expects. */
 export interface ExpectCallOptions {
@@ -41,7 +42,7 @@ export function expectCall(first?: unknown, second?: unknown): unknown {
 
   const trace = captureTrace(expectCall);
   const scope = openScope();
-  if (!scope) throw withFrames(new Error(NO_TEST), framesOf(trace));
+  if (!scope) throw errorAt(trace, 'Error', NO_TEST);
   assertionRan(expectCall);
 
   let calls = 0;

@@ -1,7 +1,8 @@
 import { checkFunction } from '../scope/arguments.js';
 import { assertionFailed, failureDelivered } from '../scope/assertion-events.js';
 import { endsTestEarly, errorAt } from '../scope/errors.js';
-import { count, peek, show } from '../scope/show.js';
+import { peek } from '../scope/kinds.js';
+import { count, show } from '../scope/show.js';
 import { hideOwnFrames } from '../scope/traces.js';
 import { currentClock, sleep } from '../time/current-clock.js';
 import { formatDuration } from '../time/duration.js';

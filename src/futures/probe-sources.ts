@@ -1,7 +1,8 @@
 import { badArgument } from '../scope/arguments.js';
 import { failureDelivered } from '../scope/assertion-events.js';
+import { peek } from '../scope/kinds.js';
 import type { Scope } from '../scope/scope.js';
-import { peek, show } from '../scope/show.js';
+import { show } from '../scope/show.js';
 import { nextTurn } from '../scope/work/microtasks.js';
 import type { Inbox } from './inbox.js';
 

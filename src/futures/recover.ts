@@ -1,10 +1,11 @@
-import { badArgument, checkPromise } from '../scope/arguments.js';
+import { checkPromise, toList } from '../scope/arguments.js';
 import { assertionFailed } from '../scope/assertion-events.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
 import { checkClass, type Class, isInstance } from '../scope/classes.js';
 import { errorAt } from '../scope/errors.js';
+import { classNameOf, isError, peek } from '../scope/kinds.js';
 import type { Patience } from '../scope/settings.js';
-import { classNameOf, count, isError, peek, show } from '../scope/show.js';
+import { count, show } from '../scope/show.js';
 import { type PatienceConfig, resolvePatience } from '../time/patience.js';
 import { outOfPatience, race, type Settled, settled } from './deadline.js';
 import { expectedRejection, settledWithin } from './values.js';
@@ -88,7 +89,8 @@ export function failingWith(
   patience?: PatienceConfig,
 ): Promise<Assertion> {
   checkClass('ErrorClass', ErrorClass);
-  const list = toPromiseList(promises);
+  const list = toList('promises', promises, 'promise');
+  list.forEach((promise, index) => checkPromise(`promises[${index}]`, promise));
   const resolved = resolvePatience(patience);
   return watched('failingWith()', failingWith, async (call) => {
     const pending = new Set(list.keys());
@@ -105,13 +107,4 @@ export function failingWith(
     const problem = `${unsettled.length} of ${count(list.length, 'promise')} still pending, at index ${indexes}.`;
     throw outOfPatience(call, resolved, problem);
   });
-}
-
-function toPromiseList(promises: Iterable<PromiseLike<unknown>>): PromiseLike<unknown>[] {
-  const isIterable = typeof promises === 'object' && typeof peek(promises, Symbol.iterator) === 'function';
-  if (!isIterable) throw badArgument('promises', 'an array or other iterable of promises', promises);
-  const list = [...promises];
-  if (list.length === 0) throw badArgument('promises', 'at least one promise', list, RangeError);
-  list.forEach((promise, index) => checkPromise(`promises[${index}]`, promise));
-  return list;
 }

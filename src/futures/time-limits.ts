@@ -1,6 +1,6 @@
-import { badArgument, checkOptions } from '../scope/arguments.js';
+import { checkOptions, checkWork } from '../scope/arguments.js';
 import { errorAt } from '../scope/errors.js';
-import { isThenable } from '../scope/show.js';
+import { isThenable } from '../scope/kinds.js';
 import { quoteCaller } from '../scope/traces.js';
 import { currentClock } from '../time/current-clock.js';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration.js';
@@ -9,10 +9,6 @@ import { type Call, watched } from './watched.js';
 
 /** A promise, or a function that starts the work and is told by `signal` when its time is up. */
 export type Work<T> = PromiseLike<T> | ((signal: AbortSignal) => T | PromiseLike<T>);
-
-function checkWork(work: unknown): void {
-  if (typeof work !== 'function' && !isThenable(work)) throw badArgument('work', 'a promise or a function', work);
-}
 
 /** The value of `work`, or if its time runs out first, what `onExpiry` makes of the error that aborted it. */
 async function limited<T, F>(
@@ -62,7 +58,7 @@ export function runWithTimeout<T, F>(
   options: { readonly fallback?: F } = {},
 ): Promise<T | F | undefined> {
   const limit = toMilliseconds('duration', duration);
-  checkWork(work);
+  checkWork('work', work);
   checkOptions('options', options, ['fallback']);
   return watched('runWithTimeout()', runWithTimeout, (call) => limited(call, limit, work, () => options.fallback));
 }
@@ -70,7 +66,7 @@ export function runWithTimeout<T, F>(
 /** The value of `work`. Fails with a `TimeoutError` as soon as `duration` has passed without one. */
 export function failAfter<T>(duration: Duration, work: Work<T>): Promise<T> {
   const limit = toMilliseconds('duration', duration);
-  checkWork(work);
+  checkWork('work', work);
   return watched('failAfter()', failAfter, (call) =>
     limited(call, limit, work, (timeout) => {
       throw timeout;
@@ -81,7 +77,7 @@ export function failAfter<T>(duration: Duration, work: Work<T>): Promise<T> {
 /** The value of `work`. Cancels the test as soon as `duration` has passed without one: a guarded test is skipped. */
 export function cancelAfter<T>(duration: Duration, work: Work<T>): Promise<T> {
   const limit = toMilliseconds('duration', duration);
-  checkWork(work);
+  checkWork('work', work);
   return watched('cancelAfter()', cancelAfter, (call) =>
     limited(call, limit, work, ({ message }) => {
       throw errorAt(call.trace, 'TestCanceledError', message);

@@ -1,8 +1,10 @@
 import { checkCount, checkFunction, checkOptions } from '../scope/arguments.js';
 import { failureDelivered } from '../scope/assertion-events.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
-import { type Obligation, openScope } from '../scope/scope.js';
-import { count, isThenable, show } from '../scope/show.js';
+import { isThenable } from '../scope/kinds.js';
+import type { Obligation } from '../scope/obligations.js';
+import { openScope } from '../scope/scope.js';
+import { count, show } from '../scope/show.js';
 import { captureTrace } from '../scope/traces.js';
 import type { Duration } from '../time/duration.js';
 import { resolvePatience } from '../time/patience.js';

@@ -1,7 +1,8 @@
 import { assertionRan } from '../scope/assertion-events.js';
-import { type Obligation, openScope, type Scope } from '../scope/scope.js';
+import { isNative, peek } from '../scope/kinds.js';
+import { type Obligation, oweThrough } from '../scope/obligations.js';
+import { openScope, type Scope } from '../scope/scope.js';
 import { type Callable, captureTrace, type Trace } from '../scope/traces.js';
-import { oweThrough } from '../scope/dropped.js';
 
 /** One call of a public function: its name and the user's line. */
 export interface Call {
@@ -85,7 +86,7 @@ class WatchedPromise<T> extends Promise<T> {
 
 /** `await`, `Promise.all` and their kin subscribe with the engine's own nameless functions. */
 function isResolver(handler: unknown): boolean {
-  return typeof handler === 'function' && handler.name === '' && /\[native code]\s*}$/.test(String(handler));
+  return peek(handler, 'name') === '' && isNative(handler);
 }
 
 /**

@@ -15,8 +15,8 @@ import { isNewScript, type Range, type SourceFile, sourceFile } from './source/s
 import { isStraight } from './source/straight.js';
 import { syntaxOf } from './source/syntax.js';
 import { TestSource } from './source/test-source.js';
+import { printToStderr } from './stderr.js';
 import { type Suspect, swallowedFinding } from './swallowed.js';
-import { printToStderr } from './tally.js';
 import { unfinishedFindings, unreachedFinding, unreachedSites } from './unreached.js';
 
 /** What the audit needs to know of a test's surroundings. */

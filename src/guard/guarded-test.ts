@@ -191,7 +191,7 @@ export class GuardedTest {
     const findings = scope.unmetObligations().map(missingAwait);
     findings.push(...this.audit.findings(findings.length > 0));
     if (isWanted('leak', scope)) {
-      findings.push(...leaks([...pendingJobs(scope), ...scope.dropped, ...(this.#time?.leftovers() ?? [])]));
+      findings.push(...leaks([...pendingJobs(scope), ...scope.droppedTimers, ...(this.#time?.leftovers() ?? [])]));
     }
     if (findings.length > 0) errors.push(...this.#report(findings));
   }

@@ -4,7 +4,8 @@ import { show } from '../scope/show.js';
 import type { Stray } from '../scope/strays.js';
 import { formatLocation, userFramesOf } from '../scope/traces.js';
 import { failsOn } from './levels.js';
-import { printToStderr, tally } from './tally.js';
+import { printToStderr } from './stderr.js';
+import { tally } from './tally.js';
 
 /** A test that a hook's fault is about to fail. */
 export interface Victim {

@@ -1,5 +1,5 @@
-import { unmetObligationOf } from '../scope/dropped.js';
-import type { Obligation, Scope } from '../scope/scope.js';
+import { type Obligation, unmetObligationOf } from '../scope/obligations.js';
+import type { Scope } from '../scope/scope.js';
 import type { Stray } from '../scope/strays.js';
 import { type Frame, framesOf, isUserFile, type Location, userFramesOf } from '../scope/traces.js';
 import type { Finding } from './finding.js';

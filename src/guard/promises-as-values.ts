@@ -1,4 +1,4 @@
-import { userFramesOf } from '../scope/traces.js';
+import { frameAt, userFramesOf } from '../scope/traces.js';
 import { isFollowed } from '../scope/work/promises.js';
 import type { Finding } from './finding.js';
 import type { TestRecord } from './recorder.js';
@@ -14,7 +14,6 @@ import {
 import { checksPresence, type Site } from './source/sites.js';
 import type { TestSource } from './source/test-source.js';
 import { QUANTIFIERS } from './source/vocabulary.js';
-import { frameAt } from './wording.js';
 
 /** The findings for promises that the test only checked for being there, which any promise is. */
 export function checkedPromiseFindings(checked: TestRecord['checkedPromises'], test: TestSource): Finding[] {

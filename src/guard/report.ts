@@ -1,7 +1,8 @@
 import type { Scope } from '../scope/scope.js';
 import type { Finding } from './finding.js';
 import { levelOf } from './levels.js';
-import { printToStderr, tally } from './tally.js';
+import { printToStderr } from './stderr.js';
+import { tally } from './tally.js';
 import { toError } from './wording.js';
 
 /** Counts a test's findings, prints those that are warnings, and returns those that are errors. */

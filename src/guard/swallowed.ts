@@ -1,4 +1,4 @@
-import { peek } from '../scope/show.js';
+import { peek } from '../scope/kinds.js';
 import { framesOf, type Location, userFramesOf } from '../scope/traces.js';
 import { isDeliberate } from './deliberate.js';
 import type { Finding } from './finding.js';

@@ -36,12 +36,3 @@ export function flushTally(): void {
   tally('test', state.unwrittenTests);
   state.unwrittenTests = 0;
 }
-
-/** Writes to standard error directly: a runner may have replaced `console`, and reporters own standard output. */
-export function printToStderr(text: string): void {
-  try {
-    write(2, `${text}\n`);
-  } catch {
-    process.stderr.write(`${text}\n`);
-  }
-}

@@ -1,4 +1,5 @@
-import { peek } from '../scope/show.js';
+import { peek } from '../scope/kinds.js';
+import { frameAt } from '../scope/traces.js';
 import { isExcused } from './excuses.js';
 import type { Finding } from './finding.js';
 import { observed } from './observers/observed.js';
@@ -6,7 +7,6 @@ import { ancestorsOf, calleeName, callTaking, isCall, isFunction, isLoop, type N
 import { isUnfinished, type Site } from './source/sites.js';
 import type { Syntax } from './source/syntax.js';
 import type { TestSource } from './source/test-source.js';
-import { frameAt } from './wording.js';
 
 /** The assertions of `test` that never ran and have no excuse. */
 export function unreachedSites(test: TestSource, realm: object): Site[] {

@@ -1,5 +1,7 @@
+import { namedError } from '../scope/errors.js';
+import { isError, peek } from '../scope/kinds.js';
 import { nativeRequire } from '../scope/shared.js';
-import { isError, peek, show } from '../scope/show.js';
+import { show } from '../scope/show.js';
 import {
   formatLocation,
   type Frame,
@@ -51,12 +53,15 @@ export function combine(errors: readonly unknown[]): unknown {
 export function restate(original: unknown, message: string, frames: readonly Frame[]): Error {
   if (!isError(original)) return withFrames(new Error(message), frames);
   const [name, cause] = [peek(original, 'name'), peek(original, 'cause')];
-  const error = new Error(message, cause === undefined ? undefined : { cause });
+  const error = namedError(
+    typeof name === 'string' ? name : 'Error',
+    message,
+    cause === undefined ? undefined : { cause },
+  );
   const fields = DIFF_FIELDS.map((key) => [key, peek(original, key)]).filter(([, value]) => value !== undefined);
   Object.assign(error, Object.fromEntries(fields));
   // Jest words the errors of node:assert itself, and leaves out a message that it takes for generated.
   if (peek(original, 'generatedMessage')) Object.assign(error, { generatedMessage: false });
-  Object.defineProperty(error, 'name', { value: typeof name === 'string' ? name : 'Error', writable: true });
   return withFrames(error, frames);
 }
 
@@ -72,9 +77,4 @@ function codeFrame({ file, line, column }: Location): string {
   if (source === undefined) return '';
   const { codeFrameColumns } = nativeRequire('@babel/code-frame') as typeof import('@babel/code-frame');
   return codeFrameColumns(source, { start: { line, column } }, { linesAbove: 2, linesBelow: 1 });
-}
-
-/** A stack frame for a place that no error has seen. */
-export function frameAt(location: Location): Frame {
-  return { ...location, text: `    at ${location.file}:${location.line}:${location.column}` };
 }

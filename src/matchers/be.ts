@@ -1,13 +1,14 @@
 import { badArgument } from '../scope/arguments.js';
 import { checkClass, type Class, isInstance } from '../scope/classes.js';
 import { brief, type Expected, isAtom, refusePromise } from '../scope/equality/expected.js';
-import { isThenable, peek } from '../scope/show.js';
-import { elementsOf, entriesOf, isIterable, isMapLike, shown } from './collections.js';
+import { isIterable, isThenable, peek } from '../scope/kinds.js';
+import { elementsOf, entriesOf, isMapLike, shown } from './collections.js';
 import { judgeEqual } from './equal.js';
-import { define, defineRaw, isMatcher, type Matcher, verdict } from './matcher.js';
+import { define, defineRaw, isMatcher, type Matcher } from './matcher.js';
 import { bounded, type Comparable, type Ordered, sorted } from './order.js';
 import { accessible, type Path } from './paths.js';
 import { checkExpected, wrongKind } from './refusals.js';
+import { verdict } from './verdict.js';
 
 type Flag<Name extends string> = { readonly [Key in Name]: boolean | (() => boolean) };
 

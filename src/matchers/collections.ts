@@ -1,13 +1,9 @@
 import { isAtom } from '../scope/equality/expected.js';
-import { peek } from '../scope/show.js';
+import { isIterable, peek } from '../scope/kinds.js';
 import { wrongKind } from './refusals.js';
 
 /** An iterator can be read only once, but `a.and(b)` looks twice. */
 const drained = new WeakMap<object, readonly unknown[]>();
-
-export function isIterable(value: unknown): value is Iterable<unknown> {
-  return typeof peek(value, Symbol.iterator) === 'function';
-}
 
 /** The elements of `actual`, which has to be iterable. Those of a map are its entries. */
 export function elementsOf(matcherName: string, actual: unknown): readonly unknown[] {

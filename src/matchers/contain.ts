@@ -1,10 +1,11 @@
+import * as rules from './containment.js';
 import { badArgument } from '../scope/arguments.js';
 import { brief, type Expected, isStandIn, refusePromise } from '../scope/equality/expected.js';
-import { isThenable } from '../scope/show.js';
-import { elementsOf, entriesOf, isIterable, isMapLike, shown } from './collections.js';
-import * as rules from './containment.js';
-import { define, type Matcher, type Verdict, verdict } from './matcher.js';
+import { isIterable, isThenable } from '../scope/kinds.js';
+import { elementsOf, entriesOf, isMapLike, shown } from './collections.js';
+import { define, type Matcher } from './matcher.js';
 import { checkExpected, wrongKind } from './refusals.js';
+import { type Verdict, verdict } from './verdict.js';
 
 /** A spread array has a length that only the run can tell. */
 type AtLeast<Least extends unknown[], Values extends unknown[]> = number extends Values['length']

@@ -2,7 +2,7 @@ import { Comparison } from '../scope/equality/comparison.js';
 import { diffAround, locateDifference } from '../scope/equality/diff.js';
 import { Elements } from '../scope/equality/elements.js';
 import { brief } from '../scope/equality/expected.js';
-import type { Verdict } from './matcher.js';
+import type { Verdict } from './verdict.js';
 
 /** What one form of `contain` found. `detail` adds to a failure's message what is not plain from the two lists. */
 export interface Containment extends Pick<Verdict, 'matches' | 'diff'> {

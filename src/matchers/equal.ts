@@ -2,8 +2,9 @@ import { badArgument, checkOptions } from '../scope/arguments.js';
 import { Comparison } from '../scope/equality/comparison.js';
 import { diffAround, locateDifference } from '../scope/equality/diff.js';
 import { brief, type Expected, refusePromise } from '../scope/equality/expected.js';
-import { define, isMatcher, judgeOf, type Matcher, type Verdict, verdict } from './matcher.js';
+import { define, isMatcher, judgeOf, type Matcher } from './matcher.js';
 import { checkExpected } from './refusals.js';
+import { type Verdict, verdict } from './verdict.js';
 
 /** The verdict on whether `actual` equals `expected`, or matches it if it is a matcher. */
 export function judgeEqual(actual: unknown, expected: unknown, tolerance = 0): Verdict {

@@ -1,12 +1,12 @@
 import { types } from 'node:util';
-import { badArgument, checkCount, checkFunction } from '../scope/arguments.js';
+import { badArgument, checkCount, checkFunction, checkString } from '../scope/arguments.js';
 import { brief, type Expected, isAtom, isStandIn, refusePromise } from '../scope/equality/expected.js';
-import { isThenable, peek } from '../scope/show.js';
-import { isIterable } from './collections.js';
+import { isIterable, isThenable, peek } from '../scope/kinds.js';
 import { judgeEqual } from './equal.js';
-import { define, isMatcher, judgeOf, type Matcher, type Verdict } from './matcher.js';
+import { define, isMatcher, judgeOf, type Matcher } from './matcher.js';
 import { checkExpected, wrongKind } from './refusals.js';
 import { include } from './text.js';
+import type { Verdict } from './verdict.js';
 
 type Properties<T> = object extends T ? object : { readonly [Key in keyof T]?: Expected<T[Key]> };
 
@@ -114,7 +114,7 @@ export function propertyMatcher<T, Value>(
   name: string,
   read: (actual: T) => Value,
 ): (expected: Expected<Value>) => Matcher<T> {
-  if (typeof name !== 'string') throw badArgument('name', 'a string', name);
+  checkString('name', name);
   checkFunction('read', read);
   return (...args) => {
     checkExpected(name, args);

@@ -1,9 +1,9 @@
 import { inspect } from 'node:util';
 import { badArgument, checkFunction } from '../scope/arguments.js';
-import type { Diff } from '../scope/equality/diff.js';
 import { brief, refusePromise } from '../scope/equality/expected.js';
-import { isThenable, peek } from '../scope/show.js';
+import { isThenable, peek } from '../scope/kinds.js';
 import { isWrongKind } from './refusals.js';
+import { both, either, type Verdict } from './verdict.js';
 
 /** What a matcher found. A message that is a function or a getter is built only if it is shown. */
 export interface MatchResult {
@@ -26,15 +26,6 @@ export interface Matcher<in T> {
   readonly match: (actual: T) => Readonly<{ matches: boolean; failureMessage: string; negatedFailureMessage: string }>;
   /** Lets the matcher stand in for a value inside Vitest's and Jest's `expect`. */
   asymmetricMatch(actual: unknown): boolean;
-}
-
-/** A `MatchResult` as matchers pass it among themselves. */
-export interface Verdict {
-  readonly matches: boolean;
-  readonly failure: () => string;
-  readonly negated: () => string;
-  /** Goes with `failure`. */
-  readonly diff?: (() => Diff | undefined) | undefined;
 }
 
 export type Judge = (actual: unknown) => Verdict;
@@ -121,25 +112,6 @@ function extend(base: MatcherValue, method: string, argument: unknown, judge: Ju
   return new MatcherValue(() => `${base[DESCRIBE]()}.${method}(${brief(argument)})`, judge);
 }
 
-function both(left: Verdict, right: Verdict): Verdict {
-  if (!left.matches) return left;
-  return {
-    matches: right.matches,
-    failure: () => `${left.negated()}, but ${right.failure()}`,
-    negated: () => `${left.negated()}, and ${right.negated()}`,
-    diff: right.diff,
-  };
-}
-
-function either(left: Verdict, right: Verdict): Verdict {
-  if (left.matches) return left;
-  return {
-    matches: right.matches,
-    failure: () => `${left.failure()}, and ${right.failure()}`,
-    negated: () => `${left.failure()}, and ${right.negated()}`,
-  };
-}
-
 export function isMatcher(value: unknown): value is Matcher<unknown> {
   return typeof peek(value, JUDGE) === 'function';
 }
@@ -165,17 +137,6 @@ export function define(name: string, args: readonly unknown[] | undefined, judge
     refusePromise('actual', actual);
     return judge(actual);
   });
-}
-
-/** The verdict that `actual` "was not" or "was" whatever `rest` says. `verbs` are those two. */
-export function verdict(
-  matches: boolean,
-  actual: unknown,
-  verbs: readonly [failed: string, held: string],
-  rest: () => string,
-): Verdict {
-  const sentence = (verb: string): string => `${brief(actual)} ${verb} ${rest()}`.trimEnd();
-  return { matches, failure: () => sentence(verbs[0]), negated: () => sentence(verbs[1]) };
 }
 
 /**

@@ -2,8 +2,9 @@ import { types } from 'node:util';
 import { badArgument } from '../scope/arguments.js';
 import { brief, refusePromise } from '../scope/equality/expected.js';
 import { elementsOf, shown } from './collections.js';
-import { define, type Matcher, verdict } from './matcher.js';
+import { define, type Matcher } from './matcher.js';
 import { wrongKind } from './refusals.js';
+import { verdict } from './verdict.js';
 
 /** What has an order. */
 export type Ordered = number | bigint | string | Date;

@@ -1,7 +1,8 @@
 import { accessSync, constants } from 'node:fs';
-import { peek } from '../scope/show.js';
-import { define, type Matcher, verdict } from './matcher.js';
+import { peek } from '../scope/kinds.js';
+import { define, type Matcher } from './matcher.js';
 import { wrongKind } from './refusals.js';
+import { verdict } from './verdict.js';
 
 /** A path, or a `file:` URL. */
 export type Path = string | { readonly href: string; readonly protocol: string };

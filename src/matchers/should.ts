@@ -2,9 +2,10 @@ import { badArgument } from '../scope/arguments.js';
 import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
 import { mismatch } from '../scope/equality/mismatch.js';
-import { isError } from '../scope/show.js';
+import { isError } from '../scope/kinds.js';
 import { type Callable, captureTrace } from '../scope/traces.js';
-import { judgeOf, type Matcher, type Verdict } from './matcher.js';
+import { judgeOf, type Matcher } from './matcher.js';
+import type { Verdict } from './verdict.js';
 
 /** Not to be called in tail position, where Bun drops the frame of `api`, and with it the way to the user's line. */
 function assertMatch(api: Callable, [actual, matcher, ...others]: readonly unknown[]): void {

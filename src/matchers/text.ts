@@ -1,9 +1,10 @@
 import { types } from 'node:util';
 import { badArgument } from '../scope/arguments.js';
 import { brief, refusePromise } from '../scope/equality/expected.js';
-import { isIterable } from './collections.js';
-import { define, type Matcher, verdict } from './matcher.js';
+import { isIterable } from '../scope/kinds.js';
+import { define, type Matcher } from './matcher.js';
 import { wrongKind } from './refusals.js';
+import { verdict } from './verdict.js';
 
 // Unlike ^ and $, these mean the ends of the whole text under the m flag too.
 const START = '(?<![\\s\\S])';

@@ -1,4 +1,5 @@
-import { isThenable, show } from './show.js';
+import { isIterable, isThenable } from './kinds.js';
+import { show } from './show.js';
 import { framesOf, withFrames } from './traces.js';
 
 /** The error for an argument of the wrong kind, or with `RangeError` of the right kind and a wrong value. */
@@ -25,6 +26,28 @@ export function checkPromise(name: string, value: unknown): void {
   if (isThenable(value)) return;
   const advice = typeof value === 'function' ? 'Call the function and pass its result.' : 'Is it already awaited?';
   throw badArgument(name, 'a promise', value, TypeError, advice);
+}
+
+export function checkWork(name: string, value: unknown): void {
+  if (typeof value !== 'function' && !isThenable(value)) throw badArgument(name, 'a promise or a function', value);
+}
+
+export function checkString(name: string, value: unknown): void {
+  if (typeof value !== 'string') throw badArgument(name, 'a string', value);
+}
+
+export function checkWords(name: string, value: unknown): void {
+  if (typeof value !== 'string' || value.trim() === '') throw badArgument(name, 'a string with words in it', value);
+}
+
+/** The elements of an iterable of `noun`s. An empty one is refused, since it would check nothing. */
+export function toList<T>(name: string, value: Iterable<T>, noun: string): T[] {
+  if (typeof value !== 'object' || !isIterable(value)) {
+    throw badArgument(name, `an array or other iterable of ${noun}s`, value);
+  }
+  const list = [...value];
+  if (list.length === 0) throw badArgument(name, `at least one ${noun}`, list, RangeError);
+  return list;
 }
 
 export function checkCount(name: string, value: unknown): void {

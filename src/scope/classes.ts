@@ -1,5 +1,5 @@
 import { badArgument } from './arguments.js';
-import { peek } from './show.js';
+import { isNative, peek } from './kinds.js';
 
 /** Any class, abstract ones too, whose instances are `T`. */
 export type Class<T> = abstract new (...args: never[]) => T;
@@ -9,17 +9,13 @@ export function checkClass(name: string, value: unknown): void {
   throw badArgument(name, 'a class', value);
 }
 
-function isBuiltIn(value: unknown): value is Class<unknown> {
-  return typeof value === 'function' && /\{\s*\[native code]\s*}$/.test(Function.prototype.toString.call(value));
-}
-
 /** `instanceof`, except that a built-in class also matches its twin in another realm, such as Jest's sandbox. */
 export function isInstance<T>(value: unknown, type: Class<T>): value is T {
   if (value instanceof type) return true;
-  if (Object(value) !== value || !isBuiltIn(type)) return false;
+  if (Object(value) !== value || !isNative(type)) return false;
   for (let link: unknown = value; (link = Object.getPrototypeOf(link)) !== null;) {
     const twin: unknown = Object.getOwnPropertyDescriptor(link, 'constructor')?.value;
-    if (isBuiltIn(twin) && twin.name === type.name) return true;
+    if (isNative(twin) && peek(twin, 'name') === type.name) return true;
   }
   return false;
 }

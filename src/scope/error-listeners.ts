@@ -1,6 +1,6 @@
 import { currentScope } from './context.js';
+import { peek } from './kinds.js';
 import { mainProcess, shared } from './shared.js';
-import { peek } from './show.js';
 import type { StrayEvent } from './strays.js';
 import { captureTrace, framesOf, isUserFile } from './traces.js';
 

@@ -1,14 +1,22 @@
-import { peek } from './show.js';
+import { peek } from './kinds.js';
 import { framesOf, type Trace, withFrames } from './traces.js';
 
 /** Errors are told apart by name, which holds across realms and across the two builds. */
-export type ErrorName = 'TestFailedError' | 'TimeoutError' | 'TestCanceledError' | 'TestPendingError';
+export type ErrorName =
+  'Error' | 'AssertionError' | 'TestFailedError' | 'TimeoutError' | 'TestCanceledError' | 'TestPendingError';
+
+/** An error that is called `name`, as if it were of such a class. */
+export function namedError(name: string, message: string, options?: ErrorOptions): Error {
+  return Object.defineProperty(new Error(message, options), 'name', {
+    value: name,
+    writable: true,
+    configurable: true,
+  });
+}
 
 /** An error whose stack is that of an earlier call by the user. */
 export function errorAt(trace: Trace, name: ErrorName, message: string, options?: ErrorOptions): Error {
-  const error = new Error(message, options);
-  Object.defineProperty(error, 'name', { value: name, writable: true, configurable: true });
-  return withFrames(error, framesOf(trace));
+  return withFrames(namedError(name, message, options), framesOf(trace));
 }
 
 export function isCancellation(thrown: unknown): thrown is Error {

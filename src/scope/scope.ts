@@ -1,8 +1,8 @@
 import { contextPatience, currentScope, enterContext, runInContext } from './context.js';
+import type { Obligation } from './obligations.js';
 import type { FindingKind, Patience, Settings } from './settings.js';
 import { shared } from './shared.js';
 import { claimStrayErrors, type Stray } from './strays.js';
-import type { Trace } from './traces.js';
 import type { Job } from './work/job.js';
 import { trackWork } from './work/tracker.js';
 import { Work } from './work/work.js';
@@ -13,16 +13,6 @@ export interface ScopeClock {
   now(): number;
   /** Calls `callback` after `delay` ms on this clock, and returns a function that cancels it. */
   schedule(callback: () => void, delay: number): () => void;
-}
-
-/** A promise or `Waiter` of ours that the test has to wait for. */
-export interface Obligation {
-  /** How the user spelt it: `futureValue()`, `new Waiter()`. */
-  readonly subject: string;
-  readonly trace: Trace;
-  readonly fix: string;
-  /** Asked at the end of the test. */
-  isMet(): boolean;
 }
 
 export interface ScopeOptions {
@@ -49,7 +39,7 @@ export class Scope {
   /** Run when the test ends. One that throws fails it. */
   readonly finalChecks: (() => void)[] = [];
   /** The timers that were left on an inner clock when it stopped. */
-  readonly dropped: Pick<Job, 'name' | 'origin' | 'isReferenced'>[] = [];
+  readonly droppedTimers: Pick<Job, 'name' | 'origin' | 'isReferenced'>[] = [];
   /** Run when the scope closes, whatever its verdict. */
   readonly cleanUps: (() => void)[] = [];
   /** The findings that `allow` has excused. */
@@ -97,7 +87,7 @@ export class Scope {
     if (heir?.isOpen) {
       for (const obligation of this.obligations) heir.obligations.add(obligation);
       heir.finalChecks.push(...this.finalChecks);
-      for (const job of this.dropped) heir.dropped.push(job);
+      for (const job of this.droppedTimers) heir.droppedTimers.push(job);
     }
     for (let cleanUp = this.cleanUps.pop(); cleanUp; cleanUp = this.cleanUps.pop()) cleanUp();
   }

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { isAbsolute, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { peek } from './kinds.js';
 import { mainProcess, packageRoot } from './shared.js';
-import { peek } from './show.js';
 
 /** Where something happened. V8 formats `stack`, and the runner maps it to the source, only when it is first read. */
 export interface Trace {
@@ -112,4 +112,9 @@ export function hideOwnFrames(error: unknown): void {
   if (typeof stack !== 'string' || !own.some(({ file }) => isOwnFile(file))) return;
   const lines = stack.split('\n').filter((line) => !own.some(({ text }) => text === line));
   Reflect.set(error as object, 'stack', lines.join('\n'));
+}
+
+/** A stack frame for a place that no error has seen. */
+export function frameAt(location: Location): Frame {
+  return { ...location, text: `    at ${location.file}:${location.line}:${location.column}` };
 }

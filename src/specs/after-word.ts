@@ -1,5 +1,5 @@
-import { badArgument } from '../scope/arguments.js';
-import { peek } from '../scope/show.js';
+import { checkWords } from '../scope/arguments.js';
+import { peek } from '../scope/kinds.js';
 
 /** Words that follow a verb or `when`, and that every test of a nested suite shares. */
 export interface AfterWord {
@@ -14,7 +14,7 @@ export interface AfterWord {
  * it.should(provide, (it) => it('an iterator', body)); // "… should provide an iterator"
  */
 export function afterWord(text: string): AfterWord {
-  if (typeof text !== 'string' || text.trim() === '') throw badArgument('text', 'a string with words in it', text);
+  checkWords('text', text);
   return Object.freeze({ afterWord: text });
 }
 

@@ -1,14 +1,11 @@
 import { expectedRejection } from '../futures/values.js';
 import { watched } from '../futures/watched.js';
-import { badArgument, checkFunction, checkOptions } from '../scope/arguments.js';
+import { badArgument, checkFunction, checkOptions, checkString } from '../scope/arguments.js';
 import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
 import { errorAt } from '../scope/errors.js';
-import { isThenable, show } from '../scope/show.js';
+import { isThenable } from '../scope/kinds.js';
+import { show } from '../scope/show.js';
 import { captureTrace } from '../scope/traces.js';
-
-function checkString(name: string, value: unknown): void {
-  if (typeof value !== 'string') throw badArgument(name, 'a string', value);
-}
 
 /** Fails the test. */
 export function fail(message = 'fail() was called.', options: { readonly cause?: unknown } = {}): never {

@@ -1,6 +1,6 @@
 import { checkFunction } from '../scope/arguments.js';
+import { isPlain } from '../scope/kinds.js';
 import type { Outcome } from './outcome.js';
-import { isPlainObject } from './values.js';
 
 /** What a fixture or a body may know about its test. */
 export interface TestData {
@@ -51,7 +51,7 @@ export function fixture<Result, Needs = unknown>(
   if (cleanUp !== undefined) checkFunction('cleanUp', cleanUp);
   return async (test, values) => {
     const result = await setUp(values, { name: test.name, tags: test.tags, config: test.config });
-    const given = (isPlainObject(result) ? result : {}) as Given<Result>;
+    const given = (isPlain(result) ? result : {}) as Given<Result>;
     const outcome = await test(given);
     await cleanUp?.({ ...values, ...given }, outcome);
   };

@@ -14,8 +14,9 @@ import { badArgument, checkCount, checkFunction, checkOneOf, checkOptions } from
 import { assertionFailed } from '../scope/assertion-events.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
 import { endsTestEarly, errorAt } from '../scope/errors.js';
+import { isError, peek } from '../scope/kinds.js';
 import { openScope } from '../scope/scope.js';
-import { count, isError, peek, show } from '../scope/show.js';
+import { count, show } from '../scope/show.js';
 import { framesOf, userFramesOf } from '../scope/traces.js';
 import { nextTurn } from '../scope/work/microtasks.js';
 import { clockOf } from '../time/virtual/running.js';

@@ -5,7 +5,8 @@ import { badArgument, checkFunction } from '../scope/arguments.js';
 import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
 import { checkClass, type Class, isInstance } from '../scope/classes.js';
 import { errorAt } from '../scope/errors.js';
-import { isThenable, show } from '../scope/show.js';
+import { isThenable } from '../scope/kinds.js';
+import { show } from '../scope/show.js';
 import { captureTrace } from '../scope/traces.js';
 
 /** The further argument that a call would need, so that the compiler's complaint names the fix. */

@@ -1,5 +1,6 @@
 import { clockModes, type TestOptions } from '../guard/test-options.js';
 import { badArgument, checkFunction, checkOneOf, checkOptions } from '../scope/arguments.js';
+import { isPlain } from '../scope/kinds.js';
 import type { Patience } from '../scope/settings.js';
 import { toMilliseconds } from '../time/duration.js';
 import { parsePatience } from '../time/patience.js';
@@ -7,7 +8,7 @@ import type { AfterHook, BeforeHook } from './hooks.js';
 import type { InheritedOptions } from './option-types.js';
 import type { AnyFixture } from './run-fixtures.js';
 import { checkTags } from './tags.js';
-import { isPlainObject, type Values } from './values.js';
+import type { Values } from './values.js';
 
 /** The options of a suite or a test, as they come from the user. */
 export interface GivenOptions extends InheritedOptions {
@@ -49,7 +50,7 @@ export function settingsFrom(kind: keyof typeof KEYS, options: GivenOptions, out
   const { parallel = outer.parallel, oneInstancePerTest = outer.oneInstancePerTest } = options;
   if (clock !== undefined) checkOneOf('clock', clock, clockModes);
   checkTags(tags);
-  if (!isPlainObject(config)) throw badArgument('config', 'a plain object', config);
+  if (!isPlain(config)) throw badArgument('config', 'a plain object', config);
   for (const [name, flag] of Object.entries({ parallel, oneInstancePerTest })) {
     if (typeof flag !== 'boolean') throw badArgument(name, 'true or false', flag);
   }

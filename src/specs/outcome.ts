@@ -2,7 +2,7 @@ import { combine } from '../guard/wording.js';
 import { badArgument } from '../scope/arguments.js';
 import { failureDelivered } from '../scope/assertion-events.js';
 import { errorAt, isCancellation, isPending } from '../scope/errors.js';
-import { peek } from '../scope/show.js';
+import { peek } from '../scope/kinds.js';
 import type { Trace } from '../scope/traces.js';
 
 /** How a test ended. Runners report a canceled or a pending test as skipped. */

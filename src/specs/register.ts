@@ -1,9 +1,10 @@
 import { types } from 'node:util';
 import { declaring } from '../guard/declaration.js';
 import { currentScope } from '../scope/context.js';
+import { errorAt } from '../scope/errors.js';
+import { isThenable } from '../scope/kinds.js';
 import { sharedIn } from '../scope/shared.js';
-import { isThenable } from '../scope/show.js';
-import { framesOf, quoteCaller, type Trace, withFrames } from '../scope/traces.js';
+import { quoteCaller, type Trace } from '../scope/traces.js';
 import type { Entry, Host } from './host.js';
 import { defaultSettings, fixturesFrom, settingsFrom } from './options.js';
 import { runTest } from './run-test.js';
@@ -32,7 +33,7 @@ const ASYNC_DEFINITION =
 const ADD_A_TEST = 'Fix: add one, or remove the suite. In a FreeSpec, a call adds a suite and `.in` adds a test.';
 
 function refusal(trace: Trace, message: string): Error {
-  return withFrames(new Error(message), framesOf(trace));
+  return errorAt(trace, 'Error', message);
 }
 
 function tooLate({ title, trace }: Declared): Error {

@@ -1,9 +1,10 @@
 import { attempt, type Settled, settled } from '../futures/deadline.js';
 import { badArgument } from '../scope/arguments.js';
 import { endsTestEarly } from '../scope/errors.js';
+import { isPlain } from '../scope/kinds.js';
 import type { Fixture, FixtureTest, TestData } from './fixture.js';
 import { changedBy, type Outcome, outcomeOf, succeeded, withErrors } from './outcome.js';
-import { disposersOf, isPlainObject, merge, type Values } from './values.js';
+import { disposersOf, merge, type Values } from './values.js';
 import type { Step, Watchdog } from './watchdog.js';
 
 export type AnyFixture = Fixture<Values | void, Values>;
@@ -81,7 +82,7 @@ class FixtureCall {
   }
 
   #runTest(given: unknown): Promise<Outcome> {
-    if (!isPlainObject(given)) {
+    if (!isPlain(given)) {
       throw badArgument('values', 'a plain object', given, TypeError, 'Name each value: test({ server }).');
     }
     if (this.#running) throw this.#failure('ran its test again before the first run had ended');

@@ -1,4 +1,4 @@
-import { badArgument, checkFunction } from '../scope/arguments.js';
+import { badArgument, checkFunction, checkWords, toList } from '../scope/arguments.js';
 import { userCallSite } from '../scope/call-sites.js';
 import { type Callable, captureTrace } from '../scope/traces.js';
 import { isAfterWord } from './after-word.js';
@@ -6,7 +6,7 @@ import type { Host } from './host.js';
 import type { GivenOptions } from './options.js';
 import { addSuite, addTest, runDefinition } from './register.js';
 import type { Style, StyleName } from './style-types.js';
-import { rowTexts, toRows } from './table.js';
+import { rowTexts } from './table.js';
 import type { Declared, Mark, UserFunction } from './tree.js';
 
 /** What the words before the one that registers have said: `it.only.each(rows).should(…)`. */
@@ -66,7 +66,10 @@ function withModifiers(lead: Lead, spell: (lead: Lead) => object): object {
   return Object.defineProperties(spell(lead), {
     only: { get: () => marked('only'), enumerable: true },
     ignore: { get: () => marked('ignore'), enumerable: true },
-    each: { value: (rows: unknown) => spell({ ...lead, rows: toRows(rows) }), enumerable: true },
+    each: {
+      value: (rows: Iterable<unknown>) => spell({ ...lead, rows: toList('rows', rows, 'row') }),
+      enumerable: true,
+    },
   });
 }
 
@@ -91,11 +94,11 @@ function word(spelling: Spelling, { host, mark, rows }: Lead, startsSpec = false
     const text = hasAfterWord ? given.afterWord : given;
     const style = hasAfterWord ? spelling.afterWord : spelling.suite;
     const [options, fn] = optionsAndFunction(style ? 'define' : 'body', rest);
-    if (!rows || typeof text !== 'function') checkText(text);
+    if (!rows || typeof text !== 'function') checkWords('A name', text);
     const texts = rows ? rowTexts(text as string, rows) : [text as string];
     // No callback here: Vitest looks only so many frames up for the user's line.
     for (const [index, each] of texts.entries()) {
-      checkText(each);
+      checkWords('A name', each);
       const title = [spelling.before, each.trim(), spelling.after].filter(Boolean).join(' ');
       const declared: Declared = { title, options, mark, site, trace, fn, args: rows ? [rows[index]] : [] };
       if (style) addSuite({ ...declared, args: [...declared.args, wordsOf(style, host)], style, startsSpec }, host);
@@ -112,8 +115,4 @@ function optionsAndFunction(name: string, args: readonly unknown[]): [GivenOptio
   }
   checkFunction(name, fn);
   return [options as GivenOptions, fn as UserFunction];
-}
-
-function checkText(text: unknown): void {
-  if (typeof text !== 'string' || text.trim() === '') throw badArgument('A name', 'a string with words in it', text);
 }

@@ -1,17 +1,6 @@
-import { badArgument } from '../scope/arguments.js';
-import { peek, show } from '../scope/show.js';
+import { show } from '../scope/show.js';
 
 const LONGEST_ROW = 80;
-
-/** Refuses an empty table, since it would check nothing. */
-export function toRows(rows: unknown): unknown[] {
-  if (typeof rows !== 'object' || typeof peek(rows, Symbol.iterator) !== 'function') {
-    throw badArgument('rows', 'an array or other iterable', rows);
-  }
-  const list = [...(rows as Iterable<unknown>)];
-  if (list.length === 0) throw badArgument('rows', 'at least one row', list, RangeError);
-  return list;
-}
 
 /** A text for each row: what `text` returns for it, or `text` and then the row. Those that are alike get numbers. */
 export function rowTexts(text: string | ((row: unknown, index: number) => string), rows: readonly unknown[]): string[] {

@@ -1,15 +1,8 @@
+import { peek } from '../scope/kinds.js';
 import { mainGlobal } from '../scope/shared.js';
-import { peek } from '../scope/show.js';
 
 /** The named values that fixtures pass inwards. */
 export type Values = Readonly<Record<string, unknown>>;
-
-/** Whether `value` is an object literal of any realm, and so loses nothing when it is merged into another. */
-export function isPlainObject(value: unknown): value is Values {
-  if (typeof value !== 'object' || value === null) return false;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
 
 // Before Node 24 these symbols are Node's own additions, which a sandbox may lack.
 const DISPOSERS = [Symbol.asyncDispose, mainGlobal.Symbol.asyncDispose, Symbol.dispose, mainGlobal.Symbol.dispose];

@@ -1,11 +1,8 @@
 import { outsideScope } from '../scope/context.js';
 import { errorAt } from '../scope/errors.js';
-import { natives } from '../scope/natives.js';
+import { LONGEST_TIMER, natives } from '../scope/natives.js';
 import { quoteCaller, type Trace } from '../scope/traces.js';
 import { formatDuration } from '../time/duration.js';
-
-/** The longest timer that Node can set. As a timeout, it is as good as none. */
-export const NO_TIMEOUT = 2 ** 31 - 1;
 
 /** A stretch of the user's code: a body, a set-up or a clean-up. */
 export interface Step {
@@ -30,7 +27,7 @@ export class Watchdog {
   /** Starts a step, which `end` would end early. Returns the function to call when it is over. */
   watch(step: Step, end: (error: unknown) => void): () => void {
     const expire = (): void => end(this.timeout(step));
-    const timer = step.limit < NO_TIMEOUT ? outsideScope(() => natives.setTimeout(expire, step.limit)) : undefined;
+    const timer = step.limit < LONGEST_TIMER ? outsideScope(() => natives.setTimeout(expire, step.limit)) : undefined;
     this.#end = end;
     return () => {
       natives.clearTimeout(timer);

@@ -1,5 +1,6 @@
 import { checkFunction } from '../scope/arguments.js';
-import { isError, isThenable, peek, show } from '../scope/show.js';
+import { isError, isThenable, peek } from '../scope/kinds.js';
+import { show } from '../scope/show.js';
 
 /** The errors that are a test's own. Any other belongs to the code under test, which may be about to check it. */
 const FAILURE = /^(?:\w*AssertionError|TestFailedError|TimeoutError|TestCanceledError)$/;

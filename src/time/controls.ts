@@ -1,8 +1,8 @@
-import { badArgument } from '../scope/arguments.js';
+import { badArgument, checkWork } from '../scope/arguments.js';
 import { currentScope } from '../scope/context.js';
-import { oweThrough } from '../scope/dropped.js';
-import { type Obligation, openScope } from '../scope/scope.js';
-import { isThenable } from '../scope/show.js';
+import { isThenable } from '../scope/kinds.js';
+import { type Obligation, oweThrough } from '../scope/obligations.js';
+import { openScope } from '../scope/scope.js';
 import { type Callable, captureTrace, formatLocation, userFramesOf } from '../scope/traces.js';
 import { isFollowed } from '../scope/work/promises.js';
 import type { Clock } from './clock.js';
@@ -28,7 +28,7 @@ export function controlsOf(find: () => VirtualClock | undefined): Clock {
     },
     settle: () => owed('clock.settle()', controls.settle, clockFor('settle').advance(0)),
     hold<T>(work: PromiseLike<T> | (() => T | PromiseLike<T>)) {
-      if (typeof work !== 'function' && !isThenable(work)) throw badArgument('work', 'a promise or a function', work);
+      checkWork('work', work);
       const release = clockFor('hold').hold(captureTrace(controls.hold));
       return new Promise<T>((resolve) => resolve(isThenable(work) ? work : work())).finally(release);
     },

@@ -1,6 +1,5 @@
-import { natives } from '../scope/natives.js';
+import { LONGEST_TIMER, natives } from '../scope/natives.js';
 import type { ScopeClock } from '../scope/scope.js';
-import { LONGEST_TIMER } from './virtual/node-timeout.js';
 import { clockInForce } from './virtual/running.js';
 
 /** Real time, which a runner's fake timers cannot stop. */

@@ -1,6 +1,6 @@
 import { checkFunction, checkOneOf, checkOptions } from '../scope/arguments.js';
-import { oweThrough } from '../scope/dropped.js';
-import { type Obligation, openScope, Scope } from '../scope/scope.js';
+import { type Obligation, oweThrough } from '../scope/obligations.js';
+import { openScope, Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
 import { show } from '../scope/show.js';
 import { type Stray, takeStrays } from '../scope/strays.js';
@@ -86,7 +86,7 @@ async function run<T>(
   errors.unshift(...takeStrays(strays).map(({ error }) => error));
   errors.push(...time.takeErrors());
   for (const timer of time.leftovers())
-    outer?.dropped.push({ name: timer.name, origin: timer.origin, isReferenced: timer.isReferenced });
+    outer?.droppedTimers.push({ name: timer.name, origin: timer.origin, isReferenced: timer.isReferenced });
   time.close();
   scope.close();
   if (errors.length === 0) return value as Awaited<T>;

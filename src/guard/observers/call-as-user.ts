@@ -1,6 +1,6 @@
 import { Script } from 'node:vm';
 import { callSitesBelow, locate } from '../../scope/call-sites.js';
-import { peek } from '../../scope/show.js';
+import { peek } from '../../scope/kinds.js';
 import type { Callable } from '../../scope/traces.js';
 import { callAt } from '../source/scan.js';
 import { sourceFile } from '../source/source-file.js';

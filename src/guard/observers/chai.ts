@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { types } from 'node:util';
 import { assertionRan } from '../../scope/assertion-events.js';
+import { peek } from '../../scope/kinds.js';
 import { sharedIn } from '../../scope/shared.js';
-import { peek } from '../../scope/show.js';
 import { promiseChecked } from '../recorder.js';
 import type { SourceFile } from '../source/source-file.js';
 import { observeConstruction, observed, observeFailures } from './observed.js';

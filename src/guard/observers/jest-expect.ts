@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { assertionRan, failureDelivered } from '../../scope/assertion-events.js';
-import { peek } from '../../scope/show.js';
+import { peek } from '../../scope/kinds.js';
 import type { Callable } from '../../scope/traces.js';
 import { promiseChecked } from '../recorder.js';
 import { observeConstruction, observed, observeFailures } from './observed.js';

@@ -2,15 +2,14 @@ import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { forgetRun, installGuard } from '../../guard/install.js';
 import { type JestExpect, observeJestExpect } from '../../guard/observers/jest-expect.js';
-import { frameAt } from '../../guard/wording.js';
 import { isAssertion } from '../../scope/assertion.js';
 import { locate } from '../../scope/call-sites.js';
 import { endsTestEarly, unsupported } from '../../scope/errors.js';
+import { codeOf, isThenable } from '../../scope/kinds.js';
 import { sharedIn } from '../../scope/shared.js';
-import { codeOf, isThenable } from '../../scope/show.js';
 import { andThen, type Soon } from '../../scope/soon.js';
 import { passToRunner } from '../../scope/strays.js';
-import { hideOwnFrames, withFrames } from '../../scope/traces.js';
+import { frameAt, hideOwnFrames, withFrames } from '../../scope/traces.js';
 import { supported } from '../supported.js';
 import {
   addCircusHandlers,
@@ -20,8 +19,8 @@ import {
   fullNameOf,
   hasRetriesLeft,
   isInRetriedSuite,
-  testOfRunningHook,
   type TestBody,
+  testOfRunningHook,
 } from './circus.js';
 import { inScope } from './scoped-body.js';
 

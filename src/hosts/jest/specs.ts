@@ -1,14 +1,18 @@
 import { afterAll, beforeAll, describe, test } from '@jest/globals';
-import { printToStderr } from '../../guard/tally.js';
+import { printToStderr } from '../../guard/stderr.js';
 import { endsTestEarly } from '../../scope/errors.js';
-import { isError, show } from '../../scope/show.js';
+import { isError } from '../../scope/kinds.js';
+import { LONGEST_TIMER } from '../../scope/natives.js';
+import { show } from '../../scope/show.js';
 import type { Host, Runnable } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
-import { NO_TIMEOUT } from '../../specs/watchdog.js';
 import { runsConcurrentTestsInPlace, watchTimeout } from './circus.js';
 import { loadJestHost } from './load-host.js';
 
 loadJestHost(false);
+
+/** Jest has no way to turn a timeout off. */
+const NO_TIMEOUT = LONGEST_TIMER;
 
 const hasConcurrency = runsConcurrentTestsInPlace();
 const timeoutNow = watchTimeout(globalThis);

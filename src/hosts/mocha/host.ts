@@ -2,11 +2,12 @@ import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { forgetRun, installGuard } from '../../guard/install.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
-import { printToStderr, tally } from '../../guard/tally.js';
+import { printToStderr } from '../../guard/stderr.js';
+import { tally } from '../../guard/tally.js';
 import { combine } from '../../guard/wording.js';
-import { codeOf } from '../../scope/show.js';
 import { outsideScope } from '../../scope/context.js';
 import { endsTestEarly } from '../../scope/errors.js';
+import { codeOf } from '../../scope/kinds.js';
 import { natives } from '../../scope/natives.js';
 import type { Scope } from '../../scope/scope.js';
 import { sharedIn } from '../../scope/shared.js';
@@ -30,7 +31,6 @@ interface Active {
   readonly runner: MochaRunner;
 }
 
-/** Callbacks read this rather than close over the guard, because Mocha keeps them to the end of the run. */
 let active: Active | undefined;
 
 /** What the `afterEach` hooks ended with, when they have run ahead of Mocha's own call for them. */
@@ -70,12 +70,15 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
     const { fn } = this;
     this.fn = inScope(fn, active.guard.scope);
     try {
-      run.call(this, (error) => {
-        hideOwnFrames(error);
-        const skips = endsTestEarly(error) && active?.guard.scope.bodyEnded === false;
-        if (skips) this.pending = true;
-        outsideScope(() => done(skips ? undefined : error));
-      });
+      run.call(
+        this,
+        once((error) => {
+          hideOwnFrames(error);
+          const skips = endsTestEarly(error) && active?.guard.scope.bodyEnded === false;
+          if (skips) this.pending = true;
+          outsideScope(() => done(skips ? undefined : error));
+        }),
+      );
     } finally {
       this.fn = fn;
     }
@@ -117,6 +120,16 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
     });
   };
   return mode;
+}
+
+/** Mocha keeps the callback of each test to the end of the run. This one lets go of all that it holds once it is called. */
+function once(callback: Done): Done {
+  let pending: Done | undefined = callback;
+  return (error) => {
+    const call = pending;
+    pending = undefined;
+    call?.(error);
+  };
 }
 
 function inScope(fn: MochaRunnable['fn'], scope: Scope): MochaRunnable['fn'] {

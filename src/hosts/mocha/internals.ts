@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { unsupported } from '../../scope/errors.js';
+import { peek } from '../../scope/kinds.js';
 import { nativeRequire } from '../../scope/shared.js';
-import { peek } from '../../scope/show.js';
 import type { Callable } from '../../scope/traces.js';
 import { supported } from '../supported.js';
 

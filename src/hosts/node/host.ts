@@ -4,10 +4,10 @@ import { installGuard } from '../../guard/install.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import { stopWaitingFor } from '../../guard/siblings.js';
 import { combine } from '../../guard/wording.js';
-import { codeOf } from '../../scope/show.js';
 import { locate } from '../../scope/call-sites.js';
 import { currentScope, outsideScope } from '../../scope/context.js';
 import { endsTestEarly } from '../../scope/errors.js';
+import { codeOf } from '../../scope/kinds.js';
 import { shared, sharedIn } from '../../scope/shared.js';
 import { andThen, type Soon } from '../../scope/soon.js';
 import { passToRunner } from '../../scope/strays.js';
@@ -91,6 +91,8 @@ function patchTest(prototype: NodeTest): void {
   prototype.postRun = function (this: NodeTest, ...args) {
     const guard = guards.get(this);
     guards.delete(this);
+    // node:test keeps each test to the end, and a list that has grown is several times the size of an empty one.
+    if (guard && this.hooks.after.length === 1) this.hooks.after.length = 0;
     if (guard?.scope.isOpen) {
       void andThen(guard.finish(false), (errors) =>
         errors.forEach((error) => passToRunner('uncaughtException', error)),

@@ -1,5 +1,5 @@
 import { unsupported } from '../../scope/errors.js';
-import { peek } from '../../scope/show.js';
+import { peek } from '../../scope/kinds.js';
 import type { Soon } from '../../scope/soon.js';
 import { supported } from '../supported.js';
 

@@ -1,6 +1,6 @@
 import { after, before, describe, test } from 'node:test';
 import { inspect } from 'node:util';
-import { printToStderr } from '../../guard/tally.js';
+import { printToStderr } from '../../guard/stderr.js';
 import { locate } from '../../scope/call-sites.js';
 import type { Entry, Host } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';

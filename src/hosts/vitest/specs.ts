@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, type RunnerTask, test, TestRunner } from 'vitest';
 import { callSitesBelow, locate } from '../../scope/call-sites.js';
 import { unsupported } from '../../scope/errors.js';
-import { peek } from '../../scope/show.js';
+import { peek } from '../../scope/kinds.js';
 import { toPath } from '../../scope/traces.js';
 import type { Host } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';

@@ -1,7 +1,7 @@
 import { registrationAt } from '../../guard/source/scan.js';
 import { SourceFile } from '../../guard/source/source-file.js';
 import type { CallSite } from '../../scope/call-sites.js';
-import { peek } from '../../scope/show.js';
+import { peek } from '../../scope/kinds.js';
 
 interface EvaluatedModules {
   getModuleById(id: string): { readonly meta?: { readonly code?: string } } | undefined;

@@ -1,9 +1,9 @@
 import { types } from 'node:util';
 import { type Class, isInstance } from '../classes.js';
-import { isError, isThenable, peek } from '../show.js';
+import { isError, isPlain, isThenable, peek } from '../kinds.js';
 import { Elements, type Equality } from './elements.js';
 import { brief, isAtom, isStandIn, refusePromise } from './expected.js';
-import { isPlain, visibleStateOf } from './hidden-state.js';
+import { visibleStateOf } from './hidden-state.js';
 
 /** Stands for the side of a pair that has no such property, element or entry. */
 export const absent: unique symbol = Symbol('absent');
@@ -97,7 +97,7 @@ export class Comparison implements Equality {
       ];
     }
     const states = [visibleStateOf(actual), visibleStateOf(expected)] as const;
-    if (states.every((state) => !isAtom(state) && isPlain(state as object))) {
+    if (states.every((state) => isPlain(state))) {
       return fieldPairs(states[0] as object, states[1] as object, outer);
     }
     return states[0] !== undefined && this.equals(...states);

@@ -1,8 +1,7 @@
 import { types } from 'node:util';
-import { peek } from '../show.js';
+import { isPlain, peek } from '../kinds.js';
 import { absent, type Pair, pathOf } from './comparison.js';
 import { brief, isAtom, isStandIn } from './expected.js';
-import { isPlain } from './hidden-state.js';
 
 /** The two values that a reporter is to draw a diff of. */
 export interface Diff {
@@ -84,7 +83,7 @@ function isSmall({ actual, expected }: Diff): boolean {
 function withoutMetMatchers(actual: unknown, expected: unknown, ancestors: readonly unknown[] = []): unknown {
   if (isStandIn(expected)) return expected.asymmetricMatch(actual) ? actual : expected;
   if (isAtom(actual) || isAtom(expected) || ancestors.includes(expected)) return expected;
-  if (!Array.isArray(expected) && !isPlain(expected as object)) return expected;
+  if (!Array.isArray(expected) && !isPlain(expected)) return expected;
   const changes = Object.entries(expected as object).flatMap(([key, part]: [string, unknown]) => {
     if (!Object.hasOwn(actual as object, key)) return [];
     const shown = withoutMetMatchers(peek(actual, key), part, [...ancestors, expected]);

@@ -1,4 +1,4 @@
-import { peek } from '../show.js';
+import { peek } from '../kinds.js';
 import { isAtom, isStandIn } from './expected.js';
 
 /** How two values are compared. */

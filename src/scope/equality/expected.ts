@@ -1,5 +1,6 @@
 import { badArgument } from '../arguments.js';
-import { isThenable, peek, show } from '../show.js';
+import { isThenable, peek } from '../kinds.js';
+import { show } from '../show.js';
 
 /** One of our matchers, or a runner's such as `expect.any(Number)`, standing in for a `T`. */
 export type StandIn<T> = { asymmetricMatch(actual: unknown): boolean } & (

@@ -1,5 +1,5 @@
+import { peek } from '../kinds.js';
 import { isAtom } from './expected.js';
-import { peek } from '../show.js';
 
 function method(value: object, name: PropertyKey): ((other?: unknown) => unknown) | undefined {
   const found = peek(value, name);
@@ -11,12 +11,6 @@ function classesOf(value: object): object[] {
   const chain: object[] = [];
   for (let link: unknown = value; (link = Object.getPrototypeOf(link)) !== null;) chain.push(link as object);
   return chain.slice(0, -1);
-}
-
-/** Whether `value` is an object literal or has no prototype. */
-export function isPlain(value: object): boolean {
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 /**

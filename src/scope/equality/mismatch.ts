@@ -2,11 +2,10 @@ import { AssertionError } from 'node:assert';
 import { inspect } from 'node:util';
 import { assertionFailed, failureDelivered } from '../assertion-events.js';
 import { errorAt } from '../errors.js';
-import { peek } from '../show.js';
-import { framesOf, type Trace, withFrames } from '../traces.js';
+import { isPlain, peek } from '../kinds.js';
+import type { Trace } from '../traces.js';
 import type { Diff } from './diff.js';
 import { isAtom } from './expected.js';
-import { isPlain } from './hidden-state.js';
 
 const PRINT_IN_FULL = { compact: false, sorted: true, depth: null, maxArrayLength: null, maxStringLength: null };
 
@@ -14,12 +13,12 @@ const PRINT_IN_FULL = { compact: false, sorted: true, depth: null, maxArrayLengt
 export function mismatch(trace: Trace, message: string, diff?: Diff): Error {
   if (!diff) return assertionFailed(errorAt(trace, 'TestFailedError', message));
   const ability = reporterAbility();
-  const error = new Error(ability === 'none' && !isObvious(diff) ? `${message}\n${drawn(diff)}` : message);
+  const text = ability === 'none' && !isObvious(diff) ? `${message}\n${drawn(diff)}` : message;
   const sides = ability === 'json' && !isJsonDiff(diff) ? asText(diff) : diff;
   // Jest draws a diff only for an error of this name, and words it by the operator.
-  Object.defineProperty(error, 'name', { value: 'AssertionError', writable: true, configurable: true });
+  const error = errorAt(trace, 'AssertionError', text);
   Object.assign(error, sides, { operator: 'equal', showDiff: true });
-  return assertionFailed(withFrames(error, framesOf(trace)));
+  return assertionFailed(error);
 }
 
 /** What the reporter can draw a diff of, going by its runner's globals: Mocha JSON, Vitest and Jest anything. */
@@ -32,7 +31,7 @@ function isJsonDiff({ actual, expected }: Diff): boolean {
   const seen = new Set<unknown>();
   const isJson = (value: unknown): boolean => {
     if (isAtom(value)) return typeof value !== 'function';
-    if (seen.has(value) || !(Array.isArray(value) || isPlain(value as object))) return false;
+    if (seen.has(value) || !(Array.isArray(value) || isPlain(value))) return false;
     seen.add(value);
     return Object.values(value as object).every(isJson);
   };

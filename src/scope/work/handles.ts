@@ -1,5 +1,5 @@
+import { peek } from '../kinds.js';
 import { natives } from '../natives.js';
-import { peek } from '../show.js';
 import type { Trace } from '../traces.js';
 import type { Job, Outlook } from './job.js';
 
@@ -27,6 +27,11 @@ export function isHandleType(type: string): boolean {
 /** The `net.Socket`, `ChildProcess` or other public object that a libuv handle belongs to. */
 export function ownerOfHandle(handle: object): unknown {
   return peekSymbol(handle, 'owner_symbol');
+}
+
+/** Node opens these on first use, which may be a test's. */
+export function isStandardStream(socket: unknown): boolean {
+  return Boolean(peek(socket, '_isStdio')) || peek(socket, 'fd') === 0;
 }
 
 /** Reads a field that Node keeps under a private symbol. */
@@ -75,8 +80,7 @@ export class HandleJob implements Job {
     if (this.#type === 'PROCESSWRAP' || this.#type === 'WORKER') return until(this.#started + START_UP_WINDOW, now);
     if (this.#type !== 'TCPWRAP' && this.#type !== 'PIPEWRAP') return 'open';
     const socket = ownerOfHandle(this.#handle);
-    // Node opens the standard streams on first use, which may be a test's.
-    if (peek(socket, '_isStdio') || peek(socket, 'fd') === 0) return 'done';
+    if (isStandardStream(socket)) return 'done';
     if (awaitsHttpResponse(socket)) return 'busy';
     const awaitsReply = !peek(socket, 'server') && (this.#handle.bytesWritten ?? 0) > this.#writtenAtLastRead;
     return awaitsReply ? until(this.#lastCallback + REPLY_WINDOW, now) : 'open';

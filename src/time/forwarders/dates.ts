@@ -1,3 +1,4 @@
+import { isNative } from '../../scope/kinds.js';
 import { sharedIn } from '../../scope/shared.js';
 import type { Callable } from '../../scope/traces.js';
 import { clockOfCaller } from './callers.js';
@@ -79,7 +80,7 @@ function forwardTemporal({ Now, Instant }: Temporal): void {
 export function forwardDates(realm: typeof globalThis): void {
   const original = realm.Date;
   // A subclass, or a copy that shares the prototype, is somebody's fake.
-  if (original.name === 'Date' && Function.prototype.toString.call(original).includes('[native code]')) {
+  if (original.name === 'Date' && isNative(original)) {
     forward(original, 'now', now);
     forward(realm, 'Date', date);
     if (realm.Date !== original) original.prototype.constructor = realm.Date;

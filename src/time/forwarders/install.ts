@@ -1,5 +1,5 @@
+import { peek } from '../../scope/kinds.js';
 import { mainGlobal, shared } from '../../scope/shared.js';
-import { peek } from '../../scope/show.js';
 import { listenForPeers } from '../io/peers.js';
 import { overhearCompiles } from '../io/tasks.js';
 import { forwardDates } from './dates.js';

@@ -1,5 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
-import { peek } from '../../scope/show.js';
+import { peek } from '../../scope/kinds.js';
 import { ownerOfHandle, peekSymbol } from '../../scope/work/handles.js';
 import { Conversation } from './conversation.js';
 import { type Handle, Peer } from './peer.js';

@@ -2,9 +2,9 @@
 import { subscribe } from 'node:diagnostics_channel';
 import { Server } from 'node:net';
 import threads, { type Worker } from 'node:worker_threads';
+import { classNameOf, peek } from '../../scope/kinds.js';
 import { natives } from '../../scope/natives.js';
 import { mainProcess } from '../../scope/shared.js';
-import { classNameOf, peek } from '../../scope/show.js';
 import { captureTrace, type Trace } from '../../scope/traces.js';
 import { isHandleType, peekSymbol } from '../../scope/work/handles.js';
 import { overhear } from '../forwarders/forward.js';

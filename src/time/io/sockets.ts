@@ -1,5 +1,5 @@
-import { peek } from '../../scope/show.js';
-import { ownerOfHandle, peekSymbol } from '../../scope/work/handles.js';
+import { peek } from '../../scope/kinds.js';
+import { isStandardStream, ownerOfHandle, peekSymbol } from '../../scope/work/handles.js';
 import { Conversation } from './conversation.js';
 import { type Handle, Peer } from './peer.js';
 
@@ -59,7 +59,7 @@ export class SocketPeer extends Peer {
   }
 
   override mayCall(): boolean {
-    return super.mayCall() && !this.#isStandardStream() && (!this.child || this.child.isClosed);
+    return super.mayCall() && !isStandardStream(ownerOfHandle(this.handle)) && (!this.child || this.child.isClosed);
   }
 
   override observe(isDelivering: boolean): void {
@@ -75,7 +75,7 @@ export class SocketPeer extends Peer {
   override heldUntil(now: number, quietWindow: number): number {
     const traffic = this.#traffic;
     const latest = Math.max(...[this, this.#otherEnd ?? this].map((end) => end.#traffic.heldUntil(quietWindow, true)));
-    if (latest <= now || this.#isServer() || this.#isStandardStream()) return 0;
+    if (latest <= now || this.#isServer() || isStandardStream(ownerOfHandle(this.handle))) return 0;
     if (this.child) return this.child.isClosed && super.mayCall() ? traffic.heldUntil(quietWindow, false) : 0;
     const socket = ownerOfHandle(this.cleartext ?? this.handle);
     if (this.#otherEnd) {
@@ -91,12 +91,6 @@ export class SocketPeer extends Peer {
 
   #isServer(): boolean {
     return typeof this.handle.onconnection === 'function';
-  }
-
-  /** Node opens these on first use, which may be a test's. */
-  #isStandardStream(): boolean {
-    const owner = ownerOfHandle(this.handle);
-    return Boolean(peek(owner, '_isStdio')) || peek(owner, 'fd') === 0;
   }
 
   #findOtherEnd(): void {

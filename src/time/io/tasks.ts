@@ -1,9 +1,9 @@
 // Work that ends by itself, and so holds a clock until it has.
 import asyncHooks from 'node:async_hooks';
 import { types } from 'node:util';
+import { isThenable, peek } from '../../scope/kinds.js';
 import { natives } from '../../scope/natives.js';
 import { mainProcess, nativeRequire, shared } from '../../scope/shared.js';
-import { isThenable, peek } from '../../scope/show.js';
 import type { Trace } from '../../scope/traces.js';
 import { CompressionJob, isRequestType, RequestJob } from '../../scope/work/requests.js';
 import { createStamp } from '../../scope/work/stamp.js';

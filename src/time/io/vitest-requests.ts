@@ -1,5 +1,5 @@
+import { isThenable, peek } from '../../scope/kinds.js';
 import { sharedIn } from '../../scope/shared.js';
-import { isThenable, peek } from '../../scope/show.js';
 import { runningClocks } from '../virtual/running.js';
 import { holdUntil } from './tasks.js';
 

@@ -1,3 +1,4 @@
+import { LONGEST_TIMER } from '../../scope/natives.js';
 import { openScopes, type Scope, type ScopeClock } from '../../scope/scope.js';
 import { type Callable, captureTrace, type Location, type Trace } from '../../scope/traces.js';
 import { settleScale } from '../../scope/work/settle.js';
@@ -7,7 +8,7 @@ import { Surroundings } from '../io/surroundings.js';
 import { Dial } from './dial.js';
 import { Driver } from './driver.js';
 import { Leftovers } from './leftovers.js';
-import { LONGEST_TIMER, type Timeout, timeoutClass } from './node-timeout.js';
+import { type Timeout, timeoutClass } from './node-timeout.js';
 import { TimerQueue } from './queue.js';
 import { type Pending, timedOut } from './reports.js';
 import { encloses, runningClocks, scopeInForce } from './running.js';

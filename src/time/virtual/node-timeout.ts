@@ -1,7 +1,7 @@
 // A virtual timer's handle is a real `Timeout` that is in none of Node's lists. So Node's own code checks its delay,
 // clears it, gives it a number and prints it, and only the moment of firing is ours.
 import { unsupported } from '../../scope/errors.js';
-import { natives } from '../../scope/natives.js';
+import { LONGEST_TIMER, natives } from '../../scope/natives.js';
 
 export interface Timeout extends NodeJS.Timeout {
   _idleTimeout: number;
@@ -16,9 +16,6 @@ interface TimeoutClass {
   new (callback: unknown, delay: unknown, args: unknown[] | undefined, repeats: boolean, hasRef: boolean): Timeout;
   readonly prototype: Timeout;
 }
-
-/** Node fires a longer timer at once. */
-export const LONGEST_TIMER = 2 ** 31 - 1;
 
 const FIELDS = ['_idleTimeout', '_idlePrev', '_idleNext', '_onTimeout', '_timerArgs', '_repeat', '_destroyed'];
 

@@ -1,5 +1,14 @@
+import { namedError } from '../../scope/errors.js';
 import { count } from '../../scope/show.js';
-import { type Frame, quoteCaller, quoteLine, type Trace, userFramesOf, withFrames } from '../../scope/traces.js';
+import {
+  type Frame,
+  frameAt,
+  quoteCaller,
+  quoteLine,
+  type Trace,
+  userFramesOf,
+  withFrames,
+} from '../../scope/traces.js';
 import { formatDuration } from '../duration.js';
 import type { VirtualClock } from './clock.js';
 import { hasFakeTimers } from './fake-timers.js';
@@ -59,7 +68,7 @@ function report(clock: VirtualClock, problem: string, pending: readonly Pending[
 function waitingFrames({ waits, owner }: VirtualClock): Frame[] {
   const frames = waits.sites().slice(0, MOST_LINES);
   const site = frames.length === 0 && owner.site();
-  return site ? [{ ...site, text: `    at ${site.file}:${site.line}:${site.column}` }] : frames;
+  return site ? [frameAt(site)] : frames;
 }
 
 function list(heading: string, pending: readonly Pending[]): string[] {
@@ -75,7 +84,5 @@ function list(heading: string, pending: readonly Pending[]): string[] {
 }
 
 function failure(lines: readonly string[], frames: readonly Frame[]): Error {
-  const error = new Error(lines.join('\n'));
-  Object.defineProperty(error, 'name', { value: 'TestFailedError', writable: true, configurable: true });
-  return withFrames(error, frames);
+  return withFrames(namedError('TestFailedError', lines.join('\n')), frames);
 }

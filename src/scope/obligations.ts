@@ -1,5 +1,15 @@
-import type { Obligation } from './scope.js';
 import { shared } from './shared.js';
+import type { Trace } from './traces.js';
+
+/** A promise or `Waiter` of ours that the test has to wait for. */
+export interface Obligation {
+  /** How the user spelt it: `futureValue()`, `new Waiter()`. */
+  readonly subject: string;
+  readonly trace: Trace;
+  readonly fix: string;
+  /** Asked at the end of the test. */
+  isMet(): boolean;
+}
 
 const obligations = shared('promise-obligations', () => new WeakMap<object, Obligation>());
 
