@@ -1,5 +1,6 @@
 import { declaring } from '../guard/declaration.js';
 import type { TestOptions } from '../guard/test-options.js';
+import { badArgument } from '../scope/arguments.js';
 import { userCallSite } from '../scope/call-sites.js';
 import type { Callable } from '../scope/traces.js';
 
@@ -11,8 +12,16 @@ export type PassOptions = (
   at: number,
 ) => unknown;
 
-/** For runners that take an options argument themselves. */
-export const passOptionsOn: PassOptions = (register, args, options, at) => register(...args.toSpliced(at, 0, options));
+/** A near miss of `clock` or `patience`. No runner has an option that starts like this. */
+const MISSPELT = /^(?:cl[ock]|pat[ie])/i;
+
+/** For runners that take an options argument themselves, and ignore what they do not know in it. */
+export const passOptionsOn: PassOptions = (register, args, options, at) => {
+  if (Object.keys(options).some((key) => MISSPELT.test(key))) {
+    throw badArgument('options', "an object with any of { clock, patience } and the runner's own", options);
+  }
+  return register(...args.toSpliced(at, 0, options));
+};
 
 /**
  * A runner's `test`, with all its members and whatever they return (`test.only`, `test.each(rows)`), made to guard the

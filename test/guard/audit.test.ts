@@ -4,6 +4,17 @@ import { importing, only, runners, runSource } from '../support/runners.ts';
 
 const caseFile = (name) => new URL(`cases/${name}.js`, import.meta.url);
 
+/** Tests whose first failure need not fail the run. */
+const forgivenTests = {
+  vitest: { 'a retry': `test('first', { retry: 1 }, seedOnRetry);`, 'test.fails': `test.fails('first', () => {});` },
+  jest: {
+    'a retry': `jest.retryTimes(1); test('first', seedOnRetry);`,
+    'test.failing': `test.failing('first', () => {});`,
+  },
+  mocha: { 'a retry': `test('first', seedOnRetry).retries(1);` },
+  node: { 'a todo': `test('first', { todo: true }, () => {});` },
+};
+
 const subject = `const assert = require('node:assert');
 exports.parseOrDefault = (text) => { try { assert.ok(text); return text; } catch { return 'default'; } };`;
 
@@ -57,6 +68,21 @@ describe.for(runners)('on %s', (runner) => {
     expect(run.output).toMatch(
       /Warning in "second": the hook at subject\.test\.\w+:1:\d+ failed late, as it did for "first"/,
     );
+  });
+
+  test.for(Object.entries(forgivenTests[runner]))("a hook's fault still fails the run after %s", async ([, first]) => {
+    const run = await runSource(
+      runner,
+      `let isSeeded, tries = 0;
+      const seedOnRetry = () => { isSeeded = ++tries > 1; };
+      beforeEach(() => {
+        isSeeded = false;
+        new Promise((resolve) => setTimeout(resolve, 5)).then(() => assert.ok(isSeeded));
+      });
+      ${first}
+      test('second', () => {});`,
+    );
+    expect(run.failed, run.output).toEqual(['second']);
   });
 
   test('a source that cannot be read is mentioned once, and late failures are still found', async () => {

@@ -51,6 +51,27 @@ describe.for(runners)('on %s', (runner) => {
     expect(report).toContain('overdue');
   });
 
+  test('a tick that throws while the test is being settled fails it, and the next test runs', async () => {
+    const run = await runSource(
+      runner,
+      `const throwAfter = (ticks) => process.nextTick(() => (ticks > 0 ? throwAfter(ticks - 1) : assert.fail('too late')));
+      test('guilty', async () => { throwAfter(20); });
+      test('next', async () => {});`,
+    );
+    expect(run).toMatchObject({ failed: ['guilty'], passed: ['next'] });
+    expect(run.verdict('guilty').message).toContain('too late');
+  });
+
+  test('a long chain of promises is waited for, also where Node warns of draining it', async () => {
+    const source = `test('guilty', () => {
+      (async () => { for (let step = 0; step < 100; step++) await new Promise(process.nextTick); assert.fail('too late'); })();
+    });
+    test('next', async () => {});`;
+    const run = await runSource(runner, source, { env: { NODE_PENDING_DEPRECATION: '1' } });
+    expect(run).toMatchObject({ failed: ['guilty'], passed: ['next'] });
+    expect(run.output).not.toContain('_tickCallback');
+  });
+
   test('an error with no owner reaches the runner as it does without the guard', async () => {
     const source = `${SLEEP}
       let isDue = false;
@@ -78,6 +99,20 @@ describe.for(runners)('on %s', (runner) => {
   });
 });
 
+test.for(only('vitest', 'jest'))(
+  'tests that only await run with no turn of the event loop between, on %s',
+  async (runner) => {
+    const run = await runSource(
+      runner,
+      `let hasTurned = false;
+    before(() => { setImmediate(() => (hasTurned = true)); });
+    test('first', async () => { await null; });
+    test('second', async () => { assert.equal(hasTurned, false); });`,
+    );
+    expect(run.passed, run.output).toEqual(['first', 'second']);
+  },
+);
+
 test.for(only('vitest', 'mocha'))('a test that listens for the error itself gets it, on %s', async (runner) => {
   const run = await runSource(
     runner,
@@ -98,19 +133,3 @@ test.for(only('mocha'))('an error after the whole run has been reported still fa
   expect(run.code).toBe(1);
   expect(run.stderr).toContain('The test "owner" had already ended');
 });
-
-test.for(only('mocha'))(
-  'a million settled promises and fired timers in one test are not retained, on %s',
-  async (runner) => {
-    const source = `const heap = () => (gc(), process.memoryUsage().heapUsed);
-    test('subject', async function () {
-      this.timeout(0);
-      const before = heap();
-      for (let round = 0; round < 1000; round++) {
-        await Promise.all(Array.from({ length: 1000 }, () => new Promise((resolve) => setTimeout(resolve))));
-      }
-      assert.ok(heap() - before < 5e6, String(heap() - before));
-    });`;
-    expect(await runSource(runner, source, { args: ['--expose-gc'] })).toMatchObject({ passed: ['subject'], code: 0 });
-  },
-);

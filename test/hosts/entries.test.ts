@@ -69,6 +69,13 @@ describe.for(runners)('on %s', (runner) => {
     expect(run.code).not.toBe(0);
     expect(run.output).toContain("clock must be one of 'real', 'virtual', 'manual', but got 'fake'");
   });
+
+  test('a misspelt option is refused, although the runner may take options of its own', async () => {
+    const source = `${importGuarded} guarded('a', { clok: 'virtual' }, () => {});`;
+    const run = await runSource(runner, source, { command: false });
+    expect(run.code).not.toBe(0);
+    expect(run.output).toMatch(/options must be .*clock.*, but got \{ clok: 'virtual' }/);
+  });
 });
 
 test.for(only('jest'))('configure in one %s file does not reach the next', async (runner) => {
@@ -86,5 +93,14 @@ test.for(only('mocha'))('a script that drives %s itself may load the setup first
     const Mocha = require('mocha').default ?? require('mocha');
     new Mocha().addFile('a.cjs').run();`;
   const folder = createProject({ 'run.cjs': script, 'a.cjs': withPrelude('mocha', `test('guilty', ${LATE});`) });
+  expect((await runNode(['run.cjs'], folder)).output).toContain('[whenready late-failure]');
+});
+
+test.for(only('mocha'))('a script that has %s run its tests twice gets them guarded twice', async () => {
+  const script = `require('whenready/mocha/setup');
+    const mocha = new (require('mocha').default ?? require('mocha'))().cleanReferencesAfterRun(false).addFile('a.cjs');
+    mocha.run(() => { globalThis.isSecondRun = true; mocha.run(); });`;
+  const tests = withPrelude('mocha', `test('guilty', () => { if (globalThis.isSecondRun) (${LATE})(); });`);
+  const folder = createProject({ 'run.cjs': script, 'a.cjs': tests });
   expect((await runNode(['run.cjs'], folder)).output).toContain('[whenready late-failure]');
 });

@@ -32,7 +32,7 @@ const setups = {
   vitest: {
     bin: 'vitest/vitest.mjs',
     extension: 'mjs',
-    prelude: `import { test, describe, beforeAll as before, afterAll as after, beforeEach, afterEach, expect, vi } from 'vitest'; ${ESM}`,
+    prelude: `import { test, describe, beforeAll as before, afterAll as after, beforeEach, afterEach, aroundEach, expect, vi } from 'vitest'; ${ESM}`,
     args: ['run'],
     reportArgs: ['--reporter=default', '--reporter=json', '--outputFile=report'],
     read: readJestReport,

@@ -3,8 +3,12 @@ import { OWN_ASSERTIONS, QUANTIFIERS, UNFINISHED } from './vocabulary.js';
 
 // A glance at a test's text, which spares most tests the parser. It never raises a finding: when in doubt it defers.
 
-/** Escapes, comments, strings and templates. */
-export const SKIPPED = String.raw`\\.|//.*|/\*[^]*?\*/|'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"|\`(?:\\[^]|[^\`\\])*\``;
+const COMMENT = String.raw`//.*|/\*[^]*?\*/`;
+const STRING = String.raw`'(?:\\.|[^'\\\n])*'|"(?:\\.|[^"\\\n])*"|\`(?:\\[^]|[^\`\\])*\``;
+/** A slash starts one only where no value comes before it. */
+const PATTERN = String.raw`/(?<=(?:[(,=:[!&|?{;]|=>|\breturn)\s*/)(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\\n[])+/`;
+/** What is not code, although it may look like it. */
+export const SKIPPED = String.raw`\\.|${COMMENT}|${STRING}|${PATTERN}`;
 const PARENTHESES = new RegExp(`${SKIPPED}|[()]`, 'g');
 const CALLED_AGAIN = /\s*\(/y;
 const EXPECT_HELPER = /expect\.(?!soft|poll)/y;

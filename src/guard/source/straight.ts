@@ -12,7 +12,7 @@ const MAY_SKIP = /=>|\b(?:function|class|then|catch|finally)\b|[tT]hrow|[rR]ejec
 const INNERMOST_BRACKETS = /\([^()[\]{}]*\)|\[[^()[\]{}]*\]|\{[^()[\]{}]*\}/g;
 const LINE_CONTINUATION = /\s+(?=\.)|(?<==)\s+/g;
 
-// Statements, in a text in which `%` stands for a call's arguments and `#` for other brackets and for strings.
+// Statements, in a text in which `%` stands for a call's arguments and `#` for other brackets and for literals.
 const DECLARATION = String.raw`(?:const|let) [^=;\n]+=`;
 const CHAIN = String.raw`[\w$.%#]+`;
 const AWAITED = String.raw`(?:${DECLARATION}|[\w$.]+ ?=)?await (?:new )?${CHAIN}`;
@@ -41,7 +41,7 @@ export function isStraight(test: string): boolean {
 /** A template with code in it is left for `MAY_SKIP` to find. */
 function blank(token: string, importName: string | undefined): string {
   if (importName) return importName;
-  if (token.startsWith('/')) return ' ';
+  if (/^\/[/*]/.test(token)) return ' ';
   return /^[`\\]/.test(token) && /^\\|\$\{[^}]*[(`]/.test(token) ? token : '#';
 }
 

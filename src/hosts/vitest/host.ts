@@ -9,7 +9,7 @@ import { combine } from '../../guard/wording.js';
 import { leaveContext, outsideScope } from '../../scope/context.js';
 import { endsTestEarly } from '../../scope/errors.js';
 import { sharedIn } from '../../scope/shared.js';
-import { andThen, type Soon } from '../../scope/soon.js';
+import { andThen } from '../../scope/soon.js';
 import { passToRunner } from '../../scope/strays.js';
 import { hideOwnFrames } from '../../scope/traces.js';
 import { ignoreWorkStartedBy } from '../../scope/work/settle.js';
@@ -60,7 +60,7 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
   };
 
   runner.onBeforeRunSuite = function (this: Runner, suite) {
-    sharedIn(this, 'vitest-host', () => releaseFinishedTests(this));
+    sharedIn(this, 'vitest-host', () => patchEndOfTest(this));
     wrapAroundHooks(suite, aroundEach);
     return onBeforeRunSuite.call(this, suite);
   };
@@ -93,11 +93,12 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
 }
 
 /** This patch goes on the instance, where Vitest has already put a wrapper of its own. */
-function releaseFinishedTests(runner: Runner): void {
+function patchEndOfTest(runner: Runner): void {
   const { onAfterRunTask } = runner;
   runner.onAfterRunTask = (test) => {
     if (entries.delete(test)) {
       leaveContext();
+      test.result?.errors?.forEach(hideOwnFrames);
       dropAbortListeners(test);
     }
     return onAfterRunTask.call(runner, test);
@@ -141,7 +142,8 @@ function open(test: Test): GuardedTest | undefined {
     // Vitest puts each fixture in the context, where it stays for a retry.
     const mayHaveFixtures = isRetry || Object.keys(test.context).length > contextSize;
     // A `beforeEach` hook may return a clean-up.
-    return finish(test, guard, mayHaveFixtures || hasBeforeEach || hasHook('afterEach', suite) || callbacks.length > 1);
+    const hooksRan = mayHaveFixtures || hasBeforeEach || hasHook('afterEach', suite) || callbacks.length > 1;
+    return andThen(guard.finish(test.result?.state === 'pass' && !test.fails, hooksRan), throwAll);
   });
   return guard;
 }
@@ -170,13 +172,6 @@ async function endFailedBody(test: Test, guard: GuardedTest, error: unknown): Pr
   }
   if (endsTestEarly(error)) test.context.skip(error.message);
   throw error;
-}
-
-function finish(test: Test, guard: GuardedTest, hooksRan: boolean): Soon<void> {
-  return andThen(guard.finish(test.result?.state === 'pass' && !test.fails, hooksRan), (errors) => {
-    test.result?.errors?.forEach(hideOwnFrames);
-    throwAll(errors);
-  });
 }
 
 /** Vitest reports each error of an array. */

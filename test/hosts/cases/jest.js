@@ -68,3 +68,18 @@ describe('retries', () => {
   });
   after(() => expect(tries).toBe(3));
 });
+
+// An older Jest retries each test by itself.
+const canRetrySuites = Symbol.for('RETRY_TIMES_SETTER') in globalThis;
+
+describe('a suite that is retried as a whole', () => {
+  jest.retryTimes(1, { entireDescribe: true });
+  let [runs, tries] = [0, 0];
+  test('late-failure: a test that had passed is guarded again', () => {
+    const run = ++runs;
+    sleep(5).then(() => expect(canRetrySuites && run).toBe(1));
+  });
+  test('passes: on its second try', () => {
+    expect(++tries).toBe(2);
+  });
+});
