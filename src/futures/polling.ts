@@ -45,11 +45,11 @@ export function eventually<T>(check: () => T, patience?: PatienceConfig): Promis
 
 /**
  * Most conditions hold almost at once, so the first interval is cut into tenths. An interval that nobody chose then
- * grows slowly, so that a change is noticed within a tenth of the time that it took.
+ * grows slowly, so that a change is noticed within a twentieth of the time that it took.
  */
 function pauseAfter(elapsed: number, interval: number): number {
   if (elapsed < interval) return interval / 10;
-  return interval === defaultPatience.interval ? Math.min(elapsed / 10, interval) : interval;
+  return interval === defaultPatience.interval ? Math.min(Math.max(elapsed / 20, interval / 10), interval) : interval;
 }
 
 function describeMiss(miss: Settled<unknown> | undefined): string {

@@ -1,4 +1,5 @@
 import { listenToAssertions } from '../scope/assertion-events.js';
+import { forgetLocations } from '../scope/call-sites.js';
 import { refineOwnership } from '../scope/strays.js';
 import { settleScale } from '../scope/work/settle.js';
 import { engine } from '../time/engine.js';
@@ -24,5 +25,6 @@ export function forgetRun(): void {
   flushTally();
   forgetSiblings();
   forgetHookFaults();
+  forgetLocations();
   forgetSourceFiles();
 }

@@ -1,4 +1,4 @@
-import { mainGlobal } from './shared.js';
+import { mainGlobal, shared } from './shared.js';
 import { type Callable, framesOf, isUserFile, type Location, toPath } from './traces.js';
 
 export type CallSite = NodeJS.CallSite & { getPosition(): number };
@@ -44,16 +44,29 @@ export function siteKey(site: CallSite): string {
 
 const blankError = new Error();
 
+/** Mapping is slow, and the rows of a table and the helpers of a file ask for the same sites again and again. */
+const mapped = shared('mapped-sites', () => new Map<string, Location | undefined>());
+const MAPPED_KEPT = 200;
+
 /**
  * Where `site` is in the source that the user wrote. Every transform (Vite, Babel, ts-jest, tsx) maps stacks through
  * `Error.prepareStackTrace`, so asking that serves them all.
  */
 export function locate(site: CallSite, realm: typeof globalThis): Location | undefined {
   const prepare = realm.Error.prepareStackTrace ?? mainGlobal.Error.prepareStackTrace;
-  const isPlain = !prepare || (prepare.name === 'ErrorPrepareStackTrace' && !process.sourceMapsEnabled);
-  if (!isPlain) return framesOf({ stack: prepare(blankError, [site]) as unknown })[0];
-  const [script, line, column] = [site.getFileName(), site.getLineNumber(), site.getColumnNumber()];
-  return script && line && column ? { file: pathOf(script), line, column } : undefined;
+  if (!prepare || (prepare.name === 'ErrorPrepareStackTrace' && !process.sourceMapsEnabled)) {
+    const [script, line, column] = [site.getFileName(), site.getLineNumber(), site.getColumnNumber()];
+    return script && line && column ? { file: pathOf(script), line, column } : undefined;
+  }
+  const key = siteKey(site);
+  if (mapped.size >= MAPPED_KEPT) mapped.clear();
+  if (!mapped.has(key)) mapped.set(key, framesOf({ stack: prepare(blankError, [site]) as unknown })[0]);
+  return mapped.get(key);
+}
+
+/** For a new run, in which a file may have changed. */
+export function forgetLocations(): void {
+  mapped.clear();
 }
 
 let lastScript = { name: '', path: '' };

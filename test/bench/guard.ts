@@ -15,7 +15,7 @@ const runners = {
   jest: { bin: ['jest/bin/jest.js'], args: [], file: 'a.test.js', check: EXPECT, prelude: 'const after = afterAll;' },
   mocha: {
     bin: ['mocha/bin/mocha.js'],
-    args: [],
+    args: ['--timeout=10000'],
     file: 'a.test.js',
     check: ASSERT,
     prelude: `const test = it; ${NODE_ASSERT}`,
@@ -45,19 +45,23 @@ const repeat = (count, text) => Array.from({ length: count }, (_, index) => text
 
 /** Each test is written out, so that the guard has 2,000 distinct assertions to place. */
 export function guard() {
+  const resolved = 'const load = async (value) => value;';
+  const timed = 'const load = (value) => new Promise((resolve) => setTimeout(resolve, 1, value));';
+  const awaiting = (check, value) => `async () => {\n  ${check(`await load(${value})`)}${value});\n}`;
+  // An assertion in a callback may never run, so this is the shape that the guard has to audit.
+  const chaining = (check, value) => `() => load(${value}).then((value) => {\n  ${check('value')}${value});\n})`;
   const shapes = {
-    'a promise': 'const load = async (value) => value;',
-    'a 1 ms timer': 'const load = (value) => new Promise((resolve) => setTimeout(resolve, 1, value));',
+    'await a promise': [resolved, awaiting],
+    'await a 1 ms timer': [timed, awaiting],
+    'chain on a promise': [resolved, chaining],
+    'chain on a 1 ms timer': [timed, chaining],
   };
-  return Object.entries(shapes).flatMap(([shape, load]) =>
+  return Object.entries(shapes).flatMap(([shape, [load, body]]) =>
     forEachRunner((runner, check) => {
-      const tests = repeat(
-        2000,
-        (index) => `test('${index}', async () => {\n  ${check(`await load(${index})`)}${index});\n});`,
-      );
+      const tests = repeat(2000, (index) => `test('${index}', ${body(check, index)});`);
       const [plain, guarded] = medians(bothWays(runner, `${load}\n${tests}`).map(wallOf));
       return {
-        '2,000 tests await': shape,
+        '2,000 tests that': shape,
         'plain ms': Math.round(plain),
         'guarded ms': Math.round(guarded),
         ratio: ratio(guarded, plain),
@@ -100,10 +104,12 @@ export function heap() {
       const source = `for (let index = 0; index < ${count}; index++) test('test ' + index, async () => {
         ${check('await new Promise((resolve) => setImmediate(resolve, index))')}index);
       });
-      after(() => {
+      after(async () => {
         process.getBuiltinModule('v8').setFlagsFromString('--expose-gc');
         const collect = process.getBuiltinModule('vm').runInNewContext('gc');
-        collect(); collect();
+        // node:test forgets a collected promise only in a later turn, and has reports to send.
+        for (let round = 0; round < 3; round++) { collect(); await new Promise((resolve) => setTimeout(resolve, 50)); }
+        collect();
         console.log('figure: ' + process.memoryUsage().heapUsed / 2 ** 20);
       });`;
       const [plain, guarded] = medians(bothWays(runner, source).map(figureOf), 1);

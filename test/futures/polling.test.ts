@@ -55,7 +55,7 @@ describe('eventually', () => {
 
     const times = await attemptTimes();
     const pauseAt = (time) => times.find((each) => each > time) - times.findLast((each) => each <= time);
-    expect(pauseAt(50)).toBeLessThanOrEqual(6);
+    expect(pauseAt(50)).toBeLessThanOrEqual(3);
     expect(pauseAt(500)).toBe(15);
   });
 

@@ -8,6 +8,8 @@ const load = async (value) => value, none = [], keep = (value) => value, bus = {
 
 const harmless = [
   'await load(1)',
+  'await new Promise((resolve) => setImmediate(resolve))',
+  'await load((row) => row.id)',
   'assert.equal(await load(1), 1)',
   `assert.deepEqual(await load({ a: [1, ')'] }), {\n  a: [1, ")"],\n})`,
   'assert.ok(await load(`}`)) /* ( */',
@@ -20,6 +22,8 @@ const CHECK = 'assert.equal(none.length, 0)';
 /** Statements that keep an assertion from running. */
 const traps = [
   `await load(() => ${CHECK})`,
+  `await load(() => setImmediate(keep, ${CHECK}))`,
+  `await load((row) => row.id + ${CHECK})`,
   `await load(function () { ${CHECK}; })`,
   `await load({ onEvent() { ${CHECK}; } })`,
   `await load({ get value() { return ${CHECK}; } })`,

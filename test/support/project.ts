@@ -19,11 +19,16 @@ export function createProject(files, parent = scratch) {
 }
 
 /** Starts `command`. `ended` gives its exit code and output. */
-export function start(command, args, cwd, env = {}) {
+export function start(command, args, cwd, env = {}, timeout?) {
   const inherited = Object.entries(process.env).filter(
     ([key]) => !/^(VITEST|WHENREADY|NODE_|FORCE_COLOR|TEST$)/.test(key),
   );
-  const child = spawn(command, args, { cwd, env: { ...Object.fromEntries(inherited), NO_COLOR: '1', ...env } });
+  const child = spawn(command, args, {
+    cwd,
+    env: { ...Object.fromEntries(inherited), NO_COLOR: '1', ...env },
+    timeout,
+    killSignal: 'SIGKILL',
+  });
   const streams = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'])
     child[name].setEncoding('utf8').on('data', (text) => (streams[name] += text));
@@ -34,7 +39,8 @@ export function start(command, args, cwd, env = {}) {
   return { child, streams, ended };
 }
 
-export const runNode = (args, cwd, env?) => start(node, args, cwd, env).ended;
+/** The child is killed just inside a test's timeout, so that one which hangs does not outlive the run. */
+export const runNode = (args, cwd, env?) => start(node, args, cwd, env, 115_000).ended;
 
 /** Runs an ES module with no runner around it. */
 export const runScript = (source, env?) => runNode(['script.mjs'], createProject({ 'script.mjs': source }), env);

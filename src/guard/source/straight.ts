@@ -7,6 +7,11 @@ const PARAMETERS = String.raw`(?:\((?:[\w$,\s]|\{[\w$,:\s]*\})*\)|[\w$]+)`;
 const FUNCTION = String.raw`(?:async\s*)?(?:function\s*[\w$]*\s*${PARAMETERS}|${PARAMETERS}\s*=>)\s*\{([^]*)\}`;
 /** A function with a block, alone or after the name in the call that registers it. */
 const BODY = new RegExp(String.raw`^(?:[\w$]*\([^(){},]*,\s*)?${FUNCTION}\s*\)?$`);
+/** An arrow with no room for an assertion: a sleep, or one that gives a name or a literal. */
+const INERT_ARROW = new RegExp(
+  String.raw`${PARAMETERS}\s*=>\s*(?:set(?:Timeout|Immediate)\([\w$#,\s]*\)|(?![\w$.]*should)[\w$.#]+)(?=\s*[,)])`,
+  'g',
+);
 /** What may keep an assertion from running, run it later or catch its error, and what the patterns here cannot read. */
 const MAY_SKIP = /=>|\b(?:function|class|then|catch|finally)\b|[tT]hrow|[rR]eject|\.(?:every|some)\(|\)\s*\{|[\\/`]/;
 const INNERMOST_BRACKETS = /\([^()[\]{}]*\)|\[[^()[\]{}]*\]|\{[^()[\]{}]*\}/g;
@@ -27,6 +32,7 @@ const UNCALLED_EXPECT = /\bexpect(?:\.soft)?%(?:[\w.%]*\.(\w+))?(?![\w.%])/g;
  */
 export function isStraight(test: string): boolean {
   let code = BODY.exec(test.replace(LITERALS_AND_IMPORTS, blank))?.[1];
+  if (code?.includes('=>')) code = code.replace(INERT_ARROW, '#');
   if (code === undefined || MAY_SKIP.test(code)) return false;
   for (let outer = ''; outer !== code;) {
     outer = code;
