@@ -4,6 +4,7 @@ import type { Patience } from '../scope/settings.js';
 import { quoteCaller, type Trace } from '../scope/traces.js';
 import { currentClock } from '../time/current-clock.js';
 import { formatTimeout } from '../time/patience.js';
+import { clockInForce } from '../time/virtual/running.js';
 
 /** How a promise ended. A rejection is a state of its own, because its reason can be anything, `undefined` too. */
 export type Settled<T> =
@@ -49,7 +50,7 @@ export function outOfPatience(
   const lines = [
     `${call.subject} gave up after ${formatTimeout(patience)}: ${problem}`,
     caller && `Waiting at ${caller}`,
-    'If it only needs longer, pass a larger `timeout` or use withPatience().',
+    `${clockInForce() ? 'That is virtual time. ' : ''}If it only needs longer, pass a larger \`timeout\` or use withPatience().`,
   ];
   return errorAt(call.trace, 'TimeoutError', lines.filter(Boolean).join('\n'), options);
 }

@@ -3,14 +3,14 @@ import type { Scope } from '../scope/scope.js';
 import { show } from '../scope/show.js';
 import { type Location, toPath } from '../scope/traces.js';
 import type { Declaration } from './declaration.js';
+import { DroppedChecks } from './dropped-checks.js';
 import type { Finding } from './finding.js';
 import { isWanted } from './levels.js';
 import { observeChaiIn } from './observers/chai.js';
 import { asyncPredicateFindings, checkedPromiseFindings } from './promises-as-values.js';
 import { markReached, TestRecord, wasDelivered } from './recorder.js';
 import { hasWaitingSibling, stopWaitingFor } from './siblings.js';
-import { glanceAtAssertions, registrationAt } from './source/scan.js';
-import type { Site } from './source/sites.js';
+import { glanceAtAssertions, mayDropAsyncCheck, registrationAt } from './source/scan.js';
 import { isNewScript, type Range, type SourceFile, sourceFile } from './source/source-file.js';
 import { isStraight } from './source/straight.js';
 import { syntaxOf } from './source/syntax.js';
@@ -47,6 +47,7 @@ export class Audit {
   readonly record: TestRecord;
   readonly #scope: Scope;
   readonly #host: AuditHost;
+  readonly #droppedChecks: DroppedChecks | undefined;
   #isPlainlyClean: boolean;
   // Each is worked out when it is first needed. Most tests need neither.
   #place: { readonly value: Whereabouts | undefined } | undefined;
@@ -58,9 +59,11 @@ export class Audit {
     const script = host.declaration.site?.getFileName();
     const file = script && isNewScript(script) ? sourceFile(toPath(script)) : undefined;
     if (file) observeChaiIn(file, host.createRequire);
-    this.isStraight = host.code !== undefined && isStraight(host.code);
+    const code = host.code ?? this.#text();
+    if (mayDropAsyncCheck(code)) this.#droppedChecks = new DroppedChecks(scope);
+    this.isStraight = !this.#droppedChecks && isStraight(code);
     this.#isPlainlyClean = this.isStraight;
-    this.record = new TestRecord(scope, !this.isStraight);
+    this.record = new TestRecord(scope, this.isStraight);
   }
 
   isInTest(location: Location): boolean {
@@ -104,7 +107,7 @@ export class Audit {
       ...checkedPromiseFindings(checkedPromises, test),
       ...asyncPredicateFindings(test),
       ...unfinishedFindings(test),
-      ...unreachedFinding(isExplained ? [] : this.#unreached(), test),
+      ...(isExplained ? [] : this.#unreached()),
     ];
   }
 
@@ -113,7 +116,6 @@ export class Audit {
       file: this.#where()?.file.path,
       realm: this.#host.realm,
       startMoment: this.record.startMoment,
-      knowsAllChecks: !this.isStraight,
       isInTest: (location) => this.isInTest(location),
     };
     return [...this.record.failures.values()].flatMap((failure) => swallowedFinding(failure, suspect));
@@ -122,6 +124,7 @@ export class Audit {
   close(): void {
     // A site that only a failed sibling reached has still been reached.
     markReached(this.#host.realm);
+    this.#droppedChecks?.close();
     this.record.close();
     this.#source = undefined;
   }
@@ -130,15 +133,19 @@ export class Audit {
   #looksClean(): boolean {
     const place = this.#isPlainlyClean ? undefined : this.#where();
     if (!place) return true;
+    if (this.#droppedChecks) return false;
     markReached(this.#host.realm);
     const stretches = place.range && glanceAtAssertions(place.file, place.range);
     return (this.#isPlainlyClean = stretches?.every((range) => place.file.isReached(range)) ?? false);
   }
 
-  #unreached(): Site[] {
-    if (this.record.hasGaps || !isWanted('unreached-assertion', this.#scope) || this.#looksClean()) return [];
-    const test = hasWaitingSibling(this.#host.declaration) ? undefined : this.#test();
-    return test ? unreachedSites(test, this.#host.realm) : [];
+  /** The findings for assertions that have not run, or not as far as their check. */
+  #unreached(): Finding[] {
+    const test = !isWanted('unreached-assertion', this.#scope) || this.#looksClean() ? undefined : this.#test();
+    if (!test) return [];
+    const mayRunElsewhere = this.record.hasGaps || hasWaitingSibling(this.#host.declaration);
+    const sites = mayRunElsewhere ? [] : unreachedSites(test, this.#host.realm);
+    return [...unreachedFinding(sites, test), ...(this.#droppedChecks?.findings(test) ?? [])];
   }
 
   #where(): Whereabouts | undefined {
@@ -149,6 +156,11 @@ export class Audit {
     if (location && !file) this.#sayUnreadable(location.file);
     const offset = file?.offsetOf(location as Location) ?? 0;
     return (this.#place = { value: file && { file, offset, range: registrationAt(file, offset) } }).value;
+  }
+
+  #text(): string {
+    const place = this.#where();
+    return place?.range ? place.file.textOf(place.range) : '';
   }
 
   #test(): TestSource | undefined {

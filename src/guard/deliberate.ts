@@ -25,16 +25,12 @@ export interface Caught {
   readonly reads: readonly Trace[];
   /** The other assertions that the test ran. */
   readonly checks: readonly Site[];
-  /** False if those that ran before the failure are unknown. */
-  readonly knowsAllChecks: boolean;
 }
 
 /** Whether the test shows that it meant the assertion to fail. */
-export function isDeliberate({ site, frames, reads, checks, knowsAllChecks }: Caught): boolean {
+export function isDeliberate({ site, frames, reads, checks }: Caught): boolean {
   const places = frames.map(placeOf);
   const handlers = places.flatMap(handlersAround);
-  // An unknown check may be a `rejects` that is waiting for this very error, so only a catch in plain sight counts.
-  if (!knowsAllChecks && handlers.length === 0) return true;
   const around = ancestorsOf(site.node);
   const isInCheck = checks.some(
     (check) => around.includes(check.node) || places.some((place) => place?.site === check),

@@ -47,6 +47,7 @@ const excuses: readonly ((unreached: Case) => boolean)[] = [
   isDeclaredUncalled,
   isCancelledTimer,
   runsElsewhere,
+  waitsForEndOfTest,
 ];
 
 export function isExcused(site: Site, test: TestSource, ran: readonly Site[]): boolean {
@@ -245,6 +246,19 @@ function runsElsewhere({ test, callbacks }: Case): boolean {
       (call !== undefined &&
         /eval|^execute(?:Async)?(?:Script)?$|^(?:expectTypeOf|assertType)$/i.test(calleeName(call))) ||
       /@ts-expect-error|\b(?:expectTypeOf|assertType|expectType)\b/.test(test.syntax.file.textOf(callback))
+    );
+  });
+}
+
+/** node:test aborts the signal of a test once that has its verdict. */
+function waitsForEndOfTest({ test, callbacks }: Case): boolean {
+  const [context] = test.body.params;
+  if (context?.type !== 'Identifier' || !test.syntax.file.text.includes('node:test')) return false;
+  return callbacks.some((callback) => {
+    const call = callTaking(callback);
+    return (
+      call !== undefined &&
+      descendantsOf(call.callee).some((node) => namesAlong(node).join() === `${context.name},signal`)
     );
   });
 }

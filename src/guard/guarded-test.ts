@@ -30,6 +30,8 @@ export interface TestHost extends AuditHost {
   isFailureFinal(): boolean;
   /** Whether the runner itself ends a running test for this error, as it must when that keeps `done` from being called. */
   runnerHandles(stray: Stray): boolean;
+  /** Whether this is what the runner's own `skip` throws, which it expects to go uncaught. */
+  isSkip?(error: unknown): boolean;
   /** Makes the run fail for an error that came after the test was reported. */
   reportAfterwards(error: Error, stray: Stray): void;
   /** Ends the running body with `error`. */
@@ -151,7 +153,7 @@ export class GuardedTest {
   #onStray(stray: Stray): boolean {
     const { scope } = this;
     const host = this.#host;
-    if (levelOf('late-failure', scope) === 'off') return false;
+    if (levelOf('late-failure', scope) === 'off' || host.isSkip?.(stray.error)) return false;
     if (!scope.isOpen) {
       const finding = lateFailure(stray, scope, () => false, host.name());
       for (const error of this.#report([finding])) host.reportAfterwards(error, stray);

@@ -1,5 +1,5 @@
 import type { AssertionListener } from '../scope/assertion-events.js';
-import { type CallSite, locate, siteKey, userCallSite } from '../scope/call-sites.js';
+import { type CallSite, callSitesBelow, isUserSite, locate, siteKey } from '../scope/call-sites.js';
 import { currentScope } from '../scope/context.js';
 import type { Scope } from '../scope/scope.js';
 import { shared } from '../scope/shared.js';
@@ -45,15 +45,16 @@ export class TestRecord {
   budget: number = ASSERTION_BUDGET;
   /** Whether an assertion has gone unrecorded while this test was open. */
   hasGaps = false;
-  /** False for a body whose assertions all run. They are then placed only once one has failed. */
-  readonly needsSites: boolean;
+  /** For a body whose assertions all run: their stacks, which are looked into only once one has failed. */
+  unplaced: CallSite[][] | undefined;
 
-  constructor(scope: Scope, needsSites: boolean) {
+  constructor(scope: Scope, isStraight: boolean) {
     this.scope = scope;
-    this.needsSites = needsSites;
+    this.unplaced = isStraight ? [] : undefined;
   }
 
   close(): void {
+    this.unplaced = undefined;
     if (this.failures.size > 0) {
       for (const failure of this.failures.values()) failure.stopWatching();
       this.failures.clear();
@@ -85,30 +86,44 @@ function currentRecord(): TestRecord | undefined {
   return (runningTest() ?? soleTest())?.audit.record;
 }
 
+/** Returns false if the user's code is not on the stack. */
+function noteRun(stack: readonly CallSite[], isInBody: boolean): boolean {
+  const site = stack.find(isUserSite);
+  if (!site) return false;
+  const key = siteKey(site);
+  let run = state.runs.get(key);
+  if (!run) {
+    state.runs.set(key, (run = { site, moment: 0 }));
+    state.unmarked.push(run);
+  }
+  run.moment = ++state.moment;
+  if (isInBody) run.heldInBody = true;
+  state.lastRun = run;
+  return true;
+}
+
+function placeEarlierRuns(record: TestRecord | undefined): void {
+  if (!record?.unplaced) return;
+  for (const stack of record.unplaced) noteRun(stack, true);
+  record.unplaced = undefined;
+}
+
 export const recorder: AssertionListener = {
   // Sites are recorded for all tests together: a test's callback may well run in the context of a shared connection.
   ran(above, depth) {
     if (openTests.size === 0) return true;
     const record = currentRecord();
-    if (record?.needsSites === false && record.failures.size === 0 && openTests.size === 1) return true;
     if (record && record.budget-- <= 0 && record.failures.size === 0) return (record.hasGaps = true);
-    const site = userCallSite(above, depth);
-    if (!site) return false;
-    const key = siteKey(site);
-    let run = state.runs.get(key);
-    if (!run) {
-      state.runs.set(key, (run = { site, moment: 0 }));
-      state.unmarked.push(run);
-    }
-    run.moment = ++state.moment;
-    if (record && !record.scope.bodyEnded) run.heldInBody = true;
-    state.lastRun = run;
-    return true;
+    const stack = callSitesBelow(above, depth);
+    if (record?.unplaced && !record.scope.bodyEnded && openTests.size === 1) return record.unplaced.push(stack) > 0;
+    placeEarlierRuns(record);
+    return noteRun(stack, record?.scope.bodyEnded === false);
   },
 
   failed(error) {
     const record = currentRecord();
     if (!record) return;
+    placeEarlierRuns(record);
     const afterBody = record.scope.bodyEnded;
     if (state.lastRun && !afterBody) state.lastRun.heldInBody = false;
     record.failures.get(state.lastRun)?.stopWatching();

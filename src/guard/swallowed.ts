@@ -27,8 +27,6 @@ export interface Suspect {
   readonly file: string | undefined;
   readonly realm: typeof globalThis;
   readonly startMoment: number;
-  /** Whether its assertions were placed from the start, rather than from the first failure. */
-  readonly knowsAllChecks: boolean;
   isInTest(location: Location): boolean;
 }
 
@@ -86,7 +84,7 @@ function isSwallowed(failure: Failure, suspect: Suspect): boolean {
 
   const ran = runsSince(suspect.startMoment, suspect.realm).flatMap((location) => placeOf(location)?.site ?? []);
   const checks = ran.filter((other) => other !== site);
-  return !isDeliberate({ site, frames, reads: failure.reads, checks, knowsAllChecks: suspect.knowsAllChecks });
+  return !isDeliberate({ site, frames, reads: failure.reads, checks });
 }
 
 /** Whether the failure took the place of an error that the test expected from the statement before it. */

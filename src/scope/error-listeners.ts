@@ -1,32 +1,39 @@
 import { currentScope } from './context.js';
 import { peek } from './kinds.js';
+import type { Scope } from './scope.js';
 import { mainProcess, shared } from './shared.js';
 import type { StrayEvent } from './strays.js';
 import { captureTrace, framesOf, isUserFile } from './traces.js';
 
-/** The user's own `process.on(...)` listeners, and whether a test or something longer-lived added each. */
-const userListeners = shared('error-listeners', () => new WeakMap<object, 'test' | 'suite'>());
+const EVENTS = ['uncaughtException', 'unhandledRejection'] as const;
+
+/** Who added each `process.on(...)` listener: a test, the user for a whole suite, or a runner or another tool. */
+const adders = shared('error-listeners', () => new WeakMap<object, Scope | 'suite' | 'tool'>());
 
 export function watchErrorListeners(): void {
-  shared('error-listener-watch', () =>
-    mainProcess.on('newListener', function onNewListener(event: string | symbol, listener: object) {
-      if (event !== 'uncaughtException' && event !== 'unhandledRejection') return;
+  shared('error-listener-watch', () => {
+    for (const event of EVENTS) {
+      for (const listener of mainProcess.listeners(event as 'uncaughtException')) adders.set(listener, 'tool');
+    }
+    return mainProcess.on('newListener', function onNewListener(event: StrayEvent, listener: object) {
+      // A runner's listener may be taken off and put back inside a test, by the test or by the runner itself.
+      if (!EVENTS.includes(event) || adders.get(listener) === 'tool') return;
       const caller = framesOf(captureTrace(onNewListener)).find(({ file }) => !file.startsWith('node:'));
-      const inTest = currentScope()?.isOpen;
-      if (inTest || (caller && isUserFile(caller.file))) userListeners.set(listener, inTest ? 'test' : 'suite');
-    }),
-  );
+      const scope = currentScope();
+      adders.set(listener, scope?.owner.isOpen ? scope : caller && isUserFile(caller.file) ? 'suite' : 'tool');
+    });
+  });
 }
 
 /**
- * Whether the user means to handle this error. A test that listens expects it. A listener for the whole suite is
- * meant for the errors of the code under test, and gets no say over a failed assertion.
+ * Whether the user means to handle this error. A test that listens expects it. A listener for the whole suite,
+ * or one that a test has left behind, is meant for the code under test, and gets no say over a failed assertion.
  */
 export function hasUserListener(event: StrayEvent, error: unknown): boolean {
   const isFailedAssertion =
     /^(?:Assertion|TestFailed)Error$/.test(String(peek(error, 'name'))) || peek(error, 'matcherResult') !== undefined;
   return mainProcess.listeners(event as 'uncaughtException').some((listener) => {
-    const addedBy = userListeners.get(listener);
-    return addedBy === 'test' || (addedBy === 'suite' && !isFailedAssertion);
+    const adder = adders.get(listener) ?? 'tool';
+    return adder !== 'tool' && (!isFailedAssertion || (adder !== 'suite' && adder.owner.isOpen));
   });
 }

@@ -1,5 +1,5 @@
 // Questions about values that come from the user's code, and so may be anything, of any realm.
-import { types } from 'node:util';
+import { inspect, types } from 'node:util';
 
 /** Reads a property of anything that user code may have thrown. A getter that throws reads as `undefined`. */
 export function peek(value: unknown, key: PropertyKey): unknown {
@@ -45,4 +45,9 @@ export function isPlain(value: unknown): value is Readonly<Record<string, unknow
   if (typeof value !== 'object' || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** Nothing but printing it tells at once. */
+export function isPendingPromise(promise: object): boolean {
+  return /^[^{]*\{\s*<pending>/.test(inspect(promise, { depth: 0, customInspect: false, maxStringLength: 0 }));
 }

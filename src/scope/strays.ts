@@ -105,7 +105,8 @@ function claim(event: StrayEvent, error: unknown, promise: Promise<unknown> | un
     event,
     promise,
     origins,
-    isInContext: currentScope()?.owner === scope,
+    // Node has left a microtask's async resource when it reports the throw, even where the context is still there.
+    isInContext: currentScope()?.owner === scope && !(event === 'uncaughtException' && runningMicrotaskScope()),
     state: 'claimed',
   };
   if (!scope.onStray(stray)) return false;

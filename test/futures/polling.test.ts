@@ -59,6 +59,12 @@ describe('eventually', () => {
     expect(pauseAt(500)).toBe(15);
   });
 
+  test('says when the time that ran out was virtual', async () => {
+    const message = async () => (await errorOf(eventually(() => false, { timeout: 5 }))).message;
+    expect(await withVirtualTime(message)).toContain('That is virtual time.');
+    expect(await message()).not.toContain('virtual');
+  });
+
   test('does not retry a cancellation', async () => {
     expect((await errorOf(eventually(() => cancelAfter(1, never())))).name).toBe('TestCanceledError');
   });

@@ -125,6 +125,22 @@ test.for(only('vitest', 'mocha'))('a test that listens for the error itself gets
   expect(run).toMatchObject({ code: 0, passed: ['subject'] });
 });
 
+test.for(only('vitest', 'mocha', 'node'))(
+  'what a test does to the listeners blinds no later one, on %s',
+  async (runner) => {
+    const run = await runSource(
+      runner,
+      `test('meddler', () => {
+      const listeners = process.listeners('unhandledRejection');
+      process.removeAllListeners('unhandledRejection');
+      for (const listener of [...listeners, () => {}]) process.on('unhandledRejection', listener);
+    });
+    test('guilty', () => { Promise.resolve(1).then((value) => assert.equal(value, 2)); });`,
+    );
+    expect(run.verdict('guilty').message).toContain('[whenready late-failure]');
+  },
+);
+
 test.for(only('mocha'))('an error after the whole run has been reported still fails it, on %s', async (runner) => {
   const run = await runSource(
     runner,

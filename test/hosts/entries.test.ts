@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { createProject, runNode } from '../support/project.ts';
-import { extensionOf, only, runFiles, runners, runSource, withPrelude } from '../support/runners.ts';
+import { extensionOf, importing, only, runFiles, runners, runSource, withPrelude } from '../support/runners.ts';
 
 const LATE = `() => { Promise.resolve().then(() => new Promise((resolve) => setTimeout(resolve, 5))).then(() => assert.equal(1, 2)); }`;
 
@@ -76,6 +76,15 @@ describe.for(runners)('on %s', (runner) => {
     expect(run.code).not.toBe(0);
     expect(run.output).toMatch(/options must be .*clock.*, but got \{ clok: 'virtual' }/);
   });
+});
+
+test.for(only('vitest', 'jest'))('a table of the guarded test takes options, on %s', async (runner) => {
+  const run = await runSource(
+    runner,
+    `${importing(runner, runner === 'jest' ? 'test: guarded' : 'test as guarded', `whenready/${runner}`)}
+    guarded.each([[3600000]])('sleeps %i', { clock: 'virtual' }, (delay) => new Promise((resolve) => setTimeout(resolve, delay)));`,
+  );
+  expect(run.passed, run.output).toEqual(['sleeps 3600000']);
 });
 
 test.for(only('jest'))('configure in one %s file does not reach the next', async (runner) => {

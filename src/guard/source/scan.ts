@@ -1,5 +1,5 @@
 import type { Range, SourceFile } from './source-file.js';
-import { OWN_ASSERTIONS, QUANTIFIERS, UNFINISHED } from './vocabulary.js';
+import { ASYNC_CHECK, OWN_ASSERTIONS, QUANTIFIERS, UNFINISHED } from './vocabulary.js';
 
 // A glance at a test's text, which spares most tests the parser. It never raises a finding: when in doubt it defers.
 
@@ -13,6 +13,8 @@ const PARENTHESES = new RegExp(`${SKIPPED}|[()]`, 'g');
 const CALLED_AGAIN = /\s*\(/y;
 const EXPECT_HELPER = /expect\.(?!soft|poll)/y;
 const CHAIN = /(?:\s*\??\.\s*(\w+))*\s*([(<])?/y;
+/** A call that starts a statement, as written or as a transform spells that of an import. */
+const LEADING_CALL = /(?:^|[{;])\s*(?:\(0, ?)?([\w$.]+)\)?(?=\()/gm;
 const IMPORT = /^.*['"](?:node:)?(?:assert(?:\/strict)?|chai|vitest|@jest\/globals|whenready(?:\/matchers)?)['"]/gm;
 
 function matchAt(pattern: RegExp, text: string, offset: number): RegExpExecArray | null {
@@ -91,4 +93,13 @@ export function glanceAtAssertions(file: SourceFile, range: Range): Range[] | un
 function stopsShort(text: string, endOfSubject: number): boolean {
   const [, lastWord, call] = matchAt(CHAIN, text, endOfSubject) ?? [];
   return call === undefined && (lastWord === undefined || UNFINISHED.test(lastWord));
+}
+
+/** Whether `code` may have a statement that makes an assertion on a promise, and does nothing with the result. */
+export function mayDropAsyncCheck(code: string): boolean {
+  if (!ASYNC_CHECK.test(code)) return false;
+  return [...code.matchAll(LEADING_CALL)].some(({ 0: lead, 1: callee, index }) => {
+    const end = endOfArguments(code, index + lead.length);
+    return ASYNC_CHECK.test(`${callee}${end === undefined ? '' : matchAt(CHAIN, code, end)?.[0]}`);
+  });
 }

@@ -24,7 +24,7 @@ const AWAITED = String.raw`(?:${DECLARATION}|[\w$.]+ ?=)?await (?:new )?${CHAIN}
 const VALUE = String.raw`${DECLARATION}[\w$.#]+`;
 const ASSERTION = String.raw`(?:expect|should|(?:t\.)?assert)\b[\w.]*%[\w.%]*`;
 const STATEMENTS = new RegExp(String.raw`^[\s;]*(?:(?:${AWAITED}|${VALUE}|${ASSERTION})[ \t]*(?:[;\r\n][\s;]*|$))*$`);
-const UNCALLED_EXPECT = /\bexpect(?:\.soft)?%(?:[\w.%]*\.(\w+))?(?![\w.%])/g;
+const UNCALLED_EXPECT = /\bexpect(?:\.soft|\.poll)?%(?:[\w.%]*\.(\w+))?(?![\w.%])/g;
 
 /**
  * Whether a test, given as its function or its registration, is only a row of awaits, values and assertions. If such a

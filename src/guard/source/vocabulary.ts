@@ -23,3 +23,6 @@ export const UNFINISHED =
 
 /** Array methods that take any promise for a yes. */
 export const QUANTIFIERS = ['every', 'some'];
+
+/** The words with which an assertion waits for a promise. */
+export const ASYNC_CHECK = /\b(?:resolves|rejects|doesNotReject|eventually|become|fulfilled|rejected(?:With)?)\b/;

@@ -2,14 +2,25 @@ import { test as jestTest } from '@jest/globals';
 import type { TestOptions } from '../../guard/test-options.js';
 import { checkOptions } from '../../scope/arguments.js';
 import type { Assertion } from '../../scope/assertion.js';
+import type { Callable } from '../../scope/traces.js';
 import { guardApi } from '../guarded-api.js';
 import { loadJestHost } from './load-host.js';
 
-type Body = (done: (error?: unknown) => void) => void | Assertion | PromiseLike<unknown>;
+type Done = (error?: unknown) => void;
+type Body<Args extends readonly unknown[] = [Done]> = (...args: Args) => void | Assertion | PromiseLike<unknown>;
+type Options = TestOptions & { readonly timeout?: number };
+
+/** Adds a test for each row of a table. */
+interface Table<Args extends readonly unknown[]> {
+  (name: string | number | Callable, body: Body<Args>, timeout?: number): void;
+  (name: string | number | Callable, options: Options, body: Body<Args>): void;
+}
 
 type TakesOptions = {
-  (name: string, options: TestOptions & { readonly timeout?: number }, body: Body): void;
-  (name: string, body: () => Assertion, timeout?: number): void;
+  (name: string, options: Options, body: Body): void;
+  (name: string, body: Body, timeout?: number): void;
+  each<Row extends readonly unknown[] | []>(rows: readonly Row[]): Table<Row>;
+  each<Row>(rows: readonly Row[]): Table<[Row, Done]>;
 } & { readonly [Key in 'only' | 'skip' | 'concurrent' | 'failing']: TakesOptions };
 
 loadJestHost(false);
@@ -23,4 +34,4 @@ loadJestHost(false);
 export const test = guardApi(jestTest, (register, [name, body, timeout], options: { timeout?: number }) => {
   checkOptions('options', options, ['clock', 'patience', 'timeout']);
   return register(name, body, options.timeout ?? timeout);
-}) as typeof jestTest & TakesOptions;
+}) as TakesOptions & typeof jestTest;

@@ -15,6 +15,7 @@ import { andThen, type Soon } from '../../scope/soon.js';
 import { hideOwnFrames } from '../../scope/traces.js';
 import {
   type Done,
+  isSkip,
   type Mocha,
   type MochaRunnable,
   type MochaRunner,
@@ -151,6 +152,7 @@ function open(runner: MochaRunner, test: MochaRunnable): void {
     reporterShowsCode: false,
     isFailureFinal: () => test.currentRetry() >= test.retries(),
     runnerHandles: ({ event }) => event === 'uncaughtException',
+    isSkip,
     reportAfterwards: (error) => (runner.state === 'running' ? runner.fail(test, error, true) : failProcess(error)),
     interrupt: (error) => runner.currentRunnable?.callback(error),
   });
@@ -166,7 +168,7 @@ function conclude(
   bodyError: unknown,
   runAfterEach: () => Promise<Parameters<Done>>,
 ): Soon<unknown> {
-  const errors: unknown[] = bodyError ? [bodyError] : [];
+  const errors: unknown[] = bodyError && !isSkip(bodyError) ? [bodyError] : [];
   const release = divertFailures(test, errors);
   const hasPassed = (): boolean => errors.length === 0 && !test.pending;
 

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { unsupported } from '../../scope/errors.js';
-import { peek } from '../../scope/kinds.js';
+import { classNameOf, peek } from '../../scope/kinds.js';
 import { nativeRequire } from '../../scope/shared.js';
 import type { Callable } from '../../scope/traces.js';
 import { supported } from '../supported.js';
@@ -65,4 +65,9 @@ export function runningMocha(): Mocha {
     throw unsupported("Mocha's Runner", supported.mocha.text);
   }
   return mocha as Mocha;
+}
+
+/** Whether `thrown` comes from `this.skip()`. Its class is not exported, and has had two names. */
+export function isSkip(thrown: unknown): boolean {
+  return /^Pending(?:Error)?$/.test(classNameOf(thrown)) && /skip; aborting/.test(String(peek(thrown, 'message')));
 }

@@ -1,13 +1,33 @@
-import { test as vitestTest, type TestAPI, type TestFunction, type TestOptions as VitestOptions } from 'vitest';
+import {
+  test as vitestTest,
+  type TestAPI,
+  type TestContext,
+  type TestFunction,
+  type TestOptions as VitestOptions,
+} from 'vitest';
 import type { TestOptions } from '../../guard/test-options.js';
+import type { Callable } from '../../scope/traces.js';
 import { guardApi, passOptionsOn } from '../guarded-api.js';
 import { installVitestHost } from './host.js';
 
 type Modifier = 'only' | 'skip' | 'concurrent' | 'fails';
 
-type TakesOptions = ((name: string, options: TestOptions & VitestOptions, body: TestFunction) => void) & {
-  readonly [Key in Modifier]: TakesOptions;
-};
+type Options = TestOptions & VitestOptions;
+
+/** Adds a test for each row of a table. */
+interface Table<Args extends readonly unknown[]> {
+  (name: string | Callable, body: (...args: Args) => unknown, timeout?: number): void;
+  (name: string | Callable, options: Options, body: (...args: Args) => unknown): void;
+}
+
+type TakesOptions = {
+  (name: string, options: Options, body: TestFunction): void;
+  each<Row extends readonly unknown[] | []>(rows: readonly Row[]): Table<Row>;
+  each<Row>(rows: readonly Row[]): Table<[Row]>;
+  for<Row>(rows: readonly Row[]): Table<[Row, TestContext]>;
+} & { readonly [Key in Modifier]: TakesOptions };
+
+type Conditions = Record<'skipIf' | 'runIf', (condition: unknown) => TakesOptions & ReturnType<TestAPI['skipIf']>>;
 
 installVitestHost(false);
 
@@ -17,4 +37,4 @@ installVitestHost(false);
  * @example
  * test('the cache expires', { clock: 'virtual' }, async () => {});
  */
-export const test = guardApi(vitestTest, passOptionsOn) as TestAPI & TakesOptions;
+export const test = guardApi(vitestTest, passOptionsOn) as TakesOptions & Conditions & TestAPI;

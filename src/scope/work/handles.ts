@@ -1,10 +1,12 @@
+import threads from 'node:worker_threads';
 import { peek } from '../kinds.js';
 import { natives } from '../natives.js';
+import { mainProcess } from '../shared.js';
 import type { Trace } from '../traces.js';
 import type { Job, Outlook } from './job.js';
 
 /** How long a peer that we cannot see into is given to speak, after the last sign of life. */
-const REPLY_WINDOW = 100;
+export const REPLY_WINDOW = 100;
 const START_UP_WINDOW = 500;
 
 const handleNames = new Map([
@@ -32,6 +34,17 @@ export function ownerOfHandle(handle: object): unknown {
 /** Node opens these on first use, which may be a test's. */
 export function isStandardStream(socket: unknown): boolean {
   return Boolean(peek(socket, '_isStdio')) || peek(socket, 'fd') === 0;
+}
+
+/** The line to whoever started this process or thread, over which a runner reports. */
+export function isRunnersChannel(handle: object): boolean {
+  return handle === threads.parentPort || handle === peekSymbol(mainProcess, 'kChannelHandle');
+}
+
+/** The sockets, servers, children and ports that keep the thread alive, whoever opened them. */
+export function activeHandles(): object[] {
+  const all = (mainProcess as { _getActiveHandles?: () => object[] })._getActiveHandles?.() ?? [];
+  return all.filter((owner) => !isStandardStream(owner) && !isRunnersChannel(owner));
 }
 
 /** Reads a field that Node keeps under a private symbol. */
@@ -81,7 +94,6 @@ export class HandleJob implements Job {
     if (this.#type !== 'TCPWRAP' && this.#type !== 'PIPEWRAP') return 'open';
     const socket = ownerOfHandle(this.#handle);
     if (isStandardStream(socket)) return 'done';
-    if (awaitsHttpResponse(socket)) return 'busy';
     const awaitsReply = !peek(socket, 'server') && (this.#handle.bytesWritten ?? 0) > this.#writtenAtLastRead;
     return awaitsReply ? until(this.#lastCallback + REPLY_WINDOW, now) : 'open';
   }
@@ -89,10 +101,4 @@ export class HandleJob implements Job {
 
 function until(time: number, now: number): Outlook {
   return time > now ? time : 'open';
-}
-
-/** Whether a whole request has gone out on this socket, and not even the head of a response has come back. */
-function awaitsHttpResponse(socket: unknown): boolean {
-  const request = peek(socket, '_httpMessage');
-  return peek(request, 'res') === null && peek(request, 'writableEnded') === true;
 }

@@ -6,6 +6,7 @@ import { shared } from '../shared.js';
 import type { Soon } from '../soon.js';
 import { claimStrayErrors } from '../strays.js';
 import { framesOf } from '../traces.js';
+import { activeHandles, REPLY_WINDOW } from './handles.js';
 import type { Job } from './job.js';
 import { afterMicrotasks } from './microtasks.js';
 
@@ -53,7 +54,7 @@ export function settleDeadline(scope: Scope, start: number = natives.now()): num
  * never end, such as an interval or an idle socket.
  */
 export function settleWork(scope: Scope, deadline: number, isExpectingMore?: () => boolean): Soon<void> {
-  if (!scope.work.hasBegun) return;
+  if (!scope.work.hasBegun && !isExpectingMore?.()) return;
   return outsideScope(
     () =>
       new Promise((resolve) => {
@@ -76,6 +77,7 @@ function pollWork(
 ): void {
   const { work } = scope;
   const lastTimer = work.timersStarted + ENDLESS;
+  const replyDeadline = Math.min(natives.now() + REPLY_WINDOW * settleScale(), deadline);
   const lookAfterTurn = (): void => {
     claimStrayErrors();
     natives.setImmediate(look, work.activity);
@@ -86,9 +88,11 @@ function pollWork(
     // A callback on one end of a connection may have left data for the other, which the next turn delivers.
     if (work.activity !== activity && now < deadline) return lookAfterTurn();
     const jobs = pendingJobs(scope);
+    // The test may also have used a connection that is not its own.
+    const mayCallBack = (): boolean =>
+      jobs.some(({ due = now }) => due <= deadline) || (now < replyDeadline && activeHandles().length > 0);
     const isWorthWaiting =
-      jobs.some((job) => canEnd(job, now, deadline)) ||
-      (now < deadline && jobs.some(({ due = now }) => due <= deadline) && isExpectingMore?.());
+      jobs.some((job) => canEnd(job, now, deadline)) || (now < deadline && isExpectingMore?.() && mayCallBack());
     if (isWorthWaiting) natives.setTimeout(lookAfterTurn, 1);
     else done();
   };

@@ -4,6 +4,7 @@ import type { Scope } from '../scope.js';
 import { shared } from '../shared.js';
 import type { Callable } from '../traces.js';
 import { HandleJob, isHandleType } from './handles.js';
+import { HttpJob, type Stage, stageOfClientRequest, watchFetches } from './http.js';
 import type { Origin } from './job.js';
 import { promiseOrigin, trackPromises } from './promises.js';
 import { CompressionJob, isRequestType, RequestJob } from './requests.js';
@@ -72,6 +73,7 @@ export function trackWork(): void {
     );
   }
   trackPromises();
+  watchFetches(startHttpJob);
   state.initHook = createHook({ init }).enable();
 }
 
@@ -86,6 +88,7 @@ function init(_id: number, type: string, _trigger: number, resource: object): vo
   const scope = currentScope()?.owner;
   if (!scope) return;
   scope.work.hasBegun = true;
+  if (type === 'HTTPCLIENTREQUEST') startHttpJob(() => stageOfClientRequest(resource), init);
   const isTimer = type === 'Timeout' || type === 'Immediate';
   const isJob = isTimer || type === 'ZLIB' || isRequestType(type) || isHandleType(type);
   const origin = (isJob && scope.isOpen && scope.work.traceJob(init)) || runningOrigin();
@@ -101,6 +104,11 @@ function init(_id: number, type: string, _trigger: number, resource: object): vo
     scope.work.add(job);
     state.resources.set(resource, { scope, origin, job });
   }
+}
+
+function startHttpJob(stage: () => Stage, above: Callable): void {
+  const scope = currentScope()?.owner;
+  if (scope?.isOpen) scope.work.add(new HttpJob(stage, scope.work.traceJob(above)));
 }
 
 function createJob(

@@ -4,9 +4,8 @@ import { Server } from 'node:net';
 import threads, { type Worker } from 'node:worker_threads';
 import { classNameOf, peek } from '../../scope/kinds.js';
 import { natives } from '../../scope/natives.js';
-import { mainProcess } from '../../scope/shared.js';
 import { captureTrace, type Trace } from '../../scope/traces.js';
-import { isHandleType, peekSymbol } from '../../scope/work/handles.js';
+import { activeHandles, isHandleType, isRunnersChannel, peekSymbol } from '../../scope/work/handles.js';
 import { overhear } from '../forwarders/forward.js';
 import { runningClocks } from '../virtual/running.js';
 import { ChildPeer } from './children.js';
@@ -105,11 +104,6 @@ function createPeer(handle: Handle, isNew: boolean, isBeingMade: boolean): Peer 
   return undefined;
 }
 
-/** The line to whoever started this process or thread, over which a runner reports. */
-function isRunnersChannel(handle: Handle): boolean {
-  return handle === (threads.parentPort as unknown) || handle === peekSymbol(mainProcess, 'kChannelHandle');
-}
-
 /** Meets a socket, server, child or the like by its public object, or else by its handle. */
 function meetOwner(owner: object, isNew: boolean): Peer | undefined {
   if (peek(owner, '_isStdio')) return undefined;
@@ -128,8 +122,7 @@ function meetOwner(owner: object, isNew: boolean): Peer | undefined {
  * given work.
  */
 export function scanPeers(isFirst: boolean): Peer[] {
-  const active = (mainProcess as { _getActiveHandles?: () => object[] })._getActiveHandles?.() ?? [];
-  for (const owner of active) meetOwner(owner, !isFirst);
+  for (const owner of activeHandles()) meetOwner(owner, !isFirst);
   for (const reference of isFirst ? announced : []) {
     const owner = reference.deref();
     if (owner instanceof threads.Worker && owner.threadId !== -1) meetWorker(owner, false);

@@ -1,6 +1,6 @@
-import { inspect } from 'node:util';
 import v8 from 'node:v8';
 import { currentScope } from '../../scope/context.js';
+import { isPendingPromise } from '../../scope/kinds.js';
 import { captureTrace, type Frame, type Trace, userFramesOf } from '../../scope/traces.js';
 import { promiseOrigin } from '../../scope/work/promises.js';
 import type { VirtualClock } from './clock.js';
@@ -39,7 +39,7 @@ export class Waits {
 
   /** The user's lines that wait on a promise which is still pending, latest first. Failing those, that made one. */
   sites(): Frame[] {
-    const pending = this.#waits.filter(({ promise }) => isPending(promise)).reverse();
+    const pending = this.#waits.filter(({ promise }) => isPendingPromise(promise)).reverse();
     const awaits = pending.flatMap(({ trace }) => userFramesOf(trace).slice(0, 1));
     const frames =
       awaits.length > 0 ? awaits : pending.flatMap(({ promise }) => userFramesOf(promiseOrigin(promise)).slice(0, 1));
@@ -50,8 +50,4 @@ export class Waits {
     this.#stopHook?.();
     this.#stopHook = undefined;
   }
-}
-
-function isPending(promise: object): boolean {
-  return /^[^{]*\{\s*<pending>/.test(inspect(promise, { depth: 0, customInspect: false, maxStringLength: 0 }));
 }

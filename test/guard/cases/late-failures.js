@@ -84,6 +84,25 @@ describe('with a slow server that belongs to no test', () => {
       throw new Error(`status ${response.resume().statusCode}`); // <- here
     });
   });
+
+  const getStatus = () => new Promise((resolve) => get((response) => resolve(response.resume().statusCode)));
+  const fetchStatus = async () => (await fetch(`http://127.0.0.1:${server.address().port}`)).status;
+  const expectMissing = async (status) => assert.equal(await status, 404);
+
+  test('passes: a request that leaves its connection open', () => getStatus().then(() => sleep(10)));
+  test('late-failure: a request on the connection of an earlier test', () => {
+    expectMissing(getStatus()); // says: did not wait
+  });
+  test('late-failure: the first fetch', () => {
+    expectMissing(fetchStatus()); // says: did not wait
+  });
+  test('late-failure: a fetch on the connection of an earlier test', async () => {
+    await sleep(10);
+    expectMissing(fetchStatus()); // says: did not wait
+  });
+  test('passes: a fetch that is not awaited, and ends well', () => {
+    fetchStatus().then((status) => assert.equal(status, 200));
+  });
 });
 
 test('late-failure: a rejection while the body still runs is the failure of this test', async () => {

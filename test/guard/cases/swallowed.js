@@ -294,3 +294,14 @@ test('passes: allow', async () => {
   require('whenready').allow('swallowed-failure');
   await quietly(() => assertEven(1));
 });
+
+const checkIsOne = async (value) => assert.equal(await value, 1);
+const eat = (promise) => promise.then(undefined, String);
+
+test('swallowed-failure: in a helper under allSettled, in a body that only awaits', async () => {
+  await Promise.allSettled([checkIsOne(2)]);
+});
+test('swallowed-failure: eaten out of sight, after an assertion that held', async () => {
+  assert.equal(typeof eat, 'function');
+  await eat(checkIsOne(2));
+});

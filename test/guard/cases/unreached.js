@@ -242,3 +242,31 @@ test('passes: the subject is the object itself', () => {
   const cache = { loading: find() };
   assert.ok(cache.loading);
 });
+
+describe('on a connection that belongs to no test', () => {
+  let ports;
+  before(() => {
+    ports = new (require('node:worker_threads').MessageChannel)();
+    ports.port2.on('message', (message) => ports.port2.postMessage(message));
+    ports.port1.on('message', () => {});
+  });
+  after(() => ports.port1.close());
+
+  test('passes: a reply that comes after the body', () => {
+    ports.port1.once('message', (message) => assert.equal(message, 'ping'));
+    ports.port1.postMessage('ping');
+  });
+  test('unreached-assertion: a reply that never comes', () => {
+    ports.port1.once('message', (message) => assert.equal(message, 'ping')); // <- here
+  });
+});
+
+test('unreached-assertion: a dropped check of a promise that never settles', () => {
+  const saved = new Promise(() => {});
+  assert.rejects(saved, RangeError); // <- here
+  // says: had not settled
+});
+test('passes: a dropped check of a promise that settles, beside one that does not', () => {
+  const refused = new Promise((_, reject) => setTimeout(reject, 5, new RangeError()));
+  assert.rejects(Promise.race([new Promise(() => {}), refused]), RangeError);
+});

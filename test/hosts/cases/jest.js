@@ -83,3 +83,15 @@ describe('a suite that is retried as a whole', () => {
     expect(++tries).toBe(2);
   });
 });
+
+test('unreached-assertion: a dropped resolves whose timer is never advanced', () => {
+  jest.useFakeTimers();
+  expect(sleep(100, 5)).resolves.toBe(5); // <- here
+  jest.useRealTimers();
+});
+test('passes: a dropped resolves whose timer is advanced', () => {
+  jest.useFakeTimers();
+  expect(sleep(100, 5)).resolves.toBe(5);
+  jest.runAllTimers();
+  jest.useRealTimers();
+});

@@ -73,3 +73,13 @@ test('fails: mock timers do not stop patience', async (t) => {
   t.mock.timers.enable();
   await require('whenready').futureValue(sleep(5), { timeout: 20 }); // says: gave up after 20ms
 });
+
+test('late-failure: a microtask that the body queues', () => {
+  queueMicrotask(() => assert.equal(typeof sleep, 'number')); // <- here
+});
+
+test('passes: an assertion that waits for the signal of the test', (t) => {
+  const { setTimeout: nap } = require('node:timers/promises');
+  nap(5000, 0, { signal: t.signal }).catch((error) => assert.equal(error.name, 'AbortError'));
+  t.signal.addEventListener('abort', (event) => assert.equal(event.type, 'abort'));
+});

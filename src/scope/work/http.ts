@@ -1,0 +1,54 @@
+// A request has a job of its own, since it may go over a connection that an earlier test opened.
+import { subscribe } from 'node:diagnostics_channel';
+import type { ClientRequest } from 'node:http';
+import { peek } from '../kinds.js';
+import type { Callable, Trace } from '../traces.js';
+import { REPLY_WINDOW } from './handles.js';
+import type { Job, Outlook } from './job.js';
+
+export type Stage = 'sending' | 'waiting' | 'receiving' | 'done';
+
+/** An HTTP request. It is sure to get a response or an error, but the body of that may be a stream without end. */
+export class HttpJob implements Job {
+  readonly name = 'an HTTP request';
+  /** What keeps the process alive is its socket. */
+  readonly isReferenced = false;
+  readonly origin: Trace | undefined;
+  readonly #stage: () => Stage;
+  #receivingSince: number | undefined;
+
+  constructor(stage: () => Stage, origin: Trace | undefined) {
+    this.#stage = stage;
+    this.origin = origin;
+  }
+
+  outlook(now: number): Outlook {
+    const stage = this.#stage();
+    if (stage !== 'receiving') return ({ sending: 'open', waiting: 'busy', done: 'done' } as const)[stage];
+    const until = (this.#receivingSince ??= now) + REPLY_WINDOW;
+    return until > now ? until : 'open';
+  }
+}
+
+/** The stage of the `node:http` request that an async resource of the type HTTPCLIENTREQUEST stands for. */
+export function stageOfClientRequest(resource: object): Stage {
+  const request = peek(resource, 'req') as (ClientRequest & { res: { complete: boolean } | null }) | undefined;
+  if (!request || request.destroyed || request.res?.complete || peek(request, 'upgradeOrConnect')) return 'done';
+  return request.res ? 'receiving' : request.writableEnded ? 'waiting' : 'sending';
+}
+
+/** Calls `onStart` for each request of `fetch` or undici, in the context of the code that makes it. */
+export function watchFetches(onStart: (stage: () => Stage, above: Callable) => void): void {
+  const stages = new WeakMap<object, Stage>();
+  const requestIn = (message: unknown): object => (message as { request: object }).request;
+  subscribe('undici:request:create', function onCreate(message) {
+    const request = requestIn(message);
+    // Nothing is published when these end.
+    if (peek(request, 'upgrade') || peek(request, 'method') === 'CONNECT') return;
+    onStart(() => stages.get(request) ?? 'waiting', onCreate);
+  });
+  subscribe('undici:request:headers', (message) => stages.set(requestIn(message), 'receiving'));
+  for (const ending of ['trailers', 'error']) {
+    subscribe(`undici:request:${ending}`, (message) => stages.set(requestIn(message), 'done'));
+  }
+}
