@@ -12,7 +12,7 @@ onVitest.for([1])('for', { patience: { timeout: '2s' } }, (id, { task }) => void
 onVitest.skipIf(false)('skipIf', { clock: 'virtual' }, ({ signal }) => void signal);
 onVitest.runIf(true).concurrent('runIf', () => {}, 100);
 onVitest.extend<{ id: number }>({ id: 1 })('extend', ({ id }) => void expectTypeOf(id).toBeNumber());
-// @ts-expect-error
+// @ts-expect-error -- there is no such clock
 onVitest.each([1])('no such clock', { clock: 'fake' }, () => {});
 
 onJest.each([[1, 'a']])('rows', { clock: 'virtual', timeout: 100 }, (id, name) => {
@@ -22,5 +22,5 @@ onJest.concurrent.each([1])('values', { clock: 'virtual' }, async (id) => void e
 onJest.each([{ id: 1 }])('as before', ({ id }, done) => done(), 100);
 onJest('done', (done) => done());
 onJest('done, with a timeout', (done) => done(), 100);
-// @ts-expect-error
+// @ts-expect-error -- there is no such clock
 onJest.each([1])('no such clock', { clock: 'fake' }, () => {});
