@@ -66,6 +66,11 @@ export class Audit {
     this.record = new TestRecord(scope, this.isStraight);
   }
 
+  /** The file in which the test is written. */
+  path(): string | undefined {
+    return this.#where()?.file.path;
+  }
+
   isInTest(location: Location): boolean {
     const place = this.#where();
     const range = place?.range ?? this.#test()?.registration;
@@ -90,7 +95,7 @@ export class Audit {
     try {
       return find();
     } catch (error) {
-      this.#sayUnreadable(this.#where()?.file.path ?? 'a test', ` (${show(error)})`);
+      this.#sayUnreadable(this.path() ?? 'a test', ` (${show(error)})`);
       return [];
     }
   }
@@ -113,7 +118,7 @@ export class Audit {
 
   #swallowed(): Finding[] {
     const suspect: Suspect = {
-      file: this.#where()?.file.path,
+      file: this.path(),
       realm: this.#host.realm,
       startMoment: this.record.startMoment,
       isInTest: (location) => this.isInTest(location),

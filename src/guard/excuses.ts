@@ -250,15 +250,14 @@ function runsElsewhere({ test, callbacks }: Case): boolean {
   });
 }
 
-/** node:test aborts the signal of a test once that has its verdict. */
+/** A runner aborts the signal of a test only if that times out, or once it has its verdict. */
 function waitsForEndOfTest({ test, callbacks }: Case): boolean {
-  const [context] = test.body.params;
-  if (context?.type !== 'Identifier' || !test.syntax.file.text.includes('node:test')) return false;
+  const isTestsSignal = (node: Node): boolean => {
+    const names = namesAlong(node);
+    return names.at(-1) === 'signal' && test.syntax.bindings.resolve(names[0] ?? '', node) === test.body;
+  };
   return callbacks.some((callback) => {
     const call = callTaking(callback);
-    return (
-      call !== undefined &&
-      descendantsOf(call.callee).some((node) => namesAlong(node).join() === `${context.name},signal`)
-    );
+    return call !== undefined && descendantsOf(call.callee).some(isTestsSignal);
   });
 }

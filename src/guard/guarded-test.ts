@@ -1,16 +1,16 @@
 import { failureDelivered } from '../scope/assertion-events.js';
 import { locate } from '../scope/call-sites.js';
-import { natives } from '../scope/natives.js';
 import { Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
 import { andThen, type Soon } from '../scope/soon.js';
 import { type Stray, takeStrays } from '../scope/strays.js';
 import { hideOwnFrames } from '../scope/traces.js';
-import { pendingJobs, settleDeadline, settleWork } from '../scope/work/settle.js';
+import { pendingJobs } from '../scope/work/settle.js';
 import { TestTime } from '../time/test-time.js';
 import { runningClocks } from '../time/virtual/running.js';
 import { Audit, type AuditHost } from './audit.js';
 import type { Finding } from './finding.js';
+import { Hold, type HoldOptions } from './hold.js';
 import { isRepeatedHookFault } from './hook-faults.js';
 import { lateFailure, missingAwait } from './late-failures.js';
 import { leaks } from './leaks.js';
@@ -46,12 +46,12 @@ export class GuardedTest {
   readonly scope: Scope;
   readonly audit: Audit;
   readonly #host: TestHost;
+  readonly #hold: Hold;
   readonly #strays: Stray[] = [];
   /** A test that has nothing to do with a virtual clock does without. */
   #time: TestTime | undefined;
   #takenOver: ((error: unknown) => void) | undefined;
   #hasFailed = false;
-  #timeHeld = 0;
 
   constructor(host: TestHost) {
     const { declaration, outer, realm } = host;
@@ -63,6 +63,7 @@ export class GuardedTest {
     });
     if (declaration.clock || outer) this.#time = this.#createTime();
     this.audit = new Audit(this.scope, host);
+    this.#hold = new Hold(this.scope, this.audit);
     openTests.set(this.scope, this);
     if (!host.isRetry) tallyTest();
   }
@@ -78,7 +79,7 @@ export class GuardedTest {
   endBody(hasPassed: boolean): Soon<unknown[]> {
     if (this.scope.bodyEnded) return [];
     this.#hasFailed = !hasPassed;
-    return this.#settle(hasPassed, this.#takeFailures);
+    return this.#settle(hasPassed, 'body', this.#takeFailures);
   }
 
   /**
@@ -88,12 +89,14 @@ export class GuardedTest {
   finish(hasPassed: boolean, hooksRan = true): Soon<unknown[]> {
     if (!this.scope.isOpen) return [];
     this.#hasFailed ||= !hasPassed;
-    return hooksRan || !this.scope.bodyEnded ? this.#settle(hasPassed, this.#conclude) : this.#conclude();
+    const isSettled = this.scope.bodyEnded && !hooksRan && !this.#hold.hasSparedTimers;
+    return isSettled ? this.#conclude() : this.#settle(hasPassed, 'clean-up', this.#conclude);
   }
 
   /** For a body with a clean-up inside it, as a spec's has: what would end it early goes to `interrupt` instead. */
   takeOver(interrupt: (error: unknown) => void): void {
     this.#takenOver = interrupt;
+    this.scope.work.resumeSetUp();
   }
 
   /** Holds the test as if its body had ended, and returns the late failures. The body then goes on. */
@@ -116,22 +119,19 @@ export class GuardedTest {
     });
   }
 
-  #settle(hasPassed: boolean, next: (this: this) => unknown[]): Soon<unknown[]> {
-    const { scope } = this;
-    scope.bodyEnded = true;
+  #settle(hasPassed: boolean, after: HoldOptions['after'], next: (this: this) => unknown[]): Soon<unknown[]> {
+    this.scope.bodyEnded = true;
     // The body may have left a `withVirtualTime` running.
     if (runningClocks.length > 0) this.#time ??= this.#createTime();
     this.#time?.endPhase(hasPassed);
-    const start = natives.now();
-    const mayWait = levelOf('late-failure', scope) !== 'off' || isWanted('unreached-assertion', scope);
-    const deadline = mayWait ? settleDeadline(scope, start) - this.#timeHeld : start;
-    const isExpectingMore = (): boolean => !this.#hasFailed && this.#strays.length === 0 && this.audit.isWaiting();
-    const settleRealWork = (): Soon<void> => settleWork(scope, deadline, isExpectingMore);
-    const settled = this.#time
-      ? this.#time.runOut(mayWait && !this.#hasFailed, deadline, settleRealWork)
-      : settleRealWork();
-    return andThen(settled, () => {
-      this.#timeHeld += natives.now() - start;
+    const held = this.#hold.begin({
+      after,
+      time: this.#time,
+      hasFailed: () => this.#hasFailed,
+      hasStrays: () => this.#strays.length > 0,
+    });
+    return andThen(held, () => {
+      this.#hold.end();
       return next.call(this);
     });
   }

@@ -49,7 +49,11 @@ export class PropertyRun {
       scope.bodyEnded = true;
       time.endPhase(true);
       const deadline = settleDeadline(scope);
-      await time.runOut(errors.length === 0, deadline, () => settleWork(scope, deadline));
+      await time.runOut(
+        () => errors.length > 0,
+        deadline,
+        () => settleWork(scope, deadline),
+      );
 
       const late = takeStrays(this.#strays).filter(({ error }) => !errors.includes(error));
       errors.push(

@@ -2,6 +2,7 @@ import { attempt, type Settled, settled } from '../futures/deadline.js';
 import { badArgument } from '../scope/arguments.js';
 import { endsTestEarly } from '../scope/errors.js';
 import { isPlain } from '../scope/kinds.js';
+import { markAsTest } from '../scope/work/promises.js';
 import type { Fixture, FixtureTest, TestData } from './fixture.js';
 import { changedBy, type Outcome, outcomeOf, succeeded, withErrors } from './outcome.js';
 import { disposersOf, merge, type Values } from './values.js';
@@ -77,7 +78,7 @@ class FixtureCall {
 
   #asFixtureTest(): FixtureTest<Values | void> {
     const { name, tags, config } = this.#run.data;
-    const test = (given: Values | void = {}): Promise<Outcome> => this.#runTest(given);
+    const test = (given: Values | void = {}): Promise<Outcome> => markAsTest(this.#runTest(given));
     return Object.assign(Object.defineProperty(test, 'name', { value: name }), { tags, config });
   }
 

@@ -71,6 +71,8 @@ class TestRun {
     const { scope } = this.#guard;
     const assertionsBefore = scope.assertionCount;
     const excuse = prepareExcuse(scope);
+    // What has run so far was set-up.
+    this.#guard.beginBody();
     const ending = await settled(this.#callBody(values));
     const own = ending.state === 'fulfilled' ? succeeded : outcomeOf(ending.reason);
     const lateErrors = await this.#guard.settleMidway(own === succeeded);

@@ -27,6 +27,8 @@ export class TestTime {
   readonly #releaseOuter: (() => void) | undefined;
   readonly #errors: unknown[] = [];
   #isInBody = false;
+  /** The last timer from before the body. */
+  #lastOfSetUp = 0;
 
   constructor(scope: Scope, options: TestTimeOptions) {
     const { mode, now, realm, site } = options;
@@ -51,6 +53,7 @@ export class TestTime {
 
   beginBody(): void {
     this.#isInBody = true;
+    this.#lastOfSetUp = clockOf(this.#scope)?.armings ?? 0;
     this.#own?.renewTraces();
     this.#own?.waits.start();
     // The host is about to call the body, and can end it only once it has.
@@ -73,11 +76,13 @@ export class TestTime {
     if (report) this.#errors.push(report);
   }
 
-  /** Calls `settleWork`, which waits for real work, in turns with running out the leftover timers if `isWanted`. */
-  runOut(isWanted: boolean, deadline: number, settleWork: () => Soon<void>): Soon<void> {
-    return (
-      clockOf(this.#scope)?.leftovers.runOut(this.#scope, isWanted ? deadline : -Infinity, settleWork) ?? settleWork()
-    );
+  /** Calls `settleWork`, which waits for real work, in turns with running out the leftover timers that are not spared. */
+  runOut(spares: (timer: VirtualTimer) => boolean, deadline: number, settleWork: () => Soon<void>): Soon<void> {
+    return clockOf(this.#scope)?.leftovers.runOut(this.#scope, spares, deadline, settleWork) ?? settleWork();
+  }
+
+  isFromSetUp(timer: VirtualTimer): boolean {
+    return timer.serial <= this.#lastOfSetUp;
   }
 
   /** The test's timers that have not fired. */
@@ -91,7 +96,7 @@ export class TestTime {
 
   close(): void {
     this.#isInBody = false;
-    for (const timer of this.#own ? [] : this.leftovers()) timer.drop();
+    for (const timer of this.#own ? [] : this.leftovers()) if (!timer.outlivesClock) timer.drop();
     for (const clock of this.#clocks().reverse()) clock.stop();
     this.#releaseOuter?.();
   }

@@ -81,7 +81,11 @@ async function run<T>(
   scope.bodyEnded = true;
   time.endPhase(true);
   const deadline = settleDeadline(scope);
-  await time.runOut(errors.length === 0, deadline, () => settleWork(scope, errors.length === 0 ? deadline : 0));
+  await time.runOut(
+    () => errors.length > 0,
+    deadline,
+    () => settleWork(scope, errors.length === 0 ? deadline : 0),
+  );
   // What was thrown elsewhere is often why the body failed, so it leads.
   errors.unshift(...takeStrays(strays).map(({ error }) => error));
   errors.push(...time.takeErrors());

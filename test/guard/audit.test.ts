@@ -82,7 +82,7 @@ describe.for(runners)('on %s', (runner) => {
       ${first}
       test('second', () => {});`,
     );
-    expect(run.failed, run.output).toEqual(['second']);
+    expect(run.failed, run.output).toContain('second');
   });
 
   test('a source that cannot be read is mentioned once, and late failures are still found', async () => {

@@ -44,7 +44,7 @@ export function observeChai(chai: Chai): void {
     beforeReading(chai.config, 'deepEqual' in chai.config ? 'deepEqual' : 'useProxy', (getter) =>
       assertionRan(getter, 6),
     );
-    beforeReading(chai.Assertion.prototype, 'assert', (getter, assertion) => {
+    beforeReading(hoist(chai.Assertion.prototype, 'assert'), 'assert', (getter, assertion) => {
       const subject = peek(peek(assertion, '__flags'), 'object');
       if (types.isPromise(subject)) promiseChecked(subject, getter);
     });
@@ -56,6 +56,15 @@ export function observeChai(chai: Chai): void {
   });
 }
 
+/** Moves a member to a new object above `prototype`, since plugins take each getter of its own for an assertion. */
+function hoist(prototype: object, key: string): object {
+  const holder = Object.create(Object.getPrototypeOf(prototype) as object) as object;
+  Object.defineProperty(holder, key, Object.getOwnPropertyDescriptor(prototype, key) ?? {});
+  Object.setPrototypeOf(prototype, holder);
+  Reflect.deleteProperty(prototype, key);
+  return holder;
+}
+
 function beforeReading(owner: object, key: string, onRead: (getter: () => unknown, receiver: object) => void): void {
   let value = peek(owner, key);
   function get(this: object): unknown {
@@ -63,7 +72,7 @@ function beforeReading(owner: object, key: string, onRead: (getter: () => unknow
     return value;
   }
   function set(this: object, next: unknown): void {
-    if (this === owner) value = next;
+    if (this === owner || Object.getPrototypeOf(this) === owner) value = next;
     else Object.defineProperty(this, key, { value: next, writable: true, enumerable: true, configurable: true });
   }
   Object.defineProperty(owner, key, { get, set });

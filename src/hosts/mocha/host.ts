@@ -169,12 +169,13 @@ function conclude(
   runAfterEach: () => Promise<Parameters<Done>>,
 ): Soon<unknown> {
   const errors: unknown[] = bodyError && !isSkip(bodyError) ? [bodyError] : [];
-  const release = divertFailures(test, errors);
+  const release = divertFailures(test, runner, errors);
   const hasPassed = (): boolean => errors.length === 0 && !test.pending;
 
   const finish = (hookResult?: Parameters<Done>): Soon<unknown> =>
     andThen(guard.finish(hasPassed() && !hookResult?.[0], hookResult !== undefined), (findings) => {
       errors.push(...findings);
+      errors.forEach(hideOwnFrames);
       release();
       [active, earlyAfterEach] = [undefined, hookResult ?? []];
       if (errors.length > 0) test.pending = false;
@@ -205,14 +206,21 @@ function hasAfterEach(suite: MochaSuite | undefined): boolean {
   return suite !== undefined && (suite.getHooks('afterEach').length > 0 || hasAfterEach(suite.parent));
 }
 
-/** While a test is held, a second `done()` or an error without an owner joins its verdict instead of adding another. */
-function divertFailures(test: MochaRunnable, errors: unknown[]): () => void {
+/**
+ * While a test is held, a second `done()`, an error without an owner or a hook's `this.test.error()` joins its verdict
+ * instead of adding another.
+ */
+function divertFailures(test: MochaRunnable, runner: MochaRunner, errors: unknown[]): () => void {
   const { callback, emit } = test;
+  const { fail } = runner;
   test.callback = (error) => errors.push(error);
   test.emit = (event, ...args) => (event === 'error' ? errors.push(args[0]) > 0 : emit.call(test, event, ...args));
+  runner.fail = (victim, error, force) =>
+    victim === test ? errors.push(error) : fail.call(runner, victim, error, force);
   return () => {
     test.callback = callback;
     test.emit = emit;
+    runner.fail = fail;
   };
 }
 

@@ -22,6 +22,7 @@ import {
   type Test,
   wrapAroundHooks,
 } from './internals.js';
+import { hideHookSymbolsInSnapshots } from './promise-snapshots.js';
 import { forgetTransformedCode, transformedCallAt } from './transformed-code.js';
 
 /** A test that is to be guarded, from its registration to the end of its last try. */
@@ -46,6 +47,7 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
   const mode = { guardsAll: false };
   const { importFile, extendTaskContext, onBeforeRunSuite, onBeforeTryTask, onAfterTryTask, onAfterRunSuite } = runner;
   observeVitestExpect(vitest.expect, vitest.chai as unknown as Chai);
+  hideHookSymbolsInSnapshots();
   ignoreWorkStartedBy(/[\\/]@vitest[\\/]runner[\\/]|[\\/]vitest[\\/]dist[\\/]chunks[\\/](?:console|rpc|init|run)[.-]/);
 
   runner.importFile = function (this: Runner, file, source) {

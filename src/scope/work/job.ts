@@ -22,6 +22,8 @@ export interface Job {
   /** Whether it keeps the process alive, which background work does not. */
   readonly isReferenced: boolean;
   readonly origin: Trace | undefined;
+  /** Whether it is a timer that fires once, after a delay. */
+  readonly isTimeout?: boolean;
   /** For a timer, the real time at which it first fires. */
   readonly due?: number;
   outlook(now: number): Outlook;

@@ -4,7 +4,11 @@ import { shared } from '../shared.js';
 import type { Origin } from './job.js';
 import { createStamp } from './stamp.js';
 
-const stamps = shared('promise-stamps', () => ({ origin: createStamp<Origin>(), followed: createStamp<true>() }));
+const stamps = shared('promise-stamps', () => ({
+  origin: createStamp<Origin>(),
+  followed: createStamp<true>(),
+  ofTest: createStamp<true>(),
+}));
 
 /** Where the chain that `promise` belongs to was started. */
 export function promiseOrigin(promise: object): Origin | undefined {
@@ -14,6 +18,16 @@ export function promiseOrigin(promise: object): Origin | undefined {
 /** Whether any code has awaited `promise` or chained on it. */
 export function isFollowed(promise: object): boolean {
   return stamps.followed.get(promise) === true;
+}
+
+/** Marks the promise through which a fixture waits for its test, since that wait is never why a test is stuck. */
+export function markAsTest<T>(promise: Promise<T>): Promise<T> {
+  stamps.ofTest.set(promise, true);
+  return promise;
+}
+
+export function standsForTest(promise: object): boolean {
+  return stamps.ofTest.get(promise) === true;
 }
 
 export function trackPromises(): void {

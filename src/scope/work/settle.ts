@@ -7,7 +7,7 @@ import type { Soon } from '../soon.js';
 import { claimStrayErrors } from '../strays.js';
 import { framesOf } from '../traces.js';
 import { activeHandles, REPLY_WINDOW } from './handles.js';
-import type { Job } from './job.js';
+import type { Job, Origin } from './job.js';
 import { afterMicrotasks } from './microtasks.js';
 
 /** A timer may fire this long after its time before we conclude that it was refreshed. */
@@ -49,32 +49,34 @@ export function settleDeadline(scope: Scope, start: number = natives.now()): num
   return start + scope.settings.settleLimit * settleScale();
 }
 
-/**
- * Waits for the scope's work that can end by `deadline`. While `isExpectingMore` says so, it also waits on what may
- * never end, such as an interval or an idle socket.
- */
-export function settleWork(scope: Scope, deadline: number, isExpectingMore?: () => boolean): Soon<void> {
-  if (!scope.work.hasBegun && !isExpectingMore?.()) return;
+/** What the guard knows of a test, which bears on how long to wait for its work. */
+export interface Expectations {
+  /** While this holds, the wait also covers what may never end, such as an interval or an idle socket. */
+  isExpectingMore(): boolean;
+  /** Whether the timer from `origin` is not to be waited for yet. */
+  spares(origin: Origin | undefined): boolean;
+}
+
+const NO_EXPECTATIONS: Expectations = { isExpectingMore: () => false, spares: () => false };
+
+/** Waits for the scope's work that can end by `deadline`. */
+export function settleWork(scope: Scope, deadline: number, expectations = NO_EXPECTATIONS): Soon<void> {
+  if (!scope.work.hasBegun && !expectations.isExpectingMore()) return;
   return outsideScope(
     () =>
       new Promise((resolve) => {
         claimStrayErrors();
         afterMicrotasks(() => {
           // After any I/O, or for an assertion that has yet to run, the next turn may bring what no job stands for.
-          if (scope.work.isOver() && !isExpectingMore?.()) resolve();
-          else pollWork(scope, deadline, isExpectingMore, resolve);
+          if (scope.work.isOver() && !expectations.isExpectingMore()) resolve();
+          else pollWork(scope, deadline, expectations, resolve);
         });
       }),
   );
 }
 
 /** Looks at the scope's jobs after each turn of the event loop, until none is worth waiting for. */
-function pollWork(
-  scope: Scope,
-  deadline: number,
-  isExpectingMore: (() => boolean) | undefined,
-  done: () => void,
-): void {
+function pollWork(scope: Scope, deadline: number, { isExpectingMore, spares }: Expectations, done: () => void): void {
   const { work } = scope;
   const lastTimer = work.timersStarted + ENDLESS;
   const replyDeadline = Math.min(natives.now() + REPLY_WINDOW * settleScale(), deadline);
@@ -84,15 +86,15 @@ function pollWork(
   };
   const look = (activity: number): void => {
     const now = natives.now();
-    if (work.timersStarted > lastTimer && !isExpectingMore?.()) return done();
+    if (work.timersStarted > lastTimer && !isExpectingMore()) return done();
     // A callback on one end of a connection may have left data for the other, which the next turn delivers.
     if (work.activity !== activity && now < deadline) return lookAfterTurn();
-    const jobs = pendingJobs(scope);
+    const jobs = pendingJobs(scope).filter((job) => !job.isTimeout || !spares(job.origin));
     // The test may also have used a connection that is not its own.
     const mayCallBack = (): boolean =>
       jobs.some(({ due = now }) => due <= deadline) || (now < replyDeadline && activeHandles().length > 0);
     const isWorthWaiting =
-      jobs.some((job) => canEnd(job, now, deadline)) || (now < deadline && isExpectingMore?.() && mayCallBack());
+      jobs.some((job) => canEnd(job, now, deadline)) || (now < deadline && isExpectingMore() && mayCallBack());
     if (isWorthWaiting) natives.setTimeout(lookAfterTurn, 1);
     else done();
   };

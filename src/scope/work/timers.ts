@@ -26,6 +26,10 @@ export class TimerJob implements Job {
     return delay === undefined ? 'an immediate' : `${repeat ? 'an interval' : 'a timer'} of ${delay} ms`;
   }
 
+  get isTimeout(): boolean {
+    return this.#timer._idleTimeout !== undefined && !this.#timer._repeat;
+  }
+
   get isReferenced(): boolean {
     return this.#timer.hasRef();
   }

@@ -50,6 +50,11 @@ export class Work {
     this.#isRunnersTimerNext = true;
   }
 
+  /** For a runner's body that starts with fixtures. */
+  resumeSetUp(): void {
+    this.#isSettingUp = true;
+  }
+
   beginBody(tracesPromises = true): void {
     this.#isSettingUp = false;
     this.#jobTracesLeft = JOB_TRACE_BUDGET;

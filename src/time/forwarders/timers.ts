@@ -1,8 +1,9 @@
 import timers from 'node:timers';
+import { userCallSite } from '../../scope/call-sites.js';
 import { natives } from '../../scope/natives.js';
 import { nativeRequire } from '../../scope/shared.js';
 import type { Callable } from '../../scope/traces.js';
-import { monitor, unwatched } from '../io/monitor.js';
+import { monitor, unlinkSoon, unwatched } from '../io/monitor.js';
 import { noteRealTimer } from '../io/real-timers.js';
 import { type Timeout, timeoutClass, unlink } from '../virtual/node-timeout.js';
 import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/running.js';
@@ -63,13 +64,30 @@ const refresh: ProxyHandler<(this: Timeout) => Timeout> = {
     if (!clock) return target.call(handle);
     unwatched(() => target.call(handle));
     if (handle._destroyed || !handle._onTimeout) return handle;
-    unlink(handle);
-    if (isKept) last.runInAsyncScope(() => clock.adopt(handle, last.scope, last.origin));
-    else clock.adopt(handle, undefined, undefined);
+    if (isKept) {
+      unlink(handle);
+      last.runInAsyncScope(() => clock.adopt(handle, last.scope, last.origin)).outlivesClock = last.outlivesClock;
+    } else {
+      // This may be the timer's own callback, after which Node takes one that is in no list for spent.
+      clock.adopt(handle, undefined, undefined);
+      unlinkSoon(handle);
+    }
     return handle;
   },
 };
 
-export function forwardRefresh(): void {
+/** A dependency's background timer may serve all tests, as the one does that expires the cached time of lru-cache. */
+const unref: ProxyHandler<(this: Timeout) => Timeout> = {
+  apply: function apply(target, handle: Timeout): Timeout {
+    const timer = armingOf(handle);
+    if (timer?.isPending && !timer.isInterval && callerOf(apply, 1) === 'user' && !userCallSite(apply, 1)) {
+      timer.outlivesClock = true;
+    }
+    return target.call(handle);
+  },
+};
+
+export function forwardTimerMethods(): void {
   forward(timeoutClass().prototype, 'refresh', refresh);
+  forward(timeoutClass().prototype, 'unref', unref);
 }

@@ -7,7 +7,7 @@ import { type Callable, captureTrace, type Trace } from '../../scope/traces.js';
 import { createStamp } from '../../scope/work/stamp.js';
 import { watchResources } from '../../scope/work/tracker.js';
 import { callerOf } from '../forwarders/callers.js';
-import { forwardRefresh } from '../forwarders/timers.js';
+import { forwardTimerMethods } from '../forwarders/timers.js';
 import type { VirtualClock } from '../virtual/clock.js';
 import { keepListsOpen, type Timeout, timeoutClass, unlink } from '../virtual/node-timeout.js';
 import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/running.js';
@@ -48,6 +48,11 @@ export function ownResource<T extends object>(start: () => T): T {
   return resource;
 }
 
+/** Takes an adopted timer out of Node's list once Node has done with it, which is before it could fire there. */
+export function unlinkSoon(handle: Timeout): void {
+  unwatched(() => nextTick(() => armingOf(handle)?.clock.isRunning && unlink(handle)));
+}
+
 /** Whether the running code was set off by a real timer that no test started, as a runner's timeout is. */
 export function wasWokenByRunner(): boolean {
   return isRunnersTimer;
@@ -62,7 +67,7 @@ export function audience(): readonly VirtualClock[] {
 }
 
 export function startMonitor(): void {
-  forwardRefresh();
+  forwardTimerMethods();
   overhearMessages();
   overhearServers();
   overhearCompression();
@@ -102,7 +107,7 @@ function onTimeout(handle: Timeout, above: Callable): boolean {
   }
   clock.adopt(handle, caller === 'helper' ? scope : undefined, clock.trace(above));
   // Node has yet to put it in a list.
-  unwatched(() => nextTick(() => armingOf(handle)?.clock.isRunning && unlink(handle)));
+  unlinkSoon(handle);
   return true;
 }
 

@@ -45,13 +45,13 @@ function sweep(): void {
   sweepAt = Math.max(FIRST_SWEEP, 2 * handles.length);
 }
 
-/** Those that are pending and keep the process alive. */
+/** Those that are pending, and either keep the process alive or hold a clock. */
 export function realTimers(): RealTimer[] {
   if (handles.length > 0) sweep();
   return handles.flatMap((each) => {
     const handle = each.deref();
-    const note = handle?.hasRef() && !armingOf(handle)?.clock.isRunning && notes.get(handle);
-    return handle && note
+    const note = handle && !armingOf(handle)?.clock.isRunning && notes.get(handle);
+    return note && (handle.hasRef() || note.heldUntil !== undefined)
       ? [{ ...note, name: `a real ${handle._repeat ? 'interval' : 'timer'} of ${handle._idleTimeout} ms` }]
       : [];
   });

@@ -4,6 +4,7 @@ import { type Callable, captureTrace, type Location, type Trace } from '../../sc
 import { settleScale } from '../../scope/work/settle.js';
 import { realReadings } from '../forwarders/readings.js';
 import { startMonitor, stopMonitor, unwatched, wasWokenByRunner } from '../io/monitor.js';
+import { noteRealTimer } from '../io/real-timers.js';
 import { Surroundings } from '../io/surroundings.js';
 import { Dial } from './dial.js';
 import { Driver } from './driver.js';
@@ -162,7 +163,8 @@ export class VirtualClock implements ScopeClock {
   }
 
   #abandon(timer: VirtualTimer): void {
-    if (timer.scope) timer.drop();
-    else timer.release();
+    if (!timer.outlivesClock) return timer.drop();
+    timer.release();
+    if (!timer.isReferenced) noteRealTimer(timer.handle, undefined, undefined, timer.delay <= this.quietWindow / 10);
   }
 }

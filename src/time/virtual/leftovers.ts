@@ -9,6 +9,7 @@ const FURTHER_TIMERS = 1000;
 const LAST_TIMERS = 20;
 
 interface Run {
+  readonly spares: (timer: VirtualTimer) => boolean;
   /** The last timer from before the run. */
   readonly lastSerial: number;
   allowance: number;
@@ -35,13 +36,13 @@ export class Leftovers {
   }
 
   /**
-   * Fires the scope's one-shot timers, and lets `settleWork` wait for its real work, until neither sets off the other.
-   * Real I/O may hold that up until a quiet window after the real time `deadline`.
+   * Fires the scope's one-shot timers but for those that `spares` holds of, and lets `settleWork` wait for its real
+   * work, until neither sets off the other. Real I/O may hold that up until a quiet window after the real time `deadline`.
    */
-  async runOut(scope: Scope, deadline: number, settleWork: () => Soon<void>): Promise<void> {
+  async runOut(scope: Scope, spares: Run['spares'], deadline: number, settleWork: () => Soon<void>): Promise<void> {
     const clock = this.#clock;
-    const allowance = deadline === -Infinity ? deadline : FURTHER_TIMERS + 10 * this.of(scope).length;
-    const run: Run = { lastSerial: allowance < 0 ? -1 : clock.armings, allowance, parked: [] };
+    const allowance = FURTHER_TIMERS + 10 * this.of(scope).length;
+    const run: Run = { spares, lastSerial: clock.armings, allowance, parked: [] };
     this.#runs.set(scope, run);
     clock.renewTraces();
     const lastDue = (): number =>
@@ -68,5 +69,6 @@ export class Leftovers {
 }
 
 function isLeftToFire(timer: VirtualTimer, run: Run): boolean {
-  return timer.isReferenced && !timer.isInterval && (timer.serial <= run.lastSerial || run.allowance > 0);
+  if (!timer.isReferenced || timer.isInterval || run.spares(timer)) return false;
+  return timer.serial <= run.lastSerial || run.allowance > 0;
 }

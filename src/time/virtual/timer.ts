@@ -20,9 +20,11 @@ export function armingOf(handle: object): VirtualTimer | undefined {
 export class VirtualTimer extends AsyncResource {
   readonly clock: VirtualClock;
   readonly handle: Timeout;
-  /** There is none for a timer that is not a test's own, and so has to outlive the clock. */
+  /** There is none for a timer that is not a test's own. */
   readonly scope: Scope | undefined;
   readonly origin: Origin | undefined;
+  /** Whether it goes back to real time when the clock stops, rather than being dropped. */
+  outlivesClock: boolean;
   isInterval: boolean;
   delay: number;
   due = 0;
@@ -35,6 +37,7 @@ export class VirtualTimer extends AsyncResource {
     this.handle = handle;
     this.scope = scope;
     this.origin = origin;
+    this.outlivesClock = scope === undefined;
     this.isInterval = Boolean(handle._repeat);
     this.delay = Math.trunc(handle._idleTimeout);
     armings.set(handle, this);

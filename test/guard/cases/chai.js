@@ -52,3 +52,16 @@ test('passes: all three in callbacks, and a negation that catches a failure insi
     chai.assert.isOk(value);
   });
 });
+
+test('passes: a plugin that comes late, and wraps every getter as chai-as-promised does', () => {
+  const { prototype } = chai.Assertion;
+  const getters = Object.keys(Object.getOwnPropertyDescriptors(prototype)).filter(
+    (name) => name !== '_obj' && !(name in prototype.__methods) && Object.getOwnPropertyDescriptor(prototype, name).get,
+  );
+  const wrap = (original) =>
+    function () {
+      original.call(this);
+    };
+  for (const name of getters) chai.Assertion.overwriteProperty(name, wrap);
+  chai.expect(getters).to.include('ok');
+});

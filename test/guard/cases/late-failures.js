@@ -228,3 +228,22 @@ test('passes: allow excuses one test', () => {
 test('late-failure: and only that one', () => {
   sleep(5).then(() => assert.equal(1, 2)); // <- here
 });
+
+describe('with a clean-up that clears timers', () => {
+  let lease, watchdog;
+  beforeEach(() => void (lease = [setTimeout(() => assert.fail('expired'), 300)]));
+  afterEach(() => {
+    lease.forEach(clearTimeout);
+    clearTimeout(watchdog);
+  });
+
+  test('passes: a timer of the set-up', () => {});
+  test('passes: a watchdog of the body', () => {
+    watchdog = setTimeout(() => assert.fail('hung'), 300);
+  });
+});
+
+test('late-failure: a timer that the source clears only where it never gets', () => {
+  const alarm = setTimeout(() => assert.fail('rang'), 5); // <- here
+  new Promise(() => {}).then(() => clearTimeout(alarm));
+});

@@ -80,6 +80,13 @@ describe('afterEach', () => {
   });
 });
 
+describe('a hook that fails its test', () => {
+  afterEach(function () {
+    this.test.error(new Error('not verified'));
+  });
+  test('fails: by this.test.error', () => {}); // says: not verified
+});
+
 describe('fake timers', () => {
   let clock;
   beforeEach(() => {

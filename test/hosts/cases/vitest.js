@@ -108,3 +108,11 @@ test('late-failure: in a repeat', { repeats: 2 }, () => {
   const repeat = ++repeats;
   sleep(5).then(() => expect(repeat).toBeLessThan(3)); // <- here
 });
+
+test('passes: an assertion that waits for the signal of the test', ({ signal }) => {
+  signal.addEventListener('abort', (event) => expect(event.type).toBe('abort'));
+});
+
+test('passes: a promise in a snapshot', () => {
+  expect(sleep(1)).toMatchInlineSnapshot(`Promise {}`);
+});

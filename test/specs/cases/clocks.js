@@ -44,3 +44,20 @@ asyncFunSuite('Other clocks', { clock: 'manual' }, (test) => {
   test('fails: the real clock of the test', { clock: 'real', timeLimit: 20 }, () => sleep(200)); // says: time limit
   test('fails: a time limit while the clock is held', { clock: 'virtual', timeLimit: 50 }, () => clock.hold(never())); // says: time limit of 50ms
 });
+
+asyncFunSuite('Fixtures on a clock', { clock: 'virtual' }, (test) => {
+  const withWatchdog = fixture(
+    () => ({ watchdog: setTimeout(() => fail('expired'), HOUR) }),
+    ({ watchdog }) => clearTimeout(watchdog),
+  );
+  test('passes: a timer that the clean-up clears', { fixture: withWatchdog }, () => succeed);
+
+  const namesOneLine = async (test) => {
+    const { error } = await test();
+    should(error.message.match(/Waiting at/g).length, equal(1));
+    return { status: 'succeeded' };
+  };
+  test('passes: a stuck body is not blamed on its fixture', { fixture: namesOneLine }, async () => {
+    await new Promise(() => {});
+  });
+});

@@ -151,6 +151,26 @@ describe('with hooks', () => {
   });
 });
 
+describe('with a watchdog that a hook clears', () => {
+  let watchdog;
+  beforeEach(() => void (watchdog = setTimeout(() => JSON.parse('{'), HOUR)));
+  afterEach(() => clearTimeout(watchdog));
+
+  guarded('passes: the timer of a hook is not run out with those of the body', virtual, () => {
+    sleep(2 * HOUR);
+  });
+  guarded('passes: nor is a watchdog of the body that the hook clears', virtual, () => {
+    clearTimeout(watchdog);
+    watchdog = setTimeout(() => JSON.parse('{'), HOUR);
+  });
+});
+
+describe('with a hook that does not wait', () => {
+  beforeEach(() => void sleep(HOUR).then(() => assert.equal(HOUR, 1)));
+
+  guarded('late-failure: the timer of a hook is run out in the end', virtual, () => {}); // says: 3600000
+});
+
 describe('with a server from before the test', () => {
   let server;
   before(async () => {
