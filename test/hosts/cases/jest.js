@@ -73,7 +73,7 @@ describe('retries', () => {
 const canRetrySuites = Symbol.for('RETRY_TIMES_SETTER') in globalThis;
 
 describe('a suite that is retried as a whole', () => {
-  jest.retryTimes(1, { entireDescribe: true });
+  jest.retryTimes(2, { entireDescribe: true });
   let [runs, tries] = [0, 0];
   test('late-failure: a test that had passed is guarded again', () => {
     const run = ++runs;
