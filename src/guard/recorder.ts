@@ -1,5 +1,5 @@
 import type { AssertionListener } from '../scope/assertion-events.js';
-import { type CallSite, callSitesBelow, isUserSite, locate, siteKey } from '../scope/call-sites.js';
+import { type CallSite, callSitesIn, isUserSite, locate, siteKey } from '../scope/call-sites.js';
 import { currentScope } from '../scope/context.js';
 import type { Scope } from '../scope/scope.js';
 import { shared } from '../scope/shared.js';
@@ -46,7 +46,7 @@ export class TestRecord {
   /** Whether an assertion has gone unrecorded while this test was open. */
   hasGaps = false;
   /** For a body whose assertions all run: their stacks, which are looked into only once one has failed. */
-  unplaced: CallSite[][] | undefined;
+  unplaced: Trace[] | undefined;
 
   constructor(scope: Scope, isStraight: boolean) {
     this.scope = scope;
@@ -87,8 +87,8 @@ function currentRecord(): TestRecord | undefined {
 }
 
 /** Returns false if the user's code is not on the stack. */
-function noteRun(stack: readonly CallSite[], isInBody: boolean): boolean {
-  const site = stack.find(isUserSite);
+function noteRun(trace: Trace, isInBody: boolean): boolean {
+  const site = callSitesIn(trace).find(isUserSite);
   if (!site) return false;
   const key = siteKey(site);
   let run = state.runs.get(key);
@@ -104,7 +104,7 @@ function noteRun(stack: readonly CallSite[], isInBody: boolean): boolean {
 
 function placeEarlierRuns(record: TestRecord | undefined): void {
   if (!record?.unplaced) return;
-  for (const stack of record.unplaced) noteRun(stack, true);
+  for (const trace of record.unplaced) noteRun(trace, true);
   record.unplaced = undefined;
 }
 
@@ -114,10 +114,10 @@ export const recorder: AssertionListener = {
     if (openTests.size === 0) return true;
     const record = currentRecord();
     if (record && record.budget-- <= 0 && record.failures.size === 0) return (record.hasGaps = true);
-    const stack = callSitesBelow(above, depth);
-    if (record?.unplaced && !record.scope.bodyEnded && openTests.size === 1) return record.unplaced.push(stack) > 0;
+    const trace = captureTrace(above, depth);
+    if (record?.unplaced && !record.scope.bodyEnded && openTests.size === 1) return record.unplaced.push(trace) > 0;
     placeEarlierRuns(record);
-    return noteRun(stack, record?.scope.bodyEnded === false);
+    return noteRun(trace, record?.scope.bodyEnded === false);
   },
 
   failed(error) {

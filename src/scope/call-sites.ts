@@ -1,5 +1,5 @@
 import { mainGlobal, shared } from './shared.js';
-import { type Callable, framesOf, isUserFile, type Location, toPath } from './traces.js';
+import { type Callable, captureTrace, framesOf, isUserFile, type Location, toPath, type Trace } from './traces.js';
 
 export type CallSite = NodeJS.CallSite & { getPosition(): number };
 
@@ -17,18 +17,19 @@ export function isUserSite(site: CallSite): boolean {
 
 /** The `depth` frames below `above`. Much cheaper than formatting a stack. */
 export function callSitesBelow(above: Callable, depth: number): CallSite[] {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  const holder: { stack?: CallSite[] | string } = {};
+  return callSitesIn(captureTrace(above, depth));
+}
+
+/** The frames of a trace whose `stack` has not been read, and then never can be. */
+export function callSitesIn(trace: Trace): CallSite[] {
+  const { prepareStackTrace } = Error;
   try {
     Error.prepareStackTrace = keepCallSites;
-    Error.stackTraceLimit = depth;
-    Error.captureStackTrace(holder, above);
     // It is a string when we are called while another stack is being formatted.
-    const sites = holder.stack;
-    return Array.isArray(sites) ? sites : [];
+    const sites: unknown = trace.stack;
+    return Array.isArray(sites) ? (sites as CallSite[]) : [];
   } finally {
     Error.prepareStackTrace = prepareStackTrace;
-    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 
