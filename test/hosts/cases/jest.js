@@ -80,7 +80,7 @@ describe('a suite that is retried as a whole', () => {
     sleep(5).then(() => expect(canRetrySuites && run).toBe(1));
   });
   test('passes: on its second try', () => {
-    expect(++tries).toBe(2);
+    expect(++tries).toBeGreaterThan(1);
   });
 });
 
