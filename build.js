@@ -1,6 +1,6 @@
 // Builds dist/esm and dist/cjs, each with declarations and source maps.
 import { execFileSync } from 'node:child_process';
-import { cpSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'rolldown';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -14,13 +14,21 @@ const privateEntries = ['cli/main', 'time/engine', 'hosts/jest/host', 'hosts/moc
 // Jest's `automock` would mock any that its setup required.
 const standsAlone = (name) => /^cli\/|^hosts\/(?!vitest).*\/(?:setup|host)$/.test(name);
 
-// p-timeout is ESM-only, which Jest cannot load, so it is bundled and its licence ships beside it.
-const bundledLicences = `dist includes p-timeout.\n\n${readFileSync('node_modules/p-timeout/license', 'utf8')}`;
+/** The licences of the packages that have gone into `dist`, by folder. Those are the ones not in `dependencies`. */
+const licences = new Map();
+const installed = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+const isExternal = (id) => /^(?:node:|@jest\/)/.test(id) || installed.some((name) => `${id}/`.startsWith(`${name}/`));
+
+function noteLicence(id) {
+  const [folder, name] = /^.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(id.replaceAll('\\', '/')) ?? [];
+  const file = folder && readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
+  if (folder) licences.set(folder, `dist includes ${name}.\n\n${readFileSync(`${folder}/${file}`, 'utf8')}`);
+}
 
 const bundle = (folder, type, entries) => ({
   input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
   platform: 'node',
-  external: (id) => /^[@\w]/.test(id) && !id.startsWith('src/') && id !== 'p-timeout',
+  external: isExternal,
   output: {
     dir: `dist/${folder}`,
     format: folder,
@@ -33,7 +41,7 @@ const bundle = (folder, type, entries) => ({
       name: 'folder-manifest',
       generateBundle() {
         this.emitFile({ type: 'asset', fileName: 'package.json', source: JSON.stringify({ type }) });
-        this.emitFile({ type: 'asset', fileName: 'THIRD-PARTY-LICENSES', source: bundledLicences });
+        for (const id of this.getModuleIds()) noteLicence(id);
       },
     },
   ],
@@ -59,3 +67,4 @@ for (const [folder, type, entries] of [
   );
   for (const name of entries.filter(standsAlone)) await build(bundle(folder, type, [name]));
 }
+writeFileSync('dist/THIRD-PARTY-LICENSES', [...licences.values()].sort().join('\n'));

@@ -5,6 +5,32 @@ import ts from 'typescript-eslint';
 // A folder may import only from those before it.
 const layers = ['scope', 'time', 'futures', 'matchers', 'guard', 'specs', 'hosts', 'cli'];
 
+// Tests stub these, so the source takes them from src/scope/builtins.ts.
+const stubbedGlobals = `AbortController AbortSignal AggregateError Array Buffer Date Error FinalizationRegistry Intl JSON
+  Map Math Object Promise Proxy RangeError Reflect Set TextDecoder TextEncoder TypeError WeakMap WeakRef WeakSet
+  clearImmediate clearInterval clearTimeout console crypto fetch performance process queueMicrotask setImmediate
+  setInterval setTimeout structuredClone`.split(/\s+/);
+const fromBuiltins = 'Tests stub it. Take it from src/scope/builtins.ts.';
+
+const builtinRules = {
+  files: ['src/**/*.ts'],
+  ignores: [
+    'src/scope/builtins.ts',
+    // These run before any test does.
+    'src/cli/{installed,launch,main,options}.ts',
+    'src/hosts/*/add-setup.ts',
+    // These matchers are about the file system as the test sees it.
+    'src/matchers/paths.ts',
+  ],
+  rules: {
+    'no-restricted-globals': ['error', ...stubbedGlobals.map((name) => ({ name, message: fromBuiltins }))],
+    '@typescript-eslint/no-restricted-imports': [
+      'error',
+      { patterns: [{ regex: '^node:(?!test$)', allowTypeImports: true, message: fromBuiltins }] },
+    ],
+  },
+};
+
 const layerRules = layers.slice(0, -1).map((layer, index) => ({
   files: [`src/${layer}/**`],
   rules: {
@@ -56,5 +82,6 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': 'off',
     },
   },
+  builtinRules,
   layerRules,
 );

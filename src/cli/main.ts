@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 import { join } from 'node:path';
-import { COMMAND_VARIABLE, type CommandSettings } from '../guard/levels.js';
+import { startTally } from '../guard/tally.js';
 import { nativeRequire, packageRoot } from '../scope/shared.js';
 import { prepareLaunch } from './launch.js';
 import { parseRequest, usage, UsageError } from './options.js';
-import { createTallyFile, summarise } from './summary.js';
+import { summarise } from './summary.js';
 
 /** Arguments with which a runner only prints something. */
 const RUNS_NO_TESTS =
@@ -17,12 +17,12 @@ async function main(argv: string[]): Promise<void> {
     return console.log(request.action === 'help' ? usage : version);
   }
   const launch = prepareLaunch(request.runner, request.args);
-  const tallyFile = createTallyFile();
+  const tallyFile = startTally(request.settings);
   Object.assign(process.env, request.environment);
-  process.env[COMMAND_VARIABLE] = JSON.stringify({ ...request.settings, tallyFile } satisfies CommandSettings);
   const expectsTests = !request.args.some((arg) => RUNS_NO_TESTS.test(arg));
   // Mocha sets the exit code in a later listener of its own, so setting ours would not be enough.
-  process.once('exit', (code) => summarise(tallyFile, expectsTests) && process.exit(code || 1));
+  const exit = process.exit.bind(process);
+  process.once('exit', (code) => summarise(tallyFile, expectsTests) && exit(code || 1));
   await launch();
 }
 

@@ -12,7 +12,8 @@ export const usage = `Usage: whenready [options] <${runners.join('|')}> [the run
 Runs your test runner with a guard that fails the tests which would silently pass.
 
 Options:
-  --warn                          report findings without failing their tests
+  --observe                       report findings and change nothing else: start here
+  --warn                          hold tests as usual, but let no finding fail them
   --late-failure <level>          work that a test started failed after its body returned (default: error)
   --swallowed-failure <level>     an assertion failed, and something ate the error (default: error)
   --unreached-assertion <level>   an assertion in a test never ran (default: error)
@@ -27,7 +28,7 @@ A level is error, warn or off, and wins over configure().
 
 Examples:
   whenready vitest run
-  whenready --warn jest --coverage
+  whenready --observe jest --coverage
   whenready --leak warn mocha 'test/**/*.spec.js'
   whenready node --test`;
 
@@ -45,6 +46,7 @@ export type Request =
     };
 
 const options = {
+  observe: { type: 'boolean' },
   warn: { type: 'boolean' },
   tags: { type: 'string' },
   'exclude-tags': { type: 'string' },
@@ -72,6 +74,7 @@ export function parseRequest(argv: string[]): Request {
     if (values['version']) return { action: 'version' };
     const levels = findingKinds.filter((kind) => kind in values).map((kind) => [kind, values[kind]] as const);
     for (const [kind, level] of levels) checkOneOf(`--${kind}`, level, findingLevels);
+    if (values['observe'] && values['warn']) throw new Error('Choose one of --observe and --warn.');
     if (runner === undefined) throw new Error(`Name the runner to start: ${runners.join(', ')}.`);
     checkOneOf('The runner', runner, runners);
     return {
@@ -83,7 +86,11 @@ export function parseRequest(argv: string[]): Request {
           option in values ? [[variable, String(values[option])]] : [],
         ),
       ),
-      settings: { warn: values['warn'] === true, findings: Object.fromEntries(levels) },
+      settings: {
+        observe: values['observe'] === true,
+        warn: values['warn'] === true,
+        findings: Object.fromEntries(levels),
+      },
     };
   } catch (error) {
     throw new UsageError(`${(error as Error).message}\nOur options go before the runner's name. See whenready --help.`);

@@ -1,37 +1,45 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
 import { printToStderr } from '../guard/stderr.js';
-import type { TallyEntry } from '../guard/tally.js';
+import { type AuditGap, collectTally, type TallyEntry } from '../guard/tally.js';
+import { Map, Math } from '../scope/builtins.js';
 import { findingKinds } from '../scope/settings.js';
 import { count } from '../scope/show.js';
 
-// Mocha and Jest may run tests in this process, and a test may leave these mocked.
-const [read, remove] = [readFileSync, rmSync];
-
-export function createTallyFile(): string {
-  const file = join(mkdtempSync(join(tmpdir(), 'whenready-')), 'tally');
-  writeFileSync(file, '');
-  return file;
-}
+const GAPS: Record<AuditGap, string> = {
+  'no source': 'whose source could not be found or read',
+  'no body': 'whose body is not written in the call that registers it',
+  'shared body': 'whose body other tests may share',
+  'too many assertions': 'with too many assertions',
+};
 
 /** Prints what the workers counted and removes their file. Returns whether a failure escaped the runner's report. */
 export function summarise(tallyFile: string, expectsTests: boolean): boolean {
-  const counts = new Map<string, number>();
-  try {
-    for (const entry of read(tallyFile, 'utf8').split('\n')) counts.set(entry, (counts.get(entry) ?? 0) + 1);
-    remove(dirname(tallyFile), { recursive: true, force: true });
-  } catch {
+  const entries = collectTally(tallyFile);
+  if (!entries) {
     printToStderr(`\nwhenready: no summary, because ${tallyFile} was removed during the run.`);
     return false;
   }
-  const countOf = (entry: TallyEntry): number => counts.get(entry) ?? 0;
-  const findings = findingKinds.flatMap((kind) => {
-    const [errors, warnings] = [countOf(`error ${kind}`), countOf(`warn ${kind}`)];
-    return [...(errors ? [`${errors} ${kind}`] : []), ...(warnings ? [`${warnings} ${kind} (warning)`] : [])];
-  });
-  if (countOf('test') > 0) {
-    printToStderr(`\nwhenready: ${count(countOf('test'), 'test')} guarded, ${findings.join(', ') || 'no findings'}`);
+  const countOf = (type: TallyEntry['type']): number => entries.filter((entry) => entry.type === type).length;
+  const tests = entries.reduce((sum, entry) => sum + (entry.type === 'tests' ? entry.count : 0), 0);
+  const findings = entries.filter((entry) => entry.type === 'finding');
+  const troubles = [
+    countOf('start') > countOf('end') && 'the run was cut short',
+    countOf('fault') > 0 && 'the guard itself failed',
+  ].filter(Boolean);
+  const notes = [
+    [countOf('outstanding'), 'error', 'failed the run, though no test is failed for it'],
+    [countOf('kept'), 'uncaught error', 'kept from the runner, which might have failed the run without whenready'],
+    [countOf('filtered'), 'uncaught error', "left to the runner's own settings for ignoring errors"],
+  ] as const;
+
+  if (tests > 0 || troubles.length > 0) {
+    const results = [...countFindings(findings), ...troubles];
+    const lines = [
+      ...listFindings(findings),
+      ...describeGaps(entries.flatMap((entry) => (entry.type === 'unaudited' ? entry.gap : []))),
+      ...notes.flatMap(([amount, noun, text]) => (amount > 0 ? `${count(amount, noun)} ${text}` : [])),
+    ];
+    const headline = `whenready: ${count(tests, 'test')} guarded, ${results.join(', ') || 'no findings'}`;
+    printToStderr(['', headline, ...lines.map((line) => `  ${line}`)].join('\n'));
   } else if (expectsTests) {
     printToStderr(
       '\nwhenready: WARNING: NO TEST WAS GUARDED. Either none ran, or they ran where the guard cannot go,' +
@@ -39,4 +47,35 @@ export function summarise(tallyFile: string, expectsTests: boolean): boolean {
     );
   }
   return countOf('unreported') > 0;
+}
+
+type FindingEntry = Extract<TallyEntry, { type: 'finding' }>;
+
+const labelOf = ({ kind, level }: Pick<FindingEntry, 'kind' | 'level'>): string =>
+  level === 'warn' ? `${kind} (warning)` : kind;
+
+function countEach<T>(items: readonly T[]): Map<T, number> {
+  const counts = new Map<T, number>();
+  for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
+  return counts;
+}
+
+function countFindings(findings: readonly FindingEntry[]): string[] {
+  const counts = countEach(findings.map(labelOf));
+  return findingKinds
+    .flatMap((kind) => [labelOf({ kind, level: 'error' }), labelOf({ kind, level: 'warn' })])
+    .flatMap((label) => (counts.has(label) ? `${counts.get(label)} ${label}` : []));
+}
+
+function listFindings(findings: readonly FindingEntry[]): string[] {
+  const width = findings.reduce((widest, { place }) => Math.max(widest, Math.min(place.length, 60)), 0);
+  const sorted = findings.toSorted((a, b) => a.place.localeCompare(b.place, 'en', { numeric: true }));
+  const lines = countEach(sorted.map((finding) => `${finding.place.padEnd(width)}  ${labelOf(finding)}`));
+  return [...lines].map(([line, times]) => (times > 1 ? `${line}, ${times} times` : line));
+}
+
+function describeGaps(gaps: readonly AuditGap[]): string[] {
+  if (gaps.length === 0) return [];
+  const reasons = [...countEach(gaps)].map(([gap, amount]) => `${amount} ${GAPS[gap]}`);
+  return [`${count(gaps.length, 'test')} not audited for unreached assertions: ${reasons.join(', ')}`];
 }

@@ -1,4 +1,5 @@
 import pTimeout from 'p-timeout';
+import { Math, Promise } from '../scope/builtins.js';
 import { errorAt } from '../scope/errors.js';
 import type { Patience } from '../scope/settings.js';
 import { quoteCaller, type Trace } from '../scope/traces.js';

@@ -1,5 +1,6 @@
 import { checkCount, checkFunction, checkOptions } from '../scope/arguments.js';
 import { assertionRan } from '../scope/assertion-events.js';
+import { Object } from '../scope/builtins.js';
 import { errorAt } from '../scope/errors.js';
 import { isThenable } from '../scope/kinds.js';
 import { openScope } from '../scope/scope.js';

@@ -1,9 +1,10 @@
 import { checkFunction } from '../scope/arguments.js';
 import { assertionFailed, failureDelivered } from '../scope/assertion-events.js';
+import { Math, Object } from '../scope/builtins.js';
 import { endsTestEarly, errorAt } from '../scope/errors.js';
+import { hideOwnFrames } from '../scope/frames.js';
 import { peek } from '../scope/kinds.js';
 import { count, show } from '../scope/show.js';
-import { hideOwnFrames } from '../scope/traces.js';
 import { currentClock, sleep } from '../time/current-clock.js';
 import { formatDuration } from '../time/duration.js';
 import { defaultPatience, type PatienceConfig, resolvePatience } from '../time/patience.js';

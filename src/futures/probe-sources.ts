@@ -1,5 +1,6 @@
 import { badArgument } from '../scope/arguments.js';
 import { failureDelivered } from '../scope/assertion-events.js';
+import { process, Promise, Reflect, TypeError } from '../scope/builtins.js';
 import { peek } from '../scope/kinds.js';
 import type { Scope } from '../scope/scope.js';
 import { show } from '../scope/show.js';

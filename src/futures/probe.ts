@@ -1,5 +1,6 @@
 import { badArgument, checkCount } from '../scope/arguments.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
+import { TypeError } from '../scope/builtins.js';
 import { Comparison } from '../scope/equality/comparison.js';
 import { diffAround, locateDifference } from '../scope/equality/diff.js';
 import { brief, type Expected, isStandIn, refusePromise, type StandIn } from '../scope/equality/expected.js';

@@ -1,6 +1,7 @@
 import { checkPromise, toList } from '../scope/arguments.js';
-import { assertionFailed } from '../scope/assertion-events.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
+import { assertionFailed } from '../scope/assertion-events.js';
+import { Promise, Set } from '../scope/builtins.js';
 import { checkClass, type Class, isInstance } from '../scope/classes.js';
 import { errorAt } from '../scope/errors.js';
 import { classNameOf, isError, peek } from '../scope/kinds.js';

@@ -1,4 +1,5 @@
 import { checkOptions, checkWork } from '../scope/arguments.js';
+import { AbortController, Math } from '../scope/builtins.js';
 import { errorAt } from '../scope/errors.js';
 import { isThenable } from '../scope/kinds.js';
 import { quoteCaller } from '../scope/traces.js';

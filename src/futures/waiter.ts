@@ -1,6 +1,7 @@
 import { checkCount, checkFunction, checkOptions } from '../scope/arguments.js';
-import { failureDelivered } from '../scope/assertion-events.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
+import { failureDelivered } from '../scope/assertion-events.js';
+import { Error, Object, process, Promise } from '../scope/builtins.js';
 import { isThenable } from '../scope/kinds.js';
 import type { Obligation } from '../scope/obligations.js';
 import { openScope } from '../scope/scope.js';

@@ -1,8 +1,10 @@
 import { assertionRan } from '../scope/assertion-events.js';
+import { NativePromise, Promise } from '../scope/builtins.js';
+import type { Callable } from '../scope/call-sites.js';
 import { isNative, peek } from '../scope/kinds.js';
 import { type Obligation, oweThrough } from '../scope/obligations.js';
 import { openScope, type Scope } from '../scope/scope.js';
-import { type Callable, captureTrace, type Trace } from '../scope/traces.js';
+import { captureTrace, type Trace } from '../scope/traces.js';
 
 /** One call of a public function: its name and the user's line. */
 export interface Call {
@@ -50,7 +52,7 @@ class AwaitObligation implements Obligation {
 }
 
 /** A promise that knows whether it is awaited. It has to be a subclass, since `await` skips a plain promise's `then`. */
-class WatchedPromise<T> extends Promise<T> {
+class WatchedPromise<T> extends NativePromise<T> {
   #obligation: AwaitObligation | undefined;
 
   static watch<T>(promise: Promise<T>, obligation: AwaitObligation): Promise<T> {

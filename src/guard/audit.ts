@@ -1,44 +1,28 @@
-import { locate } from '../scope/call-sites.js';
+import { Set } from '../scope/builtins.js';
+import type { Location } from '../scope/frames.js';
+import { peek } from '../scope/kinds.js';
 import type { Scope } from '../scope/scope.js';
 import { show } from '../scope/show.js';
-import { type Location, toPath } from '../scope/traces.js';
+import { locate } from '../scope/source-maps.js';
 import type { Declaration } from './declaration.js';
 import { DroppedChecks } from './dropped-checks.js';
 import type { Finding } from './finding.js';
 import { isWanted } from './levels.js';
-import { observeChaiIn } from './observers/chai.js';
 import { asyncPredicateFindings, checkedPromiseFindings } from './promises-as-values.js';
-import { markReached, TestRecord, wasDelivered } from './recorder.js';
+import { currentMoment, markReached, TestRecord, wasDelivered } from './recorder.js';
 import { hasWaitingSibling, stopWaitingFor } from './siblings.js';
-import { glanceAtAssertions, mayDropAsyncCheck, registrationAt } from './source/scan.js';
-import { isNewScript, type Range, type SourceFile, sourceFile } from './source/source-file.js';
+import { glanceAtAssertions, mayDropAsyncCheck } from './source/scan.js';
+import type { Site } from './source/sites.js';
 import { isStraight } from './source/straight.js';
 import { syntaxOf } from './source/syntax.js';
 import { TestSource } from './source/test-source.js';
+import { hasInlineFunction, type Whereabouts } from './source/whereabouts.js';
 import { printToStderr } from './stderr.js';
 import { type Suspect, swallowedFinding } from './swallowed.js';
-import { unfinishedFindings, unreachedFinding, unreachedSites } from './unreached.js';
-
-/** What the audit needs to know of a test's surroundings. */
-export interface AuditHost {
-  readonly declaration: Declaration;
-  /** The global object of the test's file. */
-  readonly realm: typeof globalThis;
-  /** The test's code as it runs, where the runner gives access to it. That is cheaper to get than the source. */
-  readonly code: string | undefined;
-  /** For a runner with a module system of its own: makes the `require` that the file at `path` has. */
-  readonly createRequire?: (path: string) => (id: string) => unknown;
-}
+import { type AuditGap, tally } from './tally.js';
+import { droppedSteps, unfinishedFindings, unreachedFinding, unreachedSites } from './unreached.js';
 
 const unreadableFiles = new Set<string>();
-
-/** Where a test is written. */
-interface Whereabouts {
-  readonly file: SourceFile;
-  /** Of the call that registers it. */
-  readonly offset: number;
-  readonly range: Range | undefined;
-}
 
 /** Compares what one test's assertions did with what its source says that they should. */
 export class Audit {
@@ -46,35 +30,40 @@ export class Audit {
   readonly isStraight: boolean;
   readonly record: TestRecord;
   readonly #scope: Scope;
-  readonly #host: AuditHost;
+  readonly #declaration: Declaration;
+  readonly #realm: typeof globalThis;
+  readonly #place: Whereabouts | undefined;
   readonly #droppedChecks: DroppedChecks | undefined;
   #isPlainlyClean: boolean;
-  // Each is worked out when it is first needed. Most tests need neither.
-  #place: { readonly value: Whereabouts | undefined } | undefined;
+  #gap: AuditGap | undefined;
+  /** Parsed when it is first needed. Most tests do without. */
   #source: { readonly test: TestSource | undefined } | undefined;
+  /** A hold asks again and again, and the answer changes only when an assertion runs. */
+  #missed: { readonly moment: number; readonly sites: Site[] } | undefined;
 
-  constructor(scope: Scope, host: AuditHost) {
+  constructor(scope: Scope, declaration: Declaration, realm: typeof globalThis) {
     this.#scope = scope;
-    this.#host = host;
-    const script = host.declaration.site?.getFileName();
-    const file = script && isNewScript(script) ? sourceFile(toPath(script)) : undefined;
-    if (file) observeChaiIn(file, host.createRequire);
-    const code = host.code ?? this.#text();
+    this.#declaration = declaration;
+    this.#realm = realm;
+    const place = (this.#place = declaration.place);
+    const [site] = declaration.sites;
+    if (!place) this.#giveUp(site && (locate(site)?.file ?? site.script));
+    else if (!hasInlineFunction(place)) this.#gap = 'no body';
+    const code = place?.range ? place.file.textOf(place.range) : '';
     if (mayDropAsyncCheck(code)) this.#droppedChecks = new DroppedChecks(scope);
     this.isStraight = !this.#droppedChecks && isStraight(code);
     this.#isPlainlyClean = this.isStraight;
-    this.record = new TestRecord(scope, this.isStraight);
+    this.record = new TestRecord(scope);
   }
 
   /** The file in which the test is written. */
   path(): string | undefined {
-    return this.#where()?.file.path;
+    return this.#place?.file.path;
   }
 
   isInTest(location: Location): boolean {
-    const place = this.#where();
-    const range = place?.range ?? this.#test()?.registration;
-    return range !== undefined && place?.file.holds(range, location) === true;
+    const range = this.#place?.range ?? this.#test()?.registration;
+    return range !== undefined && this.#place?.file.holds(range, location) === true;
   }
 
   /** Whether the test would fail for an assertion that has not run yet. */
@@ -82,31 +71,64 @@ export class Audit {
     return !this.#isPlainlyClean && this.#orNothing(() => this.#unreached()).length > 0;
   }
 
+  /** Whether a real check of the test has yet to run, even if the test would not be failed for that. */
+  hasChecksToCome(): boolean {
+    if (this.#isPlainlyClean || this.#scope.allowed.has('unreached-assertion')) return false;
+    const toCome = this.#orNothing<object>(() => {
+      const test = this.#testToExamine();
+      // A `t.plan` has been met by now. Jest and Vitest count `expect.assertions` later.
+      if (!test || test.plan === 'checked with the body') return [];
+      const sites = this.#missedSites(test).filter((site) => !test.isInTeardown(site));
+      return [...sites, ...droppedSteps(test), ...(this.#droppedChecks?.findings(test) ?? [])];
+    });
+    return toCome.length > 0;
+  }
+
+  /** Whether an assertion has failed, and its error has not surfaced so far. */
+  hasLooseFailure(): boolean {
+    return [...this.record.failures.values()].some(({ error }) => !wasDelivered(error));
+  }
+
   /** The findings of a test that has passed. A dropped promise of ours explains the assertions that did not run. */
   findings(hasDroppedPromise: boolean): Finding[] {
     const { failures, checkedPromises, hasGaps } = this.record;
-    if (!hasGaps) stopWaitingFor(this.#host.declaration);
-    if (this.#isPlainlyClean && failures.size === 0 && checkedPromises.length === 0) return [];
-    return this.#orNothing(() => this.#findings(hasDroppedPromise));
+    if (!hasGaps) stopWaitingFor(this.#declaration);
+    const isClean = this.#isPlainlyClean && failures.size === 0 && checkedPromises.length === 0;
+    const findings = isClean ? [] : this.#orNothing(() => this.#findings(hasDroppedPromise));
+    if (this.#gap && isWanted('unreached-assertion', this.#scope)) tally({ type: 'unaudited', gap: this.#gap });
+    return findings;
   }
 
-  /** Source that the rules cannot cope with, such as a chain deep enough to overflow the stack, must not end the run. */
+  close(): void {
+    // A site that only a failed sibling reached has still been reached.
+    if (!this.isStraight) markReached();
+    this.#droppedChecks?.close();
+    this.record.close();
+    this.#source = this.#missed = undefined;
+  }
+
+  /** Source that is too deep for the rules, which recurse, is no fault of the guard's or of the test's. */
   #orNothing<T>(find: () => T[]): T[] {
     try {
       return find();
     } catch (error) {
-      this.#sayUnreadable(this.path() ?? 'a test', ` (${show(error)})`);
+      if (peek(error, 'name') !== 'RangeError') throw error;
+      this.#giveUp(this.path(), ` (${show(error)})`);
       return [];
     }
   }
 
   #findings(hasDroppedPromise: boolean): Finding[] {
     const { failures, checkedPromises } = this.record;
-    markReached(this.#host.realm);
+    markReached();
     const swallowed = failures.size > 0 && isWanted('swallowed-failure', this.#scope) ? this.#swallowed() : [];
-    const test = this.#looksClean() && checkedPromises.length === 0 ? undefined : this.#test();
+    const test = checkedPromises.length > 0 ? this.#test() : this.#testToExamine();
     if (!test) return swallowed;
-    const isExplained = hasDroppedPromise || [...failures.values()].some(({ error }) => !wasDelivered(error));
+    const isExplained = hasDroppedPromise || this.hasLooseFailure();
+    if (!test.plan && this.#missedSites(test).length > 0) {
+      if (this.record.hasGaps) this.#gap = 'too many assertions';
+      else if (test.mayHaveUnseenSiblings) this.#gap = 'shared body';
+    }
     return [
       ...swallowed,
       ...checkedPromiseFindings(checkedPromises, test),
@@ -119,67 +141,54 @@ export class Audit {
   #swallowed(): Finding[] {
     const suspect: Suspect = {
       file: this.path(),
-      realm: this.#host.realm,
-      startMoment: this.record.startMoment,
+      realm: this.#realm,
+      record: this.record,
       isInTest: (location) => this.isInTest(location),
     };
     return [...this.record.failures.values()].flatMap((failure) => swallowedFinding(failure, suspect));
   }
 
-  close(): void {
-    // A site that only a failed sibling reached has still been reached.
-    markReached(this.#host.realm);
-    this.#droppedChecks?.close();
-    this.record.close();
-    this.#source = undefined;
+  /** The test's tree, unless a glance shows that all its assertions have run. */
+  #testToExamine(): TestSource | undefined {
+    const place = this.#place;
+    if (!place || this.#isPlainlyClean) return undefined;
+    markReached();
+    const mayDrop = this.#droppedChecks ?? (place.range && place.file.textOf(place.range).includes('.then('));
+    const stretches = !mayDrop && place.range && glanceAtAssertions(place.file, place.range);
+    this.#isPlainlyClean = stretches ? stretches.every((range) => place.file.isReached(range)) : false;
+    return this.#isPlainlyClean ? undefined : this.#test();
   }
 
-  /** Whether a glance shows that all the assertions have run. */
-  #looksClean(): boolean {
-    const place = this.#isPlainlyClean ? undefined : this.#where();
-    if (!place) return true;
-    if (this.#droppedChecks) return false;
-    markReached(this.#host.realm);
-    const stretches = place.range && glanceAtAssertions(place.file, place.range);
-    return (this.#isPlainlyClean = stretches?.every((range) => place.file.isReached(range)) ?? false);
+  #missedSites(test: TestSource): Site[] {
+    const moment = currentMoment();
+    if (this.#missed?.moment !== moment) this.#missed = { moment, sites: unreachedSites(test, this.#realm) };
+    return this.#missed.sites;
   }
 
   /** The findings for assertions that have not run, or not as far as their check. */
   #unreached(): Finding[] {
-    const test = !isWanted('unreached-assertion', this.#scope) || this.#looksClean() ? undefined : this.#test();
+    const test = isWanted('unreached-assertion', this.#scope) ? this.#testToExamine() : undefined;
     if (!test) return [];
-    const mayRunElsewhere = this.record.hasGaps || hasWaitingSibling(this.#host.declaration);
-    const sites = mayRunElsewhere ? [] : unreachedSites(test, this.#host.realm);
+    const isExempt =
+      test.plan || this.record.hasGaps || test.mayHaveUnseenSiblings || hasWaitingSibling(this.#declaration);
+    const sites = isExempt ? [] : this.#missedSites(test);
     return [...unreachedFinding(sites, test), ...(this.#droppedChecks?.findings(test) ?? [])];
   }
 
-  #where(): Whereabouts | undefined {
-    if (this.#place) return this.#place.value;
-    const { declaration, realm } = this.#host;
-    const location = declaration.site && locate(declaration.site, realm);
-    const file = location && sourceFile(location.file);
-    if (location && !file) this.#sayUnreadable(location.file);
-    const offset = file?.offsetOf(location as Location) ?? 0;
-    return (this.#place = { value: file && { file, offset, range: registrationAt(file, offset) } }).value;
-  }
-
-  #text(): string {
-    const place = this.#where();
-    return place?.range ? place.file.textOf(place.range) : '';
-  }
-
   #test(): TestSource | undefined {
-    const place = this.#where();
+    const place = this.#place;
     if (!this.#source && place) {
       const syntax = syntaxOf(place.file);
-      if (!syntax) this.#sayUnreadable(place.file.path);
       this.#source = { test: syntax && TestSource.at(syntax, place.offset) };
+      if (!syntax) this.#giveUp(place.file.path);
+      else if (!this.#source.test) this.#gap = 'no body';
     }
     return this.#source?.test;
   }
 
-  #sayUnreadable(path: string, cause = ''): void {
-    if (unreadableFiles.has(path) || !isWanted('unreached-assertion', this.#scope)) return;
+  #giveUp(path: string | undefined, cause = ''): void {
+    this.#gap = 'no source';
+    if (!path || unreadableFiles.has(path) || !isWanted('unreached-assertion', this.#scope)) return;
     unreadableFiles.add(path);
     printToStderr(
       `whenready cannot read the source of ${path}${cause}, so it finds only late failures and dropped promises there.`,

@@ -1,29 +1,47 @@
 import { checkOneOf } from '../scope/arguments.js';
-import { type CallSite, callSitesBelow, isUserSite } from '../scope/call-sites.js';
+import type { Callable, CallSite } from '../scope/call-sites.js';
+import { shielded } from '../scope/faults.js';
+import { toPath } from '../scope/files.js';
 import type { Patience } from '../scope/settings.js';
 import { shared } from '../scope/shared.js';
-import type { Callable } from '../scope/traces.js';
+import { locate, noteSourceMapper } from '../scope/source-maps.js';
+import { detach, isUserSite, liveSitesBelow } from '../scope/stack.js';
 import { parsePatience } from '../time/patience.js';
+import { observeChaiIn } from './observers/chai.js';
 import { startWaitingFor } from './siblings.js';
+import { isNewScript, sourceFile } from './source/source-file.js';
+import { type Whereabouts, whereaboutsOf } from './source/whereabouts.js';
 import { clockModes, type TestOptions } from './test-options.js';
 
 /** What is known of a test from the call that registered it. Each test has its own, which its retries share. */
 export interface Declaration {
-  /** That call, in the user's code. */
-  readonly site: CallSite | undefined;
+  /** That call in the user's code, and then the calls of any helpers of the user's through which it was made. */
+  readonly sites: readonly CallSite[];
+  /** The one of those calls in which the test is written. */
+  readonly place?: Whereabouts | undefined;
   readonly clock?: TestOptions['clock'];
   readonly patience?: Partial<Patience>;
   /** Set for a test that comes through our own `test` or a spec style, which the runner then takes for the caller. */
   readonly isOurs?: true;
 }
 
+/** Where a test file loads. */
+export interface Loader {
+  readonly realm: typeof globalThis;
+  /** For a runner with a module system of its own: makes the `require` that the file at `path` has. */
+  readonly createRequire?: (path: string) => (id: string) => unknown;
+}
+
+/** Room for a runner's own frames, and for those of any library or interface that wraps it. */
+const REGISTRATION_DEPTH = 40;
+
 const state = shared<{ current?: Declaration | undefined }>('declaration', () => ({}));
 
 /** Runs `register`, which calls the runner, and marks the tests that it registers as guarded with these options. */
-export function declaring<T>(site: CallSite | undefined, { clock, patience }: TestOptions, register: () => T): T {
+export function declaring<T>(sites: readonly CallSite[], { clock, patience }: TestOptions, register: () => T): T {
   if (clock !== undefined) checkOneOf('clock', clock, clockModes);
   const outer = state.current;
-  state.current = { site, clock, patience: parsePatience('patience', patience), isOurs: true };
+  state.current = { sites, clock, patience: parsePatience('patience', patience), isOurs: true };
   try {
     return register();
   } finally {
@@ -31,24 +49,24 @@ export function declaring<T>(site: CallSite | undefined, { clock, patience }: Te
   }
 }
 
-/**
- * For a host to call while its runner registers a test, at most `depth` frames below the user's call.
- * `undefined` means that the test is to be left alone.
- */
-export function declarationNow(guardsAll: boolean, above: Callable, depth: number): Declaration | undefined {
+/** For a host to call while its runner registers a test. `undefined` means that the test is to be left alone. */
+export function declarationNow(guardsAll: boolean, above: Callable, loader: Loader): Declaration | undefined {
   if (!state.current && !guardsAll) return undefined;
-  const declaration = state.current ? { ...state.current } : { site: registeringSite(above, depth) };
+  const { sites, ...options } = state.current ?? { sites: shielded(() => registeringSites(above)) ?? [] };
+  for (const site of sites) if (isNewScript(site.script)) shielded(() => prepareScript(site, loader));
+  const declaration = { ...options, sites, place: shielded(() => whereaboutsOf(sites)) };
   startWaitingFor(declaration);
   return declaration;
 }
 
-let usualDepth = 0;
+/** The user's frames below `above`, innermost first. */
+export function registeringSites(above: Callable): CallSite[] {
+  return liveSitesBelow(above, REGISTRATION_DEPTH).filter(isUserSite).map(detach);
+}
 
-/** Each frame is dear, and the user's call is nearly always as deep as it was for the last test. */
-function registeringSite(above: Callable, depth: number): CallSite | undefined {
-  const site = callSitesBelow(above, usualDepth).find(isUserSite);
-  if (site) return site;
-  const sites = callSitesBelow(above, depth);
-  usualDepth = Math.max(usualDepth, sites.findIndex(isUserSite) + 1);
-  return sites.find(isUserSite);
+/** Reads and loads what the audit will need while the file is loading, since its tests may stub the means. */
+function prepareScript(site: CallSite, { realm, createRequire }: Loader): void {
+  noteSourceMapper(realm);
+  const file = sourceFile(locate(site)?.file ?? toPath(site.script));
+  if (file) observeChaiIn(file, createRequire);
 }

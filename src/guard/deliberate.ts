@@ -1,4 +1,5 @@
-import { type Location, type Trace, userFramesOf } from '../scope/traces.js';
+import type { Location } from '../scope/frames.js';
+import { type Trace, tracedFrames } from '../scope/traces.js';
 import {
   ancestorsOf,
   calleeName,
@@ -37,7 +38,7 @@ export function isDeliberate({ site, frames, reads, checks }: Caught): boolean {
   );
   return (
     checks.some((check) => expectsError(check) || mentionsFailure(check)) ||
-    reads.some((read) => isInspection(placeOf(userFramesOf(read)[0]), site, checks)) ||
+    reads.some((read) => isInspection(placeOf(tracedFrames(read)[0]), site, checks)) ||
     handlers.some((handler) => dealsWithError(handler, site, checks) || (isInCheck && reportsBack(handler)))
   );
 }

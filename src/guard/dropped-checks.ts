@@ -1,8 +1,8 @@
-import v8 from 'node:v8';
 import { currentScope } from '../scope/context.js';
-import { isPendingPromise } from '../scope/kinds.js';
+import { frameAt } from '../scope/frames.js';
 import type { Scope } from '../scope/scope.js';
-import { captureTrace, frameAt, type Trace, userFramesOf } from '../scope/traces.js';
+import { tracedFrames } from '../scope/traces.js';
+import { PromiseWatch, type Sighting } from '../scope/work/promises.js';
 import type { Finding } from './finding.js';
 import type { Site } from './source/sites.js';
 import type { TestSource } from './source/test-source.js';
@@ -16,26 +16,21 @@ const PROMISE_BUDGET = 200;
  * Such a one has started, but checks nothing until its promise settles.
  */
 export class DroppedChecks {
-  readonly #promises: { readonly promise: object; readonly trace: Trace }[] = [];
-  readonly #stopHook: () => void;
+  readonly #watch: PromiseWatch;
 
   constructor(scope: Scope) {
-    const onPromise = (promise: object): void => {
-      if (currentScope() !== scope || scope.bodyEnded || this.#promises.length >= PROMISE_BUDGET) return;
-      this.#promises.push({ promise, trace: captureTrace(onPromise, 10) });
-    };
-    this.#stopHook = v8.promiseHooks.onInit(onPromise) as () => void;
+    this.#watch = new PromiseWatch(PROMISE_BUDGET, 10, () => currentScope() === scope && !scope.bodyEnded);
   }
 
   findings(test: TestSource): Finding[] {
+    const { sightings } = this.#watch;
     // Once the budget is spent, the last promise that we know of a site need not be its result.
-    if (this.#promises.length >= PROMISE_BUDGET) return [];
+    if (sightings.length >= PROMISE_BUDGET) return [];
     const { file } = test.syntax;
     const isUnsettled = (site: Site): boolean => {
-      const isFromSite = (trace: Trace): boolean =>
-        userFramesOf(trace).some((frame, at) => at === 0 && file.holds(site, frame));
-      const result = this.#promises.findLast(({ trace }) => isFromSite(trace));
-      return result !== undefined && isPendingPromise(result.promise);
+      const isFromSite = ({ trace }: Sighting): boolean =>
+        tracedFrames(trace).some((frame, at) => at === 0 && file.holds(site, frame));
+      return sightings.findLast(isFromSite)?.fate.hasSettled === false;
     };
     return test.sites
       .filter((site) => isDropped(site) && isUnsettled(site))
@@ -49,8 +44,7 @@ export class DroppedChecks {
   }
 
   close(): void {
-    this.#stopHook();
-    this.#promises.length = 0;
+    this.#watch.stop();
   }
 }
 

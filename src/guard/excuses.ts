@@ -63,7 +63,7 @@ const isWithin = (outer: Node | Site, inner: Node | Site): boolean =>
   outer.start <= inner.start && inner.end <= outer.end;
 
 /** The condition that decides whether `parent` runs `child`: its own, or that of an early exit before it. */
-function conditionsOn(child: Node, parent: Node): Node[] {
+export function conditionsOn(child: Node, parent: Node): Node[] {
   if (parent.type === 'IfStatement' || parent.type === 'ConditionalExpression')
     return parent.test === child ? [] : [parent.test as Node];
   if (parent.type === 'LogicalExpression') return parent.left === child ? [] : [parent.left as Node];
@@ -133,11 +133,17 @@ function isOtherOutcome({ ran, steps }: Case): boolean {
   const hasRun = (node: Node): boolean => ran.some((other) => isWithin(node, other) && !isSentinel(other));
   return steps.some(([child, parent]) => {
     if (parent.type === 'TryStatement') return parent.handler === child && hasRun(parent.block as Node);
-    // The handlers of one promise chain, or of one observer.
-    if (isFunction(child) && parent.type === 'ObjectExpression') return isErrorHandler(child) && hasRun(parent);
-    if (isFunction(child) && parent.type === 'ObjectProperty')
-      return isErrorHandler(child) && hasRun(parent.parent as Node);
-    if (!isFunction(child) || !isCall(parent) || !/^(?:then|catch|subscribe)$/.test(calleeName(parent))) return false;
+    if (!isFunction(child)) return false;
+    // The handlers of one observer, of one call, or of one promise chain.
+    const isOpposite = (other: Node): boolean =>
+      isFunction(other) && other !== child && isErrorHandler(other) !== isErrorHandler(child) && hasRun(other);
+    const holder = parent.type === 'ObjectProperty' ? parent.parent : parent;
+    if (holder?.type === 'ObjectExpression') {
+      const members = holder.properties.map((each) => (each.type === 'ObjectProperty' ? each.value : each) as Node);
+      return isErrorHandler(child) ? hasRun(holder) : isOutcomeHandler(child) && members.some(isOpposite);
+    }
+    if (!isCall(parent)) return false;
+    if (!/^(?:then|catch|subscribe)$/.test(calleeName(parent))) return (parent.arguments as Node[]).some(isOpposite);
     const handlers = descendantsOf(chainFrom(parent)).filter((node) => isFunction(node) && node !== child);
     return handlers.some(
       (other) => isErrorHandler(other) !== isErrorHandler(child) && !isWithin(child, other) && hasRun(other),
@@ -145,16 +151,30 @@ function isOtherOutcome({ ran, steps }: Case): boolean {
   });
 }
 
-function isErrorHandler(node: Node): boolean {
-  const call = callTaking(node);
+/** The name that a function has as a member, or as the target of an assignment. */
+function memberNameOf(node: Node): string | undefined {
   const property = node.type === 'ObjectMethod' ? node : node.parent;
   const key = property?.type === 'ObjectMethod' || property?.type === 'ObjectProperty' ? property.key : undefined;
   const target = key ?? (node.parent?.type === 'AssignmentExpression' ? node.parent.left : undefined);
-  if (target) return /^(?:on)?(?:error|fail(?:ure)?)$/i.test(namesAlong(target).at(-1) ?? '');
+  return target && (namesAlong(target).at(-1) ?? '');
+}
+
+/** Whether a member is named for how something ends, as opposed to a step on the way, such as `beforeSend`. */
+function isOutcomeHandler(node: Node): boolean {
+  return !/^(?:on)?(?:before|pre[A-Z]|start|init|settled|finally|always)/i.test(memberNameOf(node) ?? '');
+}
+
+function isErrorHandler(node: Node): boolean {
+  const member = memberNameOf(node);
+  if (member !== undefined) return /^(?:on)?(?:err(?:or)?|fail(?:ure|ed)?|reject(?:ed)?)$/i.test(member);
+  const call = callTaking(node);
   if (!call) return false;
   const [name, [first]] = [calleeName(call), call.arguments];
-  const isSecondHandler = (name === 'then' || name === 'subscribe') && call.arguments[1] === node;
-  return name === 'catch' || isSecondHandler || (first?.type === 'StringLiteral' && /error$/i.test(first.value));
+  if (name === 'catch' || (first?.type === 'StringLiteral' && /error$/i.test(first.value))) return true;
+  if (name === 'then' || name === 'subscribe') return call.arguments[1] === node;
+  // A success callback and a failure callback, in that order.
+  const at = (call.arguments as Node[]).indexOf(node);
+  return isFunction(call.arguments[at - 1]) && at === call.arguments.length - 1;
 }
 
 /** A handler that says there was no error, or tolerates one beside the test's real checks. */

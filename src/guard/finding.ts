@@ -1,5 +1,5 @@
+import type { Frame, Location } from '../scope/frames.js';
 import type { FindingKind } from '../scope/settings.js';
-import type { Frame, Location } from '../scope/traces.js';
 
 /** One reason why a test must not pass. */
 export interface Finding {

@@ -1,96 +1,127 @@
 import { failureDelivered } from '../scope/assertion-events.js';
-import { locate } from '../scope/call-sites.js';
+import { reportFault, shielded } from '../scope/faults.js';
+import { hideOwnFrames } from '../scope/frames.js';
+import { natives } from '../scope/natives.js';
 import { Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
+import { show } from '../scope/show.js';
 import { andThen, type Soon } from '../scope/soon.js';
-import { type Stray, takeStrays } from '../scope/strays.js';
-import { hideOwnFrames } from '../scope/traces.js';
-import { pendingJobs } from '../scope/work/settle.js';
+import { locate } from '../scope/source-maps.js';
+import type { Stray } from '../scope/strays.js';
+import { canEnd, pendingJobs, settleDeadline } from '../scope/work/settle.js';
 import { TestTime } from '../time/test-time.js';
 import { runningClocks } from '../time/virtual/running.js';
-import { Audit, type AuditHost } from './audit.js';
-import type { Finding } from './finding.js';
-import { Hold, type HoldOptions } from './hold.js';
-import { isRepeatedHookFault } from './hook-faults.js';
-import { lateFailure, missingAwait } from './late-failures.js';
+import { Audit } from './audit.js';
+import type { Declaration } from './declaration.js';
+import { Hold, type HoldPhase } from './hold.js';
+import { missingAwait, type Owner } from './late-failures.js';
 import { leaks } from './leaks.js';
-import { isWanted, levelOf } from './levels.js';
-import { openTests } from './open-tests.js';
-import { report } from './report.js';
+import { enterTest } from './ledger.js';
+import { commandSettings, isWanted, levelOf } from './levels.js';
+import { lingeringTests, openTests } from './open-tests.js';
+import { report, type Subject } from './report.js';
+import { printToStderr } from './stderr.js';
 import { tallyTest } from './tally.js';
+import { type ErrorRules, UncaughtErrors } from './uncaught-errors.js';
 
 /** What the guard needs to know of one test, and of its runner. */
-export interface TestHost extends AuditHost {
+export interface TestHost extends ErrorRules {
+  readonly name: string;
+  readonly declaration: Declaration;
+  /** The global object of the test's file. */
+  readonly realm: typeof globalThis;
   /** The test that this one is a subtest of. */
   readonly outer?: GuardedTest | undefined;
   readonly isRetry: boolean;
   readonly reporterShowsCode: boolean;
-  name(): string;
-  /** Whether a failure now is sure to fail the run: no retry is left, and the test is not expected to fail. */
-  isFailureFinal(): boolean;
-  /** Whether the runner itself ends a running test for this error, as it must when that keeps `done` from being called. */
-  runnerHandles(stray: Stray): boolean;
-  /** Whether this is what the runner's own `skip` throws, which it expects to go uncaught. */
-  isSkip?(error: unknown): boolean;
-  /** Makes the run fail for an error that came after the test was reported. */
-  reportAfterwards(error: Error, stray: Stray): void;
   /** Ends the running body with `error`. */
   interrupt(error: unknown): void;
 }
 
 /**
- * One run of one test, from its first `beforeEach` to its verdict. A host calls `beginBody`, `endBody` and `finish` in
- * that order, and fails the test with the errors that the last two return.
+ * One try of one test, from its first `beforeEach` to its verdict. A host calls `beginBody`, `endBody` and `finish` in
+ * that order, and fails the test with the errors that the last two return. None of them throws: a fault of ours goes to
+ * the ledger.
  */
-export class GuardedTest {
+export class GuardedTest implements Subject {
+  readonly name: string;
   readonly scope: Scope;
   readonly audit: Audit;
+  readonly uncaught: UncaughtErrors;
+  /** Under `--observe`. A test that comes through our own API is guarded in a plain run, and so stays guarded. */
+  readonly isObserving: boolean;
+  readonly reporterShowsCode: boolean;
   readonly #host: TestHost;
   readonly #hold: Hold;
-  readonly #strays: Stray[] = [];
   /** A test that has nothing to do with a virtual clock does without. */
   #time: TestTime | undefined;
   #takenOver: ((error: unknown) => void) | undefined;
   #hasFailed = false;
+  #wasCutShort = false;
 
-  constructor(host: TestHost) {
+  /** Gives `undefined` after a fault of ours, and the test then runs unguarded. */
+  static open(host: TestHost): GuardedTest | undefined {
+    return shielded(() => new GuardedTest(host));
+  }
+
+  private constructor(host: TestHost) {
     const { declaration, outer, realm } = host;
     this.#host = host;
+    this.name = host.name;
+    this.reporterShowsCode = host.reporterShowsCode;
+    this.isObserving = commandSettings().observe === true && !declaration.isOurs && (outer?.isObserving ?? true);
     this.scope = new Scope({
       settings: settingsOf(realm),
       patience: outer ? { ...outer.scope.patience, ...declaration.patience } : declaration.patience,
       onStray: (stray) => this.#onStray(stray),
     });
-    if (declaration.clock || outer) this.#time = this.#createTime();
-    this.audit = new Audit(this.scope, host);
-    this.#hold = new Hold(this.scope, this.audit);
+    this.audit = new Audit(this.scope, declaration, realm);
+    this.uncaught = new UncaughtErrors(this, declaration, host);
+    this.#hold = new Hold(this.scope, this.audit, () => this.#hasFailed || this.uncaught.hasAny);
+    if (declaration.clock || (outer && !this.isObserving)) this.#time = this.#createTime();
     openTests.set(this.scope, this);
     if (!host.isRetry) tallyTest();
+    enterTest(declaration, this.name);
   }
 
   beginBody(): void {
     this.scope.bodyEnded = false;
     // A body that awaits all that it calls drops no promise, so there is no start of one to point at.
     this.scope.work.beginBody(!this.audit.isStraight);
-    this.#time?.beginBody();
+    shielded(() => this.#time?.beginBody());
   }
 
-  /** Holds the test open while the work that it left can still end, and returns that work's failures. */
-  endBody(hasPassed: boolean): Soon<unknown[]> {
+  /** Holds the test while one of its checks has yet to run, and returns the failures of its work so far. */
+  endBody(hasPassed: boolean, phase: HoldPhase = 'before teardown'): Soon<unknown[]> {
     if (this.scope.bodyEnded) return [];
-    this.#hasFailed = !hasPassed;
-    return this.#settle(hasPassed, 'body', this.#takeFailures);
+    this.#hasFailed = this.#wasCutShort = !hasPassed;
+    return andThen(this.#wait(phase, hasPassed), () => shielded(() => this.#takeFailures()) ?? []);
   }
 
   /**
-   * Audits the test and closes it. This comes after `afterEach`, which may yet run an assertion or await a promise.
-   * `hooksRan` says whether any of the user's code has run since `endBody`.
+   * Holds the test for the rest of its work, audits it and closes it. This comes after `afterEach`, which may yet run an
+   * assertion or await a promise.
    */
-  finish(hasPassed: boolean, hooksRan = true): Soon<unknown[]> {
+  finish(hasPassed: boolean): Soon<unknown[]> {
     if (!this.scope.isOpen) return [];
     this.#hasFailed ||= !hasPassed;
-    const isSettled = this.scope.bodyEnded && !hooksRan && !this.#hold.hasSparedTimers;
-    return isSettled ? this.#conclude() : this.#settle(hasPassed, 'clean-up', this.#conclude);
+    return andThen(this.#wait('after teardown', hasPassed), () => {
+      const errors = shielded(() => this.#takeFailures()) ?? [];
+      // What a failed or skipped test left undone is a consequence, and would only bury the cause.
+      const isAudited = !this.#hasFailed;
+      const lingers = isAudited && this.isObserving && shielded(() => this.#mayYetCheck()) === true;
+      if (isAudited && !lingers) errors.push(...(shielded(() => this.#faults()) ?? []));
+      if (isAudited) errors.push(...(shielded(() => this.#leaks()) ?? []));
+      this.#close(lingers);
+      return errors;
+    });
+  }
+
+  /** Audits a test that has lingered, since its file has ended. */
+  judge(): void {
+    if (!this.#hasFailed) shielded(() => this.#faults());
+    lingeringTests.delete(this.scope);
+    shielded(() => this.audit.close());
   }
 
   /** For a body with a clean-up inside it, as a spec's has: what would end it early goes to `interrupt` instead. */
@@ -99,10 +130,10 @@ export class GuardedTest {
     this.scope.work.resumeSetUp();
   }
 
-  /** Holds the test as if its body had ended, and returns the late failures. The body then goes on. */
+  /** Holds the test for all its work, and returns the late failures. The body then goes on. */
   async settleMidway(hasPassed: boolean): Promise<unknown[]> {
     if (this.scope.bodyEnded) return [];
-    const errors = await this.endBody(hasPassed);
+    const errors = await this.endBody(hasPassed, 'inside fixtures');
     this.beginBody();
     return errors;
   }
@@ -114,91 +145,91 @@ export class GuardedTest {
       mode: declaration.clock,
       outer: outer?.scope,
       realm,
-      site: () => declaration.site && locate(declaration.site, realm),
+      site: () => declaration.sites[0] && locate(declaration.sites[0]),
       interrupt: (error) => (this.#takenOver ? this.#takenOver(error) : host.interrupt(error)),
     });
   }
 
-  #settle(hasPassed: boolean, after: HoldOptions['after'], next: (this: this) => unknown[]): Soon<unknown[]> {
+  #wait(phase: HoldPhase, hasPassed: boolean): Soon<void> {
     this.scope.bodyEnded = true;
-    // The body may have left a `withVirtualTime` running.
-    if (runningClocks.length > 0) this.#time ??= this.#createTime();
-    this.#time?.endPhase(hasPassed);
-    const held = this.#hold.begin({
-      after,
-      time: this.#time,
-      hasFailed: () => this.#hasFailed,
-      hasStrays: () => this.#strays.length > 0,
-    });
-    return andThen(held, () => {
-      this.#hold.end();
-      return next.call(this);
+    if (this.isObserving) return;
+    return shielded(() => {
+      // The body may have left a `withVirtualTime` running.
+      if (runningClocks.length > 0) this.#time ??= this.#createTime();
+      this.#time?.endPhase(hasPassed);
+      return this.#hold.wait(phase, this.#time, () => this.#hasFailed)?.catch(reportFault);
     });
   }
 
-  #conclude(): unknown[] {
-    try {
-      const errors = this.#takeFailures();
-      // What a failed or skipped test left undone is a consequence, and would only bury the cause.
-      if (!this.#hasFailed) this.#addFaults(errors);
-      return errors;
-    } finally {
-      openTests.delete(this.scope);
-      this.audit.close();
-      this.#time?.close();
-      this.scope.close();
-    }
+  #close(lingers: boolean): void {
+    openTests.delete(this.scope);
+    if (lingers) lingeringTests.set(this.scope, this);
+    else shielded(() => this.audit.close());
+    shielded(() => this.#time?.close());
+    shielded(() => this.scope.close());
   }
 
+  /** Returns whether the error is kept from the runner. */
   #onStray(stray: Stray): boolean {
-    const { scope } = this;
+    const { scope, uncaught } = this;
     const host = this.#host;
-    if (levelOf('late-failure', scope) === 'off' || host.isSkip?.(stray.error)) return false;
+    if (levelOf('late-failure', scope) === 'off' || host.leavesAlone?.(stray)) return false;
     if (!scope.isOpen) {
-      const finding = lateFailure(stray, scope, () => false, host.name());
-      for (const error of this.#report([finding])) host.reportAfterwards(error, stray);
-      return true;
+      this.#hasFailed = true;
+      uncaught.reportAfterwards(stray, this.#wasCutShort);
+    } else if (!scope.bodyEnded && !this.#takenOver && host.runnerHandles(stray)) {
+      return false;
+    } else if (stray.event === 'uncaughtException' && this.#time?.interrupt(stray.error)) {
+      uncaught.enter(stray.error, stray);
+    } else {
+      uncaught.add(stray);
     }
-    if (!scope.bodyEnded && !this.#takenOver && host.runnerHandles(stray)) return false;
-    if (stray.event === 'uncaughtException' && this.#time?.interrupt(stray.error)) return true;
-    this.#strays.push(stray);
-    return true;
+    return !this.isObserving;
   }
 
   /** The errors of the clock, and those that nothing caught. */
   #takeFailures(): unknown[] {
     const { scope, audit } = this;
-    const errors = this.#time?.takeErrors() ?? [];
-    this.#hasFailed ||= errors.length > 0;
-    if (this.#strays.length === 0) return errors;
-    const victim = { name: this.#host.name(), isFinal: !this.#takenOver && this.#host.isFailureFinal() };
-    const strays = takeStrays(this.#strays).filter((stray) => !isRepeatedHookFault(stray, scope, victim));
-    this.#hasFailed ||= strays.length > 0 && isWanted('late-failure', scope);
-    const findings = strays.map((stray) => lateFailure(stray, scope, (location) => audit.isInTest(location)));
-    return [...errors, ...this.#report(findings)];
+    const ofClock = this.#time?.takeErrors() ?? [];
+    this.#hasFailed ||= ofClock.length > 0;
+    if (!this.uncaught.hasAny) return ofClock;
+    const owner: Owner = { scope, isInTest: (location) => audit.isInTest(location), wasCutShort: this.#wasCutShort };
+    // Each test's fixtures are shown its own failure, even if it is a repeat.
+    const { errors, count } = this.uncaught.take(owner, !this.#takenOver);
+    this.#hasFailed ||= count > 0 && isWanted('late-failure', scope);
+    return [...ofClock, ...errors];
   }
 
-  /** Adds to `errors` what a test that has passed so far has left undone. */
-  #addFaults(errors: unknown[]): void {
+  /** Whether, with no hold, it is too early to say what the test has left undone. */
+  #mayYetCheck(): boolean {
+    const { audit, scope } = this;
+    const hasOwnChecks = scope.finalChecks.length + scope.unmetObligations().length > 0;
+    return (
+      hasOwnChecks || audit.record.checkedPromises.length > 0 || audit.hasLooseFailure() || audit.hasChecksToCome()
+    );
+  }
+
+  /** What a test that has passed so far has left undone. */
+  #faults(): unknown[] {
     const { scope } = this;
-    for (const check of scope.finalChecks) {
-      try {
-        check();
-      } catch (error) {
-        failureDelivered(error);
-        hideOwnFrames(error);
-        errors.push(error);
-      }
-    }
+    const errors = scope.failedChecks();
+    errors.forEach(failureDelivered);
+    errors.forEach(hideOwnFrames);
+    if (this.isObserving)
+      for (const error of errors.splice(0)) printToStderr(`Warning in "${this.name}": ${show(error)}`);
     const findings = scope.unmetObligations().map(missingAwait);
     findings.push(...this.audit.findings(findings.length > 0));
-    if (isWanted('leak', scope)) {
-      findings.push(...leaks([...pendingJobs(scope), ...scope.droppedTimers, ...(this.#time?.leftovers() ?? [])]));
-    }
-    if (findings.length > 0) errors.push(...this.#report(findings));
+    return [...errors, ...findings.flatMap((finding) => report(finding, this))];
   }
 
-  #report(findings: readonly Finding[]): Error[] {
-    return report(findings, this.scope, this.#host.name(), this.#host.reporterShowsCode);
+  #leaks(): Error[] {
+    const { scope } = this;
+    if (!isWanted('leak', scope)) return [];
+    // What a hold would have seen the end of is no leak.
+    const jobs = pendingJobs(scope).filter(
+      (job) => !this.isObserving || !canEnd(job, natives.now(), settleDeadline(scope)),
+    );
+    const left = [...jobs, ...scope.droppedTimers, ...(this.#time?.leftovers() ?? [])];
+    return leaks(left).flatMap((finding) => report(finding, this));
   }
 }

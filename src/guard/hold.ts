@@ -1,61 +1,65 @@
+import { Math } from '../scope/builtins.js';
 import { natives } from '../scope/natives.js';
 import type { Scope } from '../scope/scope.js';
-import type { Soon } from '../scope/soon.js';
+import { andThen, type Soon } from '../scope/soon.js';
 import type { Trace } from '../scope/traces.js';
-import { type Expectations, settleDeadline, settleWork } from '../scope/work/settle.js';
+import { REPLY_WINDOW } from '../scope/work/handles.js';
+import { settleDeadline, settleWork } from '../scope/work/settle.js';
 import type { TestTime } from '../time/test-time.js';
 import type { VirtualTimer } from '../time/virtual/timer.js';
 import type { Audit } from './audit.js';
 import { isWanted, levelOf } from './levels.js';
 import { isClearedInSource } from './watchdogs.js';
 
-/** One wait of a test for the work that it has left. */
-export interface HoldOptions {
-  readonly after: 'body' | 'clean-up';
-  readonly time: TestTime | undefined;
-  hasFailed(): boolean;
-  /** Whether an error has come that the test has yet to be failed for. */
-  hasStrays(): boolean;
-}
+/**
+ * When a test is held.
+ * - `before teardown`: only until its own checks have run, so that teardown comes when it would without the guard.
+ * - `inside fixtures`: for all its work, since a spec's fixtures are told how it went.
+ * - `after teardown`: for all its work.
+ */
+export type HoldPhase = 'before teardown' | 'inside fixtures' | 'after teardown';
 
-/** Holds one test open, after its body and again after its clean-up, for one settle limit in all. */
+/** Holds one test open while its work can still end, for one settle limit in all. */
 export class Hold {
-  /** Whether a timer has been left for the wait after the clean-up. */
-  hasSparedTimers = false;
   readonly #scope: Scope;
   readonly #audit: Audit;
+  /** Whether the test has failed, or an error has come that it has yet to be failed for. */
+  readonly #isLost: () => boolean;
   #timeHeld = 0;
-  #start = 0;
 
-  constructor(scope: Scope, audit: Audit) {
+  constructor(scope: Scope, audit: Audit, isLost: () => boolean) {
     this.#scope = scope;
     this.#audit = audit;
+    this.#isLost = isLost;
   }
 
-  /** Waits. `end` is to be called once that is over, which saves each test a promise. */
-  begin({ after, time, hasFailed, hasStrays }: HoldOptions): Soon<void> {
-    const scope = this.#scope;
-    const start = (this.#start = natives.now());
+  wait(phase: HoldPhase, time: TestTime | undefined, hasFailed: () => boolean): Soon<void> {
+    const [scope, audit] = [this.#scope, this.#audit];
+    const isSatisfied = (): boolean => phase === 'before teardown' && (this.#isLost() || !audit.hasChecksToCome());
+    // A check that has only just failed is still to be reported as unhandled, which takes no turn of the event loop.
+    if (isSatisfied() && (hasFailed() || !audit.hasLooseFailure())) return;
+
+    const start = natives.now();
     const mayWait = levelOf('late-failure', scope) !== 'off' || isWanted('unreached-assertion', scope);
-    const deadline = mayWait ? settleDeadline(scope, start) - this.#timeHeld : start;
-    const expectations: Expectations = {
-      isExpectingMore: () => !hasFailed() && !hasStrays() && this.#audit.isWaiting(),
-      spares: (origin) => after === 'body' && this.#leavesToCleanUp(origin, origin?.isSetUp === true),
-    };
-    if (!time) return settleWork(scope, deadline, expectations);
+    const deadline = mayWait ? this.#deadline(phase, start) : start;
+    const mayBeWatchdog = (origin: Trace | undefined, isFromSetUp: boolean): boolean =>
+      phase !== 'after teardown' && (isFromSetUp || (origin !== undefined && isClearedInSource(origin, audit.path())));
+    const settle = (): Soon<void> =>
+      settleWork(scope, deadline, {
+        isExpectingMore: () => !this.#isLost() && audit.isWaiting(),
+        isSatisfied,
+        spares: (origin) => mayBeWatchdog(origin, origin?.isSetUp === true),
+      });
     const spares = (timer: VirtualTimer): boolean =>
-      !mayWait || hasFailed() || (after === 'body' && this.#leavesToCleanUp(timer.origin, time.isFromSetUp(timer)));
-    return time.runOut(spares, deadline, () => settleWork(scope, deadline, expectations));
+      !mayWait || hasFailed() || isSatisfied() || mayBeWatchdog(timer.origin, time?.isFromSetUp(timer) === true);
+    const held = time ? time.runOut(spares, deadline, settle) : settle();
+    return andThen(held, () => void (this.#timeHeld += natives.now() - start));
   }
 
-  end(): void {
-    this.#timeHeld += natives.now() - this.#start;
-  }
-
-  /** A timer of the set-up, or one that the source clears, may be a watchdog. */
-  #leavesToCleanUp(origin: Trace | undefined, isFromSetUp: boolean): boolean {
-    const isSpared = isFromSetUp || (origin !== undefined && isClearedInSource(origin, this.#audit.path()));
-    this.hasSparedTimers ||= isSpared;
-    return isSpared;
+  /** The check that used up the limit may be one that teardown sets off, so that always gets a moment. */
+  #deadline(phase: HoldPhase, start: number): number {
+    const whole = settleDeadline(this.#scope, start);
+    const moment = phase === 'after teardown' ? Math.min(whole, start + REPLY_WINDOW) : start;
+    return Math.max(whole - this.#timeHeld, moment);
   }
 }

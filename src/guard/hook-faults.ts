@@ -1,42 +1,30 @@
-import type { Scope } from '../scope/scope.js';
-import { shared } from '../scope/shared.js';
+// One broken `beforeEach` hook would fail a whole suite of correct tests. So once it has failed the run, each repeat of
+// its fault is a one-line warning.
+import { formatLocation, type Location } from '../scope/frames.js';
 import { show } from '../scope/show.js';
 import type { Stray } from '../scope/strays.js';
-import { formatLocation, userFramesOf } from '../scope/traces.js';
-import { failsOn } from './levels.js';
+import { tracedFrames, userFramesOf } from '../scope/traces.js';
+import { victimOf } from './ledger.js';
 import { printToStderr } from './stderr.js';
 import { tally } from './tally.js';
 
-/** A test that a hook's fault is about to fail. */
-export interface Victim {
-  readonly name: string;
-  /** Whether that is sure to fail the run. */
-  readonly isFinal: boolean;
+/** The line of the hook that started the work which failed, if a hook did. */
+function hookOf({ origins: [origin] }: Stray): Location | undefined {
+  return origin?.isSetUp ? tracedFrames(origin).at(-1) : undefined;
 }
 
-/** The name of the test that each fault of a hook has failed for good. */
-const firstVictims = shared('hook-faults', () => new Map<string, string>());
+/** What is the same each time that a hook has this fault. */
+export function hookFaultOf(stray: Stray): string | undefined {
+  const hook = hookOf(stray);
+  return hook && [formatLocation(hook), userFramesOf(stray.error)[0]?.text, show(stray.error)].join('\n');
+}
 
-/**
- * Whether `stray` is a fault of a `beforeEach` hook that has already failed the run. One broken hook would otherwise
- * fail a whole suite of correct tests, so each repeat is a one-line warning instead.
- */
-export function isRepeatedHookFault({ error, origins: [origin] }: Stray, scope: Scope, victim: Victim): boolean {
-  const start = origin?.isSetUp && failsOn('late-failure', scope) ? userFramesOf(origin).at(-1) : undefined;
-  if (!start) return false;
-  const key = [formatLocation(start), userFramesOf(error)[0]?.text, show(error)].join('\n');
-  const first = firstVictims.get(key);
-  if (first === undefined) {
-    if (victim.isFinal) firstVictims.set(key, victim.name);
-    return false;
-  }
-  tally('warn late-failure');
-  printToStderr(
-    `Warning in "${victim.name}": the hook at ${formatLocation(start)} failed late, as it did for "${first}".`,
-  );
+/** Warns of `stray` and returns true, if it is a hook's fault that has already failed the run. */
+export function warnIfRepeated(stray: Stray, testName: string): boolean {
+  const [hook, first] = [hookOf(stray), victimOf(hookFaultOf(stray) ?? '')];
+  if (!hook || first === undefined) return false;
+  const place = formatLocation(hook);
+  tally({ type: 'finding', kind: 'late-failure', level: 'warn', place });
+  printToStderr(`Warning in "${testName}": the hook at ${place} failed late, as it did for "${first}".`);
   return true;
-}
-
-export function forgetHookFaults(): void {
-  firstVictims.clear();
 }

@@ -1,4 +1,5 @@
-import { userFramesOf } from '../scope/traces.js';
+import { Map } from '../scope/builtins.js';
+import { tracedFrames } from '../scope/traces.js';
 import type { Job } from '../scope/work/job.js';
 import type { Finding } from './finding.js';
 
@@ -6,7 +7,7 @@ import type { Finding } from './finding.js';
 export function leaks(jobs: readonly Pick<Job, 'name' | 'origin' | 'isReferenced'>[]): Finding[] {
   const bySite = new Map<string, Finding>();
   for (const { name, origin } of jobs.filter((job) => job.isReferenced)) {
-    const frames = userFramesOf(origin);
+    const frames = tracedFrames(origin);
     bySite.set(`${name} ${frames[0]?.text}`, {
       kind: 'leak',
       problem: `The test left ${name} behind.`,

@@ -1,5 +1,7 @@
+import { JSON, process } from '../scope/builtins.js';
 import type { Scope } from '../scope/scope.js';
 import type { FindingKind, FindingLevel } from '../scope/settings.js';
+import { shared } from '../scope/shared.js';
 
 /** The variable through which the `whenready` command reaches the runner's workers. */
 export const COMMAND_VARIABLE = 'WHENREADY_COMMAND';
@@ -9,14 +11,15 @@ export interface CommandSettings {
   readonly findings?: Partial<Record<FindingKind, FindingLevel>>;
   /** Turns every error into a warning. */
   readonly warn?: boolean;
+  /** Reports findings and changes nothing else. */
+  readonly observe?: boolean;
   /** The file to which each worker appends its counts. */
   readonly tallyFile?: string;
 }
 
-let command: CommandSettings | undefined;
-
+/** Read once, since a test may clear the environment. */
 export function commandSettings(): CommandSettings {
-  return (command ??= JSON.parse(process.env[COMMAND_VARIABLE] ?? '{}') as CommandSettings);
+  return shared('command', () => JSON.parse(process.env[COMMAND_VARIABLE] ?? '{}') as CommandSettings);
 }
 
 /** What a finding of this kind does in `scope`, leaving `allow` aside. */

@@ -1,3 +1,4 @@
+import { Map } from '../scope/builtins.js';
 import { currentScope } from '../scope/context.js';
 import type { Scope } from '../scope/scope.js';
 import { shared } from '../scope/shared.js';
@@ -7,10 +8,13 @@ import type { GuardedTest } from './guarded-test.js';
 /** The tests of this thread that have started and have no verdict yet. */
 export const openTests = shared('open-tests', () => new Map<Scope, GuardedTest>());
 
-/** The open test whose code is running. */
+/** Under `--observe`: those that have their verdict, and whose assertions may yet run. */
+export const lingeringTests = shared('lingering-tests', () => new Map<Scope, GuardedTest>());
+
+/** The test whose code is running, while it is being audited. */
 export function runningTest(): GuardedTest | undefined {
   for (let scope = currentScope(); scope; scope = scope.parent) {
-    const test = openTests.get(scope);
+    const test = openTests.get(scope) ?? lingeringTests.get(scope);
     if (test) return test;
   }
   return undefined;

@@ -1,5 +1,6 @@
-import { frameAt, userFramesOf } from '../scope/traces.js';
-import { isFollowed } from '../scope/work/promises.js';
+import { Set } from '../scope/builtins.js';
+import { frameAt } from '../scope/frames.js';
+import { tracedFrames } from '../scope/traces.js';
 import type { Finding } from './finding.js';
 import type { TestRecord } from './recorder.js';
 import {
@@ -21,8 +22,8 @@ export function checkedPromiseFindings(checked: TestRecord['checkedPromises'], t
   // A test that speaks of promises is about the promise itself.
   if (/promise|thenable|pending/i.test(syntax.file.textOf({ start: test.registration.start, end: test.body.start })))
     return [];
-  const sites = checked.flatMap(({ promise, trace }) => {
-    const [frame] = isFollowed(promise) ? [] : userFramesOf(trace);
+  const sites = checked.flatMap(({ fate, trace }) => {
+    const [frame] = fate.isFollowed ? [] : tracedFrames(trace);
     const site = frame && syntax.file.holds(test.body, frame) ? syntax.siteAt(syntax.file.offsetOf(frame)) : undefined;
     return site && checksPresence(site) && isResultOfCall(site, test) ? [site] : [];
   });

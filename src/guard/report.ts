@@ -1,24 +1,30 @@
+import { isUserFile } from '../scope/files.js';
+import { formatLocation } from '../scope/frames.js';
 import type { Scope } from '../scope/scope.js';
 import type { Finding } from './finding.js';
-import { levelOf } from './levels.js';
+import { failsOn, isWanted } from './levels.js';
 import { printToStderr } from './stderr.js';
 import { tally } from './tally.js';
 import { toError } from './wording.js';
 
-/** Counts a test's findings, prints those that are warnings, and returns those that are errors. */
-export function report(
-  findings: readonly Finding[],
-  scope: Scope,
-  testName: string,
-  reporterShowsCode: boolean,
-): Error[] {
-  return findings.flatMap((finding) => {
-    const level = levelOf(finding.kind, scope);
-    if (level === 'off' || scope.allowed.has(finding.kind)) return [];
-    tally(`${level} ${finding.kind}`);
-    if (level === 'error') return [toError(finding, !reporterShowsCode)];
-    const { name, stack = '' } = toError(finding, true);
-    printToStderr(`\nWarning in "${testName}": ${stack.slice(name.length + 2)}\n`);
-    return [];
-  });
+/** The test that findings are about. */
+export interface Subject {
+  readonly name: string;
+  readonly scope: Scope;
+  /** Whether it is only watched, so that every finding is a warning. */
+  readonly isObserving: boolean;
+  readonly reporterShowsCode: boolean;
+}
+
+/** Counts a finding. Prints it if it is a warning, and returns it if it is an error. */
+export function report(finding: Finding, { name: testName, scope, isObserving, reporterShowsCode }: Subject): Error[] {
+  const { kind, frames } = finding;
+  if (!isWanted(kind, scope)) return [];
+  const level = failsOn(kind, scope) && !isObserving ? 'error' : 'warn';
+  const guilty = frames.find(({ file }) => isUserFile(file));
+  tally({ type: 'finding', kind, level, place: guilty ? formatLocation(guilty) : `"${testName}"` });
+  if (level === 'error') return [toError(finding, !reporterShowsCode)];
+  const { name, stack = '' } = toError(finding, true);
+  printToStderr(`\nWarning in "${testName}": ${stack.slice(name.length + 2)}\n`);
+  return [];
 }

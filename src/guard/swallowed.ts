@@ -1,8 +1,10 @@
+import { isUserFile } from '../scope/files.js';
+import type { Frame, Location } from '../scope/frames.js';
 import { peek } from '../scope/kinds.js';
-import { framesOf, type Location, userFramesOf } from '../scope/traces.js';
+import { framesOf, tracedFrames, userFramesOf } from '../scope/traces.js';
 import { isDeliberate } from './deliberate.js';
 import type { Finding } from './finding.js';
-import { type Failure, heldInBody, runsSince, wasDelivered } from './recorder.js';
+import { type Failure, type TestRecord, wasDelivered } from './recorder.js';
 import {
   ancestorsOf,
   calleeName,
@@ -26,7 +28,7 @@ const TRIES = /^(?:waitFor\w*|waitUntil|poll\w*|eventually|retry\w*|until|toPass
 export interface Suspect {
   readonly file: string | undefined;
   readonly realm: typeof globalThis;
-  readonly startMoment: number;
+  readonly record: TestRecord;
   isInTest(location: Location): boolean;
 }
 
@@ -39,7 +41,7 @@ export function swallowedFinding(failure: Failure, suspect: Suspect): Finding[] 
       kind: 'swallowed-failure',
       problem: 'An assertion failed, but something caught its error, so the test would have passed:',
       thrown: { error },
-      frames: framesOf(tracedBy(failure)),
+      frames: framesOfFailure(failure),
       fix:
         'let the error reach the test: move the assertion out of the try, the callback or the race, or wrap it with a ' +
         "Waiter. If it is meant to fail, assert on its error or call allow('swallowed-failure').",
@@ -48,13 +50,13 @@ export function swallowedFinding(failure: Failure, suspect: Suspect): Finding[] 
 }
 
 /** An async matcher fails with no frame of the user's on the stack, but its chain was started at the assertion. */
-function tracedBy({ error, origin }: Failure): unknown {
+function framesOfFailure({ error, origin }: Failure): Frame[] {
   const isAsyncMatcher = peek(error, 'code') !== 'ERR_ASSERTION' || /reject/i.test(String(peek(error, 'operator')));
-  return isAsyncMatcher && userFramesOf(error).length === 0 ? origin : error;
+  return isAsyncMatcher && userFramesOf(error).length === 0 ? tracedFrames(origin) : framesOf(error);
 }
 
 function isSwallowed(failure: Failure, suspect: Suspect): boolean {
-  const frames = userFramesOf(tracedBy(failure));
+  const frames = framesOfFailure(failure).filter(({ file }) => isUserFile(file));
   const [top] = frames;
   const place = placeOf(top);
   // Without a site, the error came from inside a dependency or was made by hand as an expected value.
@@ -66,7 +68,7 @@ function isSwallowed(failure: Failure, suspect: Suspect): boolean {
   if (isByCodeUnderTest || (failure.context === 'closed' && !suspect.isInTest(top))) return false;
 
   const callees = ancestorsOf(site.node).filter(isCall).map(calleeName);
-  const later = runsSince(failure.moment, suspect.realm);
+  const later = suspect.record.placesRunSince(failure.moment);
   const isOneOfMany = callees.includes('allSettled') && callees.includes('map');
   const isRetried = later.some((location) => syntax.file.holds(site, location)) && !isOneOfMany;
   if (isRetried || [...callees, ...site.words].some((name) => TRIES.test(name))) return false;
@@ -75,14 +77,14 @@ function isSwallowed(failure: Failure, suspect: Suspect): boolean {
   const hadHeld =
     failure.afterBody &&
     suspect.isInTest(top) &&
-    heldInBody(suspect.realm).some((location) => syntax.file.holds(site, location));
+    suspect.record.placesHeldInBody().some((location) => syntax.file.holds(site, location));
   if (hadHeld) return false;
 
   // A sentinel that loses a race has rightly changed nothing.
   if (isSentinel(site) && (failure.afterBody || callees.includes('race'))) return false;
   if (standsInForError(site, syntax)) return true;
 
-  const ran = runsSince(suspect.startMoment, suspect.realm).flatMap((location) => placeOf(location)?.site ?? []);
+  const ran = suspect.record.placesRunSince(0).flatMap((location) => placeOf(location)?.site ?? []);
   const checks = ran.filter((other) => other !== site);
   return !isDeliberate({ site, frames, reads: failure.reads, checks });
 }

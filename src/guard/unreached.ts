@@ -1,10 +1,27 @@
+import type { Loop } from '@babel/types';
+import { Set } from '../scope/builtins.js';
+import { frameAt } from '../scope/frames.js';
 import { peek } from '../scope/kinds.js';
-import { frameAt } from '../scope/traces.js';
-import { isExcused } from './excuses.js';
+import { conditionsOn, isExcused } from './excuses.js';
 import type { Finding } from './finding.js';
 import { observed } from './observers/observed.js';
-import { ancestorsOf, calleeName, callTaking, isCall, isFunction, isLoop, type Node } from './source/nodes.js';
-import { isUnfinished, type Site } from './source/sites.js';
+import {
+  ancestorsOf,
+  calleeName,
+  callTaking,
+  chainFrom,
+  descendantsOf,
+  enclosingFunction,
+  isCall,
+  isFunction,
+  isLoop,
+  type Node,
+  stepsUp,
+  variablesChangedIn,
+  variablesIn,
+} from './source/nodes.js';
+import { isSentinel, isUnfinished, type Site } from './source/sites.js';
+import { contains } from './source/source-file.js';
 import type { Syntax } from './source/syntax.js';
 import type { TestSource } from './source/test-source.js';
 
@@ -13,14 +30,38 @@ export function unreachedSites(test: TestSource, realm: object): Site[] {
   const { syntax, sites } = test;
   const ran = sites.filter((site) => syntax.hasRun(site));
   const missed = sites.filter((site) => !syntax.hasRun(site) && !isExcused(site, test, ran));
-  if (missed.length === 0 || test.hasPlan || test.mayHaveUnseenSiblings) return [];
   // A site directly in a body that ran to its end has run. If we did not see it, we are blind to its library.
   const unseen = new Set(missed.filter((site) => !obstacleOf(site, test)).map(({ root }) => root));
   return missed.filter((site) => !unseen.has(site.root) && isObserved(site, syntax, realm));
 }
 
+/**
+ * The callbacks of a dropped `then` that are part of a check, although no assertion is missed in them: they compare
+ * constants, which passes for a tripwire, or record a result that only a hook or another test looks at.
+ */
+export function droppedSteps({ syntax, sites, body }: TestSource): Node[] {
+  const isCheckedIn = (checks: readonly Site[], name: string): boolean =>
+    checks.some((site) => variablesIn(site.node).includes(name));
+  const isForOthers = (name: string, user: Node): boolean => {
+    const declaration = syntax.bindings.resolve(name, user);
+    const isOuter = declaration !== undefined && !contains(body, declaration.start);
+    return isOuter && !isCheckedIn(sites, name) && isCheckedIn(syntax.sites, name);
+  };
+  const isComparison = (site: Site): boolean =>
+    isSentinel(site) && site.operands.length > 1 && site.words[0] !== 'fail' && !syntax.hasRun(site);
+  return descendantsOf(body).filter((node) => {
+    const call = isFunction(node) && callTaking(node);
+    if (!call || calleeName(call) !== 'then' || chainFrom(call).parent?.type !== 'ExpressionStatement') return false;
+    const own = sites.filter((site) => enclosingFunction(site.node) === node);
+    if (own.length > 0) return own.some(isComparison);
+    const mayEndTest = body.params.some((each) => each.type === 'Identifier' && variablesIn(node).includes(each.name));
+    const isAwaited = mayEndTest || enclosingFunction(call) !== body;
+    return !isAwaited && variablesChangedIn(node).some((name) => isForOthers(name, node));
+  });
+}
+
 /** Whether we would have seen this site run. An `expect` may come from any library. */
-export function isObserved({ root, module }: Site, syntax: Syntax, realm: object): boolean {
+export function isObserved({ root, module, node }: Site, syntax: Syntax, realm: object): boolean {
   if (module !== undefined && observed.modules.has(module)) return true;
   if (root === '.should' && observed.modules.has('chai') && /\bshould\(\)|register-should/.test(syntax.file.text))
     return true;
@@ -30,11 +71,11 @@ export function isObserved({ root, module }: Site, syntax: Syntax, realm: object
     observed.modules.has('node:test') &&
     syntax.file.text.includes('node:test')
   ) {
-    return syntax.bindings.declarationsOf(root.split('.')[0] ?? '').every(isFunction);
+    return isFunction(syntax.bindings.resolve(root.split('.')[0] ?? '', node));
   }
-  const isGlobal = syntax.bindings.declarationsOf(root).length === 0;
+  const isGlobal = !syntax.bindings.resolve(root, node);
   if (isGlobal && observed.functions.has(peek(realm, root) as object)) return true;
-  return syntax.sites.some((other) => other.root === root && syntax.hasRun(other));
+  return syntax.sites.some((other) => other.root === root && other.module === module && syntax.hasRun(other));
 }
 
 /** The innermost construct that can have kept `site` from running. */
@@ -51,43 +92,59 @@ function obstacleOf(site: Site, { body }: TestSource): Node | undefined {
   return exit ?? inner ?? (mayStopShort ? body : undefined);
 }
 
-/** Why a site may not have run, and what to do about it. */
-function explain(obstacle: Node | undefined): [reason: string, fix: string] {
+const WAIT_FOR_CALL = 'wait for the call with a Waiter, or assert that it happens with expectCall().';
+
+/** Why a site has not run, and what to do about it. It says no more than the source and the record show. */
+function explain(site: Site, test: TestSource): [reason: string, fix: string] {
+  const obstacle = obstacleOf(site, test);
   const call = obstacle && callTaking(obstacle);
   const callee = call ? calleeName(call) : '';
+  if (obstacle?.type === 'ReturnStatement') return ['it comes after a return', 'await in place of that return.'];
+  if (obstacle?.type === 'TryStatement')
+    return ['an error before it was caught', 'remove the try, so that the error fails the test.'];
+  const steps = stepsUp(site.node, obstacle);
+  if (steps.some(([child, parent]) => conditionsOn(child, parent).length > 0)) {
+    return ['it stands behind a condition that never held', 'assert that the condition holds, in place of testing it.'];
+  }
+  const code = obstacle && isLoop(obstacle) ? (obstacle as Node<Loop>).body : obstacle;
+  const earlier = code ? descendantsOf(code).filter(({ end }) => end <= site.leadStart) : [];
+  const hasStarted = test.sites.some((other) => earlier.includes(other.node) && test.syntax.hasRun(other));
+  const isGenerator = isFunction(obstacle) && obstacle.generator;
+  if (hasStarted || (!isGenerator && earlier.some(({ type }) => type === 'AwaitExpression'))) {
+    return [
+      'its code did not get this far',
+      'make the test wait for that code, and look at what it does before this line.',
+    ];
+  }
   if (obstacle?.type === 'CatchClause' || callee === 'catch') {
     return [
       'nothing was thrown into its catch',
       'assert that the call fails, with recoverToExceptionIf() or your `rejects` or `throws`.',
     ];
   }
-  if (obstacle?.type === 'ReturnStatement') return ['it comes after a return', 'await in place of that return.'];
-  if (obstacle?.type === 'TryStatement')
-    return ['an error before it was caught', 'remove the try, so that the error fails the test.'];
   if ((obstacle && isLoop(obstacle)) || /^(?:forEach|map)$/.test(callee)) {
     return ['its loop had nothing to run over', 'check why the list is empty, and assert on its length first.'];
   }
-  if (isFunction(obstacle) && obstacle.generator)
-    return ['nothing ran its generator', 'write an async function, with await for yield.'];
+  if (isGenerator) return ['nothing ran its generator', 'write an async function, with await for yield.'];
   if (/^set(?:Timeout|Interval|Immediate)$/.test(callee)) {
     return [
       'its timer never got there',
       'await the timer, advance the fake clock far enough, or use withVirtualTime().',
     ];
   }
+  // A call before the site may have thrown, and the caller may have caught that.
+  if (earlier.some((node) => isCall(node) || node.type === 'NewExpression'))
+    return ['nothing called its function, or that threw before this line', WAIT_FOR_CALL];
   if (callee === 'then')
     return ['its promise never fulfilled', 'await the promise, with futureValue() to get a timeout.'];
-  return [
-    'its function was never called',
-    'wait for the call with a Waiter, or assert that it happens with expectCall().',
-  ];
+  return ['its function was never called', WAIT_FOR_CALL];
 }
 
 /** One finding for the first of `sites`, which lists the others. */
 export function unreachedFinding(sites: readonly Site[], test: TestSource): Finding[] {
   const [first, ...others] = sites.map((site) => test.syntax.file.locationOf(site.start));
   if (!first || !sites[0]) return [];
-  const [reason, fix] = explain(obstacleOf(sites[0], test));
+  const [reason, fix] = explain(sites[0], test);
   return [
     {
       kind: 'unreached-assertion',

@@ -1,4 +1,5 @@
-import { type Trace, userFramesOf } from '../scope/traces.js';
+import { WeakMap } from '../scope/builtins.js';
+import { type Trace, tracedFrames } from '../scope/traces.js';
 import { sourceFile } from './source/source-file.js';
 
 const ASSIGNED_TO = /([\w$.]+)\s*(?::[^=]+)?=\s*(?:\w+\.)?$/;
@@ -13,7 +14,7 @@ export function isClearedInSource(origin: Trace, path: string | undefined): bool
 }
 
 function findClearing(origin: Trace, path: string | undefined): boolean {
-  const [frame] = userFramesOf(origin);
+  const [frame] = tracedFrames(origin);
   const file = frame && frame.file === path ? sourceFile(path) : undefined;
   if (!frame || !file) return false;
   const lead = file.textOf({ start: file.offsetOf({ line: frame.line, column: 1 }), end: file.offsetOf(frame) });

@@ -1,17 +1,12 @@
+import { codeFrameColumns } from '@babel/code-frame';
+import { Array, Error, Object } from '../scope/builtins.js';
 import { namedError } from '../scope/errors.js';
+import { shielded } from '../scope/faults.js';
+import { isUserFile, readSource } from '../scope/files.js';
+import { formatLocation, type Frame, type Location, quoteLine, withFrames } from '../scope/frames.js';
 import { isError, peek } from '../scope/kinds.js';
-import { nativeRequire } from '../scope/shared.js';
 import { show } from '../scope/show.js';
-import {
-  formatLocation,
-  type Frame,
-  framesOf,
-  isUserFile,
-  type Location,
-  quoteLine,
-  readSource,
-  withFrames,
-} from '../scope/traces.js';
+import { framesOf } from '../scope/traces.js';
 import type { Finding } from './finding.js';
 
 /** What reporters read to draw a diff. */
@@ -41,12 +36,22 @@ function withoutMachinery(frames: readonly Frame[]): Frame[] {
 /** For runners that take one error per test: the first, with the others told after it. */
 export function combine(errors: readonly unknown[]): unknown {
   const [first, ...others] = errors;
-  if (others.length === 0) return first;
+  return others.length === 0 ? first : (shielded(() => tellAll(errors)) ?? first);
+}
+
+function tellAll(errors: readonly unknown[]): Error {
+  const [first, ...others] = errors;
   const rest = others.map((error, index) => {
     const [site] = framesOf(error).filter(({ file }) => isUserFile(file));
     return `Failure ${index + 2} of ${errors.length}${site ? `, at ${formatLocation(site)}` : ''}:\n${messageOf(error)}`;
   });
   return restate(first, [messageOf(first), ...rest].join('\n\n'), framesOf(first));
+}
+
+/** `thrown` with `lead` before its message. */
+export function prefaced(lead: string, thrown: unknown): Error {
+  const message = `[whenready] ${lead}`;
+  return shielded(() => restate(thrown, `${message}\n\n${messageOf(thrown)}`, framesOf(thrown))) ?? new Error(message);
 }
 
 /** An error that passes for `original` with reporters, but has another message and stack. */
@@ -75,6 +80,5 @@ function messageOf(error: unknown): string {
 function codeFrame({ file, line, column }: Location): string {
   const source = readSource(file);
   if (source === undefined) return '';
-  const { codeFrameColumns } = nativeRequire('@babel/code-frame') as typeof import('@babel/code-frame');
   return codeFrameColumns(source, { start: { line, column } }, { linesAbove: 2, linesBelow: 1 });
 }

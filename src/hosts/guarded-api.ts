@@ -1,8 +1,8 @@
-import { declaring } from '../guard/declaration.js';
+import { declaring, registeringSites } from '../guard/declaration.js';
 import type { TestOptions } from '../guard/test-options.js';
 import { badArgument } from '../scope/arguments.js';
-import { userCallSite } from '../scope/call-sites.js';
-import type { Callable } from '../scope/traces.js';
+import { Array, Object, Proxy, Reflect } from '../scope/builtins.js';
+import type { Callable } from '../scope/call-sites.js';
 
 /** Calls the runner for a test that has an options argument. `args` are those of the user's call without it. */
 export type PassOptions = (
@@ -32,7 +32,7 @@ export function guardApi<Api extends Callable>(api: Api, passOptions: PassOption
     const register = (...given: unknown[]): unknown => Reflect.apply(target, owner, given);
     const at = optionsIndex(args);
     const { clock, patience, ...others } = (args[at] ?? {}) as TestOptions;
-    const result = declaring(userCallSite(apply, 3), { clock, patience }, () =>
+    const result = declaring(registeringSites(apply), { clock, patience }, () =>
       at < 0 ? register(...args) : passOptions(register, args.toSpliced(at, 1), others, at),
     );
     return typeof result === 'function' ? guardApi(result as Callable, passOptions) : result;

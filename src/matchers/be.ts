@@ -1,4 +1,5 @@
 import { badArgument } from '../scope/arguments.js';
+import { Object } from '../scope/builtins.js';
 import { checkClass, type Class, isInstance } from '../scope/classes.js';
 import { brief, type Expected, isAtom, refusePromise } from '../scope/equality/expected.js';
 import { isIterable, isThenable, peek } from '../scope/kinds.js';

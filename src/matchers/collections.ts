@@ -1,3 +1,4 @@
+import { Object, Reflect, WeakMap } from '../scope/builtins.js';
 import { isAtom } from '../scope/equality/expected.js';
 import { isIterable, peek } from '../scope/kinds.js';
 import { wrongKind } from './refusals.js';

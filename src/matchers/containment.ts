@@ -1,3 +1,4 @@
+import { Math, Object, Set } from '../scope/builtins.js';
 import { Comparison } from '../scope/equality/comparison.js';
 import { diffAround, locateDifference } from '../scope/equality/diff.js';
 import { Elements } from '../scope/equality/elements.js';

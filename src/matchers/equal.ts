@@ -1,4 +1,5 @@
 import { badArgument, checkOptions } from '../scope/arguments.js';
+import { RangeError, TypeError } from '../scope/builtins.js';
 import { Comparison } from '../scope/equality/comparison.js';
 import { diffAround, locateDifference } from '../scope/equality/diff.js';
 import { brief, type Expected, refusePromise } from '../scope/equality/expected.js';

@@ -1,5 +1,5 @@
-import { types } from 'node:util';
 import { badArgument, checkCount, checkFunction, checkString } from '../scope/arguments.js';
+import { Object, Reflect, types } from '../scope/builtins.js';
 import { brief, type Expected, isAtom, isStandIn, refusePromise } from '../scope/equality/expected.js';
 import { isIterable, isThenable, peek } from '../scope/kinds.js';
 import { judgeEqual } from './equal.js';

@@ -1,5 +1,5 @@
-import { inspect } from 'node:util';
 import { badArgument, checkFunction } from '../scope/arguments.js';
+import { inspect, Object, TypeError } from '../scope/builtins.js';
 import { brief, refusePromise } from '../scope/equality/expected.js';
 import { isThenable, peek } from '../scope/kinds.js';
 import { isWrongKind } from './refusals.js';

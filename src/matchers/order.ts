@@ -1,5 +1,5 @@
-import { types } from 'node:util';
 import { badArgument } from '../scope/arguments.js';
+import { types } from '../scope/builtins.js';
 import { brief, refusePromise } from '../scope/equality/expected.js';
 import { elementsOf, shown } from './collections.js';
 import { define, type Matcher } from './matcher.js';

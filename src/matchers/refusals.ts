@@ -1,4 +1,5 @@
 import { badArgument } from '../scope/arguments.js';
+import { Array, Object, TypeError, WeakSet } from '../scope/builtins.js';
 import { shared } from '../scope/shared.js';
 
 const wrongKinds = shared('wrong-kinds', () => new WeakSet<object>());

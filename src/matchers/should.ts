@@ -1,9 +1,11 @@
 import { badArgument } from '../scope/arguments.js';
-import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
+import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
+import { TypeError } from '../scope/builtins.js';
+import type { Callable } from '../scope/call-sites.js';
 import { mismatch } from '../scope/equality/mismatch.js';
 import { isError } from '../scope/kinds.js';
-import { type Callable, captureTrace } from '../scope/traces.js';
+import { captureTrace } from '../scope/traces.js';
 import { judgeOf, type Matcher } from './matcher.js';
 import type { Verdict } from './verdict.js';
 

@@ -1,6 +1,8 @@
+import { Array, Object, RangeError, TypeError } from './builtins.js';
+import { withFrames } from './frames.js';
 import { isIterable, isThenable } from './kinds.js';
 import { show } from './show.js';
-import { framesOf, withFrames } from './traces.js';
+import { captureTrace, tracedFrames } from './traces.js';
 
 /** The error for an argument of the wrong kind, or with `RangeError` of the right kind and a wrong value. */
 export function badArgument(
@@ -10,11 +12,8 @@ export function badArgument(
   ErrorClass: ErrorConstructor = TypeError,
   advice = '',
 ): Error {
-  const limit = Error.stackTraceLimit;
-  Error.stackTraceLimit = limit + 6;
   const error = new ErrorClass(`${name} must be ${expected}, but got ${show(value)}.${advice && ` ${advice}`}`);
-  Error.stackTraceLimit = limit;
-  return withFrames(error, framesOf(error));
+  return withFrames(error, tracedFrames(captureTrace(badArgument, 16)));
 }
 
 export function checkFunction(name: string, value: unknown): void {

@@ -1,6 +1,7 @@
+import type { Callable } from './call-sites.js';
 import { currentScope } from './context.js';
+import { shielded } from './faults.js';
 import { shared } from './shared.js';
-import type { Callable } from './traces.js';
 
 /** Hears of every assertion, ours and other libraries'. The guard is the one listener. */
 export interface AssertionListener {
@@ -18,13 +19,13 @@ export function listenToAssertions(listener: AssertionListener): void {
 
 /** Says that an assertion is starting. The user's line is among the `depth` frames below the call of `above`. */
 export function assertionRan(above: Callable, depth = 3): void {
-  if (events.listener?.ran(above, depth) === false) return;
+  if (shielded(() => events.listener?.ran(above, depth)) === false) return;
   for (let scope = currentScope(); scope; scope = scope.parent) scope.assertionCount++;
 }
 
 /** Says that an assertion is about to throw `error`, which must then not be swallowed. */
 export function assertionFailed<E extends object>(error: E): E {
-  events.listener?.failed(error);
+  shielded(() => events.listener?.failed(error));
   return error;
 }
 

@@ -1,3 +1,5 @@
+import { Object } from './builtins.js';
+
 /**
  * Proof that a test checked something. A spec body returns one, or a promise, so that a body which drops its
  * promise chain does not compile.

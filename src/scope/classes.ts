@@ -1,4 +1,5 @@
 import { badArgument } from './arguments.js';
+import { Object } from './builtins.js';
 import { isNative, peek } from './kinds.js';
 
 /** Any class, abstract ones too, whose instances are `T`. */

@@ -1,5 +1,4 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
-import { inspect } from 'node:util';
+import { AsyncLocalStorage, inspect } from './builtins.js';
 import type { Scope } from './scope.js';
 import type { Patience } from './settings.js';
 import { shared } from './shared.js';

@@ -1,9 +1,11 @@
+import { WeakMap } from './builtins.js';
 import { currentScope } from './context.js';
+import { isUserFile, toPath } from './files.js';
 import { peek } from './kinds.js';
 import type { Scope } from './scope.js';
 import { mainProcess, shared } from './shared.js';
 import type { StrayEvent } from './strays.js';
-import { captureTrace, framesOf, isUserFile } from './traces.js';
+import { captureTrace } from './traces.js';
 
 const EVENTS = ['uncaughtException', 'unhandledRejection'] as const;
 
@@ -18,9 +20,9 @@ export function watchErrorListeners(): void {
     return mainProcess.on('newListener', function onNewListener(event: StrayEvent, listener: object) {
       // A runner's listener may be taken off and put back inside a test, by the test or by the runner itself.
       if (!EVENTS.includes(event) || adders.get(listener) === 'tool') return;
-      const caller = framesOf(captureTrace(onNewListener)).find(({ file }) => !file.startsWith('node:'));
+      const { caller } = captureTrace(onNewListener);
       const scope = currentScope();
-      adders.set(listener, scope?.owner.isOpen ? scope : caller && isUserFile(caller.file) ? 'suite' : 'tool');
+      adders.set(listener, scope?.owner.isOpen ? scope : caller && isUserFile(toPath(caller)) ? 'suite' : 'tool');
     });
   });
 }

@@ -1,7 +1,9 @@
-import { peek } from './kinds.js';
-import { framesOf, type Trace, withFrames } from './traces.js';
+import { Error, Object, WeakMap } from './builtins.js';
+import { withFrames } from './frames.js';
+import { shared } from './shared.js';
+import { type Trace, tracedFrames } from './traces.js';
 
-/** Errors are told apart by name, which holds across realms and across the two builds. */
+/** Users tell our errors apart by name, which holds across realms and across the two builds. */
 export type ErrorName =
   'Error' | 'AssertionError' | 'TestFailedError' | 'TimeoutError' | 'TestCanceledError' | 'TestPendingError';
 
@@ -14,17 +16,22 @@ export function namedError(name: string, message: string, options?: ErrorOptions
   });
 }
 
+/** We go by a brand instead, since an application may have a `TestPendingError` of its own. */
+const ownErrors = shared('own-errors', () => new WeakMap<object, ErrorName>());
+
 /** An error whose stack is that of an earlier call by the user. */
 export function errorAt(trace: Trace, name: ErrorName, message: string, options?: ErrorOptions): Error {
-  return withFrames(namedError(name, message, options), framesOf(trace));
+  const error = withFrames(namedError(name, message, options), tracedFrames(trace));
+  ownErrors.set(error, name);
+  return error;
 }
 
 export function isCancellation(thrown: unknown): thrown is Error {
-  return peek(thrown, 'name') === 'TestCanceledError';
+  return ownErrors.get(thrown as object) === 'TestCanceledError';
 }
 
 export function isPending(thrown: unknown): thrown is Error {
-  return peek(thrown, 'name') === 'TestPendingError';
+  return ownErrors.get(thrown as object) === 'TestPendingError';
 }
 
 /** Whether `thrown` ends a test without failing it. Nothing may retry or recover from such an error. */

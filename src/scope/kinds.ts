@@ -1,5 +1,5 @@
 // Questions about values that come from the user's code, and so may be anything, of any realm.
-import { inspect, types } from 'node:util';
+import { Error, Object, types } from './builtins.js';
 
 /** Reads a property of anything that user code may have thrown. A getter that throws reads as `undefined`. */
 export function peek(value: unknown, key: PropertyKey): unknown {
@@ -47,7 +47,7 @@ export function isPlain(value: unknown): value is Readonly<Record<string, unknow
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-/** Nothing but printing it tells at once. */
-export function isPendingPromise(promise: object): boolean {
-  return /^[^{]*\{\s*<pending>/.test(inspect(promise, { depth: 0, customInspect: false, maxStringLength: 0 }));
+/** Whether `fn` has one of the marks that fake timers and spies leave on their functions. */
+export function isFakeOrSpy(fn: object): boolean {
+  return ['clock', 'isFake', 'isMock', 'mock', '_isMockFunction', 'isSinonProxy'].some((mark) => mark in fn);
 }

@@ -1,16 +1,20 @@
-import { performance } from 'node:perf_hooks';
-import timers from 'node:timers';
+import { performance, timers } from './builtins.js';
 import { mainProcess, shared } from './shared.js';
 
 /** The longest delay that Node takes. It fires a longer timer at once. */
 export const LONGEST_TIMER = 2 ** 31 - 1;
 
-/** Real time, kept from before any fake timers or forwarders could replace it. */
+const internals = mainProcess as Partial<Record<'_getActiveHandles' | '_getActiveRequests', () => object[]>>;
+
+/** Real time and the real event loop, kept from before any fake timers or forwarders could replace it. */
 export const natives = shared('natives', () => ({
   setTimeout: timers.setTimeout,
   clearTimeout: timers.clearTimeout,
   setImmediate: timers.setImmediate,
   nextTick: mainProcess.nextTick,
+  /** Node has deprecated these two, so they may be missing. */
+  activeHandles: internals._getActiveHandles,
+  activeRequests: internals._getActiveRequests,
   /** Monotonic milliseconds. */
   now: performance.now.bind(performance),
 }));

@@ -1,3 +1,4 @@
+import { WeakMap } from './builtins.js';
 import { shared } from './shared.js';
 import type { Trace } from './traces.js';
 

@@ -1,3 +1,4 @@
+import { Set } from './builtins.js';
 import { contextPatience, currentScope, enterContext, runInContext } from './context.js';
 import type { Obligation } from './obligations.js';
 import type { FindingKind, Patience, Settings } from './settings.js';
@@ -77,6 +78,18 @@ export class Scope {
 
   unmetObligations(): Obligation[] {
     return this.obligations.size === 0 ? [] : [...this.obligations].filter((obligation) => !obligation.isMet());
+  }
+
+  /** Runs the final checks, and gives what they throw. */
+  failedChecks(): unknown[] {
+    return this.finalChecks.flatMap((check) => {
+      try {
+        check();
+        return [];
+      } catch (error) {
+        return [error];
+      }
+    });
   }
 
   close(): void {

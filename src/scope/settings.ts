@@ -1,4 +1,5 @@
 import { badArgument } from './arguments.js';
+import { process, RangeError } from './builtins.js';
 import { sharedIn } from './shared.js';
 
 export const findingKinds = [

@@ -1,7 +1,16 @@
-import { createRequire } from 'node:module';
-import { join, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { runInThisContext } from 'node:vm';
+import {
+  createContext,
+  createRequire,
+  fileURLToPath,
+  join,
+  Map,
+  Object,
+  process,
+  runInThisContext,
+  runInVmContext,
+  sep,
+  vmConstants,
+} from './builtins.js';
 
 /** The thread's own global object. Jest and Vitest's VM pools give each test file another `globalThis`. */
 export const mainGlobal = runInThisContext('globalThis') as typeof globalThis;
@@ -26,13 +35,22 @@ export function shared<T>(name: string, create: () => T): T {
 
 const thisFile = fileURLToPath(import.meta.url);
 
+/** One of Node's modules, for those that are too slow to load for everyone, or that a sandbox has its own version of. */
+export const builtinModule: NodeJS.Process['getBuiltinModule'] = (
+  mainProcess.getBuiltinModule ?? createRequire(thisFile)
+).bind(mainProcess);
+
+/** A realm that no test can reach, and so whose built-ins are as the engine made them. */
+export const pristine = shared('pristine', () => {
+  const context = createContext(vmConstants?.DONT_CONTEXTIFY);
+  return { context, global: runInVmContext('globalThis', context) as typeof globalThis };
+});
+
 /** The installed package's folder. This code is bundled into a file somewhere under its `dist`. */
 export const packageRoot: string = thisFile.slice(0, thisFile.lastIndexOf(`${sep}dist${sep}`));
 
 /** Node's own `require`: no runner mocks or transforms what it loads, and it outlives a sandbox. */
-export const nativeRequire: NodeJS.Require = (
-  mainProcess.getBuiltinModule?.('node:module').createRequire ?? createRequire
-)(thisFile);
+export const nativeRequire: NodeJS.Require = builtinModule('node:module').createRequire(thisFile);
 
 /** Loads one of the private entries of the CommonJS build, outside any sandbox. */
 export function loadNatively<Module>(entry: string): Module {

@@ -1,4 +1,4 @@
-import { inspect, types } from 'node:util';
+import { inspect, types } from './builtins.js';
 import { classNameOf, isError, peek } from './kinds.js';
 
 const MAX_LENGTH = 2000;

@@ -1,10 +1,12 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { failureDelivered } from './assertion-events.js';
-import { currentScope, outsideScope } from './context.js';
+import { AsyncLocalStorage, Object, Proxy, Reflect, Set, types, WeakMap, WeakSet } from './builtins.js';
+import { currentScope } from './context.js';
 import { hasUserListener, watchErrorListeners } from './error-listeners.js';
-import { isError } from './kinds.js';
+import { shielded } from './faults.js';
+import { isError, isFakeOrSpy } from './kinds.js';
 import type { Scope } from './scope.js';
 import { mainProcess, shared } from './shared.js';
+import { isUserSite, liveSitesBelow } from './stack.js';
 import type { Origin } from './work/job.js';
 import { promiseOrigin } from './work/promises.js';
 import { runningMicrotaskScope, runningOrigin } from './work/tracker.js';
@@ -18,6 +20,8 @@ export interface Stray {
   readonly promise?: Promise<unknown> | undefined;
   /** False when the error came in another context than its owner's, from which a runner cannot tell the test. */
   readonly isInContext: boolean;
+  /** Whether the body of its scope had returned, and so had not waited for it. */
+  readonly isAfterBody: boolean;
   /** Where the work that failed was started, most telling first. */
   readonly origins: readonly Origin[];
   /** A rejection that finds a handler before it is reported is withdrawn, and left to the runner's own rules. */
@@ -25,6 +29,9 @@ export interface Stray {
 }
 
 type Emit = (event: string | symbol, ...args: unknown[]) => boolean;
+
+/** Where Node raises the real events. */
+const RAISERS = /^node:internal\/process\/(?:execution|promises)$/;
 
 const state = shared('strays', () => ({
   patches: new WeakSet<Emit>(),
@@ -50,16 +57,6 @@ export function takeStrays(claimed: Stray[]): Stray[] {
   });
 }
 
-/** Gives an error to the runner as if it had been uncaught, and ends the process if nothing listens, as Node would. */
-export function passToRunner(event: StrayEvent, error: unknown, promise?: Promise<unknown>): void {
-  if (emitUnclaimed(event, error, event === 'unhandledRejection' ? promise : event)) return;
-  outsideScope(() =>
-    mainProcess.nextTick(() => {
-      throw error;
-    }),
-  );
-}
-
 function emitUnclaimed(event: StrayEvent, ...args: unknown[]): boolean {
   return unclaimed(() => (mainProcess as { emit: Emit }).emit(event, ...args));
 }
@@ -81,17 +78,32 @@ function unclaimed(emit: () => boolean): boolean {
 export function claimStrayErrors(): void {
   // Checked on every call, because libraries such as signal-exit put back the `emit` that they saw when they loaded.
   const emit = mainProcess.emit as Emit;
-  if (state.patches.has(emit)) return;
+  if (typeof emit !== 'function' || state.patches.has(emit) || isFakeOrSpy(emit)) return;
   watchErrorListeners();
-  const patch: Emit = function (this: unknown, event, ...args) {
-    if (event === 'rejectionHandled') state.withdrawals.get(args[0] as object)?.();
-    const pass = (): boolean => emit.call(this, event, ...args);
-    if ((event !== 'uncaughtException' && event !== 'unhandledRejection') || state.passing) return pass();
-    const promise = event === 'unhandledRejection' ? (args[1] as Promise<unknown> | undefined) : undefined;
-    return claim(event, args[0], promise) || unclaimed(pass);
-  };
+  const patch = new Proxy(emit, { apply: emitOrClaim });
   state.patches.add(patch);
-  (mainProcess as { emit: Emit }).emit = patch;
+  // What was inherited stays out of the keys of `process`.
+  const enumerable = Object.prototype.propertyIsEnumerable.call(mainProcess, 'emit');
+  Reflect.defineProperty(mainProcess, 'emit', { value: patch, enumerable, writable: true, configurable: true });
+}
+
+function emitOrClaim(emit: Emit, self: unknown, args: Parameters<Emit>): boolean {
+  const [event, subject, detail] = args;
+  const pass = (): boolean => Reflect.apply(emit, self, args);
+  // Jest copies `process`, with this patch, for each file. Only the test emits on that copy.
+  if (self !== mainProcess) return pass();
+  if (event === 'rejectionHandled') state.withdrawals.get(subject as object)?.();
+  if ((event !== 'uncaughtException' && event !== 'unhandledRejection') || state.passing) return pass();
+  const promise = event === 'unhandledRejection' && types.isPromise(detail) ? detail : undefined;
+  return (!isSimulated() && shielded(() => claim(event, subject, promise))) || unclaimed(pass);
+}
+
+/** Whether the user's own code is emitting the event, and so means it for the listeners. */
+function isSimulated(): boolean {
+  const sites = liveSitesBelow(emitOrClaim, 8).filter((site) => site.getFileName());
+  // Other libraries wrap `emit` too.
+  const emitter = sites.find((site) => !/emit/i.test(`${site.getFunctionName()} ${site.getMethodName()}`));
+  return emitter !== undefined && isUserSite(emitter) && !sites.some((site) => RAISERS.test(site.getFileName() ?? ''));
 }
 
 function claim(event: StrayEvent, error: unknown, promise: Promise<unknown> | undefined): boolean {
@@ -105,18 +117,19 @@ function claim(event: StrayEvent, error: unknown, promise: Promise<unknown> | un
     event,
     promise,
     origins,
+    isAfterBody: scope.bodyEnded,
     // Node has left a microtask's async resource when it reports the throw, even where the context is still there.
     isInContext: currentScope()?.owner === scope && !(event === 'uncaughtException' && runningMicrotaskScope()),
     state: 'claimed',
   };
-  if (!scope.onStray(stray)) return false;
+  const isKept = scope.onStray(stray);
   if (promise && scope.isOpen) {
     const inRunnersContext = AsyncLocalStorage.snapshot();
     state.withdrawals.set(promise, () => {
       if (stray.state !== 'claimed') return;
       stray.state = 'withdrawn';
-      inRunnersContext(() => emitUnclaimed(event, error, promise));
+      if (isKept) inRunnersContext(() => emitUnclaimed(event, error, promise));
     });
   }
-  return true;
+  return isKept;
 }

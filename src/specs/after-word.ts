@@ -1,4 +1,5 @@
 import { checkWords } from '../scope/arguments.js';
+import { Object } from '../scope/builtins.js';
 import { peek } from '../scope/kinds.js';
 
 /** Words that follow a verb or `when`, and that every test of a nested suite shares. */

@@ -2,6 +2,7 @@ import { expectedRejection } from '../futures/values.js';
 import { watched } from '../futures/watched.js';
 import { badArgument, checkFunction, checkOptions, checkString } from '../scope/arguments.js';
 import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
+import { Promise, TypeError } from '../scope/builtins.js';
 import { errorAt } from '../scope/errors.js';
 import { isThenable } from '../scope/kinds.js';
 import { show } from '../scope/show.js';

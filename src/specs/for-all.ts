@@ -11,13 +11,14 @@ import { type Call, watched } from '../futures/watched.js';
 import { clockModes, type TestOptions } from '../guard/test-options.js';
 import { combine, restate } from '../guard/wording.js';
 import { badArgument, checkCount, checkFunction, checkOneOf, checkOptions } from '../scope/arguments.js';
-import { assertionFailed } from '../scope/assertion-events.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
-import { endsTestEarly, errorAt } from '../scope/errors.js';
+import { assertionFailed } from '../scope/assertion-events.js';
+import { Array, Object, RangeError, TypeError } from '../scope/builtins.js';
+import { errorAt } from '../scope/errors.js';
 import { isError, peek } from '../scope/kinds.js';
 import { openScope } from '../scope/scope.js';
 import { count, show } from '../scope/show.js';
-import { framesOf, userFramesOf } from '../scope/traces.js';
+import { framesOf, tracedFrames, userFramesOf } from '../scope/traces.js';
 import { nextTurn } from '../scope/work/microtasks.js';
 import { clockOf } from '../time/virtual/running.js';
 import { PropertyRun } from './property-run.js';
@@ -107,7 +108,7 @@ async function checkProperty(
   const testClock = clockOf(outer);
   const clock = chosen ?? (testClock ? (testClock.isManual ? 'manual' : 'virtual') : 'real');
   // One date for all runs, so that a smaller value is tried under the same conditions.
-  const now = Date.now();
+  const now = globalThis.Date.now();
   let earlyEnd: Error | undefined;
 
   async function runOnce(...values: unknown[]): Promise<void> {
@@ -118,9 +119,9 @@ async function checkProperty(
     const errors = await new PropertyRun({ clock, now, outer, trace }).failuresOf(async () => {
       if ((await body(...values)) === false) throw errorAt(trace, 'TestFailedError', 'The property returned false.');
     });
-    const failures = errors.filter((error) => !PreconditionFailure.isFailure(error) && !endsTestEarly(error));
+    const failures = errors.filter((error) => !PreconditionFailure.isFailure(error) && !isEarlyEnd(error));
     if (failures.length > 0) throw combine(failures);
-    earlyEnd = errors.find(endsTestEarly);
+    earlyEnd = errors.find(isEarlyEnd);
     if (errors.length > 0) throw earlyEnd ? new PreconditionFailure(true) : errors[0];
   }
 
@@ -146,5 +147,10 @@ function falsified<Values extends unknown[]>(details: RunDetails<Values>, trace:
     `To replay it, pass { seed: ${seed}, path: '${counterexamplePath}', endOnFailure: true }.`,
   ].join('\n\n');
   if (!isError(cause)) return errorAt(trace, 'TestFailedError', message);
-  return restate(cause, message, framesOf(userFramesOf(cause).length > 0 ? cause : trace));
+  return restate(cause, message, userFramesOf(cause).length > 0 ? framesOf(cause) : tracedFrames(trace));
+}
+
+/** The name is enough here: such an error is only passed on as it is, and fails the test unless it is ours. */
+function isEarlyEnd(error: unknown): error is Error {
+  return /^Test(?:Canceled|Pending)Error$/.test(String(peek(error, 'name')));
 }

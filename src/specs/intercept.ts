@@ -1,8 +1,8 @@
-import { types } from 'node:util';
 import { settled } from '../futures/deadline.js';
 import { expectedRejection } from '../futures/values.js';
 import { badArgument, checkFunction } from '../scope/arguments.js';
 import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
+import { TypeError, types } from '../scope/builtins.js';
 import { checkClass, type Class, isInstance } from '../scope/classes.js';
 import { errorAt } from '../scope/errors.js';
 import { isThenable } from '../scope/kinds.js';

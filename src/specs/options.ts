@@ -1,5 +1,6 @@
 import { clockModes, type TestOptions } from '../guard/test-options.js';
 import { badArgument, checkFunction, checkOneOf, checkOptions } from '../scope/arguments.js';
+import { Array, Object, RangeError, Set } from '../scope/builtins.js';
 import { isPlain } from '../scope/kinds.js';
 import type { Patience } from '../scope/settings.js';
 import { toMilliseconds } from '../time/duration.js';

@@ -1,6 +1,7 @@
 import { combine } from '../guard/wording.js';
 import { badArgument } from '../scope/arguments.js';
 import { failureDelivered } from '../scope/assertion-events.js';
+import { Object, RangeError, WeakMap } from '../scope/builtins.js';
 import { errorAt, isCancellation, isPending } from '../scope/errors.js';
 import { peek } from '../scope/kinds.js';
 import type { Trace } from '../scope/traces.js';

@@ -3,10 +3,11 @@ import { failsOn } from '../guard/levels.js';
 import type { TestOptions } from '../guard/test-options.js';
 import { toError } from '../guard/wording.js';
 import { failureDelivered } from '../scope/assertion-events.js';
+import { Promise } from '../scope/builtins.js';
 import { Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
 import { type Stray, takeStrays } from '../scope/strays.js';
-import { type Trace, userFramesOf } from '../scope/traces.js';
+import { type Trace, tracedFrames } from '../scope/traces.js';
 import { settleDeadline, settleWork } from '../scope/work/settle.js';
 import { TestTime } from '../time/test-time.js';
 
@@ -35,7 +36,7 @@ export class PropertyRun {
       now,
       outer,
       realm: globalThis,
-      site: () => userFramesOf(trace)[0],
+      site: () => tracedFrames(trace)[0],
       interrupt: (error) => this.#interrupt?.(error),
     });
   }
@@ -56,15 +57,7 @@ export class PropertyRun {
       );
 
       const late = takeStrays(this.#strays).filter(({ error }) => !errors.includes(error));
-      errors.push(
-        ...late.map((stray) =>
-          toError(
-            lateFailure(stray, scope, () => false),
-            false,
-          ),
-        ),
-        ...time.takeErrors(),
-      );
+      errors.push(...late.map((stray) => toError(lateFailure(stray, { scope }), false)), ...time.takeErrors());
       // What a failed run left undone is a consequence, and no concern of the test either.
       if (errors.length === 0) errors.push(...this.#unmetExpectations());
       if (errors.length > 0) scope.obligations.clear();
@@ -98,14 +91,7 @@ export class PropertyRun {
 
   #unmetExpectations(): unknown[] {
     const scope = this.#scope;
-    const errors: unknown[] = [];
-    for (const check of scope.finalChecks) {
-      try {
-        check();
-      } catch (error) {
-        errors.push(error);
-      }
-    }
+    const errors = scope.failedChecks();
     const dropped = failsOn('missing-await', scope) ? scope.unmetObligations() : [];
     return [...errors, ...dropped.map((obligation) => toError(missingAwait(obligation), false))];
   }

@@ -1,5 +1,5 @@
-import { types } from 'node:util';
 import { declaring } from '../guard/declaration.js';
+import { Map, types } from '../scope/builtins.js';
 import { currentScope } from '../scope/context.js';
 import { errorAt } from '../scope/errors.js';
 import { isThenable } from '../scope/kinds.js';
@@ -115,10 +115,11 @@ export function addTest(declared: Declared): void {
   for (const { tests } of test.suites) tests.push(test);
   const { host } = suite;
   if (host === noRunner) return;
-  if (!isEnabled(test)) return declaring(test.site, {}, () => host.test({ ...entryOf(test), only: false }, undefined));
+  const sites = test.site ? [test.site] : [];
+  if (!isEnabled(test)) return declaring(sites, {}, () => host.test({ ...entryOf(test), only: false }, undefined));
   noteFocus(test, host);
   const { clock, patience } = test.settings;
-  declaring(test.site, { clock, patience }, () =>
+  declaring(sites, { clock, patience }, () =>
     host.test(entryOf(test), (context) => runTest(test, instanceOf, context)),
   );
 }

@@ -1,5 +1,6 @@
 import { attempt, type Settled, settled } from '../futures/deadline.js';
 import { badArgument } from '../scope/arguments.js';
+import { Object, Promise, TypeError } from '../scope/builtins.js';
 import { endsTestEarly } from '../scope/errors.js';
 import { isPlain } from '../scope/kinds.js';
 import { markAsTest } from '../scope/work/promises.js';

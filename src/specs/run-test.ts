@@ -2,6 +2,7 @@ import { settled } from '../futures/deadline.js';
 import type { GuardedTest } from '../guard/guarded-test.js';
 import { runningTest } from '../guard/open-tests.js';
 import { isAssertion } from '../scope/assertion.js';
+import { AbortController, Error, Math, Set } from '../scope/builtins.js';
 import { natives } from '../scope/natives.js';
 import type { Scope } from '../scope/scope.js';
 import type { TestData } from './fixture.js';
@@ -64,7 +65,10 @@ class TestRun {
     signal?.addEventListener('abort', onAbort);
     const outcome = await runFixtures([...stack, ...fixtures], {}, run, (values) => this.#runBody(values));
     signal?.removeEventListener('abort', onAbort);
-    return withErrors(outcome, watchdog.missed);
+    const final = withErrors(outcome, watchdog.missed);
+    // The fixtures were shown the late failures, and may pass them.
+    if (final.status !== 'failed') this.#guard.uncaught.cancel();
+    return final;
   }
 
   async #runBody(values: Values): Promise<Outcome> {

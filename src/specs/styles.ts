@@ -1,6 +1,8 @@
 import { badArgument, checkFunction, checkWords, toList } from '../scope/arguments.js';
-import { userCallSite } from '../scope/call-sites.js';
-import { type Callable, captureTrace } from '../scope/traces.js';
+import { Object, TypeError } from '../scope/builtins.js';
+import type { Callable } from '../scope/call-sites.js';
+import { userCallSite } from '../scope/stack.js';
+import { captureTrace } from '../scope/traces.js';
 import { isAfterWord } from './after-word.js';
 import type { Host } from './host.js';
 import type { GivenOptions } from './options.js';

@@ -1,3 +1,4 @@
+import { Map } from '../scope/builtins.js';
 import { show } from '../scope/show.js';
 
 const LONGEST_ROW = 80;

@@ -1,4 +1,5 @@
 import { badArgument } from '../scope/arguments.js';
+import { Array, process, RangeError } from '../scope/builtins.js';
 
 export function checkTags(tags: unknown): void {
   if (!Array.isArray(tags) || !tags.every((tag) => typeof tag === 'string')) {

@@ -1,3 +1,4 @@
+import { Object, Set } from '../scope/builtins.js';
 import { peek } from '../scope/kinds.js';
 import { mainGlobal } from '../scope/shared.js';
 

@@ -1,3 +1,4 @@
+import { Promise } from '../scope/builtins.js';
 import { outsideScope } from '../scope/context.js';
 import { errorAt } from '../scope/errors.js';
 import { LONGEST_TIMER, natives } from '../scope/natives.js';

@@ -1,4 +1,5 @@
 import { checkFunction } from '../scope/arguments.js';
+import { Promise, Reflect } from '../scope/builtins.js';
 import { isError, isThenable, peek } from '../scope/kinds.js';
 import { show } from '../scope/show.js';
 

@@ -1,9 +1,12 @@
 import { badArgument, checkWork } from '../scope/arguments.js';
+import { Error, Object, Promise, RangeError } from '../scope/builtins.js';
+import type { Callable } from '../scope/call-sites.js';
 import { currentScope } from '../scope/context.js';
+import { formatLocation } from '../scope/frames.js';
 import { isThenable } from '../scope/kinds.js';
 import { type Obligation, oweThrough } from '../scope/obligations.js';
 import { openScope } from '../scope/scope.js';
-import { type Callable, captureTrace, formatLocation, userFramesOf } from '../scope/traces.js';
+import { captureTrace, tracedFrames } from '../scope/traces.js';
 import { isFollowed } from '../scope/work/promises.js';
 import type { Clock } from './clock.js';
 import { toMilliseconds } from './duration.js';
@@ -39,7 +42,7 @@ export function controlsOf(find: () => VirtualClock | undefined): Clock {
     pending() {
       const found = clockFor('pending');
       return found.pending().map((timer) => {
-        const [frame] = userFramesOf(timer.origin);
+        const [frame] = tracedFrames(timer.origin);
         const kind = timer.isInterval ? 'interval' : 'timeout';
         return {
           kind,

@@ -1,3 +1,4 @@
+import { Math, Promise } from '../scope/builtins.js';
 import { LONGEST_TIMER, natives } from '../scope/natives.js';
 import type { ScopeClock } from '../scope/scope.js';
 import { clockInForce } from './virtual/running.js';

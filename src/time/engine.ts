@@ -18,3 +18,6 @@ export function engine(): Engine {
       : loadNatively<{ engine: typeof engine }>('time/engine').engine(),
   );
 }
+
+// Now, since by the time that a test asks for a clock it may have stubbed what Node's loader needs.
+if (globalThis !== mainGlobal) engine();

@@ -1,5 +1,5 @@
-import { types } from 'node:util';
 import { badArgument } from '../scope/arguments.js';
+import { Date, RangeError, TypeError, types } from '../scope/builtins.js';
 
 /** A `Date`, milliseconds since 1970, or a string that `Date` can parse. */
 export type Instant = Date | number | string;

@@ -1,4 +1,5 @@
 import { checkFunction, checkOptions } from '../scope/arguments.js';
+import { Object } from '../scope/builtins.js';
 import { contextPatience, currentScope, runInContext } from '../scope/context.js';
 import { type Patience, settingsOf, timeScale } from '../scope/settings.js';
 import { type Duration, formatDuration, toMilliseconds } from './duration.js';

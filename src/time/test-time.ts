@@ -1,6 +1,7 @@
+import { Promise } from '../scope/builtins.js';
+import type { Location } from '../scope/frames.js';
 import type { Scope } from '../scope/scope.js';
 import type { Soon } from '../scope/soon.js';
-import type { Location } from '../scope/traces.js';
 import { engine } from './engine.js';
 import type { VirtualClock } from './virtual/clock.js';
 import { clockOf, encloses, outerScopes, runningClocks } from './virtual/running.js';

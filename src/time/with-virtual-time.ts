@@ -1,10 +1,12 @@
 import { checkFunction, checkOneOf, checkOptions } from '../scope/arguments.js';
+import { AggregateError, Promise, Set } from '../scope/builtins.js';
+import type { Location } from '../scope/frames.js';
 import { type Obligation, oweThrough } from '../scope/obligations.js';
 import { openScope, Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
 import { show } from '../scope/show.js';
 import { type Stray, takeStrays } from '../scope/strays.js';
-import { captureTrace, type Location, type Trace, userFramesOf } from '../scope/traces.js';
+import { captureTrace, type Trace, tracedFrames } from '../scope/traces.js';
 import { isFollowed } from '../scope/work/promises.js';
 import { settleDeadline, settleWork } from '../scope/work/settle.js';
 import type { Clock } from './clock.js';
@@ -62,7 +64,7 @@ async function run<T>(
     },
   });
   let interrupt: (error: unknown) => void;
-  const site = (): Location | undefined => userFramesOf(trace)[0];
+  const site = (): Location | undefined => tracedFrames(trace)[0];
   const time = new TestTime(scope, { ...options, realm: globalThis, site, interrupt: (error) => interrupt(error) });
   const errors = time.takeErrors();
   let value: Awaited<T> | undefined;

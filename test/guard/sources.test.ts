@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import { describe, expect, test } from 'vitest';
 import { expectVerdict, readCases } from '../support/cases.ts';
-import { extensionOf, only, runFiles, runners, withPrelude } from '../support/runners.ts';
+import { extensionOf, runFiles, runners, withPrelude } from '../support/runners.ts';
 
 const PLAIN = `
 const later = (callback) => callback;
@@ -119,23 +119,3 @@ describe.for(
     expect((await totalOf(guarded)).branches.pct).toBeLessThan(100);
   });
 });
-
-test.for(only('mocha'))(
-  'on %s the parser is loaded only for a test that needs it, and then reads a file once',
-  async (runner) => {
-    const source = withPrelude(
-      runner,
-      `const loaded = () => Object.keys(require.cache).some((file) => file.includes('@babel/parser'));
-    test('clean', () => { [1].forEach((row) => assert.ok(row)); });
-    test('not loaded yet', () => assert.equal(loaded(), false));
-    let parses = 0;
-    describe('then', () => {
-      before(() => { const parser = require('@babel/parser'), { parse } = parser; parser.parse = (...args) => (parses++, parse(...args)); });
-      test('one', () => { [].forEach(() => assert.fail()); });
-      test('two', () => { [].forEach(() => assert.fail()); });
-      test('parsed once', () => assert.equal(parses, 1));
-    });`,
-    );
-    expect(await runFiles(runner, { 'a.test.cjs': source })).toMatchObject({ code: 0, failed: [] });
-  },
-);

@@ -1,5 +1,6 @@
-import { mainGlobal, nativeRequire, shared } from '../../scope/shared.js';
-import { readSource } from '../../scope/traces.js';
+import { Object } from '../../scope/builtins.js';
+import { readSource } from '../../scope/files.js';
+import { builtinModule, mainGlobal, shared } from '../../scope/shared.js';
 import { observed } from './observed.js';
 
 interface Hooks {
@@ -21,7 +22,7 @@ export function observeAssertImportsIn(files: readonly string[]): void {
     // A runner may have kept the module from before the hook, so it counts as observed only once a stand-in has run.
     const value = (id: string): unknown => observed.modules.add(`${id} default`);
     Object.defineProperty(mainGlobal, Symbol.for('whenready.assert-imported'), { value });
-    const hooks = nativeRequire('node:module') as Hooks;
+    const hooks = builtinModule('node:module') as Hooks;
     if (hooks.registerHooks) hooks.registerHooks({ resolve });
     else hooks.register(`data:text/javascript,${encodeURIComponent(`export const resolve = ${String(resolve)}`)}`);
     return true;

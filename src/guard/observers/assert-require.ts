@@ -1,5 +1,6 @@
-import { nativeRequire } from '../../scope/shared.js';
-import { isUserFile } from '../../scope/traces.js';
+import { Proxy } from '../../scope/builtins.js';
+import { isUserFile } from '../../scope/files.js';
+import { builtinModule } from '../../scope/shared.js';
 
 interface Loader {
   _load: (request: string, parent?: { filename?: string | null }, ...rest: unknown[]) => unknown;
@@ -7,7 +8,7 @@ interface Loader {
 
 /** Passes what `require` gives for `node:assert` through `observe`, in the user's files and in those that `alsoIn` matches. */
 export function observeAssertRequires(observe: (assert: object) => object, alsoIn?: RegExp): void {
-  const loader = nativeRequire('node:module') as Loader;
+  const loader = builtinModule('node:module') as unknown as Loader;
   const load = loader._load;
   const apply = (_load: unknown, self: unknown, args: Parameters<Loader['_load']>): unknown => {
     const [request, parent] = args;

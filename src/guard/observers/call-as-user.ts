@@ -1,7 +1,8 @@
-import { Script } from 'node:vm';
-import { callSitesBelow, locate } from '../../scope/call-sites.js';
+import { captureStackTrace, Reflect, Script } from '../../scope/builtins.js';
+import type { Callable } from '../../scope/call-sites.js';
 import { peek } from '../../scope/kinds.js';
-import type { Callable } from '../../scope/traces.js';
+import { locate } from '../../scope/source-maps.js';
+import { detach, liveSitesBelow } from '../../scope/stack.js';
 import { callAt } from '../source/scan.js';
 import { sourceFile } from '../source/source-file.js';
 
@@ -12,12 +13,8 @@ const STAND_IN = 'ok(...args)';
  * quoting its caller's source, and would otherwise quote ours.
  */
 export function callAsUser(ok: Callable, args: unknown[], above: Callable): unknown {
-  const [site] = callSitesBelow(above, 1);
-  const [filename, line, column] = [
-    site?.getFileName() ?? '',
-    site?.getLineNumber() ?? 1,
-    site?.getColumnNumber() ?? 1,
-  ];
+  const [site] = liveSitesBelow(above, 1).map(detach);
+  const { script: filename = '', line = 1, column = 1 } = site ?? {};
   const source = `(ok, args) =>\n${' '.repeat(column - 1)}${STAND_IN}`;
   const call = new Script(source, { filename, lineOffset: line - 2 }).runInThisContext() as typeof Reflect.apply;
   try {
@@ -27,7 +24,7 @@ export function callAsUser(ok: Callable, args: unknown[], above: Callable): unkn
     const failure = error as Error;
     // Newer versions of Node take the quote from the script rather than from the file.
     if (failure.message.includes(STAND_IN)) {
-      const location = site && locate(site, globalThis);
+      const location = site && locate(site);
       const file = location && sourceFile(location.file);
       const quote = file && callAt(file.text, file.offsetOf(location));
       failure.message = failure.message.replace(STAND_IN, () => quote ?? 'assert.ok(…)');
@@ -35,7 +32,7 @@ export function callAsUser(ok: Callable, args: unknown[], above: Callable): unkn
     // Node has the code in the stack's first line by putting it in the name for a moment.
     const { name } = failure;
     failure.name = `${name} [ERR_ASSERTION]`;
-    Error.captureStackTrace(failure, above);
+    captureStackTrace(failure, above);
     void failure.stack;
     failure.name = name;
     throw failure;

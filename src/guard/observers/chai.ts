@@ -1,6 +1,5 @@
-import { createRequire } from 'node:module';
-import { types } from 'node:util';
 import { assertionRan } from '../../scope/assertion-events.js';
+import { createRequire, Object, Reflect, types } from '../../scope/builtins.js';
 import { peek } from '../../scope/kinds.js';
 import { sharedIn } from '../../scope/shared.js';
 import { promiseChecked } from '../recorder.js';

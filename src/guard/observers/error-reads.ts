@@ -1,3 +1,4 @@
+import { Object, Promise, Reflect } from '../../scope/builtins.js';
 import { captureTrace, type Trace } from '../../scope/traces.js';
 
 const MAX_READS = 10;

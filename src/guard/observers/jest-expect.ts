@@ -1,7 +1,7 @@
-import { types } from 'node:util';
 import { assertionRan, failureDelivered } from '../../scope/assertion-events.js';
+import { Object, Proxy, Reflect, types } from '../../scope/builtins.js';
+import type { Callable } from '../../scope/call-sites.js';
 import { peek } from '../../scope/kinds.js';
-import type { Callable } from '../../scope/traces.js';
 import { promiseChecked } from '../recorder.js';
 import { observeConstruction, observed, observeFailures } from './observed.js';
 

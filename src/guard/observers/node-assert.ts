@@ -1,8 +1,8 @@
-import { types } from 'node:util';
 import { assertionRan } from '../../scope/assertion-events.js';
-import { callSitesBelow } from '../../scope/call-sites.js';
-import { nativeRequire, shared } from '../../scope/shared.js';
-import type { Callable } from '../../scope/traces.js';
+import { Object, Proxy, Reflect, syncBuiltinESMExports, types, WeakMap } from '../../scope/builtins.js';
+import type { Callable } from '../../scope/call-sites.js';
+import { builtinModule, shared } from '../../scope/shared.js';
+import { liveSitesBelow } from '../../scope/stack.js';
 import { promiseChecked } from '../recorder.js';
 import { observeAssertRequires } from './assert-require.js';
 import { callAsUser } from './call-as-user.js';
@@ -16,7 +16,7 @@ const proxies = shared('assert-proxies', () => new WeakMap<object, object>());
 /** Observes `node:assert`. `runnersLoader` matches a file that requires modules on behalf of tests. */
 export function observeNodeAssert(runnersLoader?: RegExp): void {
   shared('node-assert', () => {
-    const assert = nativeRequire('node:assert') as typeof import('node:assert');
+    const assert = builtinModule('node:assert');
     const observe = (callable: object): object => observeAssertions(callable, 'ok');
     observeFailures(assert.AssertionError.prototype, 'operator');
     observeAssertRequires(observe, runnersLoader);
@@ -26,8 +26,8 @@ export function observeNodeAssert(runnersLoader?: RegExp): void {
     for (const [name, original] of selfCompared) showOriginalToNode(assert, name, original);
     observed.modules.add('node:assert').add('node:assert/strict');
     // Unless it was loaded earlier, that module is whatever `assert.strict` has now become.
-    if (nativeRequire('node:assert/strict') === assert.strict) observed.modules.add('node:assert/strict default');
-    (nativeRequire('node:module') as typeof import('node:module')).syncBuiltinESMExports();
+    if (builtinModule('node:assert/strict') === assert.strict) observed.modules.add('node:assert/strict default');
+    syncBuiltinESMExports();
     return true;
   });
 }
@@ -35,7 +35,7 @@ export function observeNodeAssert(runnersLoader?: RegExp): void {
 function showOriginalToNode(assert: object, name: string, original: unknown): void {
   let replacement: unknown = Reflect.get(assert, name);
   function get(): unknown {
-    return callSitesBelow(get, 1)[0]?.getFileName() === 'node:assert' ? original : replacement;
+    return liveSitesBelow(get, 1)[0]?.getFileName() === 'node:assert' ? original : replacement;
   }
   Object.defineProperty(assert, name, { get, set: (value: unknown) => void (replacement = value) });
 }

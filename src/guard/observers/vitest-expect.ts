@@ -1,4 +1,5 @@
 import { failureDelivered } from '../../scope/assertion-events.js';
+import { Object, Reflect } from '../../scope/builtins.js';
 import { type Chai, observeChai } from './chai.js';
 import { observeConstruction, observed } from './observed.js';
 

@@ -1,5 +1,6 @@
 import type * as t from '@babel/types';
-import { isCall, isFunction, isMember, namesAlong, type Node, unwrap, variablesIn } from './nodes.js';
+import { Map, Set } from '../../scope/builtins.js';
+import { ancestorsOf, isCall, isFunction, isMember, namesAlong, type Node, unwrap, variablesIn } from './nodes.js';
 
 /** Where a name comes from: a module, and the members taken from it. */
 export interface Import {
@@ -9,48 +10,45 @@ export interface Import {
   readonly isRequired?: boolean;
 }
 
-/** The declarations of one file, by name. Scopes are not told apart, so a name with two meanings has none. */
+/** The declarations of one file. */
 export class Bindings {
-  readonly #declarations = new Map<string, Node[]>();
-  readonly #imports = new Map<string, Import | undefined>();
+  /** By the block or function in which each is visible. */
+  readonly #scopes = new Map<Node, Map<string, Node>>();
+  /** The declarations whose import is being looked up, since `var assert = assert || …` refers to itself. */
+  readonly #following = new Set<Node>();
 
   constructor(nodes: readonly Node[]) {
     for (const node of nodes) {
-      for (const name of namesDeclaredBy(node)) {
-        const known = this.#declarations.get(name);
-        if (known) known.push(node);
-        else this.#declarations.set(name, [node]);
-      }
+      if (isFunction(node)) this.#declare(node, node.params.flatMap(variablesIn), node);
+      if (node.type === 'CatchClause' && node.param) this.#declare(node, variablesIn(node.param), node);
+      const names = namesDeclaredBy(node);
+      if (names.length > 0) this.#declare(node, names, scopeOf(node));
     }
   }
 
-  declarationsOf(name: string): readonly Node[] {
-    return this.#declarations.get(name) ?? [];
-  }
-
-  /** The declaration of `name` that is nearest around `user`. */
+  /** The declaration of `name` that is nearest around `user`. That of a parameter is its function. */
   resolve(name: string, user: Node): Node | undefined {
-    const reach = (declaration: Node): Node | undefined => {
-      let block = isFunction(declaration) && !isNamed(declaration, name) ? declaration : declaration.parent;
-      while (block?.parent && block.type !== 'BlockStatement' && !isFunction(block)) block = block.parent;
-      return block;
-    };
-    const visible = this.declarationsOf(name).filter((declaration) => {
-      const block = reach(declaration);
-      return block && block.start <= user.start && user.end <= block.end;
-    });
-    return visible.sort((a, b) => (reach(b)?.start ?? 0) - (reach(a)?.start ?? 0))[0];
+    for (let scope: Node | undefined = user; scope; scope = scope.parent) {
+      const declaration = this.#scopes.get(scope)?.get(name);
+      if (declaration) return declaration;
+    }
+    return undefined;
   }
 
-  importOf(name: string): Import | undefined {
-    if (!this.#imports.has(name)) {
-      // Set first, since `var assert = assert || …` refers to itself.
-      this.#imports.set(name, undefined);
-      const [first, ...others] = this.declarationsOf(name).map((declaration) => this.#importBy(declaration, name));
-      const agree = others.every((other) => JSON.stringify(other) === JSON.stringify(first));
-      this.#imports.set(name, agree ? first : undefined);
+  importOf(name: string, user: Node): Import | undefined {
+    const declaration = this.resolve(name, user);
+    if (!declaration || this.#following.has(declaration)) return undefined;
+    this.#following.add(declaration);
+    const source = this.#importBy(declaration, name);
+    this.#following.delete(declaration);
+    return source;
+  }
+
+  #declare(declaration: Node, names: readonly string[], scope: Node): void {
+    for (const name of names) {
+      const declared = this.#scopes.get(scope) ?? new Map<string, Node>();
+      if (!declared.has(name)) this.#scopes.set(scope, declared.set(name, declaration));
     }
-    return this.#imports.get(name);
   }
 
   #importBy(declaration: Node, name: string): Import | undefined {
@@ -80,7 +78,7 @@ export class Bindings {
   #importIn(expression: t.Node): Import | undefined {
     const node = unwrap(expression);
     if (node.type === 'AwaitExpression') return this.#importIn(node.argument);
-    if (node.type === 'Identifier') return this.importOf(node.name);
+    if (node.type === 'Identifier') return this.importOf(node.name, node);
     if (isMember(node)) {
       const source = this.#importIn(node.object);
       return source && { ...source, members: [...source.members, ...namesAlong(node).slice(-1)] };
@@ -96,11 +94,15 @@ function namesDeclaredBy(node: Node): string[] {
   if (node.type === 'VariableDeclarator') return variablesIn(node.id);
   if (node.type === 'TSImportEqualsDeclaration') return [node.id.name];
   if (node.parent?.type === 'ImportDeclaration' && 'local' in node) return [keyName(node.local)];
-  if (!isFunction(node)) return [];
-  return [
-    ...(node.type === 'FunctionDeclaration' && node.id ? [node.id.name] : []),
-    ...node.params.flatMap(variablesIn),
-  ];
+  return node.type === 'FunctionDeclaration' && node.id ? [node.id.name] : [];
+}
+
+function scopeOf(declaration: Node): Node {
+  const isHoisted = declaration.parent?.type === 'VariableDeclaration' && declaration.parent.kind === 'var';
+  const around = ancestorsOf(declaration);
+  const isBlock = ({ type }: Node): boolean => type === 'BlockStatement' || type.startsWith('For');
+  const isScope = (node: Node): boolean => isBlock(node) && (!isHoisted || isFunction(node.parent));
+  return around.find(isScope) ?? (around.at(-1) as Node);
 }
 
 function isNamed(node: t.Node, name: string): boolean {

@@ -1,6 +1,16 @@
 import type * as t from '@babel/types';
 import type { Bindings } from './bindings.js';
-import { chainFrom, descendantsOf, isCall, isMember, namesAlong, type Node, stepsUp, unwrap } from './nodes.js';
+import {
+  chainFrom,
+  descendantsOf,
+  isCall,
+  isFunction,
+  isMember,
+  namesAlong,
+  type Node,
+  stepsUp,
+  unwrap,
+} from './nodes.js';
 import type { Range } from './source-file.js';
 import { NODE_ASSERT, OWN_ASSERTIONS, UNFINISHED } from './vocabulary.js';
 
@@ -10,7 +20,7 @@ export interface Site extends Range {
   /** Where its statement starts, which may be at an `await` or a `return`. */
   readonly leadStart: number;
   readonly style: 'expect' | 'assert' | 'should' | 'own';
-  /** How the library is reached in this file: `expect`, `t.assert`, `chai.expect`. */
+  /** How the library is reached in this file: `expect`, `t.assert`, `chai.expect`, or `assert@120` for a local. */
   readonly root: string;
   /** The module that the root comes from, with a `node:` prefix where it has one. */
   readonly module: string | undefined;
@@ -27,7 +37,7 @@ export function siteStartingAt(node: Node, bindings: Bindings): Site | undefined
   }
   if (!isCall(node) || !isPlainPath(node.callee)) return undefined;
   const [name = '', ...members] = namesAlong(node.callee);
-  const source = bindings.importOf(name);
+  const source = bindings.importOf(name, node);
   const module =
     source && NODE_ASSERT.test(source.module) ? source.module.replace(/^(?:node:)?/, 'node:') : source?.module;
   const path = source ? [...source.members, ...members] : [name, ...members];
@@ -50,7 +60,10 @@ export function siteStartingAt(node: Node, bindings: Bindings): Site | undefined
   const at = words.findIndex((word) => word === 'expect' || word === 'assert');
   const rest = words.slice(at + 1);
   if (at < 0 || at > 1 || rest.length > 1) return undefined;
-  const root = at === 0 ? name : `${name}.${words[at]}`;
+  // A local of the same name as an import or a global may be any library. Runners pass theirs as a parameter.
+  const local = source ? undefined : bindings.resolve(name, node);
+  const ownName = local && (name !== 'expect' || !isFunction(local)) ? `${name}@${local.start}` : name;
+  const root = at === 0 ? ownName : `${name}.${words[at]}`;
   if (words[at] === 'assert') return found('assert', rest.length > 0 ? rest : ['ok'], root);
   return /^(?:|soft|poll|fail|unreachable)$/.test(rest.join()) ? found('expect', rest, root) : undefined;
 }

@@ -1,5 +1,7 @@
+import { Map, Set } from '../../scope/builtins.js';
+import { readSource } from '../../scope/files.js';
+import type { Location } from '../../scope/frames.js';
 import { shared } from '../../scope/shared.js';
-import { type Location, readSource } from '../../scope/traces.js';
 
 /** A stretch of a file's text, by offsets. */
 export interface Range {

@@ -1,7 +1,7 @@
-import type { ParserOptions, ParserPlugin } from '@babel/parser';
-import { nativeRequire } from '../../scope/shared.js';
+import { Map, Math, Object } from '../../scope/builtins.js';
 import { Bindings } from './bindings.js';
 import { childrenOf, type Node } from './nodes.js';
+import { parseProgram } from './parser.js';
 import { type Site, siteStartingAt } from './sites.js';
 import { contains, type Range, type SourceFile } from './source-file.js';
 
@@ -83,27 +83,6 @@ export function syntaxOf(file: SourceFile): Syntax | undefined {
 }
 
 function parse(file: SourceFile): Syntax | undefined {
-  const parser = nativeRequire('@babel/parser') as typeof import('@babel/parser');
-  const dialects: ParserPlugin[][] = /\.[cm]?ts$/.test(file.path)
-    ? [['typescript']]
-    : file.path.endsWith('.tsx')
-      ? [['typescript', 'jsx']]
-      : [['jsx'], ['jsx', 'flow'], ['jsx', 'typescript']];
-  for (const dialect of dialects) {
-    // The runner has already accepted the file, so nothing is gained by being strict.
-    const options: ParserOptions = {
-      sourceType: 'unambiguous',
-      errorRecovery: true,
-      attachComment: false,
-      allowAwaitOutsideFunction: true,
-      allowReturnOutsideFunction: true,
-      plugins: [...dialect, 'decorators-legacy', 'decoratorAutoAccessors', 'deprecatedImportAssert'],
-    };
-    try {
-      return new Syntax(file, parser.parse(file.text, options).program as Node);
-    } catch (error) {
-      if ((error as Error).name !== 'SyntaxError') throw error;
-    }
-  }
-  return undefined;
+  const program = parseProgram(file);
+  return program && new Syntax(file, program);
 }

@@ -15,6 +15,7 @@ import type { Site } from './sites.js';
 import type { Syntax } from './syntax.js';
 
 const SUITES = /^(?:[fx]?describe|context|suite|async\w+(?:Spec|Suite))$/;
+const TEARDOWNS = /^(?:after|onTestFinished|teardown)$/;
 const OWN_VERDICT = /^(?:test|it|describe|suite|beforeEach|afterEach|onTestFailed)$/;
 
 /** One test in its file's tree. */
@@ -47,6 +48,11 @@ export class TestSource {
     return this.syntax.file.textOf(this.body);
   }
 
+  /** Whether `site` is in a clean-up that the body registers. */
+  isInTeardown(site: Site): boolean {
+    return ancestorsOf(site.node, this.body).some((node) => isCall(node) && TEARDOWNS.test(calleeName(node)));
+  }
+
   /** Whether more tests may share this body than have been registered so far: later, or from another file. */
   get mayHaveUnseenSiblings(): boolean {
     const around = ancestorsOf(this.registration);
@@ -58,11 +64,11 @@ export class TestSource {
     return isLazy || repeaters.some((node) => isFunction(node) && !callTaking(node));
   }
 
-  /** Whether the test counts its assertions itself, and so has said which it expects. */
-  get hasPlan(): boolean {
-    return descendantsOf(this.body).some(
-      (node) => isCall(node) && /^(?:expect,assertions|\w+,plan)$/.test(namesAlong(node).join()),
-    );
+  /** Set if the test counts its assertions itself, and so has said which it expects. */
+  get plan(): 'checked with the body' | 'checked after it' | undefined {
+    const calls = descendantsOf(this.body).flatMap((node) => (isCall(node) ? namesAlong(node).join() : []));
+    if (calls.includes('expect,assertions')) return 'checked after it';
+    return calls.some((call) => /^\w+,plan$/.test(call)) ? 'checked with the body' : undefined;
   }
 }
 

@@ -1,3 +1,4 @@
+import { Array, Reflect } from '../../scope/builtins.js';
 import { unsupported } from '../../scope/errors.js';
 import { nativeRequire } from '../../scope/shared.js';
 import { andThen, type Soon } from '../../scope/soon.js';
@@ -31,6 +32,7 @@ export type CircusEvent =
 export interface CircusState {
   readonly currentlyRunningTest?: CircusTest | null;
   readonly testTimeout: number;
+  readonly unhandledErrors: unknown[];
   readonly describeRetryOptions?: WeakMap<CircusBlock, unknown>;
 }
 
@@ -97,11 +99,18 @@ export function fullNameOf({ name, parent }: CircusBlock): string {
   return parent?.parent ? `${fullNameOf(parent)} ${name}` : name;
 }
 
-export function hasRetriesLeft(test: CircusTest, realm: object): boolean {
-  return test.invocations <= Number(Reflect.get(realm, Symbol.for('RETRY_TIMES')));
+/** Whether circus may run a test again that has just ended. */
+export function mayRunAgain(test: CircusTest, state: CircusState, realm: object): boolean {
+  const hasRetriesLeft = test.invocations <= Number(Reflect.get(realm, Symbol.for('RETRY_TIMES')));
+  return (test.errors.length > 0 && hasRetriesLeft) || isInRetriedSuite(test, state);
 }
 
 /** Whether a suite around `block` may be run again as a whole, with the tests that have passed. */
-export function isInRetriedSuite({ parent }: CircusBlock, state: CircusState): boolean {
+function isInRetriedSuite({ parent }: CircusBlock, state: CircusState): boolean {
   return parent !== undefined && (state.describeRetryOptions?.has(parent) === true || isInRetriedSuite(parent, state));
+}
+
+/** Jest takes a global that is assigned after set-up for the test's own, and empties it when the file ends. */
+export function protectFromTeardown(value: object): void {
+  Reflect.defineProperty(value, Symbol.for('$$jest-protect-from-deletion'), { value: [], configurable: true });
 }

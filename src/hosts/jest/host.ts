@@ -1,15 +1,17 @@
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
-import { forgetRun, installGuard } from '../../guard/install.js';
+import { endRun, installGuard } from '../../guard/install.js';
+import { enterVerdict, failProcess, type Verdict } from '../../guard/ledger.js';
+import { commandSettings } from '../../guard/levels.js';
 import { type JestExpect, observeJestExpect } from '../../guard/observers/jest-expect.js';
 import { isAssertion } from '../../scope/assertion.js';
-import { locate } from '../../scope/call-sites.js';
+import { Array, Promise, Set, WeakMap, WeakSet } from '../../scope/builtins.js';
 import { endsTestEarly, unsupported } from '../../scope/errors.js';
-import { codeOf, isThenable } from '../../scope/kinds.js';
+import { frameAt, hideOwnFrames, withFrames } from '../../scope/frames.js';
+import { isThenable } from '../../scope/kinds.js';
 import { sharedIn } from '../../scope/shared.js';
 import { andThen, type Soon } from '../../scope/soon.js';
-import { passToRunner } from '../../scope/strays.js';
-import { frameAt, hideOwnFrames, withFrames } from '../../scope/traces.js';
+import { locate } from '../../scope/source-maps.js';
 import { supported } from '../supported.js';
 import {
   addCircusHandlers,
@@ -17,8 +19,8 @@ import {
   type CircusState,
   type CircusTest,
   fullNameOf,
-  hasRetriesLeft,
-  isInRetriedSuite,
+  mayRunAgain,
+  protectFromTeardown,
   type TestBody,
   testOfRunningHook,
 } from './circus.js';
@@ -53,23 +55,25 @@ class JestFile {
   readonly #declarations = new WeakMap<Error, Declaration>();
   readonly #running = new WeakMap<CircusTest, Running>();
   readonly #scoped = new WeakSet<TestBody>();
-  #hasAfterEach = false;
+  /** The tests that may run again, and so have their verdict only when the file ends. */
+  readonly #undecided = new Set<CircusTest>();
+  readonly #afterwards: [CircusTest, Error][] = [];
   #hasFinished = false;
 
   constructor(sandbox: Sandbox) {
     const { realm, expect } = (this.#sandbox = sandbox);
     if (!observeJestExpect(expect, realm)) throw unsupported("the matchers of Jest's expect", supported.jest.text);
+    protectFromTeardown(realm.Date);
     addCircusHandlers(realm, this.#onEvent, (test, state) => this.#finish(test, state));
   }
 
   readonly #onEvent = (event: CircusEvent, state: CircusState): Soon<void> => {
     switch (event.name) {
       case 'add_test':
-        return this.#declare(event.asyncError, declarationNow(this.guardsAll, this.#onEvent, 11));
+        return this.#declare(event.asyncError, declarationNow(this.guardsAll, this.#onEvent, this.#sandbox));
       case 'test_started':
-        return this.#open(event.test, state);
+        return this.#open(event.test);
       case 'hook_start':
-        this.#hasAfterEach ||= event.hook.type === 'afterEach';
         return event.hook.type.endsWith('Each') ? this.#scopeHook(event.hook, state) : undefined;
       case 'test_fn_start':
         return this.#scopeBody(event.test);
@@ -82,8 +86,7 @@ class JestFile {
       case 'test_fn_success':
         return this.#endBody(event);
       case 'run_finish':
-        this.#hasFinished = true;
-        forgetRun();
+        this.#endFile(state);
     }
   };
 
@@ -91,30 +94,26 @@ class JestFile {
     if (!declaration) return;
     this.#declarations.set(asyncError, declaration);
     // Jest takes the test's location from this stack, whose top frame would be ours.
-    const location = declaration.isOurs && declaration.site && locate(declaration.site, this.#sandbox.realm);
+    const location = declaration.isOurs && declaration.sites[0] && locate(declaration.sites[0]);
     if (location) withFrames(asyncError, [frameAt(location)]);
   }
 
-  #open(test: CircusTest, state: CircusState): void {
+  #open(test: CircusTest): void {
     const declaration = this.#declarations.get(test.asyncError);
     if (!declaration) return;
-    const { realm, createRequire } = this.#sandbox;
-    const guard = new GuardedTest({
-      name: () => fullNameOf(test),
+    const guard = GuardedTest.open({
+      name: fullNameOf(test),
       declaration,
-      code: codeOf(test.fn),
-      realm,
-      createRequire,
+      realm: this.#sandbox.realm,
       isRetry: test.invocations > 1,
       reporterShowsCode: true,
-      isFailureFinal: () => !test.failing && !isInRetriedSuite(test, state) && !hasRetriesLeft(test, realm),
+      retriesUncaught: true,
       runnerHandles: ({ event, isInContext }) => event === 'uncaughtException' && isInContext,
       // Jest collects the results when the file ends, so until then the guilty test itself can still fail.
-      reportAfterwards: (error) =>
-        this.#hasFinished ? passToRunner('uncaughtException', error) : test.errors.push(error),
+      reportAfterwards: (error) => !this.#hasFinished && this.#afterwards.push([test, error]) > 0,
       interrupt: (error) => this.#running.get(test)?.interrupt?.(error),
     });
-    this.#running.set(test, { guard, body: test.fn, lateErrors: [] });
+    if (guard) this.#running.set(test, { guard, body: test.fn, lateErrors: [] });
   }
 
   #scopeHook(hook: { fn: TestBody }, state: CircusState): void {
@@ -136,6 +135,7 @@ class JestFile {
         run.interrupt = args[0];
         run.guard.beginBody();
         const result = call(...args);
+        if (run.guard.isObserving) return result;
         // Jest refuses any result but a promise.
         if (!isThenable(result)) return isAssertion(result) ? undefined : result;
         return new Promise((resolve, reject) => {
@@ -156,24 +156,50 @@ class JestFile {
   #finish(test: CircusTest, state: CircusState): Soon<void> {
     const run = this.#running.get(test);
     if (!run) return;
-    return andThen(run.guard.finish(test.errors.length === 0, this.#hasAfterEach), (errors) => {
+    return andThen(run.guard.finish(test.errors.length === 0 && !test.failing), (errors) => {
       this.#running.delete(test);
       test.fn = run.body;
-      if (test.errors.length + run.lateErrors.length + errors.length > 0) giveVerdict(test, run.lateErrors, errors);
-      else if (!isInRetriedSuite(test, state)) this.#declarations.delete(test.asyncError);
+      if (!run.guard.isObserving) addErrors(test, [...run.lateErrors, ...errors]);
+      this.#undecided.add(test);
+      if (!mayRunAgain(test, state, this.#sandbox.realm)) this.#decide(test);
     });
+  }
+
+  #decide(test: CircusTest): void {
+    const declaration = this.#declarations.get(test.asyncError);
+    this.#undecided.delete(test);
+    // Something other than circus may yet run a failed test again.
+    if (test.errors.length === 0) this.#declarations.delete(test.asyncError);
+    if (declaration) enterVerdict(declaration, verdictOf(test));
+  }
+
+  #endFile(state: CircusState): void {
+    this.#hasFinished = true;
+    for (const [test, error] of this.#afterwards.splice(0)) {
+      test.errors.push(error);
+      test.status = 'done';
+    }
+    for (const test of this.#undecided) this.#decide(test);
+    // Circus heads these with "Test suite failed to run", which is untrue, so the command reports them where it can.
+    if (commandSettings().tallyFile) endRun().forEach(failProcess);
+    else state.unhandledErrors.push(...endRun());
   }
 }
 
-function giveVerdict(test: CircusTest, lateErrors: unknown[], findings: unknown[]): void {
-  const endedEarly = test.errors.some((entry) => endsTestEarly(thrownIn(entry)));
-  test.errors = test.errors.filter((entry) => !endsTestEarly(thrownIn(entry)));
-  if (!test.failing) test.errors.push(...lateErrors);
+function addErrors(test: CircusTest, errors: unknown[]): void {
+  const thrown = test.errors.map(thrownIn);
   // A late failure is the failure that `test.failing` asks for, so circus's complaint that it passed is void.
-  else if (lateErrors.length > 0) test.errors = test.errors.filter((entry) => thrownIn(entry) !== test.asyncError);
-  test.errors.push(...findings);
+  const isExpected = test.failing && errors.length === 1 && thrown.includes(test.asyncError);
+  const isVoid = (error: unknown): boolean =>
+    endsTestEarly(error) || (errors.length > 0 && error === test.asyncError && test.failing);
+  test.errors = [...test.errors.filter((entry) => !isVoid(thrownIn(entry))), ...(isExpected ? [] : errors)];
   test.errors.map(thrownIn).forEach(hideOwnFrames);
-  if (endedEarly && test.errors.length === 0) test.status = 'skip';
+  if (thrown.some(endsTestEarly) && test.errors.length === 0) test.status = 'skip';
+}
+
+function verdictOf({ errors, status, failing }: CircusTest): Verdict {
+  if (errors.length > 0) return 'failed';
+  return status === 'skip' ? 'skipped' : failing ? 'failed late as expected' : 'passed';
 }
 
 /** Circus pairs most errors with the stack of the test's registration. */

@@ -1,5 +1,5 @@
 import { expect } from '@jest/globals';
-import { createRequire } from 'node:module';
+import { createRequire } from '../../scope/builtins.js';
 import { loadNatively } from '../../scope/shared.js';
 
 /**

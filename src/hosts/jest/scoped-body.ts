@@ -1,4 +1,4 @@
-import { types } from 'node:util';
+import { Proxy, types } from '../../scope/builtins.js';
 import type { Scope } from '../../scope/scope.js';
 import type { TestBody } from './circus.js';
 

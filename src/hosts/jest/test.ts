@@ -2,7 +2,7 @@ import { test as jestTest } from '@jest/globals';
 import type { TestOptions } from '../../guard/test-options.js';
 import { checkOptions } from '../../scope/arguments.js';
 import type { Assertion } from '../../scope/assertion.js';
-import type { Callable } from '../../scope/traces.js';
+import type { Callable } from '../../scope/call-sites.js';
 import { guardApi } from '../guarded-api.js';
 import { loadJestHost } from './load-host.js';
 

@@ -1,18 +1,17 @@
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
-import { forgetRun, installGuard } from '../../guard/install.js';
+import { installGuard } from '../../guard/install.js';
+import { enterVerdict } from '../../guard/ledger.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
-import { printToStderr } from '../../guard/stderr.js';
-import { tally } from '../../guard/tally.js';
 import { combine } from '../../guard/wording.js';
+import { Promise, WeakMap } from '../../scope/builtins.js';
 import { outsideScope } from '../../scope/context.js';
 import { endsTestEarly } from '../../scope/errors.js';
-import { codeOf } from '../../scope/kinds.js';
+import { hideOwnFrames } from '../../scope/frames.js';
 import { natives } from '../../scope/natives.js';
 import type { Scope } from '../../scope/scope.js';
 import { sharedIn } from '../../scope/shared.js';
 import { andThen, type Soon } from '../../scope/soon.js';
-import { hideOwnFrames } from '../../scope/traces.js';
 import {
   type Done,
   isSkip,
@@ -22,12 +21,14 @@ import {
   type MochaSuite,
   runningMocha,
 } from './internals.js';
+import { failAfterwards, listenToWorkers, watchEnd } from './run-end.js';
 
 const declarations = new WeakMap<MochaRunnable, Declaration>();
 
 /** The test between its first `beforeEach` and its last `afterEach`. Mocha runs one at a time. */
 interface Active {
   readonly test: MochaRunnable;
+  readonly declaration: Declaration;
   readonly guard: GuardedTest;
   readonly runner: MochaRunner;
 }
@@ -35,7 +36,7 @@ interface Active {
 let active: Active | undefined;
 
 /** What the `afterEach` hooks ended with, when they have run ahead of Mocha's own call for them. */
-let earlyAfterEach: Parameters<Done> | undefined;
+let earlyAfterEach: { readonly run: Active; readonly ending: Parameters<Done> } | undefined;
 
 /** Guards the tests that come through our own API, or with `guardsAll` every test from now on. */
 export function installMochaHost(guardsAll: boolean): Mocha {
@@ -47,7 +48,7 @@ export function installMochaHost(guardsAll: boolean): Mocha {
 
 function patchMocha(mocha: Mocha): { guardsAll: boolean } {
   const { Runner, Runnable, Suite } = mocha;
-  const { loadFilesAsync } = mocha.prototype;
+  const { loadFilesAsync, run: start } = mocha.prototype;
   const mode = { guardsAll: false };
   const { addTest } = Suite.prototype;
   const { run } = Runnable.prototype;
@@ -58,8 +59,13 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
     return loadFilesAsync.apply(this, args);
   };
 
+  mocha.prototype.run = function (this: Mocha['prototype'], ...args) {
+    listenToWorkers(this.options);
+    return start.apply(this, args);
+  };
+
   Suite.prototype.addTest = function onTestAdded(this: MochaSuite, test) {
-    const declaration = declarationNow(mode.guardsAll, onTestAdded, 4);
+    const declaration = declarationNow(mode.guardsAll, onTestAdded, { realm: globalThis });
     if (declaration) declarations.set(test, declaration);
     return addTest.call(this, test);
   };
@@ -75,7 +81,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
         this,
         once((error) => {
           hideOwnFrames(error);
-          const skips = endsTestEarly(error) && active?.guard.scope.bodyEnded === false;
+          const skips = endsTestEarly(error) && active?.guard.scope.bodyEnded === false && !active.guard.isObserving;
           if (skips) this.pending = true;
           outsideScope(() => done(skips ? undefined : error));
         }),
@@ -85,14 +91,13 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
     }
   };
 
-  // Watch mode and parallel workers load their files again for each run.
   Runner.prototype.run = function (this: MochaRunner, ...args) {
-    this.prependListener('end', forgetRun);
+    watchEnd(this, args[1]?.options);
     return runAll.apply(this, args);
   };
 
   Runner.prototype.hookDown = function (this: MochaRunner, name, done) {
-    if (name === 'beforeEach' && this.test && !active) open(this, this.test);
+    if (name === 'beforeEach' && this.test && !active && !this._opts?.dryRun) open(this, this.test);
     hookDown.call(this, name, done);
   };
 
@@ -102,6 +107,10 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
       new Promise((resolve) => hookUp.call(this, 'afterEach', (...result) => resolve(result)));
     runTest.call(this, (error) => {
       if (!active) return done(error);
+      if (active.guard.isObserving) {
+        void active.guard.endBody(!error && !active.test.pending);
+        return done(error);
+      }
       void andThen(conclude(active, error, runAfterEach), (verdict) => resume(done, verdict));
     });
   };
@@ -109,14 +118,21 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
   Runner.prototype.hookUp = function (this: MochaRunner, name, done) {
     const [result, run] = [earlyAfterEach, active];
     earlyAfterEach = undefined;
-    if (result) return done(...result);
+    if (result) {
+      // A try that Mocha is going to repeat has no state.
+      if (result.run.test.state || result.ending[0]) decide(result.run);
+      return done(...result.ending);
+    }
     if (run?.runner !== this) return hookUp.call(this, name, done);
-    // The body never ran: a `beforeEach` hook failed or skipped it.
+    // The test is only observed, or its body never ran: a `beforeEach` hook failed or skipped it.
     hookUp.call(this, name, (...ending) => {
-      void andThen(run.guard.finish(false), (errors) => {
+      const { guard, test } = run;
+      void andThen(guard.finish(test.state === 'passed' && !ending[0]), (errors) => {
         active = undefined;
-        if (errors.length > 0) this.fail(run.test, combine(errors), true);
-        resume(done, ...ending);
+        if (errors.length > 0) this.fail(test, combine(errors), true);
+        decide(run);
+        if (guard.isObserving) done(...ending);
+        else resume(done, ...ending);
       });
     });
   };
@@ -143,44 +159,46 @@ function open(runner: MochaRunner, test: MochaRunnable): void {
   const firstTry = test.retriedTest();
   const declaration = declarations.get(firstTry ?? test);
   if (!declaration) return;
-  const guard = new GuardedTest({
-    name: () => test.fullTitle(),
+  const guard = GuardedTest.open({
+    name: test.fullTitle(),
     declaration,
-    code: codeOf(test.fn),
     realm: globalThis,
     isRetry: firstTry !== undefined,
     reporterShowsCode: false,
-    isFailureFinal: () => test.currentRetry() >= test.retries(),
+    retriesUncaught: true,
     runnerHandles: ({ event }) => event === 'uncaughtException',
-    isSkip,
-    reportAfterwards: (error) => (runner.state === 'running' ? runner.fail(test, error, true) : failProcess(error)),
+    leavesAlone: ({ error }) => isSkip(error),
+    reportAfterwards: (error) => failAfterwards(runner, test, error),
     interrupt: (error) => runner.currentRunnable?.callback(error),
   });
-  active = { test, guard, runner };
+  active = guard && { test, declaration, guard, runner };
+}
+
+/** Reports what Mocha has made of a test. One that a failed hook has cut off has no state. */
+function decide({ test, declaration, runner }: Active): void {
+  const { state } = test;
+  enterVerdict(declaration, state === 'passed' ? 'passed' : state === 'pending' ? 'skipped' : 'failed');
+  // Unless it cleans up, Mocha may run the same tests again.
+  if (state === 'passed' && runner._opts?.cleanReferencesAfterRun) declarations.delete(test.retriedTest() ?? test);
 }
 
 /**
  * The error that the test ends with, if any. Mocha reports a test before its `afterEach` hooks, so they are run here,
  * early, and their result is replayed when Mocha asks for them.
  */
-function conclude(
-  { test, guard, runner }: Active,
-  bodyError: unknown,
-  runAfterEach: () => Promise<Parameters<Done>>,
-): Soon<unknown> {
+function conclude(run: Active, bodyError: unknown, runAfterEach: () => Promise<Parameters<Done>>): Soon<unknown> {
+  const { test, guard, runner } = run;
   const errors: unknown[] = bodyError && !isSkip(bodyError) ? [bodyError] : [];
-  const release = divertFailures(test, runner, errors);
+  const release = divertFailures(run, errors);
   const hasPassed = (): boolean => errors.length === 0 && !test.pending;
 
   const finish = (hookResult?: Parameters<Done>): Soon<unknown> =>
-    andThen(guard.finish(hasPassed() && !hookResult?.[0], hookResult !== undefined), (findings) => {
+    andThen(guard.finish(hasPassed() && !hookResult?.[0]), (findings) => {
       errors.push(...findings);
       errors.forEach(hideOwnFrames);
       release();
-      [active, earlyAfterEach] = [undefined, hookResult ?? []];
+      [active, earlyAfterEach] = [undefined, { run, ending: hookResult ?? [] }];
       if (errors.length > 0) test.pending = false;
-      // Unless it cleans up, Mocha may run the same tests again.
-      else if (runner._opts?.cleanReferencesAfterRun) declarations.delete(test.retriedTest() ?? test);
       return combine(errors);
     });
 
@@ -188,10 +206,12 @@ function conclude(
     errors.push(...lateErrors);
     if (!hasAfterEach(test.parent)) return finish();
     // Hooks read the verdict so far from `this.currentTest`.
-    test.state = errors.length > 0 ? 'failed' : test.pending ? 'pending' : 'passed';
-    if (errors.length > 0) test.err = errors[0];
+    if (errors.length === 0) test.state = test.pending ? 'pending' : 'passed';
+    else if (test.currentRetry() >= test.retries()) [test.state, test.err] = ['failed', errors[0]];
     return runAfterEach().then((hookResult) => {
       test.state = test.err = undefined;
+      // An error with no owner is given to this, and a hook that has ended would take it for a second `done()`.
+      runner.currentRunnable = test;
       return finish(hookResult);
     });
   });
@@ -210,25 +230,19 @@ function hasAfterEach(suite: MochaSuite | undefined): boolean {
  * While a test is held, a second `done()`, an error without an owner or a hook's `this.test.error()` joins its verdict
  * instead of adding another.
  */
-function divertFailures(test: MochaRunnable, runner: MochaRunner, errors: unknown[]): () => void {
+function divertFailures({ test, runner, guard }: Active, errors: unknown[]): () => void {
   const { callback, emit } = test;
   const { fail } = runner;
-  test.callback = (error) => errors.push(error);
-  test.emit = (event, ...args) => (event === 'error' ? errors.push(args[0]) > 0 : emit.call(test, event, ...args));
-  runner.fail = (victim, error, force) =>
-    victim === test ? errors.push(error) : fail.call(runner, victim, error, force);
+  const take = (error: unknown): boolean => {
+    guard.uncaught.enter(error);
+    return errors.push(error) > 0;
+  };
+  test.callback = take;
+  test.emit = (event, ...args) => (event === 'error' ? take(args[0]) : emit.call(test, event, ...args));
+  runner.fail = (victim, error, force) => (victim === test ? take(error) : fail.call(runner, victim, error, force));
   return () => {
     test.callback = callback;
     test.emit = emit;
     runner.fail = fail;
   };
-}
-
-/** For a failure after Mocha has reported the run. */
-function failProcess(error: Error): void {
-  printToStderr(`\n${error.stack}`);
-  tally('unreported');
-  process.on('exit', () => {
-    process.exitCode ||= 1;
-  });
 }

@@ -1,9 +1,8 @@
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { createRequire, join, Object, process } from '../../scope/builtins.js';
+import type { Callable } from '../../scope/call-sites.js';
 import { unsupported } from '../../scope/errors.js';
 import { classNameOf, peek } from '../../scope/kinds.js';
 import { nativeRequire } from '../../scope/shared.js';
-import type { Callable } from '../../scope/traces.js';
 import { supported } from '../supported.js';
 
 export type Done = (error?: unknown, suite?: unknown) => void;
@@ -30,13 +29,20 @@ export interface MochaRunnable {
   retriedTest(): MochaRunnable | undefined;
 }
 
+export interface MochaOptions {
+  readonly parallel?: boolean;
+  readonly isWorker?: boolean;
+  readonly watch?: boolean;
+}
+
 export interface MochaRunner {
   readonly test?: MochaRunnable;
   readonly state: string;
-  readonly _opts?: { readonly cleanReferencesAfterRun?: boolean };
-  readonly currentRunnable?: MochaRunnable;
-  run(...args: unknown[]): unknown;
-  prependListener(event: string, listener: () => void): unknown;
+  readonly _opts?: { readonly cleanReferencesAfterRun?: boolean; readonly dryRun?: boolean };
+  currentRunnable?: MochaRunnable;
+  failures: number;
+  run(done: unknown, settings?: { readonly options?: MochaOptions }): unknown;
+  prependListener(event: string, listener: (test: MochaRunnable) => void): unknown;
   runTest(done: Done): void;
   hookDown(name: string, done: Done): void;
   hookUp(name: string, done: Done): void;
@@ -44,7 +50,12 @@ export interface MochaRunner {
 }
 
 export interface Mocha {
-  readonly prototype: { readonly files: readonly string[]; loadFilesAsync(...args: unknown[]): Promise<void> };
+  readonly prototype: {
+    readonly files: readonly string[];
+    readonly options: MochaOptions;
+    loadFilesAsync(...args: unknown[]): Promise<void>;
+    run(...args: unknown[]): unknown;
+  };
   readonly Runner: { readonly prototype: MochaRunner };
   readonly Runnable: { readonly prototype: MochaRunnable };
   readonly Suite: { readonly prototype: MochaSuite };

@@ -1,5 +1,6 @@
 import { observeAssertions } from '../../guard/observers/node-assert.js';
 import { observed } from '../../guard/observers/observed.js';
+import { Object } from '../../scope/builtins.js';
 
 let isPatched = false;
 

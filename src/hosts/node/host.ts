@@ -1,23 +1,27 @@
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { installGuard } from '../../guard/install.js';
+import { enterVerdict, failRun, type Verdict } from '../../guard/ledger.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import { stopWaitingFor } from '../../guard/siblings.js';
-import { combine } from '../../guard/wording.js';
-import { locate } from '../../scope/call-sites.js';
+import { combine, prefaced } from '../../guard/wording.js';
+import { Object, process, Promise, Reflect, WeakMap, WeakSet } from '../../scope/builtins.js';
+import type { Callable } from '../../scope/call-sites.js';
 import { currentScope, outsideScope } from '../../scope/context.js';
 import { endsTestEarly } from '../../scope/errors.js';
-import { codeOf } from '../../scope/kinds.js';
+import { hideOwnFrames } from '../../scope/frames.js';
+import { peek } from '../../scope/kinds.js';
 import { shared, sharedIn } from '../../scope/shared.js';
 import { andThen, type Soon } from '../../scope/soon.js';
-import { passToRunner } from '../../scope/strays.js';
-import { type Callable, hideOwnFrames } from '../../scope/traces.js';
+import { locate } from '../../scope/source-maps.js';
 import { observeResources } from '../../scope/work/tracker.js';
 import { observeContextAssertions } from './context-assertions.js';
-import { asTestFailure, type NodeTest, testPrototypeOf, thrownBy } from './internals.js';
+import { asTestFailure, endTeardown, type NodeTest, testPrototypeOf, thrownBy } from './internals.js';
 
 const declarations = new WeakMap<NodeTest, Declaration>();
 const guards = new WeakMap<NodeTest, GuardedTest>();
+/** The tests that are meant to fail, and have done so by themselves. */
+const failedByThemselves = new WeakSet<NodeTest>();
 /** The hooks of a test are given its context, and nothing else that tells whose they are. */
 const testsByHookArguments = new WeakMap<object, NodeTest>();
 
@@ -33,7 +37,9 @@ export function installNodeHost(guardsAll: boolean): void {
       const prototype = testPrototypeOf(resource);
       sharedIn(prototype, 'node-host', () => patchTest(prototype));
       if (Object.getPrototypeOf(resource) !== prototype) return;
-      const declaration = declarationNow(mode.guardsAll || currentScope() !== undefined, onTestAdded, 10);
+      const declaration = declarationNow(mode.guardsAll || currentScope() !== undefined, onTestAdded, {
+        realm: globalThis,
+      });
       if (declaration) declarations.set(resource as NodeTest, declaration);
     });
     return mode;
@@ -54,7 +60,7 @@ function patchTest(prototype: NodeTest): void {
 
   prototype.run = function (this: NodeTest, ...args) {
     const declaration = this.parent && declarations.get(this);
-    if (declaration && declarations.delete(this)) open(this, declaration);
+    if (declaration && !guards.has(this)) open(this, declaration);
     return run.apply(this, args);
   };
 
@@ -72,12 +78,17 @@ function patchTest(prototype: NodeTest): void {
     const guard = test && guards.get(test);
     const runHooks = (): Soon<void> => runHook.call(this, name, hookArguments);
     if (!guard || (name === 'after' && test !== this)) return runHooks();
-    const hasHooks = test.hooks.after.length > 1 || Boolean(test.parent?.hooks.afterEach.length);
-    const finish = (hooksPassed: boolean): Soon<void> =>
-      conclude(test, () => guard.finish(hooksPassed && hasPassed(test), hasHooks));
+    if (guard.isObserving) {
+      void guard.endBody(hasPassed(test));
+      return runHooks();
+    }
+    const finish = (hooksPassed: boolean): Soon<void> => {
+      if (!guard.scope.work.isOver()) endTeardown(test);
+      return conclude(test, () => guard.finish(hooksPassed && hasPassed(test)));
+    };
     const afterBody = (): Soon<void> => {
       if (name === 'afterEach') return runHooks();
-      if (!hasHooks) return finish(true);
+      if (test.hooks.after.length === 1) return finish(true);
       const rethrow = (error: unknown): Soon<void> => andThen(finish(false), () => Promise.reject(error));
       return Promise.resolve(runHooks()).then(() => finish(true), rethrow);
     };
@@ -87,48 +98,64 @@ function patchTest(prototype: NodeTest): void {
     );
   };
 
-  // A test that is cancelled before it starts, or by its parent, runs no hooks.
   prototype.postRun = function (this: NodeTest, ...args) {
-    const guard = guards.get(this);
+    const [guard, declaration] = [guards.get(this), declarations.get(this)];
+    if (!guard || !declaration) return postRun.apply(this, args);
     guards.delete(this);
+    declarations.delete(this);
     // node:test keeps each test to the end, and a list that has grown is several times the size of an empty one.
-    if (guard && this.hooks.after.length === 1) this.hooks.after.length = 0;
-    if (guard?.scope.isOpen) {
-      void andThen(guard.finish(false), (errors) =>
-        errors.forEach((error) => passToRunner('uncaughtException', error)),
-      );
-    }
+    if (this.hooks.after.length === 1) this.hooks.after.length = 0;
+    // A test is still open here if it is only observed, or was cancelled and so ran no hooks.
+    const closing = guard.finish(guard.isObserving && this.passed && hasPassed(this));
+    const verdict = verdictOf(this);
+    void andThen(closing, (errors) => {
+      if (errors.length > 0) failRun(prefaced(`The test "${this.name}" was cancelled.`, combine(errors)));
+      enterVerdict(declaration, verdict);
+    });
     postRun.apply(this, args);
   };
 }
 
+function verdictOf(test: NodeTest): Verdict {
+  if (test.skipped) return 'skipped';
+  if (isTodo(test)) return 'todo';
+  if (!test.passed) return 'failed';
+  return !test.expectFailure
+    ? 'passed'
+    : failedByThemselves.has(test)
+      ? 'failed as expected'
+      : 'failed late as expected';
+}
+
+function isTodo({ isTodo: isOwnMark, parent }: NodeTest): boolean {
+  return isOwnMark || (parent !== null && isTodo(parent));
+}
+
 function open(test: NodeTest, declaration: Declaration): void {
   // node:test records its direct caller, which would be us.
-  const location = declaration.isOurs && declaration.site && locate(declaration.site, globalThis);
+  const location = declaration.isOurs && declaration.sites[0] && locate(declaration.sites[0]);
   if (location && test.loc)
     Object.assign(test.loc, { file: location.file, line: location.line, column: location.column });
   // The root is a Test too, made by the first call of `test`, and no sibling of the test that that call registered.
   const root = test.parent?.parent === null ? declarations.get(test.parent) : undefined;
   if (root && declarations.delete(test.parent as NodeTest)) stopWaitingFor(root);
-  if (test.skipped) return;
-  const guard = new GuardedTest({
-    name: () => test.name,
+  if (test.skipped || test.passedAttempt !== undefined) return;
+  const guard = GuardedTest.open({
+    name: test.name,
     declaration,
-    code: codeOf(test.fn),
     realm: globalThis,
     outer: test.parent ? guards.get(test.parent) : undefined,
     isRetry: false,
     reporterShowsCode: false,
-    isFailureFinal: () => !test.isTodo && !test.expectFailure,
     runnerHandles: ({ isInContext }) => isInContext,
-    reportAfterwards: (error, { event, promise }) => passToRunner(event, error, promise),
     interrupt(error) {
       test.fail(asTestFailure(error));
       test.abortController.abort();
     },
   });
+  if (!guard) return;
   guards.set(test, guard);
-  test.hooks.after.push(emptyHook);
+  if (!guard.isObserving) test.hooks.after.push(emptyHook);
 }
 
 /** A suite's `before` and `after` hooks get the suite's arguments, and so no guard. */
@@ -151,7 +178,12 @@ function conclude(test: NodeTest, step: () => Soon<unknown[]>): Soon<void> {
   }
   return andThen(outsideScope(step), (errors) => {
     if (errors.length === 0) return;
-    const error = asTestFailure(combine([...thrownBy(test), ...errors]));
+    // node:test has already failed a test that was meant to fail and has not so far.
+    const own = peek(test.error, 'failureType') === 'expectedFailure' ? [] : thrownBy(test);
+    // Its errors are in the ledger, and node:test overlooks the exit code of a file in which a todo has failed.
+    if (isTodo(test) && own.length === 0 && guards.get(test)?.uncaught.hasEntered) return;
+    if (test.expectFailure && own.length > 0) failedByThemselves.add(test);
+    const error = asTestFailure(combine([...own, ...errors]));
     Object.assign(test, { error: null, skipped: false });
     test.fail(error);
   });

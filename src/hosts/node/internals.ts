@@ -1,3 +1,4 @@
+import { Error, Object } from '../../scope/builtins.js';
 import { unsupported } from '../../scope/errors.js';
 import { peek } from '../../scope/kinds.js';
 import type { Soon } from '../../scope/soon.js';
@@ -7,7 +8,6 @@ import { supported } from '../supported.js';
 export interface NodeTest {
   readonly name: string;
   readonly parent: NodeTest | null;
-  readonly fn: unknown;
   readonly hooks: { after: unknown[]; readonly afterEach: readonly unknown[] };
   readonly abortController: AbortController;
   loc?: { file: string; line: number; column: number } | undefined;
@@ -17,6 +17,9 @@ export interface NodeTest {
   readonly hookType?: string;
   readonly expectFailure?: unknown;
   readonly isTodo: boolean;
+  /** Set under `--test-rerun-failures` for a test that passed before, whose body does not run again. */
+  readonly passedAttempt?: number;
+  readonly mock?: { reset(): void } | null;
   run(...args: unknown[]): Promise<void>;
   getRunArgs(): { readonly ctx: object };
   runHook(name: string, hookArguments: object): Soon<void>;
@@ -51,4 +54,12 @@ export function thrownBy({ error }: NodeTest): unknown[] {
 export function asTestFailure(error: unknown): Error {
   const wrapper = new Error(String(peek(error, 'message') ?? error));
   return Object.assign(wrapper, { code: 'ERR_TEST_FAILURE', failureType: 'testCodeFailure', cause: error });
+}
+
+/** Does now what node:test does after the last hook. It is part of the teardown, and may be what stops the test's work. */
+export function endTeardown({ abortController, mock }: NodeTest): void {
+  abortController.abort();
+  // Until it is read, the stack of the reason keeps our frames alive for as long as node:test keeps the test.
+  peek(abortController.signal.reason, 'stack');
+  mock?.reset();
 }

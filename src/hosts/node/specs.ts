@@ -1,7 +1,7 @@
 import { after, before, describe, test } from 'node:test';
-import { inspect } from 'node:util';
 import { printToStderr } from '../../guard/stderr.js';
-import { locate } from '../../scope/call-sites.js';
+import { inspect, Object, process, WeakSet } from '../../scope/builtins.js';
+import { locate } from '../../scope/source-maps.js';
 import type { Entry, Host } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
 import { installNodeHost } from './host.js';
@@ -44,7 +44,7 @@ const host: Host = {
     void describe(entry.title, { ...(takesOnly && entry.only && { only: true }), concurrency: 1 }, () => {
       const suite = suiteBeingDefined();
       // node:test records its direct caller, which would be us.
-      if (suite.loc && entry.site) Object.assign(suite.loc, locate(entry.site, globalThis));
+      if (suite.loc && entry.site) Object.assign(suite.loc, locate(entry.site));
       const outer = timeoutNow;
       timeoutNow = outer ?? suite.timeout ?? flaggedTimeout;
       suite.timeout = null;

@@ -1,4 +1,4 @@
-import { executionAsyncResource } from 'node:async_hooks';
+import { Array, executionAsyncResource, Promise } from '../../scope/builtins.js';
 import { unsupported } from '../../scope/errors.js';
 import { supported } from '../supported.js';
 import type { NodeTest } from './internals.js';

@@ -1,29 +1,35 @@
 import * as vitest from 'vitest';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
-import { forgetRun, installGuard } from '../../guard/install.js';
+import { endRun, installGuard } from '../../guard/install.js';
+import { enterVerdict, type Verdict } from '../../guard/ledger.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import type { Chai } from '../../guard/observers/chai.js';
 import { observeVitestExpect } from '../../guard/observers/vitest-expect.js';
+import { tally } from '../../guard/tally.js';
 import { combine } from '../../guard/wording.js';
+import { Promise, WeakMap } from '../../scope/builtins.js';
 import { leaveContext, outsideScope } from '../../scope/context.js';
 import { endsTestEarly } from '../../scope/errors.js';
-import { sharedIn } from '../../scope/shared.js';
+import { shielded } from '../../scope/faults.js';
+import { hideOwnFrames } from '../../scope/frames.js';
+import { mainProcess, sharedIn } from '../../scope/shared.js';
 import { andThen } from '../../scope/soon.js';
-import { passToRunner } from '../../scope/strays.js';
-import { hideOwnFrames } from '../../scope/traces.js';
+import type { Stray } from '../../scope/strays.js';
 import { ignoreWorkStartedBy } from '../../scope/work/settle.js';
+import { filtersErrors } from './error-filter.js';
 import {
   dropAbortListeners,
-  hasHook,
-  hasRetriesLeft,
+  failFile,
+  hasBeforeEach,
+  reportUnhandled,
   type Runner,
   runnerPrototype,
   type Test,
+  workerState,
   wrapAroundHooks,
 } from './internals.js';
 import { hideHookSymbolsInSnapshots } from './promise-snapshots.js';
-import { forgetTransformedCode, transformedCallAt } from './transformed-code.js';
 
 /** A test that is to be guarded, from its registration to the end of its last try. */
 interface Entry {
@@ -31,9 +37,14 @@ interface Entry {
   /** Of the try that is running, or else of the last one. */
   guard: GuardedTest | undefined;
   interrupt: ((error: unknown) => void) | undefined;
+  /** How many errors the guard has failed the test with, and whether it has had any other. */
+  errorsGiven: number;
+  hasOwnFailure: boolean;
 }
 
 const entries = new WeakMap<Test, Entry>();
+
+const hasErrorFilter = filtersErrors(workerState('config'));
 
 /** Guards the tests that come through our own API, or with `guardsAll` every test from now on. */
 export function installVitestHost(guardsAll: boolean): void {
@@ -56,8 +67,15 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
   };
 
   runner.extendTaskContext = function onTestAdded(this: Runner, context) {
-    const declaration = declarationNow(mode.guardsAll, onTestAdded, 12);
-    if (declaration) entries.set(context.task, { declaration, guard: undefined, interrupt: undefined });
+    const declaration = declarationNow(mode.guardsAll, onTestAdded, { realm: globalThis });
+    if (declaration)
+      entries.set(context.task, {
+        declaration,
+        guard: undefined,
+        interrupt: undefined,
+        errorsGiven: 0,
+        hasOwnFailure: false,
+      });
     return extendTaskContext.call(this, context);
   };
 
@@ -68,10 +86,9 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
   };
 
   runner.onAfterRunSuite = function (this: Runner, suite) {
-    if ('filepath' in suite) {
-      forgetRun();
-      forgetTransformedCode();
-    }
+    // Vitest does not call `onAfterRunTask` for a test that skips itself.
+    for (const task of suite.tasks) if (task.type === 'test') shielded(() => close(task));
+    if ('filepath' in suite) failFile(suite, endRun());
     return onAfterRunSuite.call(this, suite);
   };
 
@@ -84,10 +101,11 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
 
   runner.runTask = runBody;
 
-  // Settling here comes before the `expect.assertions` check and `afterEach`, and counts against no timeout.
+  // Holding here comes before the `expect.assertions` check and `afterEach`, and counts against no timeout.
   runner.onAfterTryTask = function (this: Runner, test, ...rest) {
-    return andThen(entries.get(test)?.guard?.endBody(test.result?.state !== 'fail') ?? [], (errors) => {
-      throwAll(errors);
+    const entry = entries.get(test);
+    return andThen(entry?.guard?.endBody(test.result?.state !== 'fail') ?? [], (errors) => {
+      failWith(test, errors);
       return onAfterTryTask.call(this, test, ...rest);
     });
   };
@@ -98,11 +116,7 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
 function patchEndOfTest(runner: Runner): void {
   const { onAfterRunTask } = runner;
   runner.onAfterRunTask = (test) => {
-    if (entries.delete(test)) {
-      leaveContext();
-      test.result?.errors?.forEach(hideOwnFrames);
-      dropAbortListeners(test);
-    }
+    shielded(() => close(test));
     return onAfterRunTask.call(runner, test);
   };
 }
@@ -121,33 +135,47 @@ async function aroundEach(runTest: () => Promise<void>, { task }: vitest.TestCon
 function open(test: Test): GuardedTest | undefined {
   const entry = entries.get(test);
   if (!entry || entry.guard?.scope.isOpen) return undefined;
-  const isRetry = entry.guard !== undefined;
-  const guard = (entry.guard = new GuardedTest({
-    name: () => test.fullTestName,
+  const guard = (entry.guard = GuardedTest.open({
+    name: test.fullTestName,
     declaration: entry.declaration,
-    code: transformedCallAt(entry.declaration.site),
     realm: globalThis,
-    isRetry,
+    isRetry: entry.guard !== undefined,
     reporterShowsCode: true,
-    isFailureFinal: () => !test.fails && !hasRetriesLeft(test),
     runnerHandles: () => false,
-    reportAfterwards: (error, { event, promise }) => passToRunner(event, error, promise),
+    leavesAlone: isLeftToFilter,
+    reportAfterwards: reportUnhandled,
     interrupt: (error) => entry.interrupt?.(error),
   }));
-  const suite = test.suite ?? test.file;
-  const hasBeforeEach = hasHook('beforeEach', suite);
-  if (!hasBeforeEach) guard.scope.work.skipSetUpTraces();
-  const contextSize = Object.keys(test.context).length;
+  if (!guard) return undefined;
+  if (!hasBeforeEach(test.suite ?? test.file)) guard.scope.work.skipSetUpTraces();
   // These run last to first, after `afterEach` and the fixtures and before `onTestFailed`.
-  const callbacks = (test.onFinished ??= []);
-  callbacks.unshift(() => {
-    // Vitest puts each fixture in the context, where it stays for a retry.
-    const mayHaveFixtures = isRetry || Object.keys(test.context).length > contextSize;
-    // A `beforeEach` hook may return a clean-up.
-    const hooksRan = mayHaveFixtures || hasBeforeEach || hasHook('afterEach', suite) || callbacks.length > 1;
-    return andThen(guard.finish(test.result?.state === 'pass' && !test.fails, hooksRan), throwAll);
+  (test.onFinished ??= []).unshift(() => {
+    entry.hasOwnFailure = (test.result?.errors?.length ?? 0) > entry.errorsGiven;
+    return andThen(guard.finish(test.result?.state === 'pass' && !test.fails), (errors) => failWith(test, errors));
   });
   return guard;
+}
+
+/** Only Vitest can tell which errors its settings ignore, and it hears of none while another listener is there. */
+function isLeftToFilter({ event }: Stray): boolean {
+  const isLeft = hasErrorFilter && mainProcess.listenerCount(event) === 1;
+  if (isLeft) tally({ type: 'filtered' });
+  return isLeft;
+}
+
+/** Lets go of a test that will not run again. */
+function close(test: Test): void {
+  const entry = entries.get(test);
+  if (!entries.delete(test) || !entry?.guard) return;
+  enterVerdict(entry.declaration, verdictOf(test, entry));
+  leaveContext();
+  test.result?.errors?.forEach(hideOwnFrames);
+  dropAbortListeners(test);
+}
+
+function verdictOf({ result, fails }: Test, { hasOwnFailure }: Entry): Verdict {
+  if (result?.state !== 'pass') return result?.state === 'fail' ? 'failed' : 'skipped';
+  return !fails ? 'passed' : hasOwnFailure ? 'failed as expected' : 'failed late as expected';
 }
 
 function runBody(test: Test): Promise<void> {
@@ -166,17 +194,18 @@ function runBody(test: Test): Promise<void> {
 /** Vitest would go straight to `afterEach`. */
 async function endFailedBody(test: Test, guard: GuardedTest, error: unknown): Promise<never> {
   const late = await outsideScope(() => guard.endBody(false));
-  const isSkip = endsTestEarly(error) || test.result?.pending;
-  if (late.length > 0) {
-    // A failure outranks a skip.
-    if (isSkip && test.result) test.result.pending = false;
-    throw isSkip ? late : [error, ...late].flat();
-  }
-  if (endsTestEarly(error)) test.context.skip(error.message);
+  const endsEarly = endsTestEarly(error) && !guard.isObserving;
+  failWith(test, late, endsEarly || test.result?.pending ? [] : [error].flat());
+  if (endsEarly) test.context.skip(error.message);
   throw error;
 }
 
-/** Vitest reports each error of an array. */
-function throwAll(errors: unknown[]): void {
-  if (errors.length > 0) throw errors;
+/** Throws the guard's `errors`, if there are any, after the test's `own`. Vitest reports each error of an array. */
+function failWith(test: Test, errors: unknown[], own: unknown[] = []): void {
+  const entry = entries.get(test);
+  if (errors.length === 0) return;
+  if (entry) entry.errorsGiven += errors.length;
+  // A failure outranks a skip.
+  if (test.result) test.result.pending = false;
+  throw [...own, ...errors];
 }

@@ -1,7 +1,9 @@
-import { getEventListeners } from 'node:events';
 import * as vitest from 'vitest';
+import { getEventListeners, Object } from '../../scope/builtins.js';
 import { unsupported } from '../../scope/errors.js';
+import { peek } from '../../scope/kinds.js';
 import type { Soon } from '../../scope/soon.js';
+import type { Stray } from '../../scope/strays.js';
 import { supported } from '../supported.js';
 
 /** A test, with two fields that Vitest leaves out of its types. */
@@ -33,9 +35,9 @@ export function runnerPrototype(): Runner {
 }
 
 /** Whether `suite` or one around it has such a hook. */
-export function hasHook(name: 'beforeEach' | 'afterEach', suite: Suite): boolean {
-  if (vitest.TestRunner.getSuiteHooks(suite)[name].length > 0) return true;
-  return !('filepath' in suite) && hasHook(name, suite.suite ?? suite.file);
+export function hasBeforeEach(suite: Suite): boolean {
+  if (vitest.TestRunner.getSuiteHooks(suite).beforeEach.length > 0) return true;
+  return !('filepath' in suite) && hasBeforeEach(suite.suite ?? suite.file);
 }
 
 /** Puts `hook` around the suite's own `aroundEach` hooks, if it has any. */
@@ -49,12 +51,35 @@ export function wrapAroundHooks(
   if (hooks?.length) hooks.unshift(Object.assign(hook, { [Symbol.for('VITEST_AROUND_TIMEOUT')]: 0 }));
 }
 
-export function hasRetriesLeft({ retry, result }: Test): boolean {
-  return (result?.retryCount ?? 0) < ((typeof retry === 'object' ? retry.count : retry) ?? 0);
+/** The state of this worker. Vitest has no function that gives it. */
+export function workerState(name: 'config' | 'rpc'): unknown {
+  return peek(peek(globalThis, '__vitest_worker__'), name);
+}
+
+/** Fails a file that has run its tests. */
+export function failFile({ result }: Suite, errors: readonly Error[]): void {
+  if (!result || errors.length === 0) return;
+  result.state = 'fail';
+  result.errors = [...(result.errors ?? []), ...errors.map(serialise)];
+}
+
+/** Reports an unhandled error. Vitest's own listener on `process` would fall silent beside any other. */
+export function reportUnhandled(error: Error, { event }: Stray): boolean {
+  const send = peek(workerState('rpc'), 'onUnhandledError') as ((error: object, type: string) => unknown) | undefined;
+  send?.(serialise(error), event === 'uncaughtException' ? 'Uncaught Exception' : 'Unhandled Rejection');
+  return send !== undefined;
+}
+
+function serialise({ name, message, stack = '' }: Error): { name: string; message: string; stack: string } {
+  return { name, message, stack };
 }
 
 /** Vitest's listener holds a promise of the test, and so its scope, although the signal of a finished test never fires. */
 export function dropAbortListeners({ context: { signal } }: Test): void {
-  for (const listener of getEventListeners(signal, 'abort'))
-    signal.removeEventListener('abort', listener as () => void);
+  try {
+    for (const listener of getEventListeners(signal, 'abort'))
+      signal.removeEventListener('abort', listener as () => void);
+  } catch {
+    // The signal is a DOM's or a stub's, whose listeners Node cannot list. That only costs memory.
+  }
 }

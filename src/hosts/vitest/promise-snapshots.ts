@@ -1,5 +1,5 @@
-import { types } from 'node:util';
 import { expect } from 'vitest';
+import { Object, Reflect, types } from '../../scope/builtins.js';
 
 const LEFT_BY_HOOKS = /^(?:(?:trigger_)?async_id_symbol|kResourceStore|destroyed)$/;
 

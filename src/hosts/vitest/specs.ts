@@ -1,17 +1,19 @@
 import { afterAll, beforeAll, describe, type RunnerTask, test, TestRunner } from 'vitest';
-import { callSitesBelow, locate } from '../../scope/call-sites.js';
 import { unsupported } from '../../scope/errors.js';
+import { toPath } from '../../scope/files.js';
 import { peek } from '../../scope/kinds.js';
-import { toPath } from '../../scope/traces.js';
+import { locate } from '../../scope/source-maps.js';
+import { captureTrace } from '../../scope/traces.js';
 import type { Host } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
 import { supported } from '../supported.js';
 import { installVitestHost } from './host.js';
+import { workerState } from './internals.js';
 
 installVitestHost(false);
 
-/** A setting, as `vi.setConfig` may have changed it. Vitest has no function that reads one. */
-const config = (name: string): unknown => peek(peek(peek(globalThis, '__vitest_worker__'), 'config'), name);
+/** A setting, as `vi.setConfig` may have changed it. */
+const config = (name: string): unknown => peek(workerState('config'), name);
 
 function configured(name: 'testTimeout' | 'hookTimeout'): number {
   const timeout = config(name);
@@ -36,8 +38,8 @@ const hook =
 function ensureLocation(task: RunnerTask | undefined): void {
   if (!task || task.location || !config('includeTaskLocation')) return;
   const path = toPath(task.file.filepath);
-  const site = callSitesBelow(ensureLocation, 40).find((each) => toPath(each.getFileName() ?? '') === path);
-  const found = (site && locate(site, globalThis)) ?? TestRunner.getCurrentSuite().suite?.location;
+  const site = captureTrace(ensureLocation, 40).userSites.find(({ script }) => toPath(script) === path);
+  const found = (site && locate(site)) ?? TestRunner.getCurrentSuite().suite?.location;
   if (found) task.location = { line: found.line, column: found.column };
 }
 

@@ -1,4 +1,4 @@
-import { types } from 'node:util';
+import { Array, Map, Math, Object, Reflect, Set, types } from '../builtins.js';
 import { type Class, isInstance } from '../classes.js';
 import { isError, isPlain, isThenable, peek } from '../kinds.js';
 import { Elements, type Equality } from './elements.js';

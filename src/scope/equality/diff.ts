@@ -1,4 +1,4 @@
-import { types } from 'node:util';
+import { Array, Math, Object, types } from '../builtins.js';
 import { isPlain, peek } from '../kinds.js';
 import { absent, type Pair, pathOf } from './comparison.js';
 import { brief, isAtom, isStandIn } from './expected.js';

@@ -1,3 +1,4 @@
+import { JSON, Map, Object, Set } from '../builtins.js';
 import { peek } from '../kinds.js';
 import { isAtom, isStandIn } from './expected.js';
 

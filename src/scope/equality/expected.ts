@@ -1,4 +1,5 @@
 import { badArgument } from '../arguments.js';
+import { TypeError } from '../builtins.js';
 import { isThenable, peek } from '../kinds.js';
 import { show } from '../show.js';
 

@@ -1,3 +1,4 @@
+import { Object } from '../builtins.js';
 import { peek } from '../kinds.js';
 import { isAtom } from './expected.js';
 

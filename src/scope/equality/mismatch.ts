@@ -1,6 +1,5 @@
-import { AssertionError } from 'node:assert';
-import { inspect } from 'node:util';
 import { assertionFailed, failureDelivered } from '../assertion-events.js';
+import { Array, AssertionError, inspect, Object, Set } from '../builtins.js';
 import { errorAt } from '../errors.js';
 import { isPlain, peek } from '../kinds.js';
 import type { Trace } from '../traces.js';

@@ -1,4 +1,4 @@
-import threads from 'node:worker_threads';
+import { Map, Object, threads, WeakRef } from '../builtins.js';
 import { peek } from '../kinds.js';
 import { natives } from '../natives.js';
 import { mainProcess } from '../shared.js';
@@ -43,7 +43,7 @@ export function isRunnersChannel(handle: object): boolean {
 
 /** The sockets, servers, children and ports that keep the thread alive, whoever opened them. */
 export function activeHandles(): object[] {
-  const all = (mainProcess as { _getActiveHandles?: () => object[] })._getActiveHandles?.() ?? [];
+  const all = natives.activeHandles?.() ?? [];
   return all.filter((owner) => !isStandardStream(owner) && !isRunnersChannel(owner));
 }
 
@@ -64,7 +64,7 @@ export class HandleJob implements Job {
   readonly name: string;
   readonly origin: Trace | undefined;
   readonly #type: string;
-  readonly #handle: Handle;
+  readonly #handle: WeakRef<Handle>;
   readonly #started = natives.now();
   #lastCallback = this.#started;
   #read = 0;
@@ -74,27 +74,28 @@ export class HandleJob implements Job {
     this.name = handleNames.get(type) ?? 'a handle';
     this.origin = origin;
     this.#type = type;
-    this.#handle = handle;
+    this.#handle = new WeakRef(handle);
   }
 
   /** False once the handle has closed, too. */
   get isReferenced(): boolean {
-    return this.#handle.hasRef?.() === true;
+    return this.#handle.deref()?.hasRef?.() === true;
   }
 
   onCallback(): void {
     this.#lastCallback = natives.now();
-    const { bytesRead = 0, bytesWritten = 0 } = this.#handle;
+    const { bytesRead = 0, bytesWritten = 0 } = this.#handle.deref() ?? {};
     if (bytesRead > this.#read) [this.#read, this.#writtenAtLastRead] = [bytesRead, bytesWritten];
   }
 
   outlook(now: number): Outlook {
-    if (!this.isReferenced) return 'done';
+    const handle = this.#handle.deref();
+    if (!handle || !this.isReferenced) return 'done';
     if (this.#type === 'PROCESSWRAP' || this.#type === 'WORKER') return until(this.#started + START_UP_WINDOW, now);
     if (this.#type !== 'TCPWRAP' && this.#type !== 'PIPEWRAP') return 'open';
-    const socket = ownerOfHandle(this.#handle);
+    const socket = ownerOfHandle(handle);
     if (isStandardStream(socket)) return 'done';
-    const awaitsReply = !peek(socket, 'server') && (this.#handle.bytesWritten ?? 0) > this.#writtenAtLastRead;
+    const awaitsReply = !peek(socket, 'server') && (handle.bytesWritten ?? 0) > this.#writtenAtLastRead;
     return awaitsReply ? until(this.#lastCallback + REPLY_WINDOW, now) : 'open';
   }
 }

@@ -1,8 +1,9 @@
 // A request has a job of its own, since it may go over a connection that an earlier test opened.
-import { subscribe } from 'node:diagnostics_channel';
 import type { ClientRequest } from 'node:http';
+import { Object, subscribe, WeakMap } from '../builtins.js';
+import type { Callable } from '../call-sites.js';
 import { peek } from '../kinds.js';
-import type { Callable, Trace } from '../traces.js';
+import type { Trace } from '../traces.js';
 import { REPLY_WINDOW } from './handles.js';
 import type { Job, Outlook } from './job.js';
 
@@ -31,24 +32,29 @@ export class HttpJob implements Job {
 }
 
 /** The stage of the `node:http` request that an async resource of the type HTTPCLIENTREQUEST stands for. */
-export function stageOfClientRequest(resource: object): Stage {
-  const request = peek(resource, 'req') as (ClientRequest & { res: { complete: boolean } | null }) | undefined;
+export function stageOfClientRequest(resource: WeakRef<object>): Stage {
+  const request = peek(resource.deref(), 'req') as (ClientRequest & { res: { complete: boolean } | null }) | undefined;
   if (!request || request.destroyed || request.res?.complete || peek(request, 'upgradeOrConnect')) return 'done';
   return request.res ? 'receiving' : request.writableEnded ? 'waiting' : 'sending';
 }
 
 /** Calls `onStart` for each request of `fetch` or undici, in the context of the code that makes it. */
 export function watchFetches(onStart: (stage: () => Stage, above: Callable) => void): void {
-  const stages = new WeakMap<object, Stage>();
+  const progress = new WeakMap<object, { stage: Stage }>();
   const requestIn = (message: unknown): object => (message as { request: object }).request;
   subscribe('undici:request:create', function onCreate(message) {
     const request = requestIn(message);
     // Nothing is published when these end.
     if (peek(request, 'upgrade') || peek(request, 'method') === 'CONNECT') return;
-    onStart(() => stages.get(request) ?? 'waiting', onCreate);
+    const current: { stage: Stage } = { stage: 'waiting' };
+    progress.set(request, current);
+    onStart(() => current.stage, onCreate);
   });
-  subscribe('undici:request:headers', (message) => stages.set(requestIn(message), 'receiving'));
-  for (const ending of ['trailers', 'error']) {
-    subscribe(`undici:request:${ending}`, (message) => stages.set(requestIn(message), 'done'));
+  const steps = { headers: 'receiving', trailers: 'done', error: 'done' } as const;
+  for (const [event, stage] of Object.entries(steps)) {
+    subscribe(`undici:request:${event}`, (message) => {
+      const current = progress.get(requestIn(message));
+      if (current) current.stage = stage;
+    });
   }
 }

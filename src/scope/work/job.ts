@@ -15,7 +15,7 @@ export interface Origin extends Trace {
   readonly isSetUp?: boolean;
 }
 
-/** One timer, request or handle that a scope has started. */
+/** One timer, request or handle that a scope has started. It holds that weakly, so that the test's objects are freed. */
 export interface Job {
   /** What a message calls it: "a timer of 50 ms". */
   readonly name: string;

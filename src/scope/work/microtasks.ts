@@ -1,3 +1,4 @@
+import { Promise } from '../builtins.js';
 import { outsideScope } from '../context.js';
 import { natives } from '../natives.js';
 import { mainProcess, shared } from '../shared.js';

@@ -1,3 +1,4 @@
+import { Map, Object, WeakRef } from '../builtins.js';
 import type { Trace } from '../traces.js';
 import type { Job, Outlook } from './job.js';
 
@@ -24,13 +25,13 @@ export class RequestJob implements Job {
   readonly name: string;
   readonly origin: Trace | undefined;
   readonly #type: string;
-  #request: { ondone?: unknown; oncomplete?: unknown; async?: boolean } | undefined;
+  #request: WeakRef<{ ondone?: unknown; oncomplete?: unknown; async?: boolean }> | undefined;
 
   constructor(type: string, request: object, origin: Trace | undefined) {
     this.name = requestNames.get(type) ?? 'a crypto operation';
     this.origin = origin;
     this.#type = type;
-    this.#request = request;
+    this.#request = new WeakRef(request);
   }
 
   onCallback(): void {
@@ -38,11 +39,12 @@ export class RequestJob implements Job {
   }
 
   outlook(): Outlook {
-    if (!this.#request) return 'done';
+    const request = this.#request?.deref();
+    if (!request) return 'done';
     // Synchronous crypto calls and writes make a request too, which is never answered.
-    const ranAtOnce = requestNames.has(this.#type) ? this.#request.async === false : !this.#request.ondone;
+    const ranAtOnce = requestNames.has(this.#type) ? request.async === false : !request.ondone;
     // A file's blob or web stream reads with requests that are pooled, and answered in C++.
-    const isPooled = this.#type === 'FSREQCALLBACK' && !this.#request.oncomplete;
+    const isPooled = this.#type === 'FSREQCALLBACK' && !request.oncomplete;
     return ranAtOnce || isPooled ? 'done' : 'busy';
   }
 }

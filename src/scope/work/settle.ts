@@ -1,3 +1,4 @@
+import { Math, Promise } from '../builtins.js';
 import { outsideScope } from '../context.js';
 import { natives } from '../natives.js';
 import type { Scope } from '../scope.js';
@@ -5,7 +6,6 @@ import { timeScale } from '../settings.js';
 import { shared } from '../shared.js';
 import type { Soon } from '../soon.js';
 import { claimStrayErrors } from '../strays.js';
-import { framesOf } from '../traces.js';
 import { activeHandles, REPLY_WINDOW } from './handles.js';
 import type { Job, Origin } from './job.js';
 import { afterMicrotasks } from './microtasks.js';
@@ -28,15 +28,8 @@ export function pendingJobs(scope: Scope): Job[] {
   return scope.work.pending().filter((job) => !isRunners(job));
 }
 
-const verdicts = new WeakMap<Job, boolean>();
-
-function isRunners(job: Job): boolean {
-  let verdict = verdicts.get(job);
-  if (verdict === undefined) {
-    const starter = runner.files && framesOf(job.origin).find(({ file }) => !file.startsWith('node:'));
-    verdicts.set(job, (verdict = starter !== undefined && runner.files?.test(starter.file) === true));
-  }
-  return verdict;
+function isRunners({ origin }: Job): boolean {
+  return origin?.caller !== undefined && runner.files?.test(origin.caller) === true;
 }
 
 let scale: number | undefined;
@@ -53,55 +46,52 @@ export function settleDeadline(scope: Scope, start: number = natives.now()): num
 export interface Expectations {
   /** While this holds, the wait also covers what may never end, such as an interval or an idle socket. */
   isExpectingMore(): boolean;
+  /** Whether the wait has served its purpose, whatever is still in flight. */
+  isSatisfied(): boolean;
   /** Whether the timer from `origin` is not to be waited for yet. */
   spares(origin: Origin | undefined): boolean;
 }
 
-const NO_EXPECTATIONS: Expectations = { isExpectingMore: () => false, spares: () => false };
+const NO_EXPECTATIONS: Expectations = { isExpectingMore: () => false, isSatisfied: () => false, spares: () => false };
 
 /** Waits for the scope's work that can end by `deadline`. */
 export function settleWork(scope: Scope, deadline: number, expectations = NO_EXPECTATIONS): Soon<void> {
   if (!scope.work.hasBegun && !expectations.isExpectingMore()) return;
-  return outsideScope(
-    () =>
-      new Promise((resolve) => {
-        claimStrayErrors();
-        afterMicrotasks(() => {
-          // After any I/O, or for an assertion that has yet to run, the next turn may bring what no job stands for.
-          if (scope.work.isOver() && !expectations.isExpectingMore()) resolve();
-          else pollWork(scope, deadline, expectations, resolve);
-        });
-      }),
-  );
+  return outsideScope(async () => {
+    claimStrayErrors();
+    await new Promise<void>(afterMicrotasks);
+    // After any I/O, or for an assertion that has yet to run, the next turn may bring what no job stands for.
+    const isOver = expectations.isSatisfied() || (scope.work.isOver() && !expectations.isExpectingMore());
+    if (!isOver) await pollWork(scope, deadline, expectations);
+  });
 }
 
 /** Looks at the scope's jobs after each turn of the event loop, until none is worth waiting for. */
-function pollWork(scope: Scope, deadline: number, { isExpectingMore, spares }: Expectations, done: () => void): void {
+async function pollWork(scope: Scope, deadline: number, expectations: Expectations): Promise<void> {
+  const { isExpectingMore, isSatisfied, spares } = expectations;
   const { work } = scope;
   const lastTimer = work.timersStarted + ENDLESS;
   const replyDeadline = Math.min(natives.now() + REPLY_WINDOW * settleScale(), deadline);
-  const lookAfterTurn = (): void => {
+  for (;;) {
+    const { activity } = work;
     claimStrayErrors();
-    natives.setImmediate(look, work.activity);
-  };
-  const look = (activity: number): void => {
+    await new Promise((resolve) => natives.setImmediate(resolve));
     const now = natives.now();
-    if (work.timersStarted > lastTimer && !isExpectingMore()) return done();
+    if (isSatisfied() || (work.timersStarted > lastTimer && !isExpectingMore())) return;
     // A callback on one end of a connection may have left data for the other, which the next turn delivers.
-    if (work.activity !== activity && now < deadline) return lookAfterTurn();
+    if (work.activity !== activity && now < deadline) continue;
     const jobs = pendingJobs(scope).filter((job) => !job.isTimeout || !spares(job.origin));
     // The test may also have used a connection that is not its own.
     const mayCallBack = (): boolean =>
       jobs.some(({ due = now }) => due <= deadline) || (now < replyDeadline && activeHandles().length > 0);
     const isWorthWaiting =
       jobs.some((job) => canEnd(job, now, deadline)) || (now < deadline && isExpectingMore() && mayCallBack());
-    if (isWorthWaiting) natives.setTimeout(lookAfterTurn, 1);
-    else done();
-  };
-  lookAfterTurn();
+    if (!isWorthWaiting) return;
+    await new Promise((resolve) => natives.setTimeout(resolve, 1));
+  }
 }
 
-function canEnd(job: Job, now: number, deadline: number): boolean {
+export function canEnd(job: Job, now: number, deadline: number): boolean {
   const outlook = job.outlook(now);
   if (typeof outlook === 'number') return outlook <= deadline && now < deadline + TIMER_GRACE;
   return outlook === 'busy' && now < deadline;

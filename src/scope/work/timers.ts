@@ -1,3 +1,4 @@
+import { WeakRef } from '../builtins.js';
 import { natives } from '../natives.js';
 import type { Trace } from '../traces.js';
 import type { Job, Outlook } from './job.js';
@@ -13,35 +14,37 @@ export interface TimerInternals {
 /** A timeout, an interval or an immediate. */
 export class TimerJob implements Job {
   readonly origin: Trace | undefined;
-  readonly #timer: TimerInternals;
+  readonly #timer: WeakRef<TimerInternals>;
   readonly #started = natives.now();
 
   constructor(timer: TimerInternals, origin: Trace | undefined) {
-    this.#timer = timer;
+    this.#timer = new WeakRef(timer);
     this.origin = origin;
   }
 
   get name(): string {
-    const { _idleTimeout: delay, _repeat: repeat } = this.#timer;
+    const { _idleTimeout: delay, _repeat: repeat } = this.#timer.deref() ?? {};
     return delay === undefined ? 'an immediate' : `${repeat ? 'an interval' : 'a timer'} of ${delay} ms`;
   }
 
   get isTimeout(): boolean {
-    return this.#timer._idleTimeout !== undefined && !this.#timer._repeat;
+    const timer = this.#timer.deref();
+    return timer?._idleTimeout !== undefined && !timer._repeat;
   }
 
   get isReferenced(): boolean {
-    return this.#timer.hasRef();
+    return this.#timer.deref()?.hasRef() === true;
   }
 
   /** When the timer first fires. A `refresh()` may have put that off, which only makes a wait end at its limit. */
   get due(): number {
-    return this.#started + (this.#timer._idleTimeout ?? 0);
+    return this.#started + (this.#timer.deref()?._idleTimeout ?? 0);
   }
 
   outlook(): Outlook {
-    if (this.#timer._destroyed) return 'done';
-    if (this.#timer._repeat || !this.isReferenced) return 'open';
-    return this.#timer._idleTimeout === undefined ? 'busy' : this.due;
+    const timer = this.#timer.deref();
+    if (!timer || timer._destroyed) return 'done';
+    if (timer._repeat || !timer.hasRef()) return 'open';
+    return timer._idleTimeout === undefined ? 'busy' : this.due;
   }
 }

@@ -1,8 +1,10 @@
-import { type AsyncHook, createHook, executionAsyncResource } from 'node:async_hooks';
+import type { AsyncHook } from 'node:async_hooks';
+import { createHook, Error, executionAsyncResource, Map, process, WeakRef } from '../builtins.js';
+import type { Callable } from '../call-sites.js';
 import { currentScope } from '../context.js';
+import { shielded } from '../faults.js';
 import type { Scope } from '../scope.js';
 import { shared } from '../shared.js';
-import type { Callable } from '../traces.js';
 import { HandleJob, isHandleType } from './handles.js';
 import { HttpJob, type Stage, stageOfClientRequest, watchFetches } from './http.js';
 import type { Origin } from './job.js';
@@ -79,16 +81,22 @@ export function trackWork(): void {
 
 /** This hook runs for every `await` too, so it is on only once there is a callback to look out for. */
 function trackCallbacks(): void {
-  state.callbackHook ??= createHook({ before }).enable();
+  state.callbackHook ??= createHook({ before: () => shielded(before) }).enable();
 }
 
+/** Node ends the process if an async hook throws. */
 function init(_id: number, type: string, _trigger: number, resource: object): void {
-  if (type === 'PROMISE' || state.watcher?.onInit(type, resource, init)) return;
+  if (type === 'PROMISE') return;
   state.observers.get(type)?.(resource);
+  shielded(() => track(type, resource));
+}
+
+function track(type: string, resource: object): void {
+  if (state.watcher?.onInit(type, resource, init)) return;
   const scope = currentScope()?.owner;
   if (!scope) return;
   scope.work.hasBegun = true;
-  if (type === 'HTTPCLIENTREQUEST') startHttpJob(() => stageOfClientRequest(resource), init);
+  if (type === 'HTTPCLIENTREQUEST') startHttpJob(stageOfClientRequest.bind(undefined, new WeakRef(resource)), init);
   const isTimer = type === 'Timeout' || type === 'Immediate';
   const isJob = isTimer || type === 'ZLIB' || isRequestType(type) || isHandleType(type);
   const origin = (isJob && scope.isOpen && scope.work.traceJob(init)) || runningOrigin();

@@ -1,5 +1,7 @@
+import { Math, Set } from '../builtins.js';
+import type { Callable } from '../call-sites.js';
 import { natives } from '../natives.js';
-import { type Callable, captureTrace } from '../traces.js';
+import { captureTrace } from '../traces.js';
 import type { Job, Origin } from './job.js';
 
 const FIRST_SWEEP = 256;
@@ -78,7 +80,7 @@ export class Work {
 
   #trace(above: Callable, depth: number): Origin {
     const trace = captureTrace(above, depth);
-    return this.#isSettingUp ? Object.assign(trace, { isSetUp: true }) : trace;
+    return this.#isSettingUp ? { ...trace, isSetUp: true } : trace;
   }
 
   /** `newborn` is still being set up by Node, and cannot be judged yet. */

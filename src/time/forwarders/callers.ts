@@ -1,5 +1,7 @@
-import { callSitesBelow } from '../../scope/call-sites.js';
-import { type Callable, isOwnFile, toPath } from '../../scope/traces.js';
+import { Map, Set } from '../../scope/builtins.js';
+import type { Callable } from '../../scope/call-sites.js';
+import { isOwnFile, toPath } from '../../scope/files.js';
+import { liveSitesBelow } from '../../scope/stack.js';
 import type { VirtualClock } from '../virtual/clock.js';
 import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/running.js';
 
@@ -7,7 +9,7 @@ import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/runn
  * Whose code is calling.
  * - `machinery`: a runner's or our own, which stays on real time.
  * - `node`: Node's, on behalf of a socket, a child process or the like.
- * - `helper`: Node's, for one of its timer functions.
+ * - `helper`: Node's or a test environment's, for one of its timer functions.
  * - `user`: anyone else's.
  */
 export type Caller = 'machinery' | 'node' | 'helper' | 'user';
@@ -23,9 +25,15 @@ const HELPERS = /^node:(?:timers\/promises|internal\/abort_controller)$/;
 /** These only pass a call on. */
 const GO_BETWEENS = /^node:(?:timers|internal\/(?:timers|async_hooks))$|[\\/]node_modules[\\/]jsdom[\\/]/;
 
-const verdicts = new Map<string, Caller | 'go-between'>();
+/** This passes it on to a timer function that it took before ours was there. */
+const HAPPY_DOM = /[\\/]node_modules[\\/]happy-dom[\\/]/;
 
-function judge(script: string): Caller | 'go-between' {
+type Verdict = Caller | 'go-between' | 'environment';
+
+const verdicts = new Map<string, Verdict>();
+
+function judge(script: string): Verdict {
+  if (HAPPY_DOM.test(script)) return 'environment';
   if (GO_BETWEENS.test(script)) return 'go-between';
   if (RUNNERS.test(script) || REAL_IN_NODE.test(script) || isOwnFile(toPath(script))) return 'machinery';
   return HELPERS.test(script) ? 'helper' : script.startsWith('node:') ? 'node' : 'user';
@@ -33,8 +41,11 @@ function judge(script: string): Caller | 'go-between' {
 
 /** Who called `above`, going by the `depth` frames below it. */
 export function callerOf(above: Callable, depth = 5): Caller {
-  for (const site of callSitesBelow(above, depth)) {
+  let user: Caller = 'user';
+  for (const site of liveSitesBelow(above, depth)) {
     const script = site.getFileName();
+    // The timer functions of edge-runtime are proxies, in code that has no file.
+    if (!script && site.isEval() && site.getFunctionName() === 'apply') user = 'helper';
     if (!script) continue;
     let verdict = verdicts.get(script);
     if (!verdict) verdicts.set(script, (verdict = judge(script)));
@@ -42,9 +53,10 @@ export function callerOf(above: Callable, depth = 5): Caller {
     if (REAL_IN_NODE.test(script) && HELPER_FUNCTIONS.has(site.getFunctionName() ?? '')) return 'helper';
     // A forwarder of ours may stand between the caller and jsdom.
     if (verdict === 'machinery' && site.getFunctionName() === 'apply') continue;
-    if (verdict !== 'go-between') return verdict;
+    if (verdict === 'environment') user = 'helper';
+    else if (verdict !== 'go-between') return verdict === 'user' ? user : verdict;
   }
-  return 'user';
+  return user;
 }
 
 /**

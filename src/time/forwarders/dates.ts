@@ -1,6 +1,7 @@
+import { Object, Proxy, Reflect, WeakMap } from '../../scope/builtins.js';
+import type { Callable } from '../../scope/call-sites.js';
 import { isNative } from '../../scope/kinds.js';
 import { sharedIn } from '../../scope/shared.js';
-import type { Callable } from '../../scope/traces.js';
 import { clockOfCaller } from './callers.js';
 import { forward } from './forward.js';
 

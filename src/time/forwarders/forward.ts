@@ -1,10 +1,9 @@
-import type { Callable } from '../../scope/traces.js';
+import { Proxy, Reflect, WeakMap, WeakSet } from '../../scope/builtins.js';
+import type { Callable } from '../../scope/call-sites.js';
+import { isFakeOrSpy } from '../../scope/kinds.js';
 
 const forwarders = new WeakSet<object>();
 const byTarget = new WeakMap<object, object>();
-
-/** The marks that fake timers and spies leave on their functions. */
-const STAND_IN_MARKS = ['clock', 'isFake', 'isMock', 'mock', '_isMockFunction', 'isSinonProxy'];
 
 /**
  * Replaces the function `owner[key]` by a proxy of it, which has its name, length and other properties. It leaves a fake
@@ -12,7 +11,7 @@ const STAND_IN_MARKS = ['clock', 'isFake', 'isMock', 'mock', '_isMockFunction', 
  */
 export function forward<F extends object>(owner: object | undefined, key: string, handler: ProxyHandler<F>): void {
   const target = owner && (Reflect.get(owner, key) as F | undefined);
-  if (typeof target !== 'function' || forwarders.has(target) || STAND_IN_MARKS.some((mark) => mark in target)) return;
+  if (typeof target !== 'function' || forwarders.has(target) || isFakeOrSpy(target)) return;
   const forwarder = byTarget.get(target) ?? new Proxy(target, handler);
   forwarders.add(forwarder);
   byTarget.set(target, forwarder);

@@ -1,3 +1,4 @@
+import { Set } from '../../scope/builtins.js';
 import { peek } from '../../scope/kinds.js';
 import { mainGlobal, shared } from '../../scope/shared.js';
 import { listenForPeers } from '../io/peers.js';

@@ -1,7 +1,7 @@
-import { performance } from 'node:perf_hooks';
+import { Object, performance, Reflect } from '../../scope/builtins.js';
+import type { Callable } from '../../scope/call-sites.js';
 import { natives } from '../../scope/natives.js';
 import { mainGlobal, mainProcess } from '../../scope/shared.js';
-import type { Callable } from '../../scope/traces.js';
 import type { Readings } from '../virtual/dial.js';
 import { clockOfCaller } from './callers.js';
 import { forward } from './forward.js';

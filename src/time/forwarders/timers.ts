@@ -1,8 +1,7 @@
-import timers from 'node:timers';
-import { userCallSite } from '../../scope/call-sites.js';
+import { Reflect, syncBuiltinESMExports, timers } from '../../scope/builtins.js';
+import type { Callable } from '../../scope/call-sites.js';
 import { natives } from '../../scope/natives.js';
-import { nativeRequire } from '../../scope/shared.js';
-import type { Callable } from '../../scope/traces.js';
+import { userCallSite } from '../../scope/stack.js';
 import { monitor, unlinkSoon, unwatched } from '../io/monitor.js';
 import { noteRealTimer } from '../io/real-timers.js';
 import { type Timeout, timeoutClass, unlink } from '../virtual/node-timeout.js';
@@ -52,7 +51,7 @@ function forwardIn(owner: Pick<typeof timers, 'setTimeout' | 'setInterval'>): bo
 export function forwardTimers(realm: typeof globalThis): void {
   forwardIn(realm);
   forwardWindowIntervals(realm);
-  if (forwardIn(timers)) (nativeRequire('node:module') as typeof import('node:module')).syncBuiltinESMExports();
+  if (forwardIn(timers)) syncBuiltinESMExports();
 }
 
 /** A refresh starts a timer again: on its clock while that runs, and else on the clock of whoever refreshes it. */

@@ -1,6 +1,6 @@
 // jsdom makes an interval out of timeouts, each started by the last, which would pass for a poller's.
-import { executionAsyncResource } from 'node:async_hooks';
-import type { Callable } from '../../scope/traces.js';
+import { executionAsyncResource, Reflect } from '../../scope/builtins.js';
+import type { Callable } from '../../scope/call-sites.js';
 import { clockInForce } from '../virtual/running.js';
 import { forward } from './forward.js';
 

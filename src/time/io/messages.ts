@@ -1,5 +1,5 @@
 // Messages on ports and UDP sockets. Nothing tells where one goes, so each counts as unanswered until one arrives.
-import threads from 'node:worker_threads';
+import { Map, Math, Object, threads } from '../../scope/builtins.js';
 import { natives } from '../../scope/natives.js';
 import { overhear } from '../forwarders/forward.js';
 import { runningClocks } from '../virtual/running.js';

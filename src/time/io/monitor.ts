@@ -1,9 +1,9 @@
 // Watches the whole thread while any virtual clock runs, and tells each clock of the real work that concerns it.
-import { AsyncResource } from 'node:async_hooks';
-import { types } from 'node:util';
+import { AsyncResource, Object, types } from '../../scope/builtins.js';
+import type { Callable } from '../../scope/call-sites.js';
 import { outsideScope } from '../../scope/context.js';
 import { mainProcess } from '../../scope/shared.js';
-import { type Callable, captureTrace, type Trace } from '../../scope/traces.js';
+import { captureTrace, type Trace } from '../../scope/traces.js';
 import { createStamp } from '../../scope/work/stamp.js';
 import { watchResources } from '../../scope/work/tracker.js';
 import { callerOf } from '../forwarders/callers.js';

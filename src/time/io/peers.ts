@@ -1,7 +1,6 @@
 // The thread's sockets, children, workers, ports and watchers. They are everybody's, since pools outlive tests.
-import { subscribe } from 'node:diagnostics_channel';
-import { Server } from 'node:net';
-import threads, { type Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
+import { FinalizationRegistry, Map, Server, Set, subscribe, threads, WeakMap, WeakRef } from '../../scope/builtins.js';
 import { classNameOf, peek } from '../../scope/kinds.js';
 import { natives } from '../../scope/natives.js';
 import { captureTrace, type Trace } from '../../scope/traces.js';

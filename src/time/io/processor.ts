@@ -1,5 +1,5 @@
 // Whether a process or a thread is at work: running, or waiting for a core or a disk. Only Linux tells.
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from '../../scope/builtins.js';
 import { mainProcess } from '../../scope/shared.js';
 
 /** Real milliseconds between two looks at whether a peer is computing. */
@@ -7,7 +7,7 @@ export const CPU_SAMPLE = 50;
 
 function read(path: string): string {
   try {
-    return readFileSync(`/proc/${path}`, 'latin1');
+    return readFileSync(`/proc/${path}`, 'utf8');
   } catch {
     return '';
   }

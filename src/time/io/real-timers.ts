@@ -1,4 +1,5 @@
 // Timers that stay real beside a virtual clock: those from before the test, and those from a reference taken early.
+import { Math, WeakRef } from '../../scope/builtins.js';
 import { natives } from '../../scope/natives.js';
 import type { Scope } from '../../scope/scope.js';
 import type { Trace } from '../../scope/traces.js';

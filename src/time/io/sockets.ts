@@ -1,3 +1,4 @@
+import { Map, Math, Set } from '../../scope/builtins.js';
 import { peek } from '../../scope/kinds.js';
 import { isStandardStream, ownerOfHandle, peekSymbol } from '../../scope/work/handles.js';
 import { Conversation } from './conversation.js';

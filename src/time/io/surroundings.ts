@@ -1,3 +1,4 @@
+import { Math, Set } from '../../scope/builtins.js';
 import { natives } from '../../scope/natives.js';
 import type { VirtualClock } from '../virtual/clock.js';
 import type { Pending } from '../virtual/reports.js';

@@ -1,9 +1,8 @@
 // Work that ends by itself, and so holds a clock until it has.
-import asyncHooks from 'node:async_hooks';
-import { types } from 'node:util';
+import { asyncWrapProviders, Object, Reflect, Set, types } from '../../scope/builtins.js';
 import { isThenable, peek } from '../../scope/kinds.js';
 import { natives } from '../../scope/natives.js';
-import { mainProcess, nativeRequire, shared } from '../../scope/shared.js';
+import { builtinModule, shared } from '../../scope/shared.js';
 import type { Trace } from '../../scope/traces.js';
 import { CompressionJob, isRequestType, RequestJob } from '../../scope/work/requests.js';
 import { createStamp } from '../../scope/work/stamp.js';
@@ -33,9 +32,7 @@ const BLIND_FILE_WAIT = 30_000;
 
 const callbacks = createStamp<{ onCallback(): void }>();
 
-function activeRequests(): object[] {
-  return (mainProcess as { _getActiveRequests?: () => object[] })._getActiveRequests?.() ?? [];
-}
+const activeRequests = (): object[] => natives.activeRequests?.() ?? [];
 
 /** A hold for a quiet window from now. */
 function forWindow(): (quietWindow: number) => number {
@@ -47,8 +44,11 @@ function requestTask(type: string, request: object, origin: Trace | undefined): 
   const job = new RequestJob(type, request, origin);
   callbacks.set(request, job);
   if (type.endsWith('REQUEST')) overhear(Object.getPrototypeOf(request) as object, 'run', onCryptoRun);
-  const isBusy = (): boolean => job.outlook() === 'busy' && (!LISTED.test(type) || activeRequests().includes(request));
-  if (type !== 'FSREQCALLBACK') return { name: job.name, origin, isBusy };
+  const isListed = LISTED.test(type) && natives.activeRequests !== undefined;
+  const isBusy = (): boolean => job.outlook() === 'busy' && (!isListed || activeRequests().includes(request));
+  // With no list to ask, one that failed to start looks like one that is slow.
+  const heldUntil = LISTED.test(type) && !isListed ? whileThreadsWork(natives.now()) : undefined;
+  if (type !== 'FSREQCALLBACK') return { name: job.name, origin, isBusy, heldUntil };
   // A file's blob or web stream reads with pooled requests. Nothing tells when one ends, so it is given a moment.
   const start = natives.now();
   const isPooledRead = (): boolean => !peek(request, 'oncomplete') && natives.now() < start + POOLED_READ;
@@ -80,7 +80,7 @@ export function taskFor(type: string, resource: object, trace: () => Trace | und
     return { name: 'an immediate', origin: undefined, isImmediate: true, isBusy: () => !peek(resource, '_destroyed') };
   }
   if (isRequestType(type) && !WRITES.has(type)) return requestTask(type, resource, trace());
-  if (type in (asyncHooks as unknown as { asyncWrapProviders: object }).asyncWrapProviders) return undefined;
+  if (type in asyncWrapProviders) return undefined;
   let isBusy = true;
   callbacks.set(resource, { onCallback: () => (isBusy = false) });
   return { name: `a native addon's ${type}`, origin: trace(), heldUntil: forWindow(), isBusy: () => isBusy };
@@ -150,7 +150,7 @@ export function overhearCompiles(realm: typeof globalThis): void {
 /** A zlib stream sends chunks to the thread pool with no new async resource, and may be older than the clock. */
 export function overhearCompression(): void {
   shared('compression-watch', () => {
-    const { Gzip } = nativeRequire('node:zlib') as { Gzip: { prototype: object } };
+    const { Gzip } = builtinModule('node:zlib') as unknown as { Gzip: { prototype: object } };
     let base = Gzip.prototype;
     while (!Object.hasOwn(base, '_transform')) base = Object.getPrototypeOf(base) as object;
     forward<() => unknown>(base, '_transform', {

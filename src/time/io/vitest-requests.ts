@@ -1,3 +1,4 @@
+import { Promise, Proxy } from '../../scope/builtins.js';
 import { isThenable, peek } from '../../scope/kinds.js';
 import { sharedIn } from '../../scope/shared.js';
 import { runningClocks } from '../virtual/running.js';

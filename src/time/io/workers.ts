@@ -1,4 +1,5 @@
 import type { Worker } from 'node:worker_threads';
+import { Math } from '../../scope/builtins.js';
 import { mainProcess } from '../../scope/shared.js';
 import { peekSymbol } from '../../scope/work/handles.js';
 import { Conversation } from './conversation.js';

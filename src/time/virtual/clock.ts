@@ -1,6 +1,9 @@
+import { Math, Promise, Set } from '../../scope/builtins.js';
+import type { Callable } from '../../scope/call-sites.js';
+import type { Location } from '../../scope/frames.js';
 import { LONGEST_TIMER } from '../../scope/natives.js';
 import { openScopes, type Scope, type ScopeClock } from '../../scope/scope.js';
-import { type Callable, captureTrace, type Location, type Trace } from '../../scope/traces.js';
+import { captureTrace, type Trace } from '../../scope/traces.js';
 import { settleScale } from '../../scope/work/settle.js';
 import { realReadings } from '../forwarders/readings.js';
 import { startMonitor, stopMonitor, unwatched, wasWokenByRunner } from '../io/monitor.js';

@@ -1,3 +1,4 @@
+import { Math } from '../../scope/builtins.js';
 import { natives } from '../../scope/natives.js';
 
 /** Code that reads a standing clock this often, and for this many real milliseconds, is waiting for it in a loop. */

@@ -1,3 +1,4 @@
+import { Math } from '../../scope/builtins.js';
 import { outsideScope } from '../../scope/context.js';
 import { natives } from '../../scope/natives.js';
 import { mainProcess } from '../../scope/shared.js';

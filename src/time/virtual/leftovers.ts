@@ -1,3 +1,4 @@
+import { Map, Math } from '../../scope/builtins.js';
 import { natives } from '../../scope/natives.js';
 import type { Scope } from '../../scope/scope.js';
 import type { Soon } from '../../scope/soon.js';

@@ -1,14 +1,8 @@
+import { Set } from '../../scope/builtins.js';
 import { namedError } from '../../scope/errors.js';
+import { type Frame, frameAt, quoteLine, withFrames } from '../../scope/frames.js';
 import { count } from '../../scope/show.js';
-import {
-  type Frame,
-  frameAt,
-  quoteCaller,
-  quoteLine,
-  type Trace,
-  userFramesOf,
-  withFrames,
-} from '../../scope/traces.js';
+import { quoteCaller, type Trace, tracedFrames } from '../../scope/traces.js';
 import { formatDuration } from '../duration.js';
 import type { VirtualClock } from './clock.js';
 import { hasFakeTimers } from './fake-timers.js';
@@ -50,13 +44,13 @@ export function timedOut(clock: VirtualClock, real: readonly Pending[]): Error {
 
 /** The error for a clock that has fired too many timers. `latest` are those that were started or fired last. */
 export function runaway(clock: VirtualClock, limit: number, latest: readonly VirtualTimer[]): Error {
-  const culprits = latest.filter(({ origin }) => userFramesOf(origin).length > 0);
+  const culprits = latest.filter(({ origin }) => tracedFrames(origin).length > 0);
   const lines = [
     `The virtual clock stopped after ${limit.toLocaleString('en')} timers and ${formatDuration(clock.now())}: they seem to be in a runaway loop.`,
     ...list('The last to fire:', culprits.length > 0 ? culprits : latest),
     'Fix: stop the loop, or settle what the test waits for. If it needs that many, raise configure({ timerLimit }).',
   ];
-  return failure(lines, culprits[0] ? userFramesOf(culprits[0].origin) : waitingFrames(clock));
+  return failure(lines, culprits[0] ? tracedFrames(culprits[0].origin) : waitingFrames(clock));
 }
 
 function report(clock: VirtualClock, problem: string, pending: readonly Pending[], fix: string): Error {

@@ -1,3 +1,4 @@
+import { WeakMap } from '../../scope/builtins.js';
 import { currentScope } from '../../scope/context.js';
 import type { Scope } from '../../scope/scope.js';
 import { shared } from '../../scope/shared.js';

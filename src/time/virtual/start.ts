@@ -1,3 +1,6 @@
+import { Error } from '../../scope/builtins.js';
+import { unsupported } from '../../scope/errors.js';
+import { natives } from '../../scope/natives.js';
 import { installForwarders } from '../forwarders/install.js';
 import { overhearVitestRequests } from '../io/vitest-requests.js';
 import { type ClockOptions, VirtualClock } from './clock.js';
@@ -11,6 +14,7 @@ export function startClock(options: ClockOptions): VirtualClock {
         'Fix: restore the real timers first, as vi.useRealTimers() or jest.useRealTimers() does.',
     );
   }
+  if (!natives.activeHandles) throw unsupported('process._getActiveHandles', 'Node 20.19 and later');
   installForwarders(realm);
   overhearVitestRequests(realm);
   return new VirtualClock(options);

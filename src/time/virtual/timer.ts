@@ -1,4 +1,4 @@
-import { AsyncResource } from 'node:async_hooks';
+import { AsyncResource, Math } from '../../scope/builtins.js';
 import type { Scope } from '../../scope/scope.js';
 import type { Origin } from '../../scope/work/job.js';
 import { createStamp } from '../../scope/work/stamp.js';

@@ -1,0 +1,135 @@
+// Every test that the guard opens is entered here, and every error that it takes from the runner. Hosts report the
+// runner's final verdicts. Whatever no failed test accounts for then fails the run, so that a red run stays red.
+import { Error, Map } from '../scope/builtins.js';
+import { withFrames } from '../scope/frames.js';
+import { mainProcess, shared } from '../scope/shared.js';
+import type { Declaration } from './declaration.js';
+import { commandSettings } from './levels.js';
+import { printToStderr } from './stderr.js';
+import { tally } from './tally.js';
+import { prefaced } from './wording.js';
+
+/** What the runner made of a test, after any retries. */
+export type Verdict =
+  | 'passed'
+  | 'failed'
+  | 'skipped'
+  | 'todo'
+  /** It was meant to fail, and had a failure of its own. */
+  | 'failed as expected'
+  /** It was meant to fail, and had no failure but those that the guard gave it. */
+  | 'failed late as expected';
+
+/** An error that the runner would have got, had the guard not been there. */
+export interface TakenError {
+  readonly error: unknown;
+  /** Whether the runner would itself have failed this try for it, and then retried. */
+  readonly isRetriable?: boolean | undefined;
+  /** What tells it from other faults, if a `beforeEach` hook started the work that failed. */
+  readonly hookFault?: string | undefined;
+}
+
+interface Account {
+  readonly name: string;
+  readonly errors: TakenError[];
+  hasFailed: boolean;
+}
+
+const ENDINGS: Record<Exclude<Verdict, 'failed'>, string> = {
+  passed: 'passed on another try',
+  skipped: 'was skipped',
+  todo: 'is a todo',
+  'failed as expected': 'is expected to fail, and does for another reason',
+  'failed late as expected': 'is expected to fail, but not for this',
+};
+
+const ledger = shared('ledger', () => ({
+  accounts: new Map<Declaration, Account>(),
+  /** The name of the test that each fault of a hook has failed for good. */
+  hookVictims: new Map<string, string>(),
+  outstanding: [] as Error[],
+  /** From the first test of a file until the books are closed. */
+  isOpen: false,
+}));
+
+/** Enters a test, or a further try of it. */
+export function enterTest(test: Declaration, name: string): void {
+  if (!ledger.isOpen) tally({ type: 'start' });
+  ledger.isOpen = true;
+  ledger.accounts.set(test, { name, errors: ledger.accounts.get(test)?.errors ?? [], hasFailed: false });
+}
+
+export function enterError(test: Declaration, taken: TakenError): void {
+  ledger.accounts.get(test)?.errors.push(taken);
+}
+
+/** For errors that the user's own code has been shown, and has chosen to pass. */
+export function cancelErrors(test: Declaration, errors: ReadonlySet<unknown>): void {
+  const entered = ledger.accounts.get(test)?.errors ?? [];
+  entered.push(...entered.splice(0).filter(({ error }) => !errors.has(error)));
+}
+
+export function enterVerdict(test: Declaration, verdict: Verdict): void {
+  const account = ledger.accounts.get(test);
+  if (!account) return;
+  const { name, errors } = account;
+  // A failed test that has errors is kept, in case something runs it again after all.
+  if (verdict !== 'failed' || errors.length === 0) ledger.accounts.delete(test);
+  if (verdict === 'failed') {
+    account.hasFailed = true;
+    for (const { hookFault } of errors) if (hookFault) ledger.hookVictims.set(hookFault, name);
+    return;
+  }
+  if (verdict === 'failed late as expected' && errors.length === 1 && !errors[0]?.hookFault) return;
+  const lead = `The test "${name}" ${ENDINGS[verdict]}. An error that nothing caught still fails the run.`;
+  const unforgiven = errors.filter(({ isRetriable }) => !isRetriable || verdict !== 'passed');
+  for (const { error } of unforgiven) failRun(prefaced(lead, error));
+}
+
+/** The test that this fault of a hook has already failed, and with it the run. */
+export function victimOf(hookFault: string): string | undefined {
+  return ledger.hookVictims.get(hookFault);
+}
+
+/** Fails the run for an error that no test can be failed for. */
+export function failRun(error: Error): void {
+  tally({ type: 'outstanding' });
+  ledger.outstanding.push(error);
+  // This may be a worker between two files, whose exit code nobody reads. Then the error is the next file's too.
+  if (!ledger.isOpen) failProcess(error);
+}
+
+/** Ends a file, or a run, and gives the errors for which the host has to fail it. */
+export function closeBooks(): Error[] {
+  const unjudged = [...ledger.accounts.values()].filter(({ hasFailed }) => !hasFailed);
+  for (const { name, errors } of commandSettings().observe ? [] : unjudged) {
+    const lead = `The run ended before the test "${name}" had a verdict.`;
+    for (const { error } of errors) failRun(prefaced(lead, error));
+    const fix = 'Fix: look for a process.exit(), or for a wait that nothing can end.';
+    if (errors.length === 0) failRun(withFrames(new Error(`[whenready] ${lead}\n${fix}`), []));
+  }
+  if (ledger.isOpen && unjudged.length === 0) tally({ type: 'end' });
+  ledger.isOpen = false;
+  ledger.accounts.clear();
+  ledger.hookVictims.clear();
+  return ledger.outstanding.splice(0);
+}
+
+/** Whether tests have run whose books have not been closed. */
+export function hasOpenBooks(): boolean {
+  return ledger.isOpen;
+}
+
+/** Prints `error` and fails this process, for when there is no runner to give it to. */
+export function failProcess(error: Error): void {
+  printToStderr(`\n${error.stack}`);
+  tally({ type: 'unreported' });
+  failAtExit();
+}
+
+export function failAtExit(): void {
+  const fail = (): void => void (mainProcess.exitCode ||= 1);
+  fail();
+  // Mocha sets the code in a listener of its own.
+  shared('failing-exit', () => mainProcess.on('exit', fail));
+}

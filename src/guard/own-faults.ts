@@ -1,0 +1,29 @@
+import { Error, Set } from '../scope/builtins.js';
+import { peek } from '../scope/kinds.js';
+import { shared } from '../scope/shared.js';
+import { show } from '../scope/show.js';
+import { failRun } from './ledger.js';
+import { commandSettings } from './levels.js';
+import { printToStderr } from './stderr.js';
+import { tally } from './tally.js';
+
+const reported = shared('own-faults', () => new Set<string>());
+
+/** Fails the run for a throw inside the guard, once for each kind of throw. The tests go on. */
+export function failForFault(thrown: unknown): void {
+  const what = show(thrown);
+  if (reported.has(what)) return;
+  reported.add(what);
+  tally({ type: 'fault' });
+  const error = new Error(
+    `[whenready fault] The guard itself has failed, and may have missed findings: ${what}\n` +
+      'Fix: if a test breaks a method of a built-in prototype, restore it. Otherwise please report this stack to whenready.',
+  );
+  error.stack = `Error: ${error.message}\n${String(peek(thrown, 'stack'))}`;
+  if (commandSettings().observe) printToStderr(`\n${error.stack}`);
+  else failRun(error);
+}
+
+export function forgetFaults(): void {
+  reported.clear();
+}

@@ -1,0 +1,41 @@
+// Whose a file is, and how to show and read it.
+import { fileURLToPath, isAbsolute, join, readFileSync, sep } from './builtins.js';
+import { mainProcess, packageRoot } from './shared.js';
+
+const WORKING_FOLDER = join(mainProcess.cwd(), sep);
+const OWN_FOLDERS = ['dist', 'src'].map((folder) => `${packageRoot}${sep}${folder}${sep}`);
+
+/** A script's name as a path, whether V8 gave a path or a URL. */
+export function toPath(script: string): string {
+  if (!script.startsWith('file:')) return sep === '\\' && isAbsolute(script) ? script.replaceAll('/', sep) : script;
+  try {
+    return fileURLToPath(script);
+  } catch {
+    // An error may quote the stack of another machine, whose URLs are no paths here.
+    return script;
+  }
+}
+
+export function isOwnFile(file: string): boolean {
+  return OWN_FOLDERS.some((folder) => file.startsWith(folder));
+}
+
+/** Whether the user wrote `file`, as opposed to Node, a dependency or this library. */
+export function isUserFile(file: string): boolean {
+  // The project itself may sit under a node_modules folder.
+  return isAbsolute(file) && !isOwnFile(file) && !shortPath(file).includes('node_modules');
+}
+
+/** The path from the folder in which the run started, for a file inside it. */
+export function shortPath(file: string): string {
+  return file.startsWith(WORKING_FOLDER) ? file.slice(WORKING_FOLDER.length) : file;
+}
+
+/** A source file's text without its byte-order mark, or `undefined` if it cannot be read. */
+export function readSource(file: string): string | undefined {
+  try {
+    return readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
+  } catch {
+    return undefined;
+  }
+}

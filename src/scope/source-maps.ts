@@ -1,0 +1,97 @@
+// Every transform (Vite, Babel, ts-jest, tsx) maps stacks through `Error.prepareStackTrace`, so asking that serves them all.
+import { Error, Map, Object, Reflect } from './builtins.js';
+import { type CallSite, siteKey } from './call-sites.js';
+import { toPath } from './files.js';
+import { type Frame, framesIn } from './frames.js';
+import { mainGlobal, mainProcess, shared } from './shared.js';
+
+type Mapper = NonNullable<ErrorConstructor['prepareStackTrace']>;
+
+const state = shared('source-maps', () => ({
+  /** Boxed, since a file may load with none. */
+  noted: undefined as { readonly mapper: Mapper | undefined } | undefined,
+  /** Mapping is slow, and the rows of a table and the helpers of a file ask for the same sites again and again. */
+  frames: new Map<string, Frame | undefined>(),
+}));
+
+const FRAMES_KEPT = 2000;
+
+const MainError = shared('main-error', () => mainGlobal.Error);
+const blankError = new Error();
+
+function mapperOf(RealmError: ErrorConstructor | undefined): Mapper | undefined {
+  const mapper = RealmError?.prepareStackTrace ?? MainError.prepareStackTrace;
+  const isNodes = mapper?.name === 'ErrorPrepareStackTrace';
+  return typeof mapper === 'function' && (!isNodes || mainProcess.sourceMapsEnabled) ? mapper : undefined;
+}
+
+/** Keeps the mapper with which a test file is loading, since its tests may put one of their own in its place. */
+export function noteSourceMapper(realm: typeof globalThis): void {
+  state.noted = { mapper: mapperOf(realm.Error) };
+}
+
+/** For a new run, in which a file may have changed. */
+export function forgetSourceMaps(): void {
+  state.noted = undefined;
+  state.frames.clear();
+}
+
+/** Where `site` is in the source that the user wrote. */
+export function locate(site: CallSite): Frame | undefined {
+  const mapper = state.noted ? state.noted.mapper : mapperOf(Error);
+  if (!mapper) return unmapped(site);
+  const key = siteKey(site);
+  if (state.frames.size >= FRAMES_KEPT) state.frames.clear();
+  if (!state.frames.has(key)) state.frames.set(key, mapWith(mapper, site));
+  return state.frames.get(key);
+}
+
+function unmapped(site: CallSite): Frame {
+  return { file: toPath(site.script), line: site.line, column: site.column, text: `    at ${describe(site)}` };
+}
+
+function mapWith(mapper: Mapper, site: CallSite): Frame | undefined {
+  try {
+    return framesIn(mapper(blankError, [new StandIn(site) as unknown as NodeJS.CallSite]))[0];
+  } catch {
+    // A mapper that reads a stubbed file system, say. Unmapped, the place could be a wrong one.
+    return undefined;
+  }
+}
+
+function describe({ script, line, column, functionName }: CallSite): string {
+  return functionName ? `${functionName} (${script}:${line}:${column})` : `${script}:${line}:${column}`;
+}
+
+/** A `CallSite` in the shape that mappers expect. They copy its methods from its prototype. */
+class StandIn {
+  readonly site: CallSite;
+
+  constructor(site: CallSite) {
+    this.site = site;
+  }
+
+  toString(): string {
+    return describe(this.site);
+  }
+}
+
+const ANSWERS: Record<string, (site: CallSite) => unknown> = {
+  'getFileName getScriptNameOrSourceURL': ({ script }) => script,
+  getLineNumber: ({ line }) => line,
+  getColumnNumber: ({ column }) => column,
+  getPosition: ({ position }) => position,
+  getFunctionName: ({ functionName }) => functionName,
+  'getMethodName getTypeName getPromiseIndex getEnclosingLineNumber getEnclosingColumnNumber': () => null,
+  'getThis getFunction getEvalOrigin': () => undefined,
+  'isAsync isConstructor isEval isNative isPromiseAll': () => false,
+  isToplevel: () => true,
+};
+
+for (const [names, answer] of Object.entries(ANSWERS)) {
+  for (const name of names.split(' ')) {
+    Reflect.set(StandIn.prototype, name, function (this: StandIn) {
+      return answer(this.site);
+    });
+  }
+}
