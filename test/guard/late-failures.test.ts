@@ -1,11 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { describeCases } from '../support/cases.ts';
-import { only, runners, runSource } from '../support/runners.ts';
+import { only, runners, runSource, SLEEP } from '../support/runners.ts';
 
 describeCases(new URL('cases/late-failures.js', import.meta.url));
 describeCases(new URL('cases/missing-await.js', import.meta.url));
-
-const SLEEP = 'const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));';
 
 describe.for(runners)('on %s', (runner) => {
   test('of 200 tests, concurrent where the runner can, exactly every tenth is blamed', async () => {

@@ -1,15 +1,17 @@
 import { describe, expect, test } from 'vitest';
 import { createProject, runNode } from '../support/project.ts';
-import { extensionOf, importing, only, runFiles, runners, runSource, withPrelude } from '../support/runners.ts';
+import {
+  extensionOf,
+  importing,
+  only,
+  runFiles,
+  runners,
+  runSource,
+  setupLines,
+  withPrelude,
+} from '../support/runners.ts';
 
 const LATE = `() => { Promise.resolve().then(() => new Promise((resolve) => setTimeout(resolve, 5))).then(() => assert.equal(1, 2)); }`;
-
-const setupLines = {
-  vitest: { files: { 'vitest.config.mjs': `export default { test: { setupFiles: ['whenready/vitest/setup'] } };` } },
-  jest: { files: { 'package.json': '{ "jest": { "setupFilesAfterEnv": ["whenready/jest/setup"] } }' } },
-  mocha: { files: { '.mocharc.json': '{ "require": ["whenready/mocha/setup"] }' } },
-  node: { args: ['--import', 'whenready/node/setup'] },
-};
 
 describe.for(runners)('on %s', (runner) => {
   const importGuarded =

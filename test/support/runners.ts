@@ -76,6 +76,17 @@ const setups = {
   },
 };
 
+/** The options of `runFiles` that add each runner's line of config. */
+export const setupLines = {
+  vitest: { files: { 'vitest.config.mjs': `export default { test: { setupFiles: ['whenready/vitest/setup'] } };` } },
+  jest: { files: { 'package.json': '{ "jest": { "setupFilesAfterEnv": ["whenready/jest/setup"] } }' } },
+  mocha: { files: { '.mocharc.json': '{ "require": ["whenready/mocha/setup"] }' } },
+  node: { args: ['--import', 'whenready/node/setup'] },
+};
+
+/** A statement that defines `sleep` in a test file. */
+export const SLEEP = 'const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));';
+
 /** WHENREADY_TEST_RUNNERS narrows the list, for a run against another version of one of them. */
 export const runners = process.env.WHENREADY_TEST_RUNNERS?.split(',') ?? Object.keys(setups);
 
@@ -129,6 +140,8 @@ export async function runFiles(runner, files, { command = true, flags = [], args
     ...result,
     folder,
     tests,
+    /** All that the run printed or reported. */
+    told: [result.output, ...tests.map(({ message }) => message)].join('\n'),
     verdict,
     passed: named('passed'),
     failed: named('failed'),

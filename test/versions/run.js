@@ -9,7 +9,7 @@ import { parseArgs } from 'node:util';
 // The npm package `node` only runs a script that fetches this one.
 const nodePackage = `node-${process.platform === 'darwin' && process.arch === 'arm64' ? 'bin-' : ''}${process.platform}-${process.arch}`;
 
-const hostTests = ['test/hosts/features', 'test/hosts/entries', 'test/guard/observers'];
+const hostTests = ['test/hosts/features', 'test/hosts/entries', 'test/guard/observers', 'test/guard/never-off'];
 
 const matrix = {
   newest: { node: 'latest', packages: { vitest: '5' }, runners: 'vitest,jest,mocha,node' },
