@@ -3,19 +3,19 @@ import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
 // A folder may import only from those before it.
-const layers = ['scope', 'time', 'futures', 'matchers', 'guard', 'specs', 'hosts', 'cli'];
+const layers = ['runtime', 'equality', 'work', 'scope', 'time', 'futures', 'matchers', 'guard', 'specs', 'property', 'hosts', 'cli'];
 
-// Tests stub these, so the source takes them from src/scope/builtins.ts.
+// Tests stub these, so the source takes them from src/runtime/builtins.ts.
 const stubbedGlobals = `AbortController AbortSignal AggregateError Array Buffer Date Error FinalizationRegistry Intl JSON
   Map Math Object Promise Proxy RangeError Reflect Set TextDecoder TextEncoder TypeError WeakMap WeakRef WeakSet
   clearImmediate clearInterval clearTimeout console crypto fetch performance process queueMicrotask setImmediate
   setInterval setTimeout structuredClone`.split(/\s+/);
-const fromBuiltins = 'Tests stub it. Take it from src/scope/builtins.ts.';
+const fromBuiltins = 'Tests stub it. Take it from src/runtime/builtins.ts.';
 
 const builtinRules = {
   files: ['src/**/*.ts'],
   ignores: [
-    'src/scope/builtins.ts',
+    'src/runtime/builtins.ts',
     // These run before any test does.
     'src/cli/{installed,launch,main,options}.ts',
     'src/hosts/*/add-setup.ts',

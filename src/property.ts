@@ -1,1 +1,1 @@
-export { forAll, type ForAllOptions } from './specs/for-all.js';
+export { forAll, type ForAllOptions } from './property/for-all.js';

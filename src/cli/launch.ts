@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { addJestSetup } from '../hosts/jest/add-setup.js';
 import { addVitestSetup } from '../hosts/vitest/add-setup.js';
-import { packageRoot } from '../scope/shared.js';
+import { packageRoot } from '../runtime/shared.js';
 import { findRunner } from './installed.js';
 import type { Runner } from './options.js';
 

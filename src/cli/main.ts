@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { join } from 'node:path';
-import { startTally } from '../guard/tally.js';
-import { nativeRequire, packageRoot } from '../scope/shared.js';
+import { startTally } from '../guard/report/tally.js';
+import { nativeRequire, packageRoot } from '../runtime/shared.js';
 import { prepareLaunch } from './launch.js';
 import { parseRequest, usage, UsageError } from './options.js';
 import { summarise } from './summary.js';

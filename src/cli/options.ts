@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
-import type { CommandSettings } from '../guard/levels.js';
-import { checkOneOf } from '../scope/arguments.js';
+import type { CommandSettings } from '../guard/report/levels.js';
+import { checkOneOf } from '../runtime/arguments.js';
 import { findingKinds, findingLevels } from '../scope/settings.js';
 
 export const runners = ['vitest', 'jest', 'mocha', 'node'] as const;

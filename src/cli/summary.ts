@@ -1,8 +1,8 @@
-import { printToStderr } from '../guard/stderr.js';
-import { type AuditGap, collectTally, type TallyEntry } from '../guard/tally.js';
-import { Map, Math } from '../scope/builtins.js';
+import { printToStderr } from '../guard/report/stderr.js';
+import { type AuditGap, collectTally, type TallyEntry } from '../guard/report/tally.js';
+import { Map, Math } from '../runtime/builtins.js';
+import { count } from '../runtime/show.js';
 import { findingKinds } from '../scope/settings.js';
-import { count } from '../scope/show.js';
 
 const GAPS: Record<AuditGap, string> = {
   'no source': 'whose source could not be found or read',

@@ -1,10 +1,10 @@
 import pTimeout from 'p-timeout';
-import { Math, Promise } from '../scope/builtins.js';
-import { errorAt } from '../scope/errors.js';
+import { Math, Promise } from '../runtime/builtins.js';
+import { errorAt } from '../runtime/errors.js';
+import { quoteCaller, type Trace } from '../runtime/traces.js';
 import type { Patience } from '../scope/settings.js';
-import { quoteCaller, type Trace } from '../scope/traces.js';
-import { currentClock } from '../time/current-clock.js';
 import { formatTimeout } from '../time/patience.js';
+import { currentClock } from '../time/schedule.js';
 import { clockInForce } from '../time/virtual/running.js';
 
 /** How a promise ended. A rejection is a state of its own, because its reason can be anything, `undefined` too. */

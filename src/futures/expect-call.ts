@@ -1,11 +1,11 @@
-import { checkCount, checkFunction, checkOptions } from '../scope/arguments.js';
+import { checkCount, checkFunction, checkOptions } from '../runtime/arguments.js';
+import { Object } from '../runtime/builtins.js';
+import { errorAt } from '../runtime/errors.js';
+import { isThenable } from '../runtime/kinds.js';
+import { count } from '../runtime/show.js';
+import { captureTrace, quoteCaller, type Trace } from '../runtime/traces.js';
 import { assertionRan } from '../scope/assertion-events.js';
-import { Object } from '../scope/builtins.js';
-import { errorAt } from '../scope/errors.js';
-import { isThenable } from '../scope/kinds.js';
 import { openScope } from '../scope/scope.js';
-import { count } from '../scope/show.js';
-import { captureTrace, quoteCaller, type Trace } from '../scope/traces.js';
 
 /** What `expectCall` expects. */
 export interface ExpectCallOptions {

@@ -1,13 +1,13 @@
-import { checkFunction } from '../scope/arguments.js';
+import { checkFunction } from '../runtime/arguments.js';
+import { Math, Object } from '../runtime/builtins.js';
+import { endsTestEarly, errorAt } from '../runtime/errors.js';
+import { hideOwnFrames } from '../runtime/frames.js';
+import { peek } from '../runtime/kinds.js';
+import { count, show } from '../runtime/show.js';
 import { assertionFailed, failureDelivered } from '../scope/assertion-events.js';
-import { Math, Object } from '../scope/builtins.js';
-import { endsTestEarly, errorAt } from '../scope/errors.js';
-import { hideOwnFrames } from '../scope/frames.js';
-import { peek } from '../scope/kinds.js';
-import { count, show } from '../scope/show.js';
-import { currentClock, sleep } from '../time/current-clock.js';
 import { formatDuration } from '../time/duration.js';
 import { defaultPatience, type PatienceConfig, resolvePatience } from '../time/patience.js';
+import { currentClock, sleep } from '../time/schedule.js';
 import { attempt, outOfPatience, race, type Settled } from './deadline.js';
 import { watched } from './watched.js';
 

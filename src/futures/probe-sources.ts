@@ -1,10 +1,10 @@
-import { badArgument } from '../scope/arguments.js';
+import { badArgument } from '../runtime/arguments.js';
+import { process, Promise, Reflect, TypeError } from '../runtime/builtins.js';
+import { peek } from '../runtime/kinds.js';
+import { show } from '../runtime/show.js';
 import { failureDelivered } from '../scope/assertion-events.js';
-import { process, Promise, Reflect, TypeError } from '../scope/builtins.js';
-import { peek } from '../scope/kinds.js';
+import { nextTurn } from '../scope/microtasks.js';
 import type { Scope } from '../scope/scope.js';
-import { show } from '../scope/show.js';
-import { nextTurn } from '../scope/work/microtasks.js';
 import type { Inbox } from './inbox.js';
 
 /** How far an async iterable is read ahead of the waits, so that an endless one cannot fill the memory. */

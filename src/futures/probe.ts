@@ -1,18 +1,18 @@
-import { badArgument, checkCount } from '../scope/arguments.js';
+import { Comparison } from '../equality/comparison.js';
+import { diffAround, locateDifference } from '../equality/diff.js';
+import { brief, type Expected, isStandIn, refusePromise, type StandIn } from '../equality/expected.js';
+import { badArgument, checkCount } from '../runtime/arguments.js';
+import { TypeError } from '../runtime/builtins.js';
+import { isThenable } from '../runtime/kinds.js';
+import { count } from '../runtime/show.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
-import { TypeError } from '../scope/builtins.js';
-import { Comparison } from '../scope/equality/comparison.js';
-import { diffAround, locateDifference } from '../scope/equality/diff.js';
-import { brief, type Expected, isStandIn, refusePromise, type StandIn } from '../scope/equality/expected.js';
-import { mismatch } from '../scope/equality/mismatch.js';
-import { isThenable } from '../scope/kinds.js';
 import { openScope } from '../scope/scope.js';
 import { type Patience, timeScale } from '../scope/settings.js';
-import { count } from '../scope/show.js';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration.js';
 import { type PatienceConfig, resolvePatience } from '../time/patience.js';
 import { outOfPatience } from './deadline.js';
 import { Inbox, type Reader } from './inbox.js';
+import { mismatch } from './mismatch.js';
 import { drain, listen } from './probe-sources.js';
 import { type Call, watched } from './watched.js';
 

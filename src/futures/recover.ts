@@ -1,12 +1,12 @@
-import { checkPromise, toList } from '../scope/arguments.js';
+import { checkPromise, toList } from '../runtime/arguments.js';
+import { Promise, Set } from '../runtime/builtins.js';
+import { checkClass, type Class, isInstance } from '../runtime/classes.js';
+import { errorAt } from '../runtime/errors.js';
+import { classNameOf, isError, peek } from '../runtime/kinds.js';
+import { count, show } from '../runtime/show.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
 import { assertionFailed } from '../scope/assertion-events.js';
-import { Promise, Set } from '../scope/builtins.js';
-import { checkClass, type Class, isInstance } from '../scope/classes.js';
-import { errorAt } from '../scope/errors.js';
-import { classNameOf, isError, peek } from '../scope/kinds.js';
 import type { Patience } from '../scope/settings.js';
-import { count, show } from '../scope/show.js';
 import { type PatienceConfig, resolvePatience } from '../time/patience.js';
 import { outOfPatience, race, type Settled, settled } from './deadline.js';
 import { expectedRejection, settledWithin } from './values.js';

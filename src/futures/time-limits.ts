@@ -1,10 +1,10 @@
-import { checkOptions, checkWork } from '../scope/arguments.js';
-import { AbortController, Math } from '../scope/builtins.js';
-import { errorAt } from '../scope/errors.js';
-import { isThenable } from '../scope/kinds.js';
-import { quoteCaller } from '../scope/traces.js';
-import { currentClock } from '../time/current-clock.js';
+import { checkOptions, checkWork } from '../runtime/arguments.js';
+import { AbortController, Math } from '../runtime/builtins.js';
+import { errorAt } from '../runtime/errors.js';
+import { isThenable } from '../runtime/kinds.js';
+import { quoteCaller } from '../runtime/traces.js';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration.js';
+import { currentClock } from '../time/schedule.js';
 import { attempt, race } from './deadline.js';
 import { type Call, watched } from './watched.js';
 

@@ -1,8 +1,8 @@
-import { checkFunction, checkPromise } from '../scope/arguments.js';
+import { checkFunction, checkPromise } from '../runtime/arguments.js';
+import { endsTestEarly, errorAt } from '../runtime/errors.js';
+import { show } from '../runtime/show.js';
 import { assertionFailed, failureDelivered } from '../scope/assertion-events.js';
-import { endsTestEarly, errorAt } from '../scope/errors.js';
 import type { Patience } from '../scope/settings.js';
-import { show } from '../scope/show.js';
 import { type Duration, toMilliseconds } from '../time/duration.js';
 import { type PatienceConfig, resolvePatience } from '../time/patience.js';
 import { outOfPatience, race, type Settled, settled } from './deadline.js';

@@ -1,12 +1,12 @@
-import { checkCount, checkFunction, checkOptions } from '../scope/arguments.js';
+import { checkCount, checkFunction, checkOptions } from '../runtime/arguments.js';
+import { Error, Object, process, Promise } from '../runtime/builtins.js';
+import { isThenable } from '../runtime/kinds.js';
+import { count, show } from '../runtime/show.js';
+import { captureTrace } from '../runtime/traces.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
 import { failureDelivered } from '../scope/assertion-events.js';
-import { Error, Object, process, Promise } from '../scope/builtins.js';
-import { isThenable } from '../scope/kinds.js';
 import type { Obligation } from '../scope/obligations.js';
 import { openScope } from '../scope/scope.js';
-import { count, show } from '../scope/show.js';
-import { captureTrace } from '../scope/traces.js';
 import type { Duration } from '../time/duration.js';
 import { resolvePatience } from '../time/patience.js';
 import { outOfPatience, race } from './deadline.js';

@@ -1,10 +1,10 @@
+import { NativePromise, Promise } from '../runtime/builtins.js';
+import type { Callable } from '../runtime/call-sites.js';
+import { isNative, peek } from '../runtime/kinds.js';
+import { captureTrace, type Trace } from '../runtime/traces.js';
 import { assertionRan } from '../scope/assertion-events.js';
-import { NativePromise, Promise } from '../scope/builtins.js';
-import type { Callable } from '../scope/call-sites.js';
-import { isNative, peek } from '../scope/kinds.js';
 import { type Obligation, oweThrough } from '../scope/obligations.js';
 import { openScope, type Scope } from '../scope/scope.js';
-import { captureTrace, type Trace } from '../scope/traces.js';
 
 /** One call of a public function: its name and the user's line. */
 export interface Call {

@@ -1,4 +1,4 @@
-import { checkOneOf } from '../scope/arguments.js';
+import { checkOneOf } from '../runtime/arguments.js';
 import { currentScope } from '../scope/context.js';
 import { type FindingKind, findingKinds } from '../scope/settings.js';
 

@@ -1,26 +1,31 @@
-import { Set } from '../scope/builtins.js';
-import type { Location } from '../scope/frames.js';
-import { peek } from '../scope/kinds.js';
+import { Set } from '../runtime/builtins.js';
+import type { Location } from '../runtime/frames.js';
+import { peek } from '../runtime/kinds.js';
+import { show } from '../runtime/show.js';
+import { locate } from '../runtime/source-maps.js';
 import type { Scope } from '../scope/scope.js';
-import { show } from '../scope/show.js';
-import { locate } from '../scope/source-maps.js';
 import type { Declaration } from './declaration.js';
-import { DroppedChecks } from './dropped-checks.js';
-import type { Finding } from './finding.js';
-import { isWanted } from './levels.js';
-import { asyncPredicateFindings, checkedPromiseFindings } from './promises-as-values.js';
-import { currentMoment, markReached, TestRecord, wasDelivered } from './recorder.js';
-import { hasWaitingSibling, stopWaitingFor } from './siblings.js';
+import type { Finding } from './findings/finding.js';
+import { asyncPredicateFindings, checkedPromiseFindings } from './findings/missing-await.js';
+import { type Suspect, swallowedFinding } from './findings/swallowed-failure/finding.js';
+import { DroppedChecks } from './findings/unreached-assertion/dropped-checks.js';
+import {
+  droppedSteps,
+  unfinishedFindings,
+  unreachedFinding,
+  unreachedSites,
+} from './findings/unreached-assertion/finding.js';
+import { hasWaitingSibling, stopWaitingFor } from './findings/unreached-assertion/siblings.js';
+import { currentMoment, markReached, TestRecord, wasDelivered } from './observers/recorder.js';
+import { isWanted } from './report/levels.js';
+import { printToStderr } from './report/stderr.js';
+import { type AuditGap, tally } from './report/tally.js';
 import { glanceAtAssertions, mayDropAsyncCheck } from './source/scan.js';
 import type { Site } from './source/sites.js';
 import { isStraight } from './source/straight.js';
 import { syntaxOf } from './source/syntax.js';
 import { TestSource } from './source/test-source.js';
 import { hasInlineFunction, type Whereabouts } from './source/whereabouts.js';
-import { printToStderr } from './stderr.js';
-import { type Suspect, swallowedFinding } from './swallowed.js';
-import { type AuditGap, tally } from './tally.js';
-import { droppedSteps, unfinishedFindings, unreachedFinding, unreachedSites } from './unreached.js';
 
 const unreadableFiles = new Set<string>();
 

@@ -1,15 +1,15 @@
-import { Math } from '../scope/builtins.js';
-import { natives } from '../scope/natives.js';
+import { Math } from '../runtime/builtins.js';
+import { natives } from '../runtime/natives.js';
+import type { Trace } from '../runtime/traces.js';
 import type { Scope } from '../scope/scope.js';
+import { settleDeadline, settleWork } from '../scope/settle.js';
 import { andThen, type Soon } from '../scope/soon.js';
-import type { Trace } from '../scope/traces.js';
-import { REPLY_WINDOW } from '../scope/work/handles.js';
-import { settleDeadline, settleWork } from '../scope/work/settle.js';
 import type { TestTime } from '../time/test-time.js';
 import type { VirtualTimer } from '../time/virtual/timer.js';
+import { REPLY_WINDOW } from '../work/handles.js';
 import type { Audit } from './audit.js';
-import { isWanted, levelOf } from './levels.js';
-import { isClearedInSource } from './watchdogs.js';
+import { isWanted, levelOf } from './report/levels.js';
+import { isClearedInSource } from './source/watchdogs.js';
 
 /**
  * When a test is held.

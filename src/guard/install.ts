@@ -1,17 +1,17 @@
+import { listenToFaults } from '../runtime/faults.js';
+import { mainProcess, shared } from '../runtime/shared.js';
+import { forgetSourceMaps } from '../runtime/source-maps.js';
 import { listenToAssertions } from '../scope/assertion-events.js';
-import { listenToFaults } from '../scope/faults.js';
-import { mainProcess, shared } from '../scope/shared.js';
-import { forgetSourceMaps } from '../scope/source-maps.js';
+import { settleScale } from '../scope/settle.js';
 import { refineOwnership } from '../scope/strays.js';
-import { settleScale } from '../scope/work/settle.js';
 import { engine } from '../time/engine.js';
+import { forgetSiblings } from './findings/unreached-assertion/siblings.js';
 import { closeBooks, failProcess, hasOpenBooks } from './ledger.js';
-import { commandSettings } from './levels.js';
 import { observeNodeAssert } from './observers/node-assert.js';
+import { recorder } from './observers/recorder.js';
 import { lingeringTests, ownerOfError } from './open-tests.js';
 import { failForFault, forgetFaults } from './own-faults.js';
-import { recorder } from './recorder.js';
-import { forgetSiblings } from './siblings.js';
+import { commandSettings } from './report/levels.js';
 import { forgetSourceFiles } from './source/source-file.js';
 
 /** What every host does before a test file loads. `runnersLoader` matches a file that requires on behalf of tests. */

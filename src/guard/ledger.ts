@@ -1,13 +1,13 @@
 // Every test that the guard opens is entered here, and every error that it takes from the runner. Hosts report the
 // runner's final verdicts. Whatever no failed test accounts for then fails the run, so that a red run stays red.
-import { Error, Map } from '../scope/builtins.js';
-import { withFrames } from '../scope/frames.js';
-import { mainProcess, shared } from '../scope/shared.js';
+import { Error, Map } from '../runtime/builtins.js';
+import { withFrames } from '../runtime/frames.js';
+import { mainProcess, shared } from '../runtime/shared.js';
 import type { Declaration } from './declaration.js';
-import { commandSettings } from './levels.js';
-import { printToStderr } from './stderr.js';
-import { tally } from './tally.js';
-import { prefaced } from './wording.js';
+import { commandSettings } from './report/levels.js';
+import { printToStderr } from './report/stderr.js';
+import { tally } from './report/tally.js';
+import { prefaced } from './report/wording.js';
 
 /** What the runner made of a test, after any retries. */
 export type Verdict =

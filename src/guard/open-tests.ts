@@ -1,8 +1,8 @@
-import { Map } from '../scope/builtins.js';
+import { Map } from '../runtime/builtins.js';
+import { shared } from '../runtime/shared.js';
+import { userFramesOf } from '../runtime/traces.js';
 import { currentScope } from '../scope/context.js';
 import type { Scope } from '../scope/scope.js';
-import { shared } from '../scope/shared.js';
-import { userFramesOf } from '../scope/traces.js';
 import type { GuardedTest } from './guarded-test.js';
 
 /** The tests of this thread that have started and have no verdict yet. */

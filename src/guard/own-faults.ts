@@ -1,11 +1,11 @@
-import { Error, Set } from '../scope/builtins.js';
-import { peek } from '../scope/kinds.js';
-import { shared } from '../scope/shared.js';
-import { show } from '../scope/show.js';
+import { Error, Set } from '../runtime/builtins.js';
+import { peek } from '../runtime/kinds.js';
+import { shared } from '../runtime/shared.js';
+import { show } from '../runtime/show.js';
 import { failRun } from './ledger.js';
-import { commandSettings } from './levels.js';
-import { printToStderr } from './stderr.js';
-import { tally } from './tally.js';
+import { commandSettings } from './report/levels.js';
+import { printToStderr } from './report/stderr.js';
+import { tally } from './report/tally.js';
 
 const reported = shared('own-faults', () => new Set<string>());
 

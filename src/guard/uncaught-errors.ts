@@ -1,13 +1,13 @@
-import { Set } from '../scope/builtins.js';
-import { shielded } from '../scope/faults.js';
+import { Set } from '../runtime/builtins.js';
+import { shielded } from '../runtime/faults.js';
 import { type Stray, takeStrays } from '../scope/strays.js';
 import type { Declaration } from './declaration.js';
-import { hookFaultOf, warnIfRepeated } from './hook-faults.js';
-import { lateFailure, type Owner } from './late-failures.js';
+import { lateFailure, type Owner } from './findings/late-failure/finding.js';
+import { hookFaultOf, warnIfRepeated } from './findings/late-failure/hook-faults.js';
 import { cancelErrors, enterError, failRun } from './ledger.js';
-import { failsOn, isWanted } from './levels.js';
-import { report, type Subject } from './report.js';
-import { tally } from './tally.js';
+import { failsOn, isWanted } from './report/levels.js';
+import { report, type Subject } from './report/report.js';
+import { tally } from './report/tally.js';
 
 /** How a runner treats the errors that nothing caught. */
 export interface ErrorRules {

@@ -1,8 +1,8 @@
-import { badArgument } from '../scope/arguments.js';
-import { Object } from '../scope/builtins.js';
-import { checkClass, type Class, isInstance } from '../scope/classes.js';
-import { brief, type Expected, isAtom, refusePromise } from '../scope/equality/expected.js';
-import { isIterable, isThenable, peek } from '../scope/kinds.js';
+import { brief, type Expected, isAtom, refusePromise } from '../equality/expected.js';
+import { badArgument } from '../runtime/arguments.js';
+import { Object } from '../runtime/builtins.js';
+import { checkClass, type Class, isInstance } from '../runtime/classes.js';
+import { isIterable, isThenable, peek } from '../runtime/kinds.js';
 import { elementsOf, entriesOf, isMapLike, shown } from './collections.js';
 import { judgeEqual } from './equal.js';
 import { define, defineRaw, isMatcher, type Matcher } from './matcher.js';

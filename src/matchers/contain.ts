@@ -1,9 +1,9 @@
-import { badArgument } from '../scope/arguments.js';
-import { Object, RangeError } from '../scope/builtins.js';
-import { brief, type Expected, isStandIn, refusePromise } from '../scope/equality/expected.js';
-import { isIterable, isThenable } from '../scope/kinds.js';
-import { elementsOf, entriesOf, isMapLike, shown } from './collections.js';
 import * as rules from './containment.js';
+import { brief, type Expected, isStandIn, refusePromise } from '../equality/expected.js';
+import { badArgument } from '../runtime/arguments.js';
+import { Object, RangeError } from '../runtime/builtins.js';
+import { isIterable, isThenable } from '../runtime/kinds.js';
+import { elementsOf, entriesOf, isMapLike, shown } from './collections.js';
 import { define, type Matcher } from './matcher.js';
 import { checkExpected, wrongKind } from './refusals.js';
 import { type Verdict, verdict } from './verdict.js';

@@ -1,8 +1,8 @@
-import { Math, Object, Set } from '../scope/builtins.js';
-import { Comparison } from '../scope/equality/comparison.js';
-import { diffAround, locateDifference } from '../scope/equality/diff.js';
-import { Elements } from '../scope/equality/elements.js';
-import { brief } from '../scope/equality/expected.js';
+import { Comparison } from '../equality/comparison.js';
+import { diffAround, locateDifference } from '../equality/diff.js';
+import { Elements } from '../equality/elements.js';
+import { brief } from '../equality/expected.js';
+import { Math, Object, Set } from '../runtime/builtins.js';
 import type { Verdict } from './verdict.js';
 
 /** What one form of `contain` found. `detail` adds to a failure's message what is not plain from the two lists. */

@@ -1,7 +1,7 @@
-import { badArgument, checkCount, checkFunction, checkString } from '../scope/arguments.js';
-import { Object, Reflect, types } from '../scope/builtins.js';
-import { brief, type Expected, isAtom, isStandIn, refusePromise } from '../scope/equality/expected.js';
-import { isIterable, isThenable, peek } from '../scope/kinds.js';
+import { brief, type Expected, isAtom, isStandIn, refusePromise } from '../equality/expected.js';
+import { badArgument, checkCount, checkFunction, checkString } from '../runtime/arguments.js';
+import { Object, Reflect, types } from '../runtime/builtins.js';
+import { isIterable, isThenable, peek } from '../runtime/kinds.js';
 import { judgeEqual } from './equal.js';
 import { define, isMatcher, judgeOf, type Matcher } from './matcher.js';
 import { checkExpected, wrongKind } from './refusals.js';

@@ -1,7 +1,7 @@
-import { badArgument, checkFunction } from '../scope/arguments.js';
-import { inspect, Object, TypeError } from '../scope/builtins.js';
-import { brief, refusePromise } from '../scope/equality/expected.js';
-import { isThenable, peek } from '../scope/kinds.js';
+import { brief, refusePromise } from '../equality/expected.js';
+import { badArgument, checkFunction } from '../runtime/arguments.js';
+import { inspect, Object, TypeError } from '../runtime/builtins.js';
+import { isThenable, peek } from '../runtime/kinds.js';
 import { isWrongKind } from './refusals.js';
 import { both, either, type Verdict } from './verdict.js';
 

@@ -1,6 +1,6 @@
-import { badArgument } from '../scope/arguments.js';
-import { types } from '../scope/builtins.js';
-import { brief, refusePromise } from '../scope/equality/expected.js';
+import { brief, refusePromise } from '../equality/expected.js';
+import { badArgument } from '../runtime/arguments.js';
+import { types } from '../runtime/builtins.js';
 import { elementsOf, shown } from './collections.js';
 import { define, type Matcher } from './matcher.js';
 import { wrongKind } from './refusals.js';

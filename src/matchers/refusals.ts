@@ -1,6 +1,6 @@
-import { badArgument } from '../scope/arguments.js';
-import { Array, Object, TypeError, WeakSet } from '../scope/builtins.js';
-import { shared } from '../scope/shared.js';
+import { badArgument } from '../runtime/arguments.js';
+import { Array, Object, TypeError, WeakSet } from '../runtime/builtins.js';
+import { shared } from '../runtime/shared.js';
 
 const wrongKinds = shared('wrong-kinds', () => new WeakSet<object>());
 

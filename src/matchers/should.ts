@@ -1,11 +1,11 @@
-import { badArgument } from '../scope/arguments.js';
+import { mismatch } from '../futures/mismatch.js';
+import { badArgument } from '../runtime/arguments.js';
+import { TypeError } from '../runtime/builtins.js';
+import type { Callable } from '../runtime/call-sites.js';
+import { isError } from '../runtime/kinds.js';
+import { captureTrace } from '../runtime/traces.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
 import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
-import { TypeError } from '../scope/builtins.js';
-import type { Callable } from '../scope/call-sites.js';
-import { mismatch } from '../scope/equality/mismatch.js';
-import { isError } from '../scope/kinds.js';
-import { captureTrace } from '../scope/traces.js';
 import { judgeOf, type Matcher } from './matcher.js';
 import type { Verdict } from './verdict.js';
 

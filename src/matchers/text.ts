@@ -1,7 +1,7 @@
-import { badArgument } from '../scope/arguments.js';
-import { types } from '../scope/builtins.js';
-import { brief, refusePromise } from '../scope/equality/expected.js';
-import { isIterable } from '../scope/kinds.js';
+import { brief, refusePromise } from '../equality/expected.js';
+import { badArgument } from '../runtime/arguments.js';
+import { types } from '../runtime/builtins.js';
+import { isIterable } from '../runtime/kinds.js';
 import { define, type Matcher } from './matcher.js';
 import { wrongKind } from './refusals.js';
 import { verdict } from './verdict.js';

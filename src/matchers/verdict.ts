@@ -1,5 +1,5 @@
-import type { Diff } from '../scope/equality/diff.js';
-import { brief } from '../scope/equality/expected.js';
+import type { Diff } from '../equality/diff.js';
+import { brief } from '../equality/expected.js';
 
 /** A `MatchResult` as matchers pass it among themselves. */
 export interface Verdict {

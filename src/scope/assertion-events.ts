@@ -1,7 +1,7 @@
-import type { Callable } from './call-sites.js';
+import type { Callable } from '../runtime/call-sites.js';
+import { shielded } from '../runtime/faults.js';
+import { shared } from '../runtime/shared.js';
 import { currentScope } from './context.js';
-import { shielded } from './faults.js';
-import { shared } from './shared.js';
 
 /** Hears of every assertion, ours and other libraries'. The guard is the one listener. */
 export interface AssertionListener {

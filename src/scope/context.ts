@@ -1,7 +1,7 @@
-import { AsyncLocalStorage, inspect } from './builtins.js';
+import { AsyncLocalStorage, inspect } from '../runtime/builtins.js';
+import { shared } from '../runtime/shared.js';
 import type { Scope } from './scope.js';
 import type { Patience } from './settings.js';
-import { shared } from './shared.js';
 
 /** What follows a test's code through its callbacks and promises. */
 class Context {

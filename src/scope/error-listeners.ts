@@ -1,11 +1,11 @@
-import { WeakMap } from './builtins.js';
+import { WeakMap } from '../runtime/builtins.js';
+import { isUserFile, toPath } from '../runtime/files.js';
+import { peek } from '../runtime/kinds.js';
+import { mainProcess, shared } from '../runtime/shared.js';
+import { captureTrace } from '../runtime/traces.js';
 import { currentScope } from './context.js';
-import { isUserFile, toPath } from './files.js';
-import { peek } from './kinds.js';
 import type { Scope } from './scope.js';
-import { mainProcess, shared } from './shared.js';
 import type { StrayEvent } from './strays.js';
-import { captureTrace } from './traces.js';
 
 const EVENTS = ['uncaughtException', 'unhandledRejection'] as const;
 

@@ -1,6 +1,6 @@
-import { WeakMap } from './builtins.js';
-import { shared } from './shared.js';
-import type { Trace } from './traces.js';
+import { WeakMap } from '../runtime/builtins.js';
+import { shared } from '../runtime/shared.js';
+import type { Trace } from '../runtime/traces.js';
 
 /** A promise or `Waiter` of ours that the test has to wait for. */
 export interface Obligation {

@@ -1,12 +1,12 @@
-import { Set } from './builtins.js';
+import { Set } from '../runtime/builtins.js';
+import { shared } from '../runtime/shared.js';
+import type { Job } from '../work/job.js';
+import { trackWork } from '../work/tracker.js';
+import { Work } from '../work/work.js';
 import { contextPatience, currentScope, enterContext, runInContext } from './context.js';
 import type { Obligation } from './obligations.js';
 import type { FindingKind, Patience, Settings } from './settings.js';
-import { shared } from './shared.js';
 import { claimStrayErrors, type Stray } from './strays.js';
-import type { Job } from './work/job.js';
-import { trackWork } from './work/tracker.js';
-import { Work } from './work/work.js';
 
 /** A clock other than the real one, as far as code outside `time` needs to know it. */
 export interface ScopeClock {

@@ -1,6 +1,6 @@
-import { badArgument } from './arguments.js';
-import { process, RangeError } from './builtins.js';
-import { sharedIn } from './shared.js';
+import { badArgument } from '../runtime/arguments.js';
+import { process, RangeError } from '../runtime/builtins.js';
+import { sharedIn } from '../runtime/shared.js';
 
 export const findingKinds = [
   'late-failure',

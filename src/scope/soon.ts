@@ -1,4 +1,4 @@
-import { NativePromise } from './builtins.js';
+import { NativePromise } from '../runtime/builtins.js';
 
 /** A value, or a promise of it when there was something to wait for. */
 export type Soon<T> = T | Promise<T>;

@@ -1,15 +1,15 @@
+import { AsyncLocalStorage, Object, Proxy, Reflect, Set, types, WeakMap, WeakSet } from '../runtime/builtins.js';
+import { shielded } from '../runtime/faults.js';
+import { isError, isFakeOrSpy } from '../runtime/kinds.js';
+import { mainProcess, shared } from '../runtime/shared.js';
+import { isUserSite, liveSitesBelow } from '../runtime/stack.js';
+import type { Origin } from '../work/job.js';
+import { promiseOrigin } from '../work/promises.js';
+import { runningMicrotaskScope, runningOrigin } from '../work/tracker.js';
 import { failureDelivered } from './assertion-events.js';
-import { AsyncLocalStorage, Object, Proxy, Reflect, Set, types, WeakMap, WeakSet } from './builtins.js';
 import { currentScope } from './context.js';
 import { hasUserListener, watchErrorListeners } from './error-listeners.js';
-import { shielded } from './faults.js';
-import { isError, isFakeOrSpy } from './kinds.js';
 import type { Scope } from './scope.js';
-import { mainProcess, shared } from './shared.js';
-import { isUserSite, liveSitesBelow } from './stack.js';
-import type { Origin } from './work/job.js';
-import { promiseOrigin } from './work/promises.js';
-import { runningMicrotaskScope, runningOrigin } from './work/tracker.js';
 
 export type StrayEvent = 'uncaughtException' | 'unhandledRejection';
 

@@ -1,6 +1,6 @@
-import { checkWords } from '../scope/arguments.js';
-import { Object } from '../scope/builtins.js';
-import { peek } from '../scope/kinds.js';
+import { checkWords } from '../runtime/arguments.js';
+import { Object } from '../runtime/builtins.js';
+import { peek } from '../runtime/kinds.js';
 
 /** Words that follow a verb or `when`, and that every test of a nested suite shares. */
 export interface AfterWord {

@@ -1,12 +1,12 @@
 import { expectedRejection } from '../futures/values.js';
 import { watched } from '../futures/watched.js';
-import { badArgument, checkFunction, checkOptions, checkString } from '../scope/arguments.js';
+import { badArgument, checkFunction, checkOptions, checkString } from '../runtime/arguments.js';
+import { Promise, TypeError } from '../runtime/builtins.js';
+import { errorAt } from '../runtime/errors.js';
+import { isThenable } from '../runtime/kinds.js';
+import { show } from '../runtime/show.js';
+import { captureTrace } from '../runtime/traces.js';
 import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
-import { Promise, TypeError } from '../scope/builtins.js';
-import { errorAt } from '../scope/errors.js';
-import { isThenable } from '../scope/kinds.js';
-import { show } from '../scope/show.js';
-import { captureTrace } from '../scope/traces.js';
 
 /** Fails the test. */
 export function fail(message = 'fail() was called.', options: { readonly cause?: unknown } = {}): never {

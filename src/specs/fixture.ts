@@ -1,5 +1,5 @@
-import { checkFunction } from '../scope/arguments.js';
-import { isPlain } from '../scope/kinds.js';
+import { checkFunction } from '../runtime/arguments.js';
+import { isPlain } from '../runtime/kinds.js';
 import type { Outcome } from './outcome.js';
 
 /** What a fixture or a body may know about its test. */

@@ -1,13 +1,13 @@
 import { settled } from '../futures/deadline.js';
 import { expectedRejection } from '../futures/values.js';
-import { badArgument, checkFunction } from '../scope/arguments.js';
+import { badArgument, checkFunction } from '../runtime/arguments.js';
+import { TypeError, types } from '../runtime/builtins.js';
+import { checkClass, type Class, isInstance } from '../runtime/classes.js';
+import { errorAt } from '../runtime/errors.js';
+import { isThenable } from '../runtime/kinds.js';
+import { show } from '../runtime/show.js';
+import { captureTrace } from '../runtime/traces.js';
 import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
-import { TypeError, types } from '../scope/builtins.js';
-import { checkClass, type Class, isInstance } from '../scope/classes.js';
-import { errorAt } from '../scope/errors.js';
-import { isThenable } from '../scope/kinds.js';
-import { show } from '../scope/show.js';
-import { captureTrace } from '../scope/traces.js';
 
 /** The further argument that a call would need, so that the compiler's complaint names the fix. */
 type RefuseAsync<Result> = 0 extends 1 & Result

@@ -1,7 +1,7 @@
 import { clockModes, type TestOptions } from '../guard/test-options.js';
-import { badArgument, checkFunction, checkOneOf, checkOptions } from '../scope/arguments.js';
-import { Array, Object, RangeError, Set } from '../scope/builtins.js';
-import { isPlain } from '../scope/kinds.js';
+import { badArgument, checkFunction, checkOneOf, checkOptions } from '../runtime/arguments.js';
+import { Array, Object, RangeError, Set } from '../runtime/builtins.js';
+import { isPlain } from '../runtime/kinds.js';
 import type { Patience } from '../scope/settings.js';
 import { toMilliseconds } from '../time/duration.js';
 import { parsePatience } from '../time/patience.js';

@@ -1,10 +1,10 @@
-import { combine } from '../guard/wording.js';
-import { badArgument } from '../scope/arguments.js';
+import { combine } from '../guard/report/wording.js';
+import { badArgument } from '../runtime/arguments.js';
+import { Object, RangeError, WeakMap } from '../runtime/builtins.js';
+import { errorAt, isCancellation, isPending } from '../runtime/errors.js';
+import { peek } from '../runtime/kinds.js';
+import type { Trace } from '../runtime/traces.js';
 import { failureDelivered } from '../scope/assertion-events.js';
-import { Object, RangeError, WeakMap } from '../scope/builtins.js';
-import { errorAt, isCancellation, isPending } from '../scope/errors.js';
-import { peek } from '../scope/kinds.js';
-import type { Trace } from '../scope/traces.js';
 
 /** How a test ended. Runners report a canceled or a pending test as skipped. */
 export type Outcome =

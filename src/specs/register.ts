@@ -1,10 +1,10 @@
 import { declaring } from '../guard/declaration.js';
-import { Map, types } from '../scope/builtins.js';
+import { Map, types } from '../runtime/builtins.js';
+import { errorAt } from '../runtime/errors.js';
+import { isThenable } from '../runtime/kinds.js';
+import { sharedIn } from '../runtime/shared.js';
+import { quoteCaller, type Trace } from '../runtime/traces.js';
 import { currentScope } from '../scope/context.js';
-import { errorAt } from '../scope/errors.js';
-import { isThenable } from '../scope/kinds.js';
-import { sharedIn } from '../scope/shared.js';
-import { quoteCaller, type Trace } from '../scope/traces.js';
 import type { Entry, Host } from './host.js';
 import { defaultSettings, fixturesFrom, settingsFrom } from './options.js';
 import { runTest } from './run-test.js';

@@ -1,9 +1,9 @@
 import { attempt, type Settled, settled } from '../futures/deadline.js';
-import { badArgument } from '../scope/arguments.js';
-import { Object, Promise, TypeError } from '../scope/builtins.js';
-import { endsTestEarly } from '../scope/errors.js';
-import { isPlain } from '../scope/kinds.js';
-import { markAsTest } from '../scope/work/promises.js';
+import { badArgument } from '../runtime/arguments.js';
+import { Object, Promise, TypeError } from '../runtime/builtins.js';
+import { endsTestEarly } from '../runtime/errors.js';
+import { isPlain } from '../runtime/kinds.js';
+import { markAsTest } from '../work/promises.js';
 import type { Fixture, FixtureTest, TestData } from './fixture.js';
 import { changedBy, type Outcome, outcomeOf, succeeded, withErrors } from './outcome.js';
 import { disposersOf, merge, type Values } from './values.js';

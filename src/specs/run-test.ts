@@ -1,9 +1,9 @@
 import { settled } from '../futures/deadline.js';
 import type { GuardedTest } from '../guard/guarded-test.js';
 import { runningTest } from '../guard/open-tests.js';
+import { AbortController, Error, Math, Set } from '../runtime/builtins.js';
+import { natives } from '../runtime/natives.js';
 import { isAssertion } from '../scope/assertion.js';
-import { AbortController, Error, Math, Set } from '../scope/builtins.js';
-import { natives } from '../scope/natives.js';
 import type { Scope } from '../scope/scope.js';
 import type { TestData } from './fixture.js';
 import { hookFixtures } from './hooks.js';

@@ -1,4 +1,4 @@
-import { WeakSet } from '../scope/builtins.js';
+import { WeakSet } from '../runtime/builtins.js';
 import type { Host } from './host.js';
 import { passesTagFilters } from './tags.js';
 import { isMarked, type Test } from './tree.js';

@@ -1,8 +1,8 @@
-import { badArgument, checkFunction, checkWords, toList } from '../scope/arguments.js';
-import { Object, TypeError } from '../scope/builtins.js';
-import type { Callable } from '../scope/call-sites.js';
-import { userCallSite } from '../scope/stack.js';
-import { captureTrace } from '../scope/traces.js';
+import { badArgument, checkFunction, checkWords, toList } from '../runtime/arguments.js';
+import { Object, TypeError } from '../runtime/builtins.js';
+import type { Callable } from '../runtime/call-sites.js';
+import { userCallSite } from '../runtime/stack.js';
+import { captureTrace } from '../runtime/traces.js';
 import { isAfterWord } from './after-word.js';
 import type { Host } from './host.js';
 import type { GivenOptions } from './options.js';

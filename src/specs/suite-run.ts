@@ -1,4 +1,4 @@
-import { Math, Object, Promise } from '../scope/builtins.js';
+import { Math, Object, Promise } from '../runtime/builtins.js';
 import { withPatience } from '../time/patience.js';
 import { hookFixtures } from './hooks.js';
 import type { RunContext } from './host.js';

@@ -1,5 +1,5 @@
-import { Map } from '../scope/builtins.js';
-import { show } from '../scope/show.js';
+import { Map } from '../runtime/builtins.js';
+import { show } from '../runtime/show.js';
 
 const LONGEST_ROW = 80;
 

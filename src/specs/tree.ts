@@ -1,5 +1,5 @@
-import type { CallSite } from '../scope/call-sites.js';
-import type { Trace } from '../scope/traces.js';
+import type { CallSite } from '../runtime/call-sites.js';
+import type { Trace } from '../runtime/traces.js';
 import type { TestData } from './fixture.js';
 import type { Host } from './host.js';
 import type { GivenOptions, Settings } from './options.js';

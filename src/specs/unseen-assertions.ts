@@ -1,7 +1,7 @@
 import { registrationAt } from '../guard/source/scan.js';
 import { sourceFile } from '../guard/source/source-file.js';
-import type { CallSite } from '../scope/call-sites.js';
-import { locate } from '../scope/source-maps.js';
+import type { CallSite } from '../runtime/call-sites.js';
+import { locate } from '../runtime/source-maps.js';
 
 /**
  * Whether the test registered at `site` has a bare `assert(value)`. The guard cannot count that one if the file took

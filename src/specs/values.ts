@@ -1,6 +1,6 @@
-import { Object, Set } from '../scope/builtins.js';
-import { peek } from '../scope/kinds.js';
-import { mainGlobal } from '../scope/shared.js';
+import { Object, Set } from '../runtime/builtins.js';
+import { peek } from '../runtime/kinds.js';
+import { mainGlobal } from '../runtime/shared.js';
 
 /** The named values that fixtures pass inwards. */
 export type Values = Readonly<Record<string, unknown>>;

@@ -1,7 +1,7 @@
-import { checkFunction } from '../scope/arguments.js';
-import { Promise, Reflect } from '../scope/builtins.js';
-import { isError, isThenable, peek } from '../scope/kinds.js';
-import { show } from '../scope/show.js';
+import { checkFunction } from '../runtime/arguments.js';
+import { Promise, Reflect } from '../runtime/builtins.js';
+import { isError, isThenable, peek } from '../runtime/kinds.js';
+import { show } from '../runtime/show.js';
 
 /** The errors that are a test's own. Any other belongs to the code under test, which may be about to check it. */
 const FAILURE = /^(?:\w*AssertionError|TestFailedError|TimeoutError|TestCanceledError)$/;

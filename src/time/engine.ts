@@ -1,4 +1,4 @@
-import { loadNatively, mainGlobal, shared } from '../scope/shared.js';
+import { loadNatively, mainGlobal, shared } from '../runtime/shared.js';
 import { installForwarders } from './forwarders/install.js';
 import { startClock } from './virtual/start.js';
 

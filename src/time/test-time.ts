@@ -1,5 +1,5 @@
-import { Promise } from '../scope/builtins.js';
-import type { Location } from '../scope/frames.js';
+import { Promise } from '../runtime/builtins.js';
+import type { Location } from '../runtime/frames.js';
 import type { Scope } from '../scope/scope.js';
 import type { Soon } from '../scope/soon.js';
 import { engine } from './engine.js';

@@ -1,6 +1,6 @@
-import { Object } from '../../scope/builtins.js';
-import { readSource } from '../../scope/files.js';
-import { builtinModule, mainGlobal, shared } from '../../scope/shared.js';
+import { Object } from '../../runtime/builtins.js';
+import { readSource } from '../../runtime/files.js';
+import { builtinModule, mainGlobal, shared } from '../../runtime/shared.js';
 import { observed } from './observed.js';
 
 interface Hooks {

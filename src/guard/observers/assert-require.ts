@@ -1,6 +1,6 @@
-import { Proxy } from '../../scope/builtins.js';
-import { isUserFile } from '../../scope/files.js';
-import { builtinModule } from '../../scope/shared.js';
+import { Proxy } from '../../runtime/builtins.js';
+import { isUserFile } from '../../runtime/files.js';
+import { builtinModule } from '../../runtime/shared.js';
 
 interface Loader {
   _load: (request: string, parent?: { filename?: string | null }, ...rest: unknown[]) => unknown;

@@ -1,8 +1,8 @@
-import { captureStackTrace, Reflect, Script } from '../../scope/builtins.js';
-import type { Callable } from '../../scope/call-sites.js';
-import { peek } from '../../scope/kinds.js';
-import { locate } from '../../scope/source-maps.js';
-import { detach, liveSitesBelow } from '../../scope/stack.js';
+import { captureStackTrace, Reflect, Script } from '../../runtime/builtins.js';
+import type { Callable } from '../../runtime/call-sites.js';
+import { peek } from '../../runtime/kinds.js';
+import { locate } from '../../runtime/source-maps.js';
+import { detach, liveSitesBelow } from '../../runtime/stack.js';
 import { callAt } from '../source/scan.js';
 import { sourceFile } from '../source/source-file.js';
 

@@ -1,10 +1,10 @@
+import { createRequire, Object, Reflect, types } from '../../runtime/builtins.js';
+import { peek } from '../../runtime/kinds.js';
+import { sharedIn } from '../../runtime/shared.js';
 import { assertionRan } from '../../scope/assertion-events.js';
-import { createRequire, Object, Reflect, types } from '../../scope/builtins.js';
-import { peek } from '../../scope/kinds.js';
-import { sharedIn } from '../../scope/shared.js';
-import { promiseChecked } from '../recorder.js';
 import type { SourceFile } from '../source/source-file.js';
 import { observeConstruction, observed, observeFailures } from './observed.js';
+import { promiseChecked } from './recorder.js';
 
 export interface Chai {
   readonly config: Record<string, unknown>;

@@ -1,5 +1,5 @@
-import { Object, Promise, Reflect } from '../../scope/builtins.js';
-import { captureTrace, type Trace } from '../../scope/traces.js';
+import { Object, Promise, Reflect } from '../../runtime/builtins.js';
+import { captureTrace, type Trace } from '../../runtime/traces.js';
 
 const MAX_READS = 10;
 

@@ -1,9 +1,9 @@
+import { Object, Proxy, Reflect, types } from '../../runtime/builtins.js';
+import type { Callable } from '../../runtime/call-sites.js';
+import { peek } from '../../runtime/kinds.js';
 import { assertionRan, failureDelivered } from '../../scope/assertion-events.js';
-import { Object, Proxy, Reflect, types } from '../../scope/builtins.js';
-import type { Callable } from '../../scope/call-sites.js';
-import { peek } from '../../scope/kinds.js';
-import { promiseChecked } from '../recorder.js';
 import { observeConstruction, observed, observeFailures } from './observed.js';
+import { promiseChecked } from './recorder.js';
 
 export type JestExpect = (value: unknown) => { readonly resolves: { toBe(value: unknown): unknown } };
 

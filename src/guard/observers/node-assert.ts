@@ -1,12 +1,12 @@
+import { Object, Proxy, Reflect, syncBuiltinESMExports, types, WeakMap } from '../../runtime/builtins.js';
+import type { Callable } from '../../runtime/call-sites.js';
+import { builtinModule, shared } from '../../runtime/shared.js';
+import { liveSitesBelow } from '../../runtime/stack.js';
 import { assertionRan } from '../../scope/assertion-events.js';
-import { Object, Proxy, Reflect, syncBuiltinESMExports, types, WeakMap } from '../../scope/builtins.js';
-import type { Callable } from '../../scope/call-sites.js';
-import { builtinModule, shared } from '../../scope/shared.js';
-import { liveSitesBelow } from '../../scope/stack.js';
-import { promiseChecked } from '../recorder.js';
 import { observeAssertRequires } from './assert-require.js';
 import { callAsUser } from './call-as-user.js';
 import { observed, observeFailures } from './observed.js';
+import { promiseChecked } from './recorder.js';
 
 /** Node tells these from their opposites by comparing the running function with the module's member. */
 const SELF_COMPARED = ['match', 'rejects', 'doesNotReject'] as const;

@@ -1,6 +1,6 @@
+import { Object, Proxy, Reflect, Set, WeakSet } from '../../runtime/builtins.js';
+import { shared } from '../../runtime/shared.js';
 import { assertionFailed } from '../../scope/assertion-events.js';
-import { Object, Proxy, Reflect, Set, WeakSet } from '../../scope/builtins.js';
-import { shared } from '../../scope/shared.js';
 
 /** The assertion libraries, by module name, and their entry functions, whose calls the guard is known to see. */
 export const observed = shared('observed', () => ({

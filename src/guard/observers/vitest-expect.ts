@@ -1,5 +1,5 @@
+import { Object, Reflect } from '../../runtime/builtins.js';
 import { failureDelivered } from '../../scope/assertion-events.js';
-import { Object, Reflect } from '../../scope/builtins.js';
 import { type Chai, observeChai } from './chai.js';
 import { observeConstruction, observed } from './observed.js';
 

@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { Map, Set } from '../../scope/builtins.js';
+import { Map, Set } from '../../runtime/builtins.js';
 import { ancestorsOf, isCall, isFunction, isMember, namesAlong, type Node, unwrap, variablesIn } from './nodes.js';
 
 /** Where a name comes from: a module, and the members taken from it. */

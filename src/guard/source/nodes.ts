@@ -1,5 +1,5 @@
 import type * as t from '@babel/types';
-import { Array } from '../../scope/builtins.js';
+import { Array } from '../../runtime/builtins.js';
 import type { Range } from './source-file.js';
 
 /** A node of the syntax tree, once it has been linked to its parent. */

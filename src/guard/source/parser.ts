@@ -1,6 +1,6 @@
 import type * as babel from '@babel/parser';
-import { compileFunction, readFileSync } from '../../scope/builtins.js';
-import { nativeRequire, pristine, shared } from '../../scope/shared.js';
+import { compileFunction, readFileSync } from '../../runtime/builtins.js';
+import { nativeRequire, pristine, shared } from '../../runtime/shared.js';
 import type { Node } from './nodes.js';
 import type { SourceFile } from './source-file.js';
 

@@ -1,4 +1,4 @@
-import { Math, Set, WeakMap } from '../../scope/builtins.js';
+import { Math, Set, WeakMap } from '../../runtime/builtins.js';
 import type { Range, SourceFile } from './source-file.js';
 import { ASYNC_CHECK, OWN_ASSERTIONS, QUANTIFIERS, UNFINISHED } from './vocabulary.js';
 

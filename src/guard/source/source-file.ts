@@ -1,7 +1,7 @@
-import { Map, Set } from '../../scope/builtins.js';
-import { readSource } from '../../scope/files.js';
-import type { Location } from '../../scope/frames.js';
-import { shared } from '../../scope/shared.js';
+import { Map, Set } from '../../runtime/builtins.js';
+import { readSource } from '../../runtime/files.js';
+import type { Location } from '../../runtime/frames.js';
+import { shared } from '../../runtime/shared.js';
 
 /** A stretch of a file's text, by offsets. */
 export interface Range {

@@ -1,4 +1,4 @@
-import { Map, Math, Object } from '../../scope/builtins.js';
+import { Map, Math, Object } from '../../runtime/builtins.js';
 import { Bindings } from './bindings.js';
 import { childrenOf, type Node } from './nodes.js';
 import { parseProgram } from './parser.js';

@@ -1,5 +1,5 @@
-import type { CallSite } from '../../scope/call-sites.js';
-import { locate } from '../../scope/source-maps.js';
+import type { CallSite } from '../../runtime/call-sites.js';
+import { locate } from '../../runtime/source-maps.js';
 import { glanceAtAssertions, registrationAt } from './scan.js';
 import { contains, type Range, type SourceFile, sourceFile } from './source-file.js';
 

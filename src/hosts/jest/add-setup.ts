@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { unsupported } from '../../scope/errors.js';
+import { unsupported } from '../../runtime/errors.js';
 import { supported } from '../supported.js';
 
 interface JestConfig {

@@ -1,6 +1,6 @@
-import { Array, Reflect } from '../../scope/builtins.js';
-import { unsupported } from '../../scope/errors.js';
-import { nativeRequire } from '../../scope/shared.js';
+import { Array, Reflect } from '../../runtime/builtins.js';
+import { unsupported } from '../../runtime/errors.js';
+import { nativeRequire } from '../../runtime/shared.js';
 import { andThen, type Soon } from '../../scope/soon.js';
 import { supported } from '../supported.js';
 

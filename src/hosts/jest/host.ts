@@ -2,16 +2,16 @@ import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { endRun, installGuard } from '../../guard/install.js';
 import { enterVerdict, failProcess, type Verdict } from '../../guard/ledger.js';
-import { commandSettings } from '../../guard/levels.js';
 import { type JestExpect, observeJestExpect } from '../../guard/observers/jest-expect.js';
+import { commandSettings } from '../../guard/report/levels.js';
+import { Array, Promise, Set, WeakMap, WeakSet } from '../../runtime/builtins.js';
+import { endsTestEarly, unsupported } from '../../runtime/errors.js';
+import { frameAt, hideOwnFrames, withFrames } from '../../runtime/frames.js';
+import { isThenable } from '../../runtime/kinds.js';
+import { sharedIn } from '../../runtime/shared.js';
+import { locate } from '../../runtime/source-maps.js';
 import { isAssertion } from '../../scope/assertion.js';
-import { Array, Promise, Set, WeakMap, WeakSet } from '../../scope/builtins.js';
-import { endsTestEarly, unsupported } from '../../scope/errors.js';
-import { frameAt, hideOwnFrames, withFrames } from '../../scope/frames.js';
-import { isThenable } from '../../scope/kinds.js';
-import { sharedIn } from '../../scope/shared.js';
 import { andThen, type Soon } from '../../scope/soon.js';
-import { locate } from '../../scope/source-maps.js';
 import { supported } from '../supported.js';
 import {
   addCircusHandlers,

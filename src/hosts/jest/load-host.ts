@@ -1,6 +1,6 @@
 import { expect } from '@jest/globals';
-import { createRequire } from '../../scope/builtins.js';
-import { loadNatively } from '../../scope/shared.js';
+import { createRequire } from '../../runtime/builtins.js';
+import { loadNatively } from '../../runtime/shared.js';
 
 /**
  * Runs the host outside Jest's sandbox. There it is loaded once per worker instead of once per file, no mock or

@@ -1,4 +1,4 @@
-import { Proxy, types } from '../../scope/builtins.js';
+import { Proxy, types } from '../../runtime/builtins.js';
 import type { Scope } from '../../scope/scope.js';
 import type { TestBody } from './circus.js';
 

@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, describe, test } from '@jest/globals';
-import { printToStderr } from '../../guard/stderr.js';
-import { endsTestEarly } from '../../scope/errors.js';
-import { isError } from '../../scope/kinds.js';
-import { LONGEST_TIMER } from '../../scope/natives.js';
-import { show } from '../../scope/show.js';
+import { printToStderr } from '../../guard/report/stderr.js';
+import { endsTestEarly } from '../../runtime/errors.js';
+import { isError } from '../../runtime/kinds.js';
+import { LONGEST_TIMER } from '../../runtime/natives.js';
+import { show } from '../../runtime/show.js';
 import type { Host, Runnable } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
 import { runsConcurrentTestsInPlace, watchTimeout } from './circus.js';

@@ -1,8 +1,8 @@
 import { test as jestTest } from '@jest/globals';
 import type { TestOptions } from '../../guard/test-options.js';
-import { checkOptions } from '../../scope/arguments.js';
+import { checkOptions } from '../../runtime/arguments.js';
+import type { Callable } from '../../runtime/call-sites.js';
 import type { Assertion } from '../../scope/assertion.js';
-import type { Callable } from '../../scope/call-sites.js';
 import { guardApi } from '../guarded-api.js';
 import { loadJestHost } from './load-host.js';
 

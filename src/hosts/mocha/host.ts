@@ -3,14 +3,14 @@ import { GuardedTest } from '../../guard/guarded-test.js';
 import { installGuard } from '../../guard/install.js';
 import { enterVerdict } from '../../guard/ledger.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
-import { combine } from '../../guard/wording.js';
-import { Promise, WeakMap } from '../../scope/builtins.js';
+import { combine } from '../../guard/report/wording.js';
+import { Promise, WeakMap } from '../../runtime/builtins.js';
+import { endsTestEarly } from '../../runtime/errors.js';
+import { hideOwnFrames } from '../../runtime/frames.js';
+import { natives } from '../../runtime/natives.js';
+import { sharedIn } from '../../runtime/shared.js';
 import { outsideScope } from '../../scope/context.js';
-import { endsTestEarly } from '../../scope/errors.js';
-import { hideOwnFrames } from '../../scope/frames.js';
-import { natives } from '../../scope/natives.js';
 import type { Scope } from '../../scope/scope.js';
-import { sharedIn } from '../../scope/shared.js';
 import { andThen, type Soon } from '../../scope/soon.js';
 import {
   type Done,

@@ -1,8 +1,8 @@
-import { createRequire, join, Object, process } from '../../scope/builtins.js';
-import type { Callable } from '../../scope/call-sites.js';
-import { unsupported } from '../../scope/errors.js';
-import { classNameOf, peek } from '../../scope/kinds.js';
-import { nativeRequire } from '../../scope/shared.js';
+import { createRequire, join, Object, process } from '../../runtime/builtins.js';
+import type { Callable } from '../../runtime/call-sites.js';
+import { unsupported } from '../../runtime/errors.js';
+import { classNameOf, peek } from '../../runtime/kinds.js';
+import { nativeRequire } from '../../runtime/shared.js';
 import { supported } from '../supported.js';
 
 export type Done = (error?: unknown, suite?: unknown) => void;

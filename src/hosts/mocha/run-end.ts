@@ -1,8 +1,8 @@
 import { endRun } from '../../guard/install.js';
-import { commandSettings } from '../../guard/levels.js';
-import { printToStderr } from '../../guard/stderr.js';
-import { collectTally, startTally } from '../../guard/tally.js';
-import { mainProcess, shared } from '../../scope/shared.js';
+import { commandSettings } from '../../guard/report/levels.js';
+import { printToStderr } from '../../guard/report/stderr.js';
+import { collectTally, startTally } from '../../guard/report/tally.js';
+import { mainProcess, shared } from '../../runtime/shared.js';
 import type { MochaOptions, MochaRunnable, MochaRunner } from './internals.js';
 
 /** Closes the books when `runner` ends. Watch mode and parallel workers load their files again for each run. */

@@ -1,3 +1,3 @@
-import { loadNatively } from '../../scope/shared.js';
+import { loadNatively } from '../../runtime/shared.js';
 
 loadNatively<typeof import('./host.js')>('hosts/mocha/host').installMochaHost(true);

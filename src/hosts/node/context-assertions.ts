@@ -1,6 +1,6 @@
 import { observeAssertions } from '../../guard/observers/node-assert.js';
 import { observed } from '../../guard/observers/observed.js';
-import { Object } from '../../scope/builtins.js';
+import { Object } from '../../runtime/builtins.js';
 
 let isPatched = false;
 

@@ -1,6 +1,6 @@
-import { Error, Object } from '../../scope/builtins.js';
-import { unsupported } from '../../scope/errors.js';
-import { peek } from '../../scope/kinds.js';
+import { Error, Object } from '../../runtime/builtins.js';
+import { unsupported } from '../../runtime/errors.js';
+import { peek } from '../../runtime/kinds.js';
 import type { Soon } from '../../scope/soon.js';
 import { supported } from '../supported.js';
 

@@ -1,5 +1,5 @@
-import { process } from '../../scope/builtins.js';
-import { loadNatively } from '../../scope/shared.js';
+import { process } from '../../runtime/builtins.js';
+import { loadNatively } from '../../runtime/shared.js';
 
 // `node --test` loads this in its own process too, which only starts one for each file and would be slowed for nothing.
 // With no isolation the tests run in that process, and a config file may say so where we cannot see it.

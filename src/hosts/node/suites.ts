@@ -1,5 +1,5 @@
-import { Array, executionAsyncResource, Promise } from '../../scope/builtins.js';
-import { unsupported } from '../../scope/errors.js';
+import { Array, executionAsyncResource, Promise } from '../../runtime/builtins.js';
+import { unsupported } from '../../runtime/errors.js';
 import { supported } from '../supported.js';
 import type { NodeTest } from './internals.js';
 

@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { unsupported } from '../../scope/errors.js';
+import { unsupported } from '../../runtime/errors.js';
 import { supported } from '../supported.js';
 import { FILTER_FIELD } from './error-filter.js';
 

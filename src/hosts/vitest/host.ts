@@ -6,17 +6,17 @@ import { enterVerdict, type Verdict } from '../../guard/ledger.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import type { Chai } from '../../guard/observers/chai.js';
 import { observeVitestExpect } from '../../guard/observers/vitest-expect.js';
-import { tally } from '../../guard/tally.js';
-import { combine } from '../../guard/wording.js';
-import { Promise, WeakMap } from '../../scope/builtins.js';
+import { tally } from '../../guard/report/tally.js';
+import { combine } from '../../guard/report/wording.js';
+import { Promise, WeakMap } from '../../runtime/builtins.js';
+import { endsTestEarly } from '../../runtime/errors.js';
+import { shielded } from '../../runtime/faults.js';
+import { hideOwnFrames } from '../../runtime/frames.js';
+import { mainProcess, sharedIn } from '../../runtime/shared.js';
 import { leaveContext, outsideScope } from '../../scope/context.js';
-import { endsTestEarly } from '../../scope/errors.js';
-import { shielded } from '../../scope/faults.js';
-import { hideOwnFrames } from '../../scope/frames.js';
-import { mainProcess, sharedIn } from '../../scope/shared.js';
+import { ignoreWorkStartedBy } from '../../scope/settle.js';
 import { andThen } from '../../scope/soon.js';
 import type { Stray } from '../../scope/strays.js';
-import { ignoreWorkStartedBy } from '../../scope/work/settle.js';
 import { filtersErrors } from './error-filter.js';
 import {
   dropAbortListeners,

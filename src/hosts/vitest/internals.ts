@@ -1,7 +1,7 @@
 import * as vitest from 'vitest';
-import { getEventListeners, Object } from '../../scope/builtins.js';
-import { unsupported } from '../../scope/errors.js';
-import { peek } from '../../scope/kinds.js';
+import { getEventListeners, Object } from '../../runtime/builtins.js';
+import { unsupported } from '../../runtime/errors.js';
+import { peek } from '../../runtime/kinds.js';
 import type { Soon } from '../../scope/soon.js';
 import type { Stray } from '../../scope/strays.js';
 import { supported } from '../supported.js';

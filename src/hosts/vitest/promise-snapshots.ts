@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { Object, Reflect, types } from '../../scope/builtins.js';
+import { Object, Reflect, types } from '../../runtime/builtins.js';
 
 const LEFT_BY_HOOKS = /^(?:(?:trigger_)?async_id_symbol|kResourceStore|destroyed)$/;
 

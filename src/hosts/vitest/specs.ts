@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, describe, type RunnerTask, test, TestRunner } from 'vitest';
-import { unsupported } from '../../scope/errors.js';
-import { toPath } from '../../scope/files.js';
-import { peek } from '../../scope/kinds.js';
-import { locate } from '../../scope/source-maps.js';
-import { captureTrace } from '../../scope/traces.js';
+import { unsupported } from '../../runtime/errors.js';
+import { toPath } from '../../runtime/files.js';
+import { peek } from '../../runtime/kinds.js';
+import { locate } from '../../runtime/source-maps.js';
+import { captureTrace } from '../../runtime/traces.js';
 import type { Host } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
 import { supported } from '../supported.js';

@@ -6,7 +6,7 @@ import {
   type TestOptions as VitestOptions,
 } from 'vitest';
 import type { TestOptions } from '../../guard/test-options.js';
-import type { Callable } from '../../scope/call-sites.js';
+import type { Callable } from '../../runtime/call-sites.js';
 import { guardApi, passOptionsOn } from '../guarded-api.js';
 import { installVitestHost } from './host.js';
 

@@ -1,7 +1,7 @@
-import { Map, Set } from '../../scope/builtins.js';
-import type { Callable } from '../../scope/call-sites.js';
-import { isOwnFile, toPath } from '../../scope/files.js';
-import { liveSitesBelow } from '../../scope/stack.js';
+import { Map, Set } from '../../runtime/builtins.js';
+import type { Callable } from '../../runtime/call-sites.js';
+import { isOwnFile, toPath } from '../../runtime/files.js';
+import { liveSitesBelow } from '../../runtime/stack.js';
 import type { VirtualClock } from '../virtual/clock.js';
 import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/running.js';
 

@@ -1,9 +1,9 @@
-import { Object, Proxy, Reflect, WeakMap } from '../../scope/builtins.js';
-import type { Callable } from '../../scope/call-sites.js';
-import { isNative } from '../../scope/kinds.js';
-import { sharedIn } from '../../scope/shared.js';
+import { Object, Proxy, Reflect, WeakMap } from '../../runtime/builtins.js';
+import type { Callable } from '../../runtime/call-sites.js';
+import { forward } from '../../runtime/forward.js';
+import { isNative } from '../../runtime/kinds.js';
+import { sharedIn } from '../../runtime/shared.js';
 import { clockOfCaller } from './callers.js';
-import { forward } from './forward.js';
 
 const date: ProxyHandler<DateConstructor> = {
   // Some libraries read a class's name from its source, and a proxy's has none.

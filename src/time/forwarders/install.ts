@@ -1,10 +1,10 @@
-import { Set } from '../../scope/builtins.js';
-import { peek } from '../../scope/kinds.js';
-import { mainGlobal, shared } from '../../scope/shared.js';
+import { Set } from '../../runtime/builtins.js';
+import { overhear } from '../../runtime/forward.js';
+import { peek } from '../../runtime/kinds.js';
+import { mainGlobal, shared } from '../../runtime/shared.js';
 import { listenForPeers } from '../io/peers.js';
 import { overhearCompiles } from '../io/tasks.js';
 import { forwardDates } from './dates.js';
-import { overhear } from './forward.js';
 import { forwardReadings } from './readings.js';
 import { forwardTimers } from './timers.js';
 

@@ -1,10 +1,10 @@
-import { Object, performance, Reflect } from '../../scope/builtins.js';
-import type { Callable } from '../../scope/call-sites.js';
-import { natives } from '../../scope/natives.js';
-import { mainGlobal, mainProcess } from '../../scope/shared.js';
+import { Object, performance, Reflect } from '../../runtime/builtins.js';
+import type { Callable } from '../../runtime/call-sites.js';
+import { forward } from '../../runtime/forward.js';
+import { natives } from '../../runtime/natives.js';
+import { mainGlobal, mainProcess } from '../../runtime/shared.js';
 import type { Readings } from '../virtual/dial.js';
 import { clockOfCaller } from './callers.js';
-import { forward } from './forward.js';
 
 const { now: realDate } = mainGlobal.Date;
 const { bigint: realHrtime } = mainProcess.hrtime;

@@ -1,14 +1,14 @@
-import { Reflect, syncBuiltinESMExports, timers } from '../../scope/builtins.js';
-import type { Callable } from '../../scope/call-sites.js';
-import { natives } from '../../scope/natives.js';
-import { userCallSite } from '../../scope/stack.js';
+import { Reflect, syncBuiltinESMExports, timers } from '../../runtime/builtins.js';
+import type { Callable } from '../../runtime/call-sites.js';
+import { forward } from '../../runtime/forward.js';
+import { natives } from '../../runtime/natives.js';
+import { userCallSite } from '../../runtime/stack.js';
 import { monitor, unlinkSoon, unwatched } from '../io/monitor.js';
 import { noteRealTimer } from '../io/real-timers.js';
 import { type Timeout, timeoutClass, unlink } from '../virtual/node-timeout.js';
 import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/running.js';
 import { armingOf } from '../virtual/timer.js';
 import { callerOf, clockOfCaller } from './callers.js';
-import { forward } from './forward.js';
 import { forwardWindowIntervals, takeWindowInterval } from './window-intervals.js';
 
 const nativeSetInterval = timers.setInterval;

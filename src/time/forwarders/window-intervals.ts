@@ -1,8 +1,8 @@
 // jsdom makes an interval out of timeouts, each started by the last, which would pass for a poller's.
-import { executionAsyncResource, Reflect } from '../../scope/builtins.js';
-import type { Callable } from '../../scope/call-sites.js';
+import { executionAsyncResource, Reflect } from '../../runtime/builtins.js';
+import type { Callable } from '../../runtime/call-sites.js';
+import { forward } from '../../runtime/forward.js';
 import { clockInForce } from '../virtual/running.js';
-import { forward } from './forward.js';
 
 /** The async resource whose next timeout is a round of an interval. */
 let starter: object | undefined;

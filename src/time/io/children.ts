@@ -1,6 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
-import { peek } from '../../scope/kinds.js';
-import { ownerOfHandle, peekSymbol } from '../../scope/work/handles.js';
+import { peek } from '../../runtime/kinds.js';
+import { ownerOfHandle, peekSymbol } from '../../work/handles.js';
 import { Conversation } from './conversation.js';
 import { type Handle, Peer } from './peer.js';
 import { CPU_SAMPLE, isProcessAtWork } from './processor.js';

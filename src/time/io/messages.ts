@@ -1,7 +1,7 @@
 // Messages on ports and UDP sockets. Nothing tells where one goes, so each counts as unanswered until one arrives.
-import { Map, Math, Object, threads } from '../../scope/builtins.js';
-import { natives } from '../../scope/natives.js';
-import { overhear } from '../forwarders/forward.js';
+import { Map, Math, Object, threads } from '../../runtime/builtins.js';
+import { overhear } from '../../runtime/forward.js';
+import { natives } from '../../runtime/natives.js';
 import { runningClocks } from '../virtual/running.js';
 import { workerOfPort } from './peers.js';
 import { holdDuring } from './tasks.js';

@@ -1,11 +1,11 @@
 // Watches the whole thread while any virtual clock runs, and tells each clock of the real work that concerns it.
-import { AsyncResource, Object, types } from '../../scope/builtins.js';
-import type { Callable } from '../../scope/call-sites.js';
+import { AsyncResource, Object, types } from '../../runtime/builtins.js';
+import type { Callable } from '../../runtime/call-sites.js';
+import { mainProcess } from '../../runtime/shared.js';
+import { createStamp } from '../../runtime/stamp.js';
+import { captureTrace, type Trace } from '../../runtime/traces.js';
 import { outsideScope } from '../../scope/context.js';
-import { mainProcess } from '../../scope/shared.js';
-import { captureTrace, type Trace } from '../../scope/traces.js';
-import { createStamp } from '../../scope/work/stamp.js';
-import { watchResources } from '../../scope/work/tracker.js';
+import { watchResources } from '../../work/tracker.js';
 import { callerOf } from '../forwarders/callers.js';
 import { forwardTimerMethods } from '../forwarders/timers.js';
 import type { VirtualClock } from '../virtual/clock.js';

@@ -1,4 +1,4 @@
-import type { Trace } from '../../scope/traces.js';
+import type { Trace } from '../../runtime/traces.js';
 
 /** A libuv handle. */
 export interface Handle {

@@ -1,11 +1,20 @@
 // The thread's sockets, children, workers, ports and watchers. They are everybody's, since pools outlive tests.
 import type { Worker } from 'node:worker_threads';
-import { FinalizationRegistry, Map, Server, Set, subscribe, threads, WeakMap, WeakRef } from '../../scope/builtins.js';
-import { classNameOf, peek } from '../../scope/kinds.js';
-import { natives } from '../../scope/natives.js';
-import { captureTrace, type Trace } from '../../scope/traces.js';
-import { activeHandles, isHandleType, isRunnersChannel, peekSymbol } from '../../scope/work/handles.js';
-import { overhear } from '../forwarders/forward.js';
+import {
+  FinalizationRegistry,
+  Map,
+  Server,
+  Set,
+  subscribe,
+  threads,
+  WeakMap,
+  WeakRef,
+} from '../../runtime/builtins.js';
+import { overhear } from '../../runtime/forward.js';
+import { classNameOf, peek } from '../../runtime/kinds.js';
+import { natives } from '../../runtime/natives.js';
+import { captureTrace, type Trace } from '../../runtime/traces.js';
+import { activeHandles, isHandleType, isRunnersChannel, peekSymbol } from '../../work/handles.js';
 import { runningClocks } from '../virtual/running.js';
 import { ChildPeer } from './children.js';
 import { forgetMessages, onMessage, overhearDatagrams } from './messages.js';

@@ -1,9 +1,9 @@
 // Timers that stay real beside a virtual clock: those from before the test, and those from a reference taken early.
-import { Math, WeakRef } from '../../scope/builtins.js';
-import { natives } from '../../scope/natives.js';
+import { Math, WeakRef } from '../../runtime/builtins.js';
+import { natives } from '../../runtime/natives.js';
+import { createStamp } from '../../runtime/stamp.js';
+import type { Trace } from '../../runtime/traces.js';
 import type { Scope } from '../../scope/scope.js';
-import type { Trace } from '../../scope/traces.js';
-import { createStamp } from '../../scope/work/stamp.js';
 import type { Timeout } from '../virtual/node-timeout.js';
 import { armingOf } from '../virtual/timer.js';
 

@@ -1,6 +1,6 @@
-import { Map, Math, Set } from '../../scope/builtins.js';
-import { peek } from '../../scope/kinds.js';
-import { isStandardStream, ownerOfHandle, peekSymbol } from '../../scope/work/handles.js';
+import { Map, Math, Set } from '../../runtime/builtins.js';
+import { peek } from '../../runtime/kinds.js';
+import { isStandardStream, ownerOfHandle, peekSymbol } from '../../work/handles.js';
 import { Conversation } from './conversation.js';
 import { type Handle, Peer } from './peer.js';
 

@@ -1,5 +1,5 @@
-import { Math, Set } from '../../scope/builtins.js';
-import { natives } from '../../scope/natives.js';
+import { Math, Set } from '../../runtime/builtins.js';
+import { natives } from '../../runtime/natives.js';
 import type { VirtualClock } from '../virtual/clock.js';
 import type { Pending } from '../virtual/reports.js';
 import { encloses } from '../virtual/running.js';

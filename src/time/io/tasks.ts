@@ -1,12 +1,12 @@
 // Work that ends by itself, and so holds a clock until it has.
-import { asyncWrapProviders, Object, Reflect, Set, types } from '../../scope/builtins.js';
-import { isThenable, peek } from '../../scope/kinds.js';
-import { natives } from '../../scope/natives.js';
-import { builtinModule, shared } from '../../scope/shared.js';
-import type { Trace } from '../../scope/traces.js';
-import { CompressionJob, isRequestType, RequestJob } from '../../scope/work/requests.js';
-import { createStamp } from '../../scope/work/stamp.js';
-import { forward, overhear } from '../forwarders/forward.js';
+import { asyncWrapProviders, Object, Reflect, Set, types } from '../../runtime/builtins.js';
+import { forward, overhear } from '../../runtime/forward.js';
+import { isThenable, peek } from '../../runtime/kinds.js';
+import { natives } from '../../runtime/natives.js';
+import { builtinModule, shared } from '../../runtime/shared.js';
+import { createStamp } from '../../runtime/stamp.js';
+import type { Trace } from '../../runtime/traces.js';
+import { CompressionJob, isRequestType, RequestJob } from '../../work/requests.js';
 import { runningClocks } from '../virtual/running.js';
 import { audience } from './monitor.js';
 import { CPU_SAMPLE, isOtherThreadAtWork } from './processor.js';

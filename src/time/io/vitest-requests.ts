@@ -1,6 +1,6 @@
-import { Promise, Proxy } from '../../scope/builtins.js';
-import { isThenable, peek } from '../../scope/kinds.js';
-import { sharedIn } from '../../scope/shared.js';
+import { Promise, Proxy } from '../../runtime/builtins.js';
+import { isThenable, peek } from '../../runtime/kinds.js';
+import { sharedIn } from '../../runtime/shared.js';
 import { runningClocks } from '../virtual/running.js';
 import { holdUntil } from './tasks.js';
 

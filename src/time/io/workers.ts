@@ -1,7 +1,7 @@
 import type { Worker } from 'node:worker_threads';
-import { Math } from '../../scope/builtins.js';
-import { mainProcess } from '../../scope/shared.js';
-import { peekSymbol } from '../../scope/work/handles.js';
+import { Math } from '../../runtime/builtins.js';
+import { mainProcess } from '../../runtime/shared.js';
+import { peekSymbol } from '../../work/handles.js';
 import { Conversation } from './conversation.js';
 import { Peer } from './peer.js';
 import { CPU_SAMPLE } from './processor.js';

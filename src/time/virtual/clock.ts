@@ -1,10 +1,10 @@
-import { Math, Promise, Set } from '../../scope/builtins.js';
-import type { Callable } from '../../scope/call-sites.js';
-import type { Location } from '../../scope/frames.js';
-import { LONGEST_TIMER } from '../../scope/natives.js';
+import { Math, Promise, Set } from '../../runtime/builtins.js';
+import type { Callable } from '../../runtime/call-sites.js';
+import type { Location } from '../../runtime/frames.js';
+import { LONGEST_TIMER } from '../../runtime/natives.js';
+import { captureTrace, type Trace } from '../../runtime/traces.js';
 import { openScopes, type Scope, type ScopeClock } from '../../scope/scope.js';
-import { captureTrace, type Trace } from '../../scope/traces.js';
-import { settleScale } from '../../scope/work/settle.js';
+import { settleScale } from '../../scope/settle.js';
 import { realReadings } from '../forwarders/readings.js';
 import { startMonitor, stopMonitor, unwatched, wasWokenByRunner } from '../io/monitor.js';
 import { noteRealTimer } from '../io/real-timers.js';

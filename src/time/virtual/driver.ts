@@ -1,8 +1,8 @@
-import { Math } from '../../scope/builtins.js';
+import { Math } from '../../runtime/builtins.js';
+import { natives } from '../../runtime/natives.js';
+import { mainProcess } from '../../runtime/shared.js';
 import { outsideScope } from '../../scope/context.js';
-import { natives } from '../../scope/natives.js';
-import { mainProcess } from '../../scope/shared.js';
-import { drainMicrotasks } from '../../scope/work/microtasks.js';
+import { drainMicrotasks } from '../../scope/microtasks.js';
 import { monitor, ownResource } from '../io/monitor.js';
 import type { VirtualClock } from './clock.js';
 import { runaway, stuck } from './reports.js';

@@ -1,4 +1,4 @@
-import { peek } from '../../scope/kinds.js';
+import { peek } from '../../runtime/kinds.js';
 
 /** Whether a runner's or sinon's fake timers have replaced the realm's. */
 export function hasFakeTimers({ setTimeout, process }: typeof globalThis): boolean {

@@ -1,5 +1,5 @@
-import { Map, Math } from '../../scope/builtins.js';
-import { natives } from '../../scope/natives.js';
+import { Map, Math } from '../../runtime/builtins.js';
+import { natives } from '../../runtime/natives.js';
 import type { Scope } from '../../scope/scope.js';
 import type { Soon } from '../../scope/soon.js';
 import type { VirtualClock } from './clock.js';

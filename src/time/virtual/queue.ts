@@ -1,5 +1,5 @@
 import TinyQueue from 'tinyqueue';
-import { Math } from '../../scope/builtins.js';
+import { Math } from '../../runtime/builtins.js';
 import type { VirtualTimer } from './timer.js';
 
 /** A timer's place in the queue, which stays as it is if the timer is armed again. */

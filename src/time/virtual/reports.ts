@@ -1,8 +1,8 @@
-import { Set } from '../../scope/builtins.js';
-import { namedError } from '../../scope/errors.js';
-import { type Frame, frameAt, quoteLine, withFrames } from '../../scope/frames.js';
-import { count } from '../../scope/show.js';
-import { quoteCaller, type Trace, tracedFrames } from '../../scope/traces.js';
+import { Set } from '../../runtime/builtins.js';
+import { namedError } from '../../runtime/errors.js';
+import { type Frame, frameAt, quoteLine, withFrames } from '../../runtime/frames.js';
+import { count } from '../../runtime/show.js';
+import { quoteCaller, type Trace, tracedFrames } from '../../runtime/traces.js';
 import { formatDuration } from '../duration.js';
 import type { VirtualClock } from './clock.js';
 import { hasFakeTimers } from './fake-timers.js';

@@ -1,7 +1,7 @@
-import { WeakMap } from '../../scope/builtins.js';
+import { WeakMap } from '../../runtime/builtins.js';
+import { shared } from '../../runtime/shared.js';
 import { currentScope } from '../../scope/context.js';
 import type { Scope } from '../../scope/scope.js';
-import { shared } from '../../scope/shared.js';
 import type { VirtualClock } from './clock.js';
 
 /** The virtual clocks of this thread, oldest first. */

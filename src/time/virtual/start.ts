@@ -1,6 +1,6 @@
-import { Error } from '../../scope/builtins.js';
-import { unsupported } from '../../scope/errors.js';
-import { natives } from '../../scope/natives.js';
+import { Error } from '../../runtime/builtins.js';
+import { unsupported } from '../../runtime/errors.js';
+import { natives } from '../../runtime/natives.js';
 import { installForwarders } from '../forwarders/install.js';
 import { overhearVitestRequests } from '../io/vitest-requests.js';
 import { type ClockOptions, VirtualClock } from './clock.js';

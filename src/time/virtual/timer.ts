@@ -1,8 +1,8 @@
-import { AsyncResource, Math } from '../../scope/builtins.js';
+import { AsyncResource, Math } from '../../runtime/builtins.js';
+import { createStamp } from '../../runtime/stamp.js';
 import type { Scope } from '../../scope/scope.js';
-import type { Origin } from '../../scope/work/job.js';
-import { createStamp } from '../../scope/work/stamp.js';
-import { setOrigin } from '../../scope/work/tracker.js';
+import type { Origin } from '../../work/job.js';
+import { setOrigin } from '../../work/tracker.js';
 import { formatDuration } from '../duration.js';
 import type { VirtualClock } from './clock.js';
 import { refreshOnRealTime, retire, type Timeout } from './node-timeout.js';

@@ -1,8 +1,8 @@
-import { Map } from '../../scope/builtins.js';
+import { Map } from '../../runtime/builtins.js';
+import type { Frame } from '../../runtime/frames.js';
+import { tracedFrames } from '../../runtime/traces.js';
 import { currentScope } from '../../scope/context.js';
-import type { Frame } from '../../scope/frames.js';
-import { tracedFrames } from '../../scope/traces.js';
-import { PromiseWatch } from '../../scope/work/promises.js';
+import { PromiseWatch } from '../../work/promises.js';
 import type { VirtualClock } from './clock.js';
 
 /** Capturing a stack is slow, so only so many of a test's `await`s and `then`s are traced. */

@@ -1,0 +1,16 @@
+import type { Frame, Location } from '../../runtime/frames.js';
+import type { FindingKind } from '../../scope/settings.js';
+
+/** One reason why a test must not pass. */
+export interface Finding {
+  readonly kind: FindingKind;
+  /** What happened, as a sentence. */
+  readonly problem: string;
+  readonly fix: string;
+  /** What the user's code threw, if the finding is about that. Boxed, since even `undefined` can be thrown. */
+  readonly thrown?: { readonly error: unknown } | undefined;
+  /** The stack to report, guilty line first. */
+  readonly frames: readonly Frame[];
+  /** Further lines that explain it, such as the one that started the work. */
+  readonly related?: readonly (readonly [label: string, location: Location])[] | undefined;
+}

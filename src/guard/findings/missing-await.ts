@@ -1,0 +1,91 @@
+import { Set } from '../../runtime/builtins.js';
+import { type Frame, frameAt } from '../../runtime/frames.js';
+import { tracedFrames } from '../../runtime/traces.js';
+import type { Obligation } from '../../scope/obligations.js';
+import type { TestRecord } from '../observers/recorder.js';
+import {
+  calleeName,
+  descendantsOf,
+  isCall,
+  isFunction,
+  type Node,
+  variableHolding,
+  variablesIn,
+} from '../source/nodes.js';
+import { checksPresence, type Site } from '../source/sites.js';
+import type { TestSource } from '../source/test-source.js';
+import { QUANTIFIERS } from '../source/vocabulary.js';
+import type { Finding } from './finding.js';
+
+/** The finding for a promise or `Waiter` of ours that the test did not wait for. */
+export function missingAwait({ subject, trace, fix }: Obligation): Finding {
+  const frames: Frame[] = tracedFrames(trace);
+  const problem = `Nothing waited for this ${subject}, so the test would pass whatever came of it.`;
+  return { kind: 'missing-await', problem, frames, fix };
+}
+
+/** The findings for promises that the test only checked for being there, which any promise is. */
+export function checkedPromiseFindings(checked: TestRecord['checkedPromises'], test: TestSource): Finding[] {
+  const { syntax } = test;
+  // A test that speaks of promises is about the promise itself.
+  if (/promise|thenable|pending/i.test(syntax.file.textOf({ start: test.registration.start, end: test.body.start })))
+    return [];
+  const sites = checked.flatMap(({ fate, trace }) => {
+    const [frame] = fate.isFollowed ? [] : tracedFrames(trace);
+    const site = frame && syntax.file.holds(test.body, frame) ? syntax.siteAt(syntax.file.offsetOf(frame)) : undefined;
+    return site && checksPresence(site) && isResultOfCall(site, test) ? [site] : [];
+  });
+  return [...new Set(sites)].map((site) => ({
+    kind: 'missing-await',
+    problem: 'This assertion checks a promise, which is always there and truthy. Nothing looks at its value.',
+    frames: [frameAt(syntax.file.locationOf(site.start))],
+    fix: 'put await before the promise.',
+  }));
+}
+
+/** Whether the subject is a fresh result, rather than a promise that is stored, shared or examined further. */
+function isResultOfCall(site: Site, test: TestSource): boolean {
+  const [subject] = site.operands;
+  if (!subject || /promise|pending/i.test(test.syntax.file.textOf(subject))) return false;
+  if (isCall(subject)) return true;
+  if (subject.type !== 'Identifier') return false;
+  const declaration = test.syntax.bindings.resolve(subject.name, subject);
+  const mentions = (node: Node): number => variablesIn(node).filter((name) => name === subject.name).length;
+  const checked = test.sites.filter(checksPresence).reduce((sum, other) => sum + mentions(other.node), 0);
+  return declaration?.type === 'VariableDeclarator' && isCall(declaration.init) && mentions(test.body) === checked + 1;
+}
+
+/** The findings for `every` and `some` over an async predicate, whose answer an assertion takes at its word. */
+export function asyncPredicateFindings(test: TestSource): Finding[] {
+  const { syntax } = test;
+  return descendantsOf(test.body).flatMap((node): Finding[] => {
+    if (!isCall(node) || !QUANTIFIERS.includes(calleeName(node)) || node.parent?.type === 'AwaitExpression') return [];
+    const holder = node.parent?.type === 'VariableDeclarator' ? variableHolding(node) : undefined;
+    const isAnswer = (operand: Node): boolean =>
+      operand === node || (operand.type === 'Identifier' && operand.name === holder);
+    const check = test.sites.find((site) => site.operands.some(isAnswer) && syntax.hasRun(site));
+    const isAwaited =
+      check?.style === 'own' || check?.words.some((word) => /resolves|reject|eventually|become/i.test(word));
+    if (!check || isAwaited || !isAsync(node.arguments[0] as Node | undefined, test)) return [];
+    return [
+      {
+        kind: 'missing-await',
+        problem: `${calleeName(node)}() is given an async predicate, and takes each promise for a yes whatever its value.`,
+        frames: [frameAt(syntax.file.locationOf(node.start))],
+        fix: 'await the answers first: const answers = await Promise.all(items.map(predicate)).',
+      },
+    ];
+  });
+}
+
+/** Whether `node` is an async function of this file, or an arrow that only calls one. */
+function isAsync(node: Node | undefined, test: TestSource, depth = 0): boolean {
+  if (!node || depth > 4) return false;
+  if (node.type === 'Identifier') {
+    const declaration = test.syntax.bindings.resolve(node.name, node);
+    const isOwnName = declaration?.type === 'FunctionDeclaration' && declaration.id?.name === node.name;
+    const value = declaration?.type === 'VariableDeclarator' ? declaration.init : isOwnName ? declaration : undefined;
+    return isAsync(value as Node | undefined, test, depth + 1);
+  }
+  return isFunction(node) && (node.async || (isCall(node.body) && isAsync(node.body.callee as Node, test, depth + 1)));
+}

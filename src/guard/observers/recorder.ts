@@ -1,0 +1,160 @@
+import { Map, Set, WeakSet } from '../../runtime/builtins.js';
+import { type Callable, type CallSite, siteKey } from '../../runtime/call-sites.js';
+import type { Location } from '../../runtime/frames.js';
+import { shared } from '../../runtime/shared.js';
+import { locate } from '../../runtime/source-maps.js';
+import { userCallSite } from '../../runtime/stack.js';
+import { captureTrace, type Trace } from '../../runtime/traces.js';
+import type { AssertionListener } from '../../scope/assertion-events.js';
+import { currentScope } from '../../scope/context.js';
+import type { Scope } from '../../scope/scope.js';
+import { type Fate, fateOf } from '../../work/promises.js';
+import { runningOrigin } from '../../work/tracker.js';
+import { lingeringTests, openTests, runningTest, soleTest } from '../open-tests.js';
+import { sourceFile } from '../source/source-file.js';
+import { watchReads } from './error-reads.js';
+
+/** Finding an assertion's line costs microseconds, so a test that makes more than this many goes unaudited. */
+const ASSERTION_BUDGET = 2000;
+
+/** An assertion site, and the last moment at which it ran. */
+export interface Run {
+  readonly site: CallSite;
+  moment: number;
+  /** Whether it passed the last time that it ran during a body. */
+  heldInBody?: boolean;
+}
+
+/** An assertion that failed. */
+export interface Failure {
+  readonly error: object;
+  readonly moment: number;
+  /** Whether it came in the context of the test that holds it, rather than of a server or an earlier test. */
+  readonly context: 'own' | 'none' | 'closed';
+  readonly afterBody: boolean;
+  /** Where the promise chain that it failed in was started. */
+  readonly origin: Trace | undefined;
+  /** Where the error's message has been read since. */
+  readonly reads: readonly Trace[];
+  stopWatching(): void;
+}
+
+/** What the assertions of one test have done. */
+export class TestRecord {
+  readonly scope: Scope;
+  /** Those of other tests that are open too are among them: a callback may run in the context of a shared connection. */
+  readonly runs = new Set<Run>();
+  /** By the site that ran last, so that a retry loop leaves one. */
+  readonly failures = new Map<Run | undefined, Failure>();
+  /** Promises that were themselves the subject of an assertion. */
+  readonly checkedPromises: { readonly fate: Fate; readonly trace: Trace }[] = [];
+  budget: number = ASSERTION_BUDGET;
+  /** Whether an assertion has gone unrecorded while this test was open. */
+  hasGaps = false;
+
+  constructor(scope: Scope) {
+    this.scope = scope;
+  }
+
+  /** The places at which an assertion passed while the body was running. */
+  placesHeldInBody(): Location[] {
+    return [...this.runs].flatMap((run) => (run.heldInBody && locate(run.site)) || []);
+  }
+
+  placesRunSince(moment: number): Location[] {
+    return [...this.runs].flatMap((run) => (run.moment > moment && locate(run.site)) || []);
+  }
+
+  close(): void {
+    for (const failure of this.failures.values()) failure.stopWatching();
+    this.failures.clear();
+    this.runs.clear();
+    if (openTests.size + lingeringTests.size > 0) return;
+    state.runs.clear();
+    state.unmarked.length = 0;
+    state.lastRun = undefined;
+  }
+}
+
+const state = shared('recorder', () => ({
+  runs: new Map<string, Run>(),
+  unmarked: [] as Run[],
+  lastRun: undefined as Run | undefined,
+  /** Counts assertions, to order them against failures. */
+  moment: 0,
+  delivered: new WeakSet<object>(),
+}));
+
+/** How many assertions have run. */
+export function currentMoment(): number {
+  return state.moment;
+}
+
+export function wasDelivered(error: object): boolean {
+  return state.delivered.has(error);
+}
+
+/** The record of the test whose code is running, or else of the one test that is open. */
+function currentRecord(): TestRecord | undefined {
+  return (runningTest() ?? soleTest())?.audit.record;
+}
+
+function noteRun(site: CallSite, record: TestRecord | undefined): void {
+  const key = siteKey(site);
+  let run = state.runs.get(key);
+  if (!run) {
+    state.runs.set(key, (run = { site, moment: 0 }));
+    state.unmarked.push(run);
+  }
+  run.moment = ++state.moment;
+  if (record?.scope.bodyEnded === false) run.heldInBody = true;
+  state.lastRun = run;
+  record?.runs.add(run);
+  for (const { audit } of openTests.values()) audit.record.runs.add(run);
+}
+
+export const recorder: AssertionListener = {
+  ran(above, depth) {
+    if (openTests.size + lingeringTests.size === 0) return true;
+    const record = currentRecord();
+    if (record && record.budget-- <= 0 && record.failures.size === 0) return (record.hasGaps = true);
+    const site = userCallSite(above, depth);
+    if (site) noteRun(site, record);
+    return site !== undefined;
+  },
+
+  failed(error) {
+    const record = currentRecord();
+    if (!record) return;
+    const afterBody = record.scope.bodyEnded;
+    if (state.lastRun && !afterBody) state.lastRun.heldInBody = false;
+    record.failures.get(state.lastRun)?.stopWatching();
+    record.failures.set(state.lastRun, {
+      error,
+      moment: state.moment,
+      context: runningTest() ? 'own' : currentScope() ? 'closed' : 'none',
+      afterBody,
+      origin: runningOrigin(),
+      ...watchReads(error),
+    });
+  },
+
+  delivered(error) {
+    if (typeof error === 'object' && error !== null) state.delivered.add(error);
+  },
+};
+
+/** Says that an assertion is looking at `promise` itself. */
+export function promiseChecked(promise: object, above: Callable): void {
+  const record = currentRecord();
+  if (record && record.checkedPromises.length < 20)
+    record.checkedPromises.push({ fate: fateOf(promise), trace: captureTrace(above) });
+}
+
+/** Marks the sites that have run in their source files. Mapping them is put off until an audit asks. */
+export function markReached(): void {
+  for (let run = state.unmarked.pop(); run; run = state.unmarked.pop()) {
+    const location = locate(run.site);
+    if (location) sourceFile(location.file)?.markReached(location);
+  }
+}

@@ -1,0 +1,40 @@
+import { JSON, process } from '../../runtime/builtins.js';
+import { shared } from '../../runtime/shared.js';
+import type { Scope } from '../../scope/scope.js';
+import type { FindingKind, FindingLevel } from '../../scope/settings.js';
+
+/** The variable through which the `whenready` command reaches the runner's workers. */
+export const COMMAND_VARIABLE = 'WHENREADY_COMMAND';
+
+/** What the `whenready` command was asked for. */
+export interface CommandSettings {
+  readonly findings?: Partial<Record<FindingKind, FindingLevel>>;
+  /** Turns every error into a warning. */
+  readonly warn?: boolean;
+  /** Reports findings and changes nothing else. */
+  readonly observe?: boolean;
+  /** The file to which each worker appends its counts. */
+  readonly tallyFile?: string;
+}
+
+/** Read once, since a test may clear the environment. */
+export function commandSettings(): CommandSettings {
+  return shared('command', () => JSON.parse(process.env[COMMAND_VARIABLE] ?? '{}') as CommandSettings);
+}
+
+/** What a finding of this kind does in `scope`, leaving `allow` aside. */
+export function levelOf(kind: FindingKind, scope: Scope): FindingLevel {
+  const { findings, warn } = commandSettings();
+  const level = findings?.[kind] ?? scope.settings.findings[kind];
+  return warn && level === 'error' ? 'warn' : level;
+}
+
+/** Whether a finding of this kind would be reported, and so is worth looking for. */
+export function isWanted(kind: FindingKind, scope: Scope): boolean {
+  return !scope.allowed.has(kind) && levelOf(kind, scope) !== 'off';
+}
+
+/** Whether a finding of this kind would fail the test. */
+export function failsOn(kind: FindingKind, scope: Scope): boolean {
+  return !scope.allowed.has(kind) && levelOf(kind, scope) === 'error';
+}

@@ -1,0 +1,83 @@
+// What each process and thread of a run tells the one that started it: lines of JSON, appended to a temporary file.
+import {
+  closeSync,
+  dirname,
+  join,
+  JSON,
+  mkdtempSync,
+  openSync,
+  process,
+  readFileSync,
+  rmdirSync,
+  tmpdir,
+  unlinkSync,
+  writeSync,
+} from '../../runtime/builtins.js';
+import { shared } from '../../runtime/shared.js';
+import type { FindingKind } from '../../scope/settings.js';
+import { COMMAND_VARIABLE, commandSettings, type CommandSettings } from './levels.js';
+
+/** Why the guard could not tell whether all of a test's assertions ran. */
+export type AuditGap = 'no source' | 'no body' | 'shared body' | 'too many assertions';
+
+export type TallyEntry =
+  | { readonly type: 'tests'; readonly count: number }
+  | { readonly type: 'finding'; readonly kind: FindingKind; readonly level: 'error' | 'warn'; readonly place: string }
+  | { readonly type: 'unaudited'; readonly gap: AuditGap }
+  /** A file's tests have started or ended. One without the other shows a run that was cut short. */
+  | { readonly type: 'start' | 'end' }
+  /** An uncaught error that a warning kept from the runner, or that was left to the runner's own filter. */
+  | { readonly type: 'kept' | 'filtered' }
+  /** A failure that no test accounts for, a fault of our own, and a failure that no runner could be told of. */
+  | { readonly type: 'outstanding' | 'fault' | 'unreported' };
+
+const state = shared('tally', () => ({ descriptor: undefined as number | undefined, tests: 0, unwritten: '' }));
+
+/** Counts towards the command's summary. It is written at once, since a worker may be killed unannounced. */
+export function tally(entry: TallyEntry): void {
+  const { tallyFile } = commandSettings();
+  if (!tallyFile) return;
+  const entries = state.tests > 0 ? [{ type: 'tests', count: state.tests }, entry] : [entry];
+  state.tests = 0;
+  for (const each of entries) state.unwritten += `${JSON.stringify(each)}\n`;
+  try {
+    writeSync((state.descriptor ??= openSync(tallyFile, 'a')), state.unwritten);
+    state.unwritten = '';
+  } catch {
+    // A test may have mocked the file system below `fs`. The next entry takes these along.
+  }
+}
+
+/** Counts a guarded test. It is written with the next entry, as a write costs more than a small test. */
+export function tallyTest(): void {
+  state.tests++;
+}
+
+/** Makes the file, and has the processes that start from now on write to it and follow `settings`. */
+export function startTally(settings: CommandSettings): string {
+  const tallyFile = join(mkdtempSync(join(tmpdir(), 'whenready-')), 'tally');
+  closeSync(openSync(tallyFile, 'w'));
+  process.env[COMMAND_VARIABLE] = JSON.stringify({ ...settings, tallyFile } satisfies CommandSettings);
+  return tallyFile;
+}
+
+/** Reads the file and removes it. Gives `undefined` if something else has. */
+export function collectTally(tallyFile: string): TallyEntry[] | undefined {
+  if (state.tests > 0 || state.unwritten) tally({ type: 'tests', count: 0 });
+  let text: string | undefined;
+  try {
+    text = readFileSync(tallyFile, 'utf8');
+    // Windows removes no file that is open.
+    if (state.descriptor !== undefined) closeSync(state.descriptor);
+    state.descriptor = undefined;
+    unlinkSync(tallyFile);
+    rmdirSync(dirname(tallyFile));
+  } catch {
+    // A file that a worker still holds is left to the system, and what was read stands.
+  }
+  // What follows the last line break is empty, or was cut off with its worker.
+  return text
+    ?.split('\n')
+    .slice(0, -1)
+    .map((line) => JSON.parse(line) as TallyEntry);
+}

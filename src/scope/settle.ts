@@ -1,0 +1,98 @@
+import { Math, Promise } from '../runtime/builtins.js';
+import { natives } from '../runtime/natives.js';
+import { shared } from '../runtime/shared.js';
+import { activeHandles, REPLY_WINDOW } from '../work/handles.js';
+import type { Job, Origin } from '../work/job.js';
+import { outsideScope } from './context.js';
+import { afterMicrotasks } from './microtasks.js';
+import type { Scope } from './scope.js';
+import { timeScale } from './settings.js';
+import type { Soon } from './soon.js';
+import { claimStrayErrors } from './strays.js';
+
+/** A timer may fire this long after its time before we conclude that it was refreshed. */
+const TIMER_GRACE = 50;
+
+/** Work that has started this many more timers since the body ended is taken for a loop that never ends. */
+const ENDLESS = 100;
+
+const runner = shared<{ files?: RegExp }>('runner-files', () => ({}));
+
+/** Names the files whose timers and writes are the runner's own, although they start inside a test. */
+export function ignoreWorkStartedBy(files: RegExp): void {
+  runner.files = files;
+}
+
+/** The jobs in flight that the scope's own code started. */
+export function pendingJobs(scope: Scope): Job[] {
+  return scope.work.pending().filter((job) => !isRunners(job));
+}
+
+function isRunners({ origin }: Job): boolean {
+  return origin?.caller !== undefined && runner.files?.test(origin.caller) === true;
+}
+
+let scale: number | undefined;
+
+/** Read once, so that a test which sets a bad scale cannot break its own verdict. */
+export const settleScale = (): number => (scale ??= shared('settle-scale', timeScale));
+
+/** The real time at which a wait has to end. */
+export function settleDeadline(scope: Scope, start: number = natives.now()): number {
+  return start + scope.settings.settleLimit * settleScale();
+}
+
+/** What the guard knows of a test, which bears on how long to wait for its work. */
+export interface Expectations {
+  /** While this holds, the wait also covers what may never end, such as an interval or an idle socket. */
+  isExpectingMore(): boolean;
+  /** Whether the wait has served its purpose, whatever is still in flight. */
+  isSatisfied(): boolean;
+  /** Whether the timer from `origin` is not to be waited for yet. */
+  spares(origin: Origin | undefined): boolean;
+}
+
+const NO_EXPECTATIONS: Expectations = { isExpectingMore: () => false, isSatisfied: () => false, spares: () => false };
+
+/** Waits for the scope's work that can end by `deadline`. */
+export function settleWork(scope: Scope, deadline: number, expectations = NO_EXPECTATIONS): Soon<void> {
+  if (!scope.work.hasBegun && !expectations.isExpectingMore()) return;
+  return outsideScope(async () => {
+    claimStrayErrors();
+    await new Promise<void>(afterMicrotasks);
+    // After any I/O, or for an assertion that has yet to run, the next turn may bring what no job stands for.
+    const isOver = expectations.isSatisfied() || (scope.work.isOver() && !expectations.isExpectingMore());
+    if (!isOver) await pollWork(scope, deadline, expectations);
+  });
+}
+
+/** Looks at the scope's jobs after each turn of the event loop, until none is worth waiting for. */
+async function pollWork(scope: Scope, deadline: number, expectations: Expectations): Promise<void> {
+  const { isExpectingMore, isSatisfied, spares } = expectations;
+  const { work } = scope;
+  const lastTimer = work.timersStarted + ENDLESS;
+  const replyDeadline = Math.min(natives.now() + REPLY_WINDOW * settleScale(), deadline);
+  for (;;) {
+    const { activity } = work;
+    claimStrayErrors();
+    await new Promise((resolve) => natives.setImmediate(resolve));
+    const now = natives.now();
+    if (isSatisfied() || (work.timersStarted > lastTimer && !isExpectingMore())) return;
+    // A callback on one end of a connection may have left data for the other, which the next turn delivers.
+    if (work.activity !== activity && now < deadline) continue;
+    const jobs = pendingJobs(scope).filter((job) => !job.isTimeout || !spares(job.origin));
+    // The test may also have used a connection that is not its own.
+    const mayCallBack = (): boolean =>
+      jobs.some(({ due = now }) => due <= deadline) || (now < replyDeadline && activeHandles().length > 0);
+    const isWorthWaiting =
+      jobs.some((job) => canEnd(job, now, deadline)) || (now < deadline && isExpectingMore() && mayCallBack());
+    if (!isWorthWaiting) return;
+    await new Promise((resolve) => natives.setTimeout(resolve, 1));
+  }
+}
+
+export function canEnd(job: Job, now: number, deadline: number): boolean {
+  const outlook = job.outlook(now);
+  if (typeof outlook === 'number') return outlook <= deadline && now < deadline + TIMER_GRACE;
+  return outlook === 'busy' && now < deadline;
+}

@@ -1,0 +1,60 @@
+// A request has a job of its own, since it may go over a connection that an earlier test opened.
+import type { ClientRequest } from 'node:http';
+import { Object, subscribe, WeakMap } from '../runtime/builtins.js';
+import type { Callable } from '../runtime/call-sites.js';
+import { peek } from '../runtime/kinds.js';
+import type { Trace } from '../runtime/traces.js';
+import { REPLY_WINDOW } from './handles.js';
+import type { Job, Outlook } from './job.js';
+
+export type Stage = 'sending' | 'waiting' | 'receiving' | 'done';
+
+/** An HTTP request. It is sure to get a response or an error, but the body of that may be a stream without end. */
+export class HttpJob implements Job {
+  readonly name = 'an HTTP request';
+  /** What keeps the process alive is its socket. */
+  readonly isReferenced = false;
+  readonly origin: Trace | undefined;
+  readonly #stage: () => Stage;
+  #receivingSince: number | undefined;
+
+  constructor(stage: () => Stage, origin: Trace | undefined) {
+    this.#stage = stage;
+    this.origin = origin;
+  }
+
+  outlook(now: number): Outlook {
+    const stage = this.#stage();
+    if (stage !== 'receiving') return ({ sending: 'open', waiting: 'busy', done: 'done' } as const)[stage];
+    const until = (this.#receivingSince ??= now) + REPLY_WINDOW;
+    return until > now ? until : 'open';
+  }
+}
+
+/** The stage of the `node:http` request that an async resource of the type HTTPCLIENTREQUEST stands for. */
+export function stageOfClientRequest(resource: WeakRef<object>): Stage {
+  const request = peek(resource.deref(), 'req') as (ClientRequest & { res: { complete: boolean } | null }) | undefined;
+  if (!request || request.destroyed || request.res?.complete || peek(request, 'upgradeOrConnect')) return 'done';
+  return request.res ? 'receiving' : request.writableEnded ? 'waiting' : 'sending';
+}
+
+/** Calls `onStart` for each request of `fetch` or undici, in the context of the code that makes it. */
+export function watchFetches(onStart: (stage: () => Stage, above: Callable) => void): void {
+  const progress = new WeakMap<object, { stage: Stage }>();
+  const requestIn = (message: unknown): object => (message as { request: object }).request;
+  subscribe('undici:request:create', function onCreate(message) {
+    const request = requestIn(message);
+    // Nothing is published when these end.
+    if (peek(request, 'upgrade') || peek(request, 'method') === 'CONNECT') return;
+    const current: { stage: Stage } = { stage: 'waiting' };
+    progress.set(request, current);
+    onStart(() => current.stage, onCreate);
+  });
+  const steps = { headers: 'receiving', trailers: 'done', error: 'done' } as const;
+  for (const [event, stage] of Object.entries(steps)) {
+    subscribe(`undici:request:${event}`, (message) => {
+      const current = progress.get(requestIn(message));
+      if (current) current.stage = stage;
+    });
+  }
+}

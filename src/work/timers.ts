@@ -1,0 +1,50 @@
+import { WeakRef } from '../runtime/builtins.js';
+import { natives } from '../runtime/natives.js';
+import type { Trace } from '../runtime/traces.js';
+import type { Job, Outlook } from './job.js';
+
+/** The fields of Node's `Timeout` and `Immediate` that tell whether one is pending. */
+export interface TimerInternals {
+  readonly _destroyed: boolean;
+  readonly _idleTimeout?: number;
+  readonly _repeat?: number | null;
+  hasRef(): boolean;
+}
+
+/** A timeout, an interval or an immediate. */
+export class TimerJob implements Job {
+  readonly origin: Trace | undefined;
+  readonly #timer: WeakRef<TimerInternals>;
+  readonly #started = natives.now();
+
+  constructor(timer: TimerInternals, origin: Trace | undefined) {
+    this.#timer = new WeakRef(timer);
+    this.origin = origin;
+  }
+
+  get name(): string {
+    const { _idleTimeout: delay, _repeat: repeat } = this.#timer.deref() ?? {};
+    return delay === undefined ? 'an immediate' : `${repeat ? 'an interval' : 'a timer'} of ${delay} ms`;
+  }
+
+  get isTimeout(): boolean {
+    const timer = this.#timer.deref();
+    return timer?._idleTimeout !== undefined && !timer._repeat;
+  }
+
+  get isReferenced(): boolean {
+    return this.#timer.deref()?.hasRef() === true;
+  }
+
+  /** When the timer first fires. A `refresh()` may have put that off, which only makes a wait end at its limit. */
+  get due(): number {
+    return this.#started + (this.#timer.deref()?._idleTimeout ?? 0);
+  }
+
+  outlook(): Outlook {
+    const timer = this.#timer.deref();
+    if (!timer || timer._destroyed) return 'done';
+    if (timer._repeat || !timer.hasRef()) return 'open';
+    return timer._idleTimeout === undefined ? 'busy' : this.due;
+  }
+}
