@@ -1,6 +1,7 @@
-// Builds dist/esm and dist/cjs, each with declarations and source maps.
+// Builds dist/esm and dist/cjs, each with its declarations. The code is not minified, so it needs no source maps.
 import { execFileSync } from 'node:child_process';
-import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { build } from 'rolldown';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -9,10 +10,9 @@ const publicEntries = Object.values(manifest.exports).flatMap(
   (entry) => /^\.\/dist\/esm\/(.+)\.js$/.exec(entry.import?.default)?.[1] ?? [],
 );
 // Loaded by path rather than through `exports`.
-const privateEntries = ['cli/main', 'time/engine', 'hosts/jest/host', 'hosts/mocha/host', 'hosts/node/host'];
-// Each of these is one file. A worker loads them for every test file, chunks are slow to load and to call across, and
-// Jest's `automock` would mock any that its setup required.
-const standsAlone = (name) => /^cli\/|^hosts\/(?!vitest).*\/(?:setup|host)$/.test(name);
+const privateEntries = ['cli/main', 'outside', 'hosts/jest/host', 'hosts/mocha/host', 'hosts/node/host'];
+// Jest's `automock` would mock any chunk that its setup required, so that is one file.
+const standsAlone = (name) => name === 'hosts/jest/setup';
 
 /** The licences of the packages that have gone into `dist`, by folder. Those are the ones not in `dependencies`. */
 const licences = new Map();
@@ -32,7 +32,6 @@ const bundle = (folder, type, entries) => ({
   output: {
     dir: `dist/${folder}`,
     format: folder,
-    sourcemap: true,
     entryFileNames: '[name].js',
     chunkFileNames: 'chunks/[name].js',
   },
@@ -47,13 +46,29 @@ const bundle = (folder, type, entries) => ({
   ],
 });
 
+/** Writes the declarations of `file` to both builds, with those that they import. */
+function shipDeclarations(file) {
+  if (existsSync(`dist/esm/${file}`)) return;
+  for (const folder of ['esm', 'cjs']) cpSync(`dist/types/${file}`, `dist/${folder}/${file}`);
+  for (const [, target] of readFileSync(`dist/types/${file}`, 'utf8').matchAll(/['"](\.[^'"]*)\.js['"]/g))
+    shipDeclarations(join(dirname(file), `${target}.d.ts`));
+}
+
 rmSync('dist', { recursive: true, force: true });
 execFileSync(
   process.execPath,
-  ['node_modules/typescript/bin/tsc', '--noCheck', '--emitDeclarationOnly', '--outDir', 'dist/esm'],
+  [
+    'node_modules/typescript/bin/tsc',
+    '--noCheck',
+    '--emitDeclarationOnly',
+    '--stripInternal',
+    '--outDir',
+    'dist/types',
+  ],
   { stdio: 'inherit' },
 );
-cpSync('dist/esm', 'dist/cjs', { recursive: true });
+for (const name of publicEntries) shipDeclarations(`${name}.d.ts`);
+rmSync('dist/types', { recursive: true });
 for (const [folder, type, entries] of [
   ['esm', 'module', publicEntries],
   ['cjs', 'commonjs', [...publicEntries, ...privateEntries]],

@@ -2,11 +2,9 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
-// A folder may import only from those before it.
-const layers = ['runtime', 'equality', 'work', 'scope', 'time', 'futures', 'matchers', 'guard', 'specs', 'property', 'hosts', 'cli'];
-
 // Tests stub these, so the source takes them from src/runtime/builtins.ts.
-const stubbedGlobals = `AbortController AbortSignal AggregateError Array Buffer Date Error FinalizationRegistry Intl JSON
+const stubbedGlobals =
+  `AbortController AbortSignal AggregateError Array Buffer Date Error FinalizationRegistry Intl JSON
   Map Math Object Promise Proxy RangeError Reflect Set TextDecoder TextEncoder TypeError WeakMap WeakRef WeakSet
   clearImmediate clearInterval clearTimeout console crypto fetch performance process queueMicrotask setImmediate
   setInterval setTimeout structuredClone`.split(/\s+/);
@@ -31,25 +29,16 @@ const builtinRules = {
   },
 };
 
-const layerRules = layers.slice(0, -1).map((layer, index) => ({
-  files: [`src/${layer}/**`],
+const runnerRules = {
+  files: ['src/**/*.ts'],
+  ignores: ['src/hosts/**'],
   rules: {
     'no-restricted-imports': [
       'error',
-      {
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${layers.slice(index + 1).join('|')})/`,
-            message: `${layer} may import only from: ${layers.slice(0, index + 1).join(', ')}.`,
-          },
-          ...(layer === 'hosts'
-            ? []
-            : [{ regex: '^(vitest|@vitest/|jest|@jest/|mocha|node:test)', message: 'Only hosts know a runner.' }]),
-        ],
-      },
+      { patterns: [{ regex: '^(vitest|@vitest/|jest|@jest/|mocha|node:test)', message: 'Only hosts know a runner.' }] },
     ],
   },
-}));
+};
 
 export default defineConfig(
   { ignores: ['dist', 'coverage'] },
@@ -69,7 +58,7 @@ export default defineConfig(
   },
   {
     // Tests and examples use each runner's globals, and CommonJS where Jest needs it.
-    files: ['test/**', 'docs/**', '*.js'],
+    files: ['test/**', 'docs/**', '*.js', '.*.cjs'],
     rules: { 'no-undef': 'off', '@typescript-eslint/no-require-imports': 'off' },
   },
   {
@@ -83,5 +72,5 @@ export default defineConfig(
     },
   },
   builtinRules,
-  layerRules,
+  runnerRules,
 );

@@ -1,3 +1,5 @@
+import './hosts/traits.js';
+
 export { type Configuration, configure } from './configure.js';
 export * from './futures/index.js';
 export { allow } from './guard/allow.js';

@@ -1,1 +1,3 @@
+import './hosts/traits.js';
+
 export { forAll, type ForAllOptions } from './property/for-all.js';

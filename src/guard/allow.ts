@@ -1,5 +1,5 @@
 import { checkOneOf } from '../runtime/arguments.js';
-import { currentScope } from '../scope/context.js';
+import { currentScope } from '../scope/scope.js';
 import { type FindingKind, findingKinds } from '../scope/settings.js';
 
 /**

@@ -9,16 +9,18 @@ import type { Patience } from '../scope/settings.js';
 import { parsePatience } from '../time/patience.js';
 import { startWaitingFor } from './findings/unreached-assertion/siblings.js';
 import { observeChaiIn } from './observers/chai.js';
+import { findTest } from './source/find-test.js';
 import { isNewScript, sourceFile } from './source/source-file.js';
-import { type Whereabouts, whereaboutsOf } from './source/whereabouts.js';
+import { unlessTooDeep } from './source/syntax.js';
+import type { TestSource } from './source/test-source.js';
 import { clockModes, type TestOptions } from './test-options.js';
 
 /** What is known of a test from the call that registered it. Each test has its own, which its retries share. */
 export interface Declaration {
   /** That call in the user's code, and then the calls of any helpers of the user's through which it was made. */
   readonly sites: readonly CallSite[];
-  /** The one of those calls in which the test is written. */
-  readonly place?: Whereabouts | undefined;
+  /** Its body, if that is written in one of those calls. */
+  readonly source?: TestSource | undefined;
   readonly clock?: TestOptions['clock'];
   readonly patience?: Partial<Patience>;
   /** Set for a test that comes through our own `test` or a spec style, which the runner then takes for the caller. */
@@ -54,7 +56,7 @@ export function declarationNow(guardsAll: boolean, above: Callable, loader: Load
   if (!state.current && !guardsAll) return undefined;
   const { sites, ...options } = state.current ?? { sites: shielded(() => registeringSites(above)) ?? [] };
   for (const site of sites) if (isNewScript(site.script)) shielded(() => prepareScript(site, loader));
-  const declaration = { ...options, sites, place: shielded(() => whereaboutsOf(sites)) };
+  const declaration = { ...options, sites, source: shielded(() => unlessTooDeep(() => findTest(sites))) };
   startWaitingFor(declaration);
   return declaration;
 }

@@ -1,24 +1,28 @@
+// The guard fails tests that would silently pass. Begin here, with the life of one test. `ledger.ts` has the run's
+// accounts, `observers` and `source` gather the facts, `findings` judges them, and `report` tells the user.
+import { Map } from '../runtime/builtins.js';
 import { reportFault, shielded } from '../runtime/faults.js';
 import { hideOwnFrames } from '../runtime/frames.js';
 import { natives } from '../runtime/natives.js';
+import { shared } from '../runtime/shared.js';
 import { show } from '../runtime/show.js';
 import { locate } from '../runtime/source-maps.js';
+import { userFramesOf } from '../runtime/traces.js';
 import { failureDelivered } from '../scope/assertion-events.js';
-import { Scope } from '../scope/scope.js';
+import { createScope } from '../scope/open.js';
+import { findInScope, type Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
 import { canEnd, pendingJobs, settleDeadline } from '../scope/settle.js';
-import { andThen, type Soon } from '../scope/soon.js';
-import type { Stray } from '../scope/strays.js';
+import type { Stray } from '../scope/stray.js';
 import { TestTime } from '../time/test-time.js';
 import { runningClocks } from '../time/virtual/running.js';
 import { Audit } from './audit.js';
 import type { Declaration } from './declaration.js';
-import type { Owner } from './findings/late-failure/finding.js';
+import type { Culprit } from './findings/late-failure/finding.js';
 import { leaks } from './findings/leak.js';
 import { missingAwait } from './findings/missing-await.js';
 import { Hold, type HoldPhase } from './hold.js';
 import { enterTest } from './ledger.js';
-import { lingeringTests, openTests } from './open-tests.js';
 import { commandSettings, isWanted, levelOf } from './report/levels.js';
 import { report, type Subject } from './report/report.js';
 import { printToStderr } from './report/stderr.js';
@@ -39,10 +43,13 @@ export interface TestHost extends ErrorRules {
   interrupt(error: unknown): void;
 }
 
+/** The open tests of this thread. Under `--observe`, one _lingers_ here after its verdict while its checks may yet run. */
+const auditedTests = shared('audited-tests', () => new Map<Scope, GuardedTest>());
+
 /**
  * One try of one test, from its first `beforeEach` to its verdict. A host calls `beginBody`, `endBody` and `finish` in
  * that order, and fails the test with the errors that the last two return. None of them throws: a fault of ours goes to
- * the ledger.
+ * the ledger. For a test that is only observed, they have done their work by the time that they return.
  */
 export class GuardedTest implements Subject {
   readonly name: string;
@@ -71,7 +78,8 @@ export class GuardedTest implements Subject {
     this.name = host.name;
     this.reporterShowsCode = host.reporterShowsCode;
     this.isObserving = commandSettings().observe === true && !declaration.isOurs && (outer?.isObserving ?? true);
-    this.scope = new Scope({
+    this.scope = createScope({
+      outer: outer?.scope,
       settings: settingsOf(realm),
       patience: outer ? { ...outer.scope.patience, ...declaration.patience } : declaration.patience,
       onStray: (stray) => this.#onStray(stray),
@@ -80,55 +88,55 @@ export class GuardedTest implements Subject {
     this.uncaught = new UncaughtErrors(this, declaration, host);
     this.#hold = new Hold(this.scope, this.audit, () => this.#hasFailed || this.uncaught.hasAny);
     if (declaration.clock || (outer && !this.isObserving)) this.#time = this.#createTime();
-    openTests.set(this.scope, this);
+    auditedTests.set(this.scope, this);
     if (!host.isRetry) tallyTest();
     enterTest(declaration, this.name);
   }
 
   beginBody(): void {
     this.scope.bodyEnded = false;
-    // A body that awaits all that it calls drops no promise, so there is no start of one to point at.
-    this.scope.work.beginBody(!this.audit.isStraight);
+    this.scope.work.begin('body');
     shielded(() => this.#time?.beginBody());
   }
 
   /** Holds the test while one of its checks has yet to run, and returns the failures of its work so far. */
-  endBody(hasPassed: boolean, phase: HoldPhase = 'before teardown'): Soon<unknown[]> {
+  async endBody(hasPassed: boolean, phase: HoldPhase = 'before teardown'): Promise<unknown[]> {
     if (this.scope.bodyEnded) return [];
     this.#hasFailed = this.#wasCutShort = !hasPassed;
-    return andThen(this.#wait(phase, hasPassed), () => shielded(() => this.#takeFailures()) ?? []);
+    this.scope.bodyEnded = true;
+    if (!this.isObserving) await this.#wait(phase, hasPassed).catch(reportFault);
+    return shielded(() => this.#takeFailures()) ?? [];
   }
 
   /**
    * Holds the test for the rest of its work, audits it and closes it. This comes after `afterEach`, which may yet run an
    * assertion or await a promise.
    */
-  finish(hasPassed: boolean): Soon<unknown[]> {
+  async finish(hasPassed: boolean): Promise<unknown[]> {
     if (!this.scope.isOpen) return [];
     this.#hasFailed ||= !hasPassed;
-    return andThen(this.#wait('after teardown', hasPassed), () => {
-      const errors = shielded(() => this.#takeFailures()) ?? [];
-      // What a failed or skipped test left undone is a consequence, and would only bury the cause.
-      const isAudited = !this.#hasFailed;
-      const lingers = isAudited && this.isObserving && shielded(() => this.#mayYetCheck()) === true;
-      if (isAudited && !lingers) errors.push(...(shielded(() => this.#faults()) ?? []));
-      if (isAudited) errors.push(...(shielded(() => this.#leaks()) ?? []));
-      this.#close(lingers);
-      return errors;
-    });
+    this.scope.bodyEnded = true;
+    if (!this.isObserving) await this.#wait('after teardown', hasPassed).catch(reportFault);
+    const errors = shielded(() => this.#takeFailures()) ?? [];
+    // What a failed or skipped test left undone is a consequence, and would only bury the cause.
+    const isAudited = !this.#hasFailed;
+    const lingers = isAudited && this.isObserving && shielded(() => this.#mayYetCheck()) === true;
+    if (isAudited && !lingers) errors.push(...(shielded(() => this.#faults()) ?? []));
+    if (isAudited) errors.push(...(shielded(() => this.#leaks()) ?? []));
+    this.#close(lingers);
+    return errors;
   }
 
   /** Audits a test that has lingered, since its file has ended. */
   judge(): void {
     if (!this.#hasFailed) shielded(() => this.#faults());
-    lingeringTests.delete(this.scope);
-    shielded(() => this.audit.close());
+    this.#endAudit();
   }
 
   /** For a body with a clean-up inside it, as a spec's has: what would end it early goes to `interrupt` instead. */
   takeOver(interrupt: (error: unknown) => void): void {
     this.#takenOver = interrupt;
-    this.scope.work.resumeSetUp();
+    this.scope.work.begin('set-up');
   }
 
   /** Holds the test for all its work, and returns the late failures. The body then goes on. */
@@ -141,33 +149,31 @@ export class GuardedTest implements Subject {
 
   #createTime(): TestTime {
     const host = this.#host;
-    const { declaration, outer, realm } = host;
+    const { declaration, realm } = host;
     return new TestTime(this.scope, {
       mode: declaration.clock,
-      outer: outer?.scope,
       realm,
       site: () => declaration.sites[0] && locate(declaration.sites[0]),
       interrupt: (error) => (this.#takenOver ? this.#takenOver(error) : host.interrupt(error)),
     });
   }
 
-  #wait(phase: HoldPhase, hasPassed: boolean): Soon<void> {
-    this.scope.bodyEnded = true;
-    if (this.isObserving) return;
-    return shielded(() => {
-      // The body may have left a `withVirtualTime` running.
-      if (runningClocks.length > 0) this.#time ??= this.#createTime();
-      this.#time?.endPhase(hasPassed);
-      return this.#hold.wait(phase, this.#time, () => this.#hasFailed)?.catch(reportFault);
-    });
+  async #wait(phase: HoldPhase, hasPassed: boolean): Promise<void> {
+    // The body may have left a `withVirtualTime` running.
+    if (runningClocks.length > 0) this.#time ??= this.#createTime();
+    this.#time?.endPhase(hasPassed);
+    await this.#hold.wait(phase, this.#time, () => this.#hasFailed);
   }
 
   #close(lingers: boolean): void {
-    openTests.delete(this.scope);
-    if (lingers) lingeringTests.set(this.scope, this);
-    else shielded(() => this.audit.close());
+    if (!lingers) this.#endAudit();
     shielded(() => this.#time?.close());
     shielded(() => this.scope.close());
+  }
+
+  #endAudit(): void {
+    auditedTests.delete(this.scope);
+    shielded(() => this.audit.close());
   }
 
   /** Returns whether the error is kept from the runner. */
@@ -194,7 +200,7 @@ export class GuardedTest implements Subject {
     const ofClock = this.#time?.takeErrors() ?? [];
     this.#hasFailed ||= ofClock.length > 0;
     if (!this.uncaught.hasAny) return ofClock;
-    const owner: Owner = { scope, isInTest: (location) => audit.isInTest(location), wasCutShort: this.#wasCutShort };
+    const owner: Culprit = { scope, isInTest: audit.isInTest, wasCutShort: this.#wasCutShort };
     // Each test's fixtures are shown its own failure, even if it is a repeat.
     const { errors, count } = this.uncaught.take(owner, !this.#takenOver);
     this.#hasFailed ||= count > 0 && isWanted('late-failure', scope);
@@ -233,4 +239,25 @@ export class GuardedTest implements Subject {
     const left = [...jobs, ...scope.droppedTimers, ...(this.#time?.leftovers() ?? [])];
     return leaks(left).flatMap((finding) => report(finding, this));
   }
+}
+
+/** The test whose code is running, while it is being audited. */
+export function runningTest(): GuardedTest | undefined {
+  return findInScope(auditedTests);
+}
+
+/** Audits the tests that have lingered, since their file has ended. */
+export function judgeLingeringTests(): void {
+  for (const test of auditedTests.values()) if (!test.scope.isOpen) test.judge();
+}
+
+/**
+ * The scope that an uncaught error belongs to. A callback runs in the context of whoever opened its connection, so when
+ * that is no open test, the error goes to the running test in whose source it was thrown.
+ */
+export function ownerOfError(error: unknown, byContext: Scope | undefined): Scope | undefined {
+  if (byContext?.isOpen) return byContext;
+  const frames = userFramesOf(error);
+  const authors = [...auditedTests.values()].filter(({ scope, audit }) => scope.isOpen && frames.some(audit.isInTest));
+  return authors.length === 1 ? authors[0]?.scope : byContext;
 }

@@ -3,13 +3,12 @@ import { natives } from '../runtime/natives.js';
 import type { Trace } from '../runtime/traces.js';
 import type { Scope } from '../scope/scope.js';
 import { settleDeadline, settleWork } from '../scope/settle.js';
-import { andThen, type Soon } from '../scope/soon.js';
 import type { TestTime } from '../time/test-time.js';
 import type { VirtualTimer } from '../time/virtual/timer.js';
-import { REPLY_WINDOW } from '../work/handles.js';
+import { REPLY_WINDOW } from '../work/peers/peer.js';
 import type { Audit } from './audit.js';
 import { isWanted, levelOf } from './report/levels.js';
-import { isClearedInSource } from './source/watchdogs.js';
+import { isClearedIn } from './source/watchdogs.js';
 
 /**
  * When a test is held.
@@ -33,7 +32,7 @@ export class Hold {
     this.#isLost = isLost;
   }
 
-  wait(phase: HoldPhase, time: TestTime | undefined, hasFailed: () => boolean): Soon<void> {
+  async wait(phase: HoldPhase, time: TestTime | undefined, hasFailed: () => boolean): Promise<void> {
     const [scope, audit] = [this.#scope, this.#audit];
     const isSatisfied = (): boolean => phase === 'before teardown' && (this.#isLost() || !audit.hasChecksToCome());
     // A check that has only just failed is still to be reported as unhandled, which takes no turn of the event loop.
@@ -43,8 +42,9 @@ export class Hold {
     const mayWait = levelOf('late-failure', scope) !== 'off' || isWanted('unreached-assertion', scope);
     const deadline = mayWait ? this.#deadline(phase, start) : start;
     const mayBeWatchdog = (origin: Trace | undefined, isFromSetUp: boolean): boolean =>
-      phase !== 'after teardown' && (isFromSetUp || (origin !== undefined && isClearedInSource(origin, audit.path())));
-    const settle = (): Soon<void> =>
+      phase !== 'after teardown' &&
+      (isFromSetUp || (!!origin && !!audit.source && isClearedIn(audit.source.syntax, origin)));
+    const settle = (): Promise<void> =>
       settleWork(scope, deadline, {
         isExpectingMore: () => !this.#isLost() && audit.isWaiting(),
         isSatisfied,
@@ -52,8 +52,8 @@ export class Hold {
       });
     const spares = (timer: VirtualTimer): boolean =>
       !mayWait || hasFailed() || isSatisfied() || mayBeWatchdog(timer.origin, time?.isFromSetUp(timer) === true);
-    const held = time ? time.runOut(spares, deadline, settle) : settle();
-    return andThen(held, () => void (this.#timeHeld += natives.now() - start));
+    await (time ? time.runOut(spares, deadline, settle) : settle());
+    this.#timeHeld += natives.now() - start;
   }
 
   /** The check that used up the limit may be one that teardown sets off, so that always gets a moment. */

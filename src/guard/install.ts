@@ -5,18 +5,19 @@ import { listenToAssertions } from '../scope/assertion-events.js';
 import { settleScale } from '../scope/settle.js';
 import { refineOwnership } from '../scope/strays.js';
 import { engine } from '../time/engine.js';
-import { forgetSiblings } from './findings/unreached-assertion/siblings.js';
+import { judgeLingeringTests, ownerOfError } from './guarded-test.js';
 import { closeBooks, failProcess, hasOpenBooks } from './ledger.js';
 import { observeNodeAssert } from './observers/node-assert.js';
 import { recorder } from './observers/recorder.js';
-import { lingeringTests, ownerOfError } from './open-tests.js';
 import { failForFault, forgetFaults } from './own-faults.js';
 import { commandSettings } from './report/levels.js';
+import { loadParser } from './source/parser.js';
 import { forgetSourceFiles } from './source/source-file.js';
 
 /** What every host does before a test file loads. `runnersLoader` matches a file that requires on behalf of tests. */
 export function installGuard(realm: typeof globalThis, runnersLoader?: RegExp): void {
-  engine().installForwarders(realm);
+  engine.installForwarders(realm);
+  loadParser();
   settleScale();
   commandSettings();
   listenToFaults(failForFault);
@@ -32,8 +33,7 @@ export function installGuard(realm: typeof globalThis, runnersLoader?: RegExp): 
  * Gives the errors for which the host has to fail the run.
  */
 export function endRun(): Error[] {
-  for (const test of lingeringTests.values()) test.judge();
-  forgetSiblings();
+  judgeLingeringTests();
   forgetSourceMaps();
   forgetSourceFiles();
   forgetFaults();

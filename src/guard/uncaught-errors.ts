@@ -1,8 +1,8 @@
 import { Set } from '../runtime/builtins.js';
 import { shielded } from '../runtime/faults.js';
-import { type Stray, takeStrays } from '../scope/strays.js';
+import { type Stray, takeStrays } from '../scope/stray.js';
 import type { Declaration } from './declaration.js';
-import { lateFailure, type Owner } from './findings/late-failure/finding.js';
+import { type Culprit, lateFailure } from './findings/late-failure/finding.js';
 import { hookFaultOf, warnIfRepeated } from './findings/late-failure/hook-faults.js';
 import { cancelErrors, enterError, failRun } from './ledger.js';
 import { failsOn, isWanted } from './report/levels.js';
@@ -62,7 +62,7 @@ export class UncaughtErrors {
   }
 
   /** Reports the errors so far. `count` leaves out the repeats of a hook's fault, which only `sparesRepeats` looks for. */
-  take(owner: Owner, sparesRepeats: boolean): { readonly errors: unknown[]; readonly count: number } {
+  take(owner: Culprit, sparesRepeats: boolean): { readonly errors: unknown[]; readonly count: number } {
     const { name, scope, isObserving } = this.#subject;
     const isDeduplicated = sparesRepeats && !isObserving && failsOn('late-failure', scope);
     const strays = takeStrays(this.#strays).filter((stray) => !(isDeduplicated && warnIfRepeated(stray, name)));
@@ -83,7 +83,7 @@ export class UncaughtErrors {
     }
   }
 
-  #report(stray: Stray, owner: Owner): Error[] {
+  #report(stray: Stray, owner: Culprit): Error[] {
     const { scope, isObserving } = this.#subject;
     const finding = lateFailure(stray, owner);
     const errors = report(finding, this.#subject);

@@ -21,7 +21,7 @@ import { assertionFailed } from '../scope/assertion-events.js';
 import { nextTurn } from '../scope/microtasks.js';
 import { openScope } from '../scope/scope.js';
 import { clockOf } from '../time/virtual/running.js';
-import { PropertyRun } from './property-run.js';
+import { failuresOf } from './run-once.js';
 
 /** How `forAll` runs. All but `clock` are fast-check's, and default to what its `configureGlobal` has set. */
 export interface ForAllOptions<Values extends unknown[] = unknown[]> {
@@ -116,9 +116,10 @@ async function checkProperty(
     await nextTurn();
     // A test that the runner has timed out must not run on beside the next.
     if (outer && !outer.owner.isOpen) throw new PreconditionFailure(true);
-    const errors = await new PropertyRun({ clock, now, outer, trace }).failuresOf(async () => {
+    const attempt = async (): Promise<void> => {
       if ((await body(...values)) === false) throw errorAt(trace, 'TestFailedError', 'The property returned false.');
-    });
+    };
+    const errors = await failuresOf(attempt, { mode: clock, now, outer, trace });
     const failures = errors.filter((error) => !PreconditionFailure.isFailure(error) && !isEarlyEnd(error));
     if (failures.length > 0) throw combine(failures);
     earlyEnd = errors.find(isEarlyEnd);

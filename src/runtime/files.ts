@@ -39,3 +39,8 @@ export function readSource(file: string): string | undefined {
     return undefined;
   }
 }
+
+/** Whether something such as mock-fs has replaced the file system, below the `fs` module. */
+export function isFileSystemMocked(): boolean {
+  return readSource(join(packageRoot, 'package.json')) === undefined;
+}

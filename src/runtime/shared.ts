@@ -56,3 +56,9 @@ export const nativeRequire: NodeJS.Require = builtinModule('node:module').create
 export function loadNatively<Module>(entry: string): Module {
   return nativeRequire(join(packageRoot, `dist/cjs/${entry}.js`)) as Module;
 }
+
+/** A shared value with code in it. A sandbox ends before the thread does, so in one, a copy from outside makes the value. */
+export function outsideSandbox<T>(name: string, create: () => T): T {
+  if (globalThis !== mainGlobal) loadNatively('outside');
+  return shared(name, create);
+}

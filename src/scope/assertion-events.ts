@@ -1,7 +1,7 @@
 import type { Callable } from '../runtime/call-sites.js';
 import { shielded } from '../runtime/faults.js';
 import { shared } from '../runtime/shared.js';
-import { currentScope } from './context.js';
+import { currentScope } from './scope.js';
 
 /** Hears of every assertion, ours and other libraries'. The guard is the one listener. */
 export interface AssertionListener {

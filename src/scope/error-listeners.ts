@@ -3,9 +3,8 @@ import { isUserFile, toPath } from '../runtime/files.js';
 import { peek } from '../runtime/kinds.js';
 import { mainProcess, shared } from '../runtime/shared.js';
 import { captureTrace } from '../runtime/traces.js';
-import { currentScope } from './context.js';
-import type { Scope } from './scope.js';
-import type { StrayEvent } from './strays.js';
+import { currentScope, type Scope } from './scope.js';
+import type { StrayEvent } from './stray.js';
 
 const EVENTS = ['uncaughtException', 'unhandledRejection'] as const;
 

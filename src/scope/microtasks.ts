@@ -1,7 +1,7 @@
 import { Promise } from '../runtime/builtins.js';
 import { natives } from '../runtime/natives.js';
 import { mainProcess, shared } from '../runtime/shared.js';
-import { outsideScope } from './context.js';
+import { outsideScope } from './scope.js';
 
 const { _tickCallback: runTicks } = mainProcess as { _tickCallback?: () => void };
 

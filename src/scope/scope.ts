@@ -1,12 +1,12 @@
-import { Set } from '../runtime/builtins.js';
+// A scope is a test, or a part of one, and owns whatever its code starts: work, promises to await, uncaught errors.
+// Begin here. `open.ts` opens one, `strays.ts` brings it its errors, and `settle.ts` waits for its work.
+import { AsyncLocalStorage, inspect, Set } from '../runtime/builtins.js';
 import { shared } from '../runtime/shared.js';
 import type { Job } from '../work/job.js';
-import { trackWork } from '../work/tracker.js';
-import { Work } from '../work/work.js';
-import { contextPatience, currentScope, enterContext, runInContext } from './context.js';
+import { type Owner, Work } from '../work/work.js';
 import type { Obligation } from './obligations.js';
 import type { FindingKind, Patience, Settings } from './settings.js';
-import { claimStrayErrors, type Stray } from './strays.js';
+import type { Stray } from './stray.js';
 
 /** A clock other than the real one, as far as code outside `time` needs to know it. */
 export interface ScopeClock {
@@ -20,6 +20,8 @@ export interface ScopeOptions {
   readonly settings: Settings;
   /** The scope that this one runs inside. It shares this one's assertions and takes over its work at the close. */
   readonly parent?: Scope | undefined;
+  /** The test that this one is a subtest of. */
+  readonly outer?: Scope | undefined;
   /** Without it, a scope that has a parent keeps the patience in force. */
   readonly patience?: Partial<Patience> | undefined;
   /** Decides on an uncaught error of this scope's work. Returns false to leave it to the runner. */
@@ -30,9 +32,11 @@ export interface ScopeOptions {
 export const openScopes = shared('open-scopes', () => new Set<Scope>());
 
 /** A test, or a part of one with a clock or a verdict of its own: the owner of whatever its code starts. */
-export class Scope {
+export class Scope implements Owner {
   readonly settings: Settings;
   readonly parent: Scope | undefined;
+  /** Its parent, or the test that it is a subtest of. */
+  readonly outer: Scope | undefined;
   readonly patience: Partial<Patience>;
   readonly onStray: (stray: Stray) => boolean;
   readonly work: Work = new Work();
@@ -50,15 +54,14 @@ export class Scope {
   bodyEnded = false;
   isOpen = true;
 
-  constructor({ settings, parent, patience, onStray }: ScopeOptions) {
+  constructor({ settings, parent, outer, patience, onStray }: ScopeOptions) {
     this.settings = settings;
     this.parent = parent;
+    this.outer = outer ?? parent;
     this.patience = patience ?? (parent ? contextPatience() : {});
     this.onStray = onStray;
     this.allowed = parent?.allowed ?? new Set();
     this.clock = parent?.clock;
-    trackWork();
-    claimStrayErrors();
     openScopes.add(this);
   }
 
@@ -67,13 +70,18 @@ export class Scope {
     return this.isOpen || !this.parent ? this : this.parent.owner;
   }
 
+  /** Whether `inner` is this scope, or runs inside it. */
+  encloses(inner: Scope | undefined): boolean {
+    return inner !== undefined && (inner === this || this.encloses(inner.outer));
+  }
+
   run<T>(body: () => T): T {
     return runInContext(this, this.patience, body);
   }
 
   /** Puts the rest of the running code in this scope, for a runner that gives no function to wrap. */
   enter(): void {
-    enterContext(this, this.patience);
+    storage.enterWith(new Context(this, this.patience));
   }
 
   unmetObligations(): Obligation[] {
@@ -108,6 +116,67 @@ export class Scope {
 
 /** The open scope that answers for the running code, if there is one. */
 export function openScope(): Scope | undefined {
-  const scope = currentScope()?.owner;
+  const scope = currentOwner();
   return scope?.isOpen ? scope : undefined;
+}
+
+/** What follows a test's code through its callbacks and promises. */
+class Context {
+  // Private, because Node stores the context on promises and timers, where a deep comparison would find the rest.
+  readonly #scope: Scope | undefined;
+  readonly #patience: Partial<Patience>;
+
+  constructor(scope: Scope | undefined, patience: Partial<Patience>) {
+    this.#scope = scope;
+    this.#patience = patience;
+  }
+
+  get scope(): Scope | undefined {
+    return this.#scope;
+  }
+
+  get patience(): Partial<Patience> {
+    return this.#patience;
+  }
+
+  [inspect.custom](): string {
+    return '[whenready]';
+  }
+}
+
+const storage = shared('storage', () => new AsyncLocalStorage<Context | undefined>());
+
+/** The scope whose code is running. It may have closed since it started that code. */
+export function currentScope(): Scope | undefined {
+  return storage.getStore()?.scope;
+}
+
+/** The patience that enclosing suites, the test and `withPatience` have set. */
+export function contextPatience(): Partial<Patience> {
+  return storage.getStore()?.patience ?? {};
+}
+
+export function runInContext<T>(scope: Scope | undefined, patience: Partial<Patience>, body: () => T): T {
+  return storage.run(new Context(scope, patience), body);
+}
+
+export function leaveContext(): void {
+  storage.enterWith(undefined);
+}
+
+/** Runs a runner's or our own machinery, whose work and errors belong to no test. */
+export function outsideScope<T>(body: () => T): T {
+  return storage.run(undefined, body);
+}
+
+/** The scope that answers for the running code, be it open or not. */
+export function currentOwner(): Scope | undefined {
+  return currentScope()?.owner;
+}
+
+/** What `map` has for the current scope, or for the nearest of its parents. */
+export function findInScope<T>(map: ReadonlyMap<Scope, T>): T | undefined {
+  let scope = currentScope();
+  while (scope && !map.has(scope)) scope = scope.parent;
+  return scope && map.get(scope);
 }

@@ -1,13 +1,15 @@
 import { Math, Promise } from '../runtime/builtins.js';
+import { isFileSystemMocked } from '../runtime/files.js';
 import { natives } from '../runtime/natives.js';
+import { runnerOf } from '../runtime/runners.js';
 import { shared } from '../runtime/shared.js';
-import { activeHandles, REPLY_WINDOW } from '../work/handles.js';
 import type { Job, Origin } from '../work/job.js';
-import { outsideScope } from './context.js';
+import { activeHandles } from '../work/peers/handles.js';
+import { REPLY_WINDOW } from '../work/peers/peer.js';
+import { isOtherThreadAtWork } from '../work/processor.js';
 import { afterMicrotasks } from './microtasks.js';
-import type { Scope } from './scope.js';
+import { outsideScope, type Scope } from './scope.js';
 import { timeScale } from './settings.js';
-import type { Soon } from './soon.js';
 import { claimStrayErrors } from './strays.js';
 
 /** A timer may fire this long after its time before we conclude that it was refreshed. */
@@ -16,20 +18,9 @@ const TIMER_GRACE = 50;
 /** Work that has started this many more timers since the body ended is taken for a loop that never ends. */
 const ENDLESS = 100;
 
-const runner = shared<{ files?: RegExp }>('runner-files', () => ({}));
-
-/** Names the files whose timers and writes are the runner's own, although they start inside a test. */
-export function ignoreWorkStartedBy(files: RegExp): void {
-  runner.files = files;
-}
-
 /** The jobs in flight that the scope's own code started. */
 export function pendingJobs(scope: Scope): Job[] {
-  return scope.work.pending().filter((job) => !isRunners(job));
-}
-
-function isRunners({ origin }: Job): boolean {
-  return origin?.caller !== undefined && runner.files?.test(origin.caller) === true;
+  return scope.work.pending().filter(({ origin }) => !runnerOf(origin?.caller ?? ''));
 }
 
 let scale: number | undefined;
@@ -55,9 +46,9 @@ export interface Expectations {
 const NO_EXPECTATIONS: Expectations = { isExpectingMore: () => false, isSatisfied: () => false, spares: () => false };
 
 /** Waits for the scope's work that can end by `deadline`. */
-export function settleWork(scope: Scope, deadline: number, expectations = NO_EXPECTATIONS): Soon<void> {
+export async function settleWork(scope: Scope, deadline: number, expectations = NO_EXPECTATIONS): Promise<void> {
   if (!scope.work.hasBegun && !expectations.isExpectingMore()) return;
-  return outsideScope(async () => {
+  await outsideScope(async () => {
     claimStrayErrors();
     await new Promise<void>(afterMicrotasks);
     // After any I/O, or for an assertion that has yet to run, the next turn may bring what no job stands for.
@@ -72,20 +63,28 @@ async function pollWork(scope: Scope, deadline: number, expectations: Expectatio
   const { work } = scope;
   const lastTimer = work.timersStarted + ENDLESS;
   const replyDeadline = Math.min(natives.now() + REPLY_WINDOW * settleScale(), deadline);
-  for (;;) {
+  for (let quietLooks = 0; ;) {
     const { activity } = work;
     claimStrayErrors();
     await new Promise((resolve) => natives.setImmediate(resolve));
     const now = natives.now();
     if (isSatisfied() || (work.timersStarted > lastTimer && !isExpectingMore())) return;
     // A callback on one end of a connection may have left data for the other, which the next turn delivers.
+    if (work.activity !== activity) quietLooks = 0;
     if (work.activity !== activity && now < deadline) continue;
-    const jobs = pendingJobs(scope).filter((job) => !job.isTimeout || !spares(job.origin));
+    const jobs = pendingJobs(scope).filter((job) => job.kind !== 'timeout' || !spares(job.origin));
     // The test may also have used a connection that is not its own.
     const mayCallBack = (): boolean =>
       jobs.some(({ due = now }) => due <= deadline) || (now < replyDeadline && activeHandles().length > 0);
+    const ending = jobs.filter((job) => canEnd(job, now, deadline));
+    // What the thread pool had finished by one look has been delivered by the next.
+    const seemLost =
+      ending.length > 0 &&
+      ending.every(({ mayBeLost }) => mayBeLost) &&
+      !(isOtherThreadAtWork() ?? (now < replyDeadline && !isFileSystemMocked()));
+    quietLooks = seemLost ? quietLooks + 1 : 0;
     const isWorthWaiting =
-      jobs.some((job) => canEnd(job, now, deadline)) || (now < deadline && isExpectingMore() && mayCallBack());
+      (ending.length > 0 && quietLooks < 2) || (now < deadline && isExpectingMore() && mayCallBack());
     if (!isWorthWaiting) return;
     await new Promise((resolve) => natives.setTimeout(resolve, 1));
   }

@@ -1,32 +1,14 @@
-import { AsyncLocalStorage, Object, Proxy, Reflect, Set, types, WeakMap, WeakSet } from '../runtime/builtins.js';
+import { AsyncLocalStorage, Object, Proxy, Reflect, types, WeakMap, WeakSet } from '../runtime/builtins.js';
 import { shielded } from '../runtime/faults.js';
-import { isError, isFakeOrSpy } from '../runtime/kinds.js';
+import { isFakeOrSpy } from '../runtime/kinds.js';
 import { mainProcess, shared } from '../runtime/shared.js';
 import { isUserSite, liveSitesBelow } from '../runtime/stack.js';
-import type { Origin } from '../work/job.js';
+import { inFlight } from '../work/index.js';
 import { promiseOrigin } from '../work/promises.js';
-import { runningMicrotaskScope, runningOrigin } from '../work/tracker.js';
 import { failureDelivered } from './assertion-events.js';
-import { currentScope } from './context.js';
 import { hasUserListener, watchErrorListeners } from './error-listeners.js';
-import type { Scope } from './scope.js';
-
-export type StrayEvent = 'uncaughtException' | 'unhandledRejection';
-
-/** An error that no code caught. */
-export interface Stray {
-  readonly error: unknown;
-  readonly event: StrayEvent;
-  readonly promise?: Promise<unknown> | undefined;
-  /** False when the error came in another context than its owner's, from which a runner cannot tell the test. */
-  readonly isInContext: boolean;
-  /** Whether the body of its scope had returned, and so had not waited for it. */
-  readonly isAfterBody: boolean;
-  /** Where the work that failed was started, most telling first. */
-  readonly origins: readonly Origin[];
-  /** A rejection that finds a handler before it is reported is withdrawn, and left to the runner's own rules. */
-  state: 'claimed' | 'reported' | 'withdrawn';
-}
+import { currentScope, type Scope } from './scope.js';
+import type { Stray, StrayEvent } from './stray.js';
 
 type Emit = (event: string | symbol, ...args: unknown[]) => boolean;
 
@@ -44,17 +26,6 @@ const state = shared('strays', () => ({
 /** Lets the guard correct the owner, for a callback of one test that runs on a connection which another opened. */
 export function refineOwnership(ownerOf: typeof state.ownerOf): void {
   state.ownerOf = ownerOf;
-}
-
-/** Empties `claimed`, and returns the errors in it that are to be reported. */
-export function takeStrays(claimed: Stray[]): Stray[] {
-  const seen = new Set<unknown>();
-  return claimed.splice(0).filter((stray) => {
-    if (stray.state === 'withdrawn') return false;
-    stray.state = 'reported';
-    // One error comes once for each chain that hangs on the promise which it rejected.
-    return !(isError(stray.error) && seen.has(stray.error)) && seen.add(stray.error);
-  });
 }
 
 function emitUnclaimed(event: StrayEvent, ...args: unknown[]): boolean {
@@ -107,11 +78,14 @@ function isSimulated(): boolean {
 }
 
 function claim(event: StrayEvent, error: unknown, promise: Promise<unknown> | undefined): boolean {
-  const scope = state.ownerOf(error, (currentScope() ?? runningMicrotaskScope())?.owner);
+  const inMicrotaskOf = inFlight.runningMicrotaskOwner() as Scope | undefined;
+  const scope = state.ownerOf(error, (currentScope() ?? inMicrotaskOf)?.owner);
   // Whoever gets it now, it has surfaced.
   failureDelivered(error);
   if (!scope || hasUserListener(event, error)) return false;
-  const origins = [promise && promiseOrigin(promise), runningOrigin()].filter((origin) => origin !== undefined);
+  const origins = [promise && promiseOrigin(promise), inFlight.runningOrigin()].filter(
+    (origin) => origin !== undefined,
+  );
   const stray: Stray = {
     error,
     event,
@@ -119,7 +93,7 @@ function claim(event: StrayEvent, error: unknown, promise: Promise<unknown> | un
     origins,
     isAfterBody: scope.bodyEnded,
     // Node has left a microtask's async resource when it reports the throw, even where the context is still there.
-    isInContext: currentScope()?.owner === scope && !(event === 'uncaughtException' && runningMicrotaskScope()),
+    isInContext: currentScope()?.owner === scope && !(event === 'uncaughtException' && inMicrotaskOf),
     state: 'claimed',
   };
   const isKept = scope.onStray(stray);

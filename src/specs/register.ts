@@ -4,7 +4,7 @@ import { errorAt } from '../runtime/errors.js';
 import { isThenable } from '../runtime/kinds.js';
 import { sharedIn } from '../runtime/shared.js';
 import { quoteCaller, type Trace } from '../runtime/traces.js';
-import { currentScope } from '../scope/context.js';
+import { currentScope } from '../scope/scope.js';
 import type { Entry, Host } from './host.js';
 import { defaultSettings, fixturesFrom, settingsFrom } from './options.js';
 import { runTest } from './run-test.js';

@@ -1,6 +1,7 @@
 import { settled } from '../futures/deadline.js';
-import type { GuardedTest } from '../guard/guarded-test.js';
-import { runningTest } from '../guard/open-tests.js';
+import { type GuardedTest, runningTest } from '../guard/guarded-test.js';
+import { namesAlong } from '../guard/source/nodes.js';
+import type { TestSource } from '../guard/source/test-source.js';
 import { AbortController, Error, Math, Set } from '../runtime/builtins.js';
 import { natives } from '../runtime/natives.js';
 import { isAssertion } from '../scope/assertion.js';
@@ -12,7 +13,6 @@ import { type Outcome, outcomeOf, report, succeeded, withErrors } from './outcom
 import { runFixtures } from './run-fixtures.js';
 import { isOutOfFocus } from './selection.js';
 import { dataOf, type Test } from './tree.js';
-import { mayAssertUnseen } from './unseen-assertions.js';
 import type { Values } from './values.js';
 import { Watchdog } from './watchdog.js';
 
@@ -86,7 +86,7 @@ class TestRun {
       return outcome;
     }
     const hasChecked =
-      scope.assertionCount > assertionsBefore || isAssertion(ending.value) || mayAssertUnseen(this.#test.site);
+      scope.assertionCount > assertionsBefore || isAssertion(ending.value) || mayAssertUnseen(this.#guard.audit.source);
     return hasChecked ? outcome : withErrors(outcome, [this.#watchdog.failure(...NO_ASSERTION)]);
   }
 
@@ -112,4 +112,9 @@ function prepareExcuse(scope: Scope): () => void {
     scope.finalChecks.splice(checksBefore);
     for (const each of scope.obligations) if (!obligationsBefore.has(each)) scope.obligations.delete(each);
   };
+}
+
+/** The guard cannot count a bare `assert(value)` if the file took `node:assert` before the guard was installed. */
+function mayAssertUnseen(test: TestSource | undefined): boolean {
+  return test?.calls.some((call) => namesAlong(call).join() === 'assert') === true;
 }

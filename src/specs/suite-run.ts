@@ -5,7 +5,7 @@ import type { RunContext } from './host.js';
 import { type Outcome, report, succeeded } from './outcome.js';
 import { runFixtures } from './run-fixtures.js';
 import { isEnabled, isOutOfFocus } from './selection.js';
-import { dataOf, type Suite } from './tree.js';
+import { dataOf, type OpenSuite, type Suite } from './tree.js';
 import type { Values } from './values.js';
 import { Watchdog } from './watchdog.js';
 
@@ -16,8 +16,7 @@ export function addSuiteHooks(suite: Suite): void {
   host.beforeAll(async (context) => {
     const hasTests = suite.tests.some((test) => isEnabled(test) && !isOutOfFocus(test));
     if (!hasTests || suite.suites.some(({ run }) => run?.obstacle)) return;
-    suite.run = new SuiteRun(suite, context);
-    await suite.run.started;
+    await (suite.run = new SuiteRun(suite, context)).started;
   });
   host.afterAll(async () => {
     const { run } = suite;
@@ -30,11 +29,9 @@ export function addSuiteHooks(suite: Suite): void {
  * The fixtures around a whole suite, held open between two hooks of the runner. A failed set-up is reported by each
  * test, because the runners each treat a failed hook in another way.
  */
-export class SuiteRun {
+class SuiteRun implements OpenSuite {
   readonly started: Promise<void>;
-  /** The values that this suite's fixtures have given. */
   values: Values = {};
-  /** How the set-up ended, if it did not get as far as the tests. */
   obstacle: Outcome | undefined;
   readonly #suite: Suite;
   readonly #ended: Promise<Outcome>;
@@ -70,7 +67,6 @@ export class SuiteRun {
     if (outcome.status === 'failed' && this.#outcome === succeeded) this.#outcome = outcome;
   }
 
-  /** Cleans up, and throws a failure that no test has reported. */
   async finish(): Promise<void> {
     this.#endTests?.(this.#outcome);
     const outcome = await this.#ended;

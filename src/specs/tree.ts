@@ -3,9 +3,10 @@ import type { Trace } from '../runtime/traces.js';
 import type { TestData } from './fixture.js';
 import type { Host } from './host.js';
 import type { GivenOptions, Settings } from './options.js';
+import type { Outcome } from './outcome.js';
 import type { AnyFixture } from './run-fixtures.js';
 import type { StyleName } from './style-types.js';
-import type { SuiteRun } from './suite-run.js';
+import type { Values } from './values.js';
 
 export type Mark = 'only' | 'ignore';
 
@@ -48,7 +49,18 @@ export interface Suite extends Member, DeclaredSuite {
   /** The tests of the whole spec, by `pathOf`. */
   readonly spec: Map<string, Test>;
   /** Its suite-wide hooks and fixtures, while they are set up. */
-  run?: SuiteRun | undefined;
+  run?: OpenSuite | undefined;
+}
+
+/** The fixtures of a suite whose tests are running. */
+export interface OpenSuite {
+  /** The values that this suite's fixtures have given. */
+  readonly values: Values;
+  /** How the set-up ended, if it did not get as far as the tests. */
+  readonly obstacle: Outcome | undefined;
+  record(outcome: Outcome): void;
+  /** Cleans up, and throws a failure that no test has reported. */
+  finish(): Promise<void>;
 }
 
 export type Test = Member;

@@ -2,7 +2,7 @@ import { Promise } from '../runtime/builtins.js';
 import { errorAt } from '../runtime/errors.js';
 import { LONGEST_TIMER, natives } from '../runtime/natives.js';
 import { quoteCaller, type Trace } from '../runtime/traces.js';
-import { outsideScope } from '../scope/context.js';
+import { outsideScope } from '../scope/scope.js';
 import { formatDuration } from '../time/duration.js';
 
 /** A stretch of the user's code: a body, a set-up or a clean-up. */

@@ -4,9 +4,8 @@ import type { Callable } from '../runtime/call-sites.js';
 import { formatLocation } from '../runtime/frames.js';
 import { isThenable } from '../runtime/kinds.js';
 import { captureTrace, tracedFrames } from '../runtime/traces.js';
-import { currentScope } from '../scope/context.js';
 import { type Obligation, oweThrough } from '../scope/obligations.js';
-import { openScope } from '../scope/scope.js';
+import { currentScope, openScope } from '../scope/scope.js';
 import { isFollowed } from '../work/promises.js';
 import { type Duration, toMilliseconds } from './duration.js';
 import { type Instant, toEpoch } from './instant.js';
@@ -50,7 +49,7 @@ export interface Clock {
  */
 export const clock: Clock = controlsOf(clockInForce);
 
-/** The controls of the clock that `find` gives at each call. */
+/** @internal The controls of the clock that `find` gives at each call. */
 export function controlsOf(find: () => VirtualClock | undefined): Clock {
   function clockFor(method: string): VirtualClock {
     const found = find();

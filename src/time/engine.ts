@@ -1,23 +1,58 @@
-import { loadNatively, mainGlobal, shared } from '../runtime/shared.js';
-import { installForwarders } from './forwarders/install.js';
-import { startClock } from './virtual/start.js';
+import { Error, Set } from '../runtime/builtins.js';
+import { unsupported } from '../runtime/errors.js';
+import { natives } from '../runtime/natives.js';
+import { hasFakeTimers, runnerTraits } from '../runtime/runners.js';
+import { mainGlobal, outsideSandbox } from '../runtime/shared.js';
+import { inFlight } from '../work/index.js';
+import { forwardDates } from './forwarders/dates.js';
+import { forwardReadings, realReadings } from './forwarders/readings.js';
+import { forwardTimers } from './forwarders/timers.js';
+import { startMonitor, stopMonitor } from './monitor.js';
+import { type ClockOptions, VirtualClock } from './virtual/clock.js';
+import { Driver } from './virtual/driver.js';
+import { timeoutClass } from './virtual/node-timeout.js';
+import { running } from './virtual/own-work.js';
+import { timedOut } from './virtual/reports.js';
+import { runningClocks } from './virtual/running.js';
 
-export interface Engine {
-  readonly installForwarders: typeof installForwarders;
-  readonly startClock: typeof startClock;
+/** The way into `forwarders`, `virtual` and the monitor. They keep their state in modules, so all copies use one. */
+export const engine = outsideSandbox('time-engine', () => ({ installForwarders, startClock, explainTimeout }));
+
+/** Points the realm's sources of time at the clock in force. A further call mends those that were put back since. */
+function installForwarders(realm: typeof globalThis): void {
+  for (const each of new Set([mainGlobal, realm])) {
+    forwardTimers(each);
+    forwardDates(each);
+    forwardReadings(each);
+    inFlight.prepareToWatch(each);
+  }
 }
 
-/**
- * The way into `forwarders`, `io` and `virtual`. Those patch the thread and keep their state in modules, so only one
- * copy of them may run, and that one outside any sandbox, which would end before they do.
- */
-export function engine(): Engine {
-  return shared('time-engine', (): Engine =>
-    globalThis === mainGlobal
-      ? { installForwarders, startClock }
-      : loadNatively<{ engine: typeof engine }>('time/engine').engine(),
-  );
+function startClock(options: ClockOptions): VirtualClock {
+  const { realm } = options.owner;
+  if (hasFakeTimers(realm)) {
+    throw new Error(
+      'Virtual time cannot start while fake timers are installed, since they would take every timer from it.\n' +
+        'Fix: restore the real timers first, as vi.useRealTimers() or jest.useRealTimers() does.',
+    );
+  }
+  if (!natives.activeHandles) throw unsupported('process._getActiveHandles', 'Node 20.19 and later');
+  timeoutClass();
+  installForwarders(realm);
+  for (const runner of runnerTraits) runner.prepareForClock?.(realm);
+  const clock = new VirtualClock(options, realReadings(), (clock) => new Driver(clock, () => onStop(clock)));
+  if (runningClocks.push(clock) === 1) startMonitor();
+  clock.driver.wake();
+  return clock;
 }
 
-// Now, since by the time that a test asks for a clock it may have stubbed what Node's loader needs.
-if (globalThis !== mainGlobal) engine();
+function onStop(clock: VirtualClock): void {
+  runningClocks.splice(runningClocks.indexOf(clock), 1);
+  if (runningClocks.length === 0) stopMonitor();
+  for (const { driver } of runningClocks) driver.wake();
+}
+
+/** An error that lists what is pending, if it is one of the runner's timers that has just ended the test. */
+function explainTimeout(clock: VirtualClock): Error | undefined {
+  return running.isRunnersTimer ? timedOut(clock, [...clock.holds, ...clock.surroundings.pending()]) : undefined;
+}

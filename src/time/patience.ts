@@ -1,6 +1,6 @@
 import { checkFunction, checkOptions } from '../runtime/arguments.js';
 import { Object } from '../runtime/builtins.js';
-import { contextPatience, currentScope, runInContext } from '../scope/context.js';
+import { contextPatience, currentScope, runInContext } from '../scope/scope.js';
 import { type Patience, settingsOf, timeScale } from '../scope/settings.js';
 import { type Duration, formatDuration, toMilliseconds } from './duration.js';
 

@@ -1,18 +1,15 @@
 import { Promise } from '../runtime/builtins.js';
 import type { Location } from '../runtime/frames.js';
 import type { Scope } from '../scope/scope.js';
-import type { Soon } from '../scope/soon.js';
 import { engine } from './engine.js';
 import type { VirtualClock } from './virtual/clock.js';
-import { clockOf, encloses, outerScopes, runningClocks } from './virtual/running.js';
+import { clockOf, runningClocks } from './virtual/running.js';
 import type { VirtualTimer } from './virtual/timer.js';
 
 export interface TestTimeOptions {
-  /** Without one, the test shares the clock of `outer`. */
+  /** Without one, the test shares the clock of the one around it. */
   readonly mode: 'real' | 'virtual' | 'manual' | undefined;
   readonly now?: number | undefined;
-  /** The scope of the test that this one runs inside. */
-  readonly outer: Scope | undefined;
   readonly realm: typeof globalThis;
   /** The line that starts the test, for a message that knows none better. */
   readonly site: () => Location | undefined;
@@ -33,15 +30,14 @@ export class TestTime {
 
   constructor(scope: Scope, options: TestTimeOptions) {
     const { mode, now, realm, site } = options;
-    const outer = clockOf(options.outer);
+    const outer = clockOf(scope.outer);
     this.#scope = scope;
     this.#options = options;
-    if (options.outer) outerScopes.set(scope, options.outer);
     if (mode === 'virtual' || mode === 'manual') {
       const fail = (error: Error): unknown => this.interrupt(error) || this.#errors.push(error);
       const owner = { scope, realm, site, fail, isInBody: () => this.#isInBody };
       try {
-        this.#own = engine().startClock({ owner, outer, isManual: mode === 'manual', now });
+        this.#own = engine.startClock({ owner, outer, isManual: mode === 'manual', now });
       } catch (error) {
         this.#errors.push(error);
       }
@@ -73,12 +69,13 @@ export class TestTime {
   /** Says that the body or the hooks have ended. If the runner's timeout ended them, an error tells what was pending. */
   endPhase(hasPassed: boolean): void {
     this.#isInBody = false;
-    const report = hasPassed ? undefined : (this.#clocks().at(-1) ?? clockOf(this.#scope))?.explainTimeout();
+    const clock = hasPassed ? undefined : (this.#clocks().at(-1) ?? clockOf(this.#scope));
+    const report = clock && engine.explainTimeout(clock);
     if (report) this.#errors.push(report);
   }
 
   /** Calls `settleWork`, which waits for real work, in turns with running out the leftover timers that are not spared. */
-  runOut(spares: (timer: VirtualTimer) => boolean, deadline: number, settleWork: () => Soon<void>): Soon<void> {
+  runOut(spares: (timer: VirtualTimer) => boolean, deadline: number, settleWork: () => Promise<void>): Promise<void> {
     return clockOf(this.#scope)?.leftovers.runOut(this.#scope, spares, deadline, settleWork) ?? settleWork();
   }
 
@@ -104,6 +101,6 @@ export class TestTime {
 
   /** The test's own clock, and those of any subtest or `withVirtualTime` that it has left running. */
   #clocks(): VirtualClock[] {
-    return runningClocks.filter(({ owner }) => encloses(this.#scope, owner.scope));
+    return runningClocks.filter(({ owner }) => this.#scope.encloses(owner.scope));
   }
 }

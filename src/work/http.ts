@@ -4,14 +4,15 @@ import { Object, subscribe, WeakMap } from '../runtime/builtins.js';
 import type { Callable } from '../runtime/call-sites.js';
 import { peek } from '../runtime/kinds.js';
 import type { Trace } from '../runtime/traces.js';
-import { REPLY_WINDOW } from './handles.js';
 import type { Job, Outlook } from './job.js';
+import { REPLY_WINDOW } from './peers/peer.js';
 
 export type Stage = 'sending' | 'waiting' | 'receiving' | 'done';
 
 /** An HTTP request. It is sure to get a response or an error, but the body of that may be a stream without end. */
 export class HttpJob implements Job {
   readonly name = 'an HTTP request';
+  readonly kind = 'exchange';
   /** What keeps the process alive is its socket. */
   readonly isReferenced = false;
   readonly origin: Trace | undefined;

@@ -15,16 +15,25 @@ export interface Origin extends Trace {
   readonly isSetUp?: boolean;
 }
 
-/** One timer, request or handle that a scope has started. It holds that weakly, so that the test's objects are freed. */
+/**
+ * One piece of work. A _task_, such as a file read, ends by itself. A _peer_, such as a socket or a child process, stays
+ * open until it is closed. An _exchange_, a write or an HTTP request, ends when a peer has done its part.
+ * A job holds its resource weakly, so that the test's objects are freed.
+ */
 export interface Job {
   /** What a message calls it: "a timer of 50 ms". */
   readonly name: string;
   /** Whether it keeps the process alive, which background work does not. */
   readonly isReferenced: boolean;
   readonly origin: Trace | undefined;
-  /** Whether it is a timer that fires once, after a delay. */
-  readonly isTimeout?: boolean;
+  readonly kind: 'timeout' | 'interval' | 'immediate' | 'task' | 'peer' | 'exchange';
   /** For a timer, the real time at which it first fires. */
   readonly due?: number;
+  /** Whether it would still look busy if it had never been handed to the thread pool. */
+  readonly mayBeLost?: boolean;
   outlook(now: number): Outlook;
+  /** For work that may never call back: the real time at which a virtual clock stops waiting for it. */
+  heldUntil?(now: number, quietWindow: number): number;
+  /** Called just before its resource calls back. */
+  onCallback?(): void;
 }

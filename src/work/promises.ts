@@ -1,15 +1,16 @@
-import { promiseHooks } from '../runtime/builtins.js';
+import { promiseHooks, Set } from '../runtime/builtins.js';
+import type { Callable } from '../runtime/call-sites.js';
 import { shared } from '../runtime/shared.js';
 import { createStamp } from '../runtime/stamp.js';
 import { captureTrace, type Trace } from '../runtime/traces.js';
-import { currentScope } from '../scope/context.js';
 import type { Origin } from './job.js';
+import type { Owner } from './work.js';
 
 /** What becomes of a promise. Holding this instead of the promise leaves its value free to be collected. */
 export interface Fate {
   readonly origin: Origin | undefined;
   isFollowed: boolean;
-  /** Known only of a promise that settles during a `watchPromises`. */
+  /** Known only of a promise that settles during a `PromiseWatch`. */
   hasSettled: boolean;
   /** Whether a fixture waits for its test through it, which is never why a test is stuck. */
   standsForTest: boolean;
@@ -20,6 +21,9 @@ const stamps = shared('promise-stamps', () => ({
   followed: createStamp<true>(),
   fate: createStamp<Fate>(),
 }));
+
+const watches = shared('promise-watches', () => new Set<PromiseWatch>());
+const settling = shared('settle-hook', () => ({ watches: 0, stop: (): void => {} }));
 
 /** Where the chain that `promise` belongs to was started. */
 export function promiseOrigin(promise: object): Origin | undefined {
@@ -44,15 +48,16 @@ export function markAsTest<T>(promise: Promise<T>): Promise<T> {
   return promise;
 }
 
-export function trackPromises(): void {
+export function trackPromises(currentOwner: () => Owner | undefined): void {
   promiseHooks.onInit(function onPromise(promise: object, parent: object | undefined) {
-    const scope = currentScope();
-    if (scope) scope.work.hasBegun = true;
+    const owner = currentOwner();
+    if (owner) owner.work.hasBegun = true;
     if (parent) follow(parent);
     const origin = parent
       ? stamps.origin.get(parent)
-      : scope?.bodyEnded === false && scope.work.tracePromise(onPromise);
+      : owner?.bodyEnded === false && owner.work.tracePromise(onPromise);
     if (origin) stamps.origin.set(promise, origin);
+    if (watches.size > 0) for (const watch of watches) watch.offer(promise, parent, onPromise);
   });
 }
 
@@ -73,25 +78,32 @@ export interface Sighting {
 /** Traces the first `budget` new promises that `chooses` holds of, and follows them until it is stopped. */
 export class PromiseWatch {
   readonly sightings: Sighting[] = [];
-  readonly #stopChoosing: () => void;
-  readonly #stopFollowing: () => void;
+  readonly #budget: number;
+  readonly #depth: number;
+  readonly #chooses: (parent: object | undefined) => boolean;
 
   constructor(budget: number, depth: number, chooses: (parent: object | undefined) => boolean) {
-    const onPromise = (promise: object, parent: object | undefined): void => {
-      if (!chooses(parent)) return;
-      const trace = captureTrace(onPromise, depth);
-      if (this.sightings.push({ fate: fateOf(promise), parent: parent && fateOf(parent), trace }) >= budget)
-        this.#stopChoosing();
-    };
-    this.#stopChoosing = promiseHooks.onInit(onPromise) as () => void;
-    this.#stopFollowing = promiseHooks.onSettled((promise) => {
-      const fate = stamps.fate.get(promise);
-      if (fate) fate.hasSettled = true;
-    }) as () => void;
+    this.#budget = budget;
+    this.#depth = depth;
+    this.#chooses = chooses;
+    watches.add(this);
+    if (settling.watches++ === 0) settling.stop = promiseHooks.onSettled(noteSettled) as () => void;
+  }
+
+  offer(promise: object, parent: object | undefined, above: Callable): void {
+    if (!this.#chooses(parent)) return;
+    const trace = captureTrace(above, this.#depth);
+    this.sightings.push({ fate: fateOf(promise), parent: parent && fateOf(parent), trace });
+    if (this.sightings.length >= this.#budget) watches.delete(this);
   }
 
   stop(): void {
-    this.#stopChoosing();
-    this.#stopFollowing();
+    watches.delete(this);
+    if (--settling.watches === 0) settling.stop();
   }
+}
+
+function noteSettled(promise: object): void {
+  const fate = stamps.fate.get(promise);
+  if (fate) fate.hasSettled = true;
 }

@@ -1,6 +1,8 @@
-import { Map, Object, WeakRef } from '../runtime/builtins.js';
+import { Map, WeakRef, WeakSet } from '../runtime/builtins.js';
+import { natives } from '../runtime/natives.js';
 import type { Trace } from '../runtime/traces.js';
 import type { Job, Outlook } from './job.js';
+import { CPU_SAMPLE, isOtherThreadAtWork } from './processor.js';
 
 const FILE_SYSTEM = ['FSREQCALLBACK', 'FSREQPROMISE', 'FILEHANDLECLOSEREQ'];
 const LOOKUP = ['GETADDRINFOREQWRAP', 'GETNAMEINFOREQWRAP', 'QUERYWRAP'];
@@ -19,60 +21,67 @@ export function isRequestType(type: string): boolean {
   return requestNames.has(type) || (type.endsWith('REQUEST') && type !== 'HTTPCLIENTREQUEST');
 }
 
+/** The requests that libuv lists while they run. One that failed to start is not listed, and never calls back. */
+const LISTED = /^FSREQ|CONNECTWRAP$|INFOREQWRAP$/;
+
+/** In real milliseconds: the wait for a pooled read, and for a file request where threads can and cannot be seen. */
+const POOLED_READ = 100;
+const FILE_WAIT = 1000;
+const BLIND_FILE_WAIT = 30_000;
+
+let listed = { at: -1, requests: new WeakSet<object>() };
+
+/** Whether libuv lists `request`, if it can be asked. One look serves all the jobs that are asked at `now`. */
+export function isListed(request: object, now: number): boolean | undefined {
+  if (!natives.activeRequests) return undefined;
+  if (listed.at !== now) listed = { at: now, requests: new WeakSet(natives.activeRequests()) };
+  return listed.requests.has(request);
+}
+
 /** An operation that Node runs off the main thread and then answers once. */
 export class RequestJob implements Job {
   readonly isReferenced = true;
   readonly name: string;
   readonly origin: Trace | undefined;
+  readonly kind: 'task' | 'exchange';
   readonly #type: string;
+  readonly #started = natives.now();
+  #heldUntil = this.#started + FILE_WAIT;
   #request: WeakRef<{ ondone?: unknown; oncomplete?: unknown; async?: boolean }> | undefined;
 
   constructor(type: string, request: object, origin: Trace | undefined) {
     this.name = requestNames.get(type) ?? 'a crypto operation';
     this.origin = origin;
+    this.kind = type === 'WRITEWRAP' || type === 'SHUTDOWNWRAP' ? 'exchange' : 'task';
     this.#type = type;
     this.#request = new WeakRef(request);
+  }
+
+  /** A file call leaves such a request if it throws for a bad argument, or if mock-fs answers it. */
+  get mayBeLost(): boolean {
+    return this.#type === 'FSREQCALLBACK' || (!natives.activeRequests && LISTED.test(this.#type));
   }
 
   onCallback(): void {
     this.#request = undefined;
   }
 
-  outlook(): Outlook {
+  outlook(now: number): Outlook {
     const request = this.#request?.deref();
-    if (!request) return 'done';
     // Synchronous crypto calls and writes make a request too, which is never answered.
-    const ranAtOnce = requestNames.has(this.#type) ? request.async === false : !request.ondone;
-    // A file's blob or web stream reads with requests that are pooled, and answered in C++.
-    const isPooled = this.#type === 'FSREQCALLBACK' && !request.oncomplete;
-    return ranAtOnce || isPooled ? 'done' : 'busy';
-  }
-}
-
-/** A zlib stream. It reuses one handle for every chunk, so only its `write` tells that a chunk is on the thread pool. */
-export class CompressionJob implements Job {
-  readonly isReferenced = true;
-  readonly name = 'a compression stream';
-  readonly origin: Trace | undefined;
-  #isBusy = false;
-
-  /** `onWrite` is told of each chunk, since a stream can be idle, and so forgotten, between two. */
-  constructor(handle: object, origin: Trace | undefined, onWrite: (job: CompressionJob) => void) {
-    this.origin = origin;
-    const { write } = handle as { write: (...args: unknown[]) => unknown };
-    const value = (...args: unknown[]): unknown => {
-      this.#isBusy = true;
-      onWrite(this);
-      return write.apply(handle, args);
-    };
-    Object.defineProperty(handle, 'write', { value, configurable: true, writable: true });
+    if (!request || (requestNames.has(this.#type) ? request.async === false : !request.ondone)) return 'done';
+    // A file's blob or web stream reads with pooled requests. Nothing tells when one ends, so it is given a moment.
+    if (this.#type === 'FSREQCALLBACK' && !request.oncomplete)
+      return now < this.#started + POOLED_READ ? this.#started + POOLED_READ : 'done';
+    return LISTED.test(this.#type) && isListed(request, now) === false ? 'done' : 'busy';
   }
 
-  onCallback(): void {
-    this.#isBusy = false;
-  }
-
-  outlook(): Outlook {
-    return this.#isBusy ? 'busy' : 'done';
+  /** After a while, one that may be lost holds a clock only while some thread could be working on it. */
+  heldUntil(now: number): number {
+    if (!this.mayBeLost) return Infinity;
+    const isNearEnd = this.#heldUntil - now <= 2 * CPU_SAMPLE;
+    if (isNearEnd && (isOtherThreadAtWork() ?? now < this.#started + BLIND_FILE_WAIT))
+      this.#heldUntil = now + 4 * CPU_SAMPLE;
+    return this.#heldUntil;
   }
 }

@@ -14,35 +14,36 @@ export interface TimerInternals {
 /** A timeout, an interval or an immediate. */
 export class TimerJob implements Job {
   readonly origin: Trace | undefined;
-  readonly #timer: WeakRef<TimerInternals>;
+  protected readonly timer: WeakRef<TimerInternals>;
   readonly #started = natives.now();
 
   constructor(timer: TimerInternals, origin: Trace | undefined) {
-    this.#timer = new WeakRef(timer);
+    this.timer = new WeakRef(timer);
     this.origin = origin;
   }
 
   get name(): string {
-    const { _idleTimeout: delay, _repeat: repeat } = this.#timer.deref() ?? {};
-    return delay === undefined ? 'an immediate' : `${repeat ? 'an interval' : 'a timer'} of ${delay} ms`;
+    const { kind } = this;
+    if (kind === 'immediate') return 'an immediate';
+    return `${kind === 'interval' ? 'an interval' : 'a timer'} of ${this.timer.deref()?._idleTimeout} ms`;
   }
 
-  get isTimeout(): boolean {
-    const timer = this.#timer.deref();
-    return timer?._idleTimeout !== undefined && !timer._repeat;
+  get kind(): Job['kind'] {
+    const timer = this.timer.deref();
+    return timer?._idleTimeout === undefined ? 'immediate' : timer._repeat ? 'interval' : 'timeout';
   }
 
   get isReferenced(): boolean {
-    return this.#timer.deref()?.hasRef() === true;
+    return this.timer.deref()?.hasRef() === true;
   }
 
   /** When the timer first fires. A `refresh()` may have put that off, which only makes a wait end at its limit. */
   get due(): number {
-    return this.#started + (this.#timer.deref()?._idleTimeout ?? 0);
+    return this.#started + (this.timer.deref()?._idleTimeout ?? 0);
   }
 
   outlook(): Outlook {
-    const timer = this.#timer.deref();
+    const timer = this.timer.deref();
     if (!timer || timer._destroyed) return 'done';
     if (timer._repeat || !timer.hasRef()) return 'open';
     return timer._idleTimeout === undefined ? 'busy' : this.due;

@@ -1,143 +1,128 @@
+// One async hook turns each timer, request and handle into a job. There is no `destroy` hook, which would make every
+// promise slow to collect: a job is asked instead.
 import type { AsyncHook } from 'node:async_hooks';
-import { createHook, Error, executionAsyncResource, Map, process, WeakRef } from '../runtime/builtins.js';
+import {
+  AsyncResource,
+  createHook,
+  Error,
+  executionAsyncResource,
+  Map,
+  process,
+  Set,
+  WeakRef,
+} from '../runtime/builtins.js';
 import type { Callable } from '../runtime/call-sites.js';
 import { shielded } from '../runtime/faults.js';
-import { shared } from '../runtime/shared.js';
-import { createStamp } from '../runtime/stamp.js';
-import { currentScope } from '../scope/context.js';
-import type { Scope } from '../scope/scope.js';
-import { HandleJob, isHandleType } from './handles.js';
+import { CompressionJob } from './compression.js';
 import { HttpJob, type Stage, stageOfClientRequest, watchFetches } from './http.js';
-import type { Origin } from './job.js';
+import type { Job, Origin } from './job.js';
+import { HANDLE_TYPES } from './peers/handles.js';
+import { newPeer } from './peers/registry.js';
+import { http2Streams } from './peers/socket.js';
 import { promiseOrigin, trackPromises } from './promises.js';
-import { CompressionJob, isRequestType, RequestJob } from './requests.js';
+import { isRequestType, RequestJob } from './requests.js';
+import { resources, watching } from './resources.js';
 import { type TimerInternals, TimerJob } from './timers.js';
+import { addonTask, overhearCrypto } from './unseen.js';
+import type { Owner } from './work.js';
 
-/** What is known of an async resource that a scope made. */
-interface Tracked {
-  readonly scope: Scope;
-  readonly origin: Origin | undefined;
-  readonly job?: { onCallback(): void };
-  readonly isMicrotask?: true;
-}
+/** Steps in the life of a socket, which are many, and whose own line says no more than that of what led to them. */
+const FOLLOW_UPS = new Set(['TCPCONNECTWRAP', 'PIPECONNECTWRAP', 'SHUTDOWNWRAP']);
 
-/** Sees every async resource in the thread, whatever its scope. */
-export interface ResourceWatcher {
-  /** Returns true for a resource that it takes over, and that is then no job of any scope. */
-  onInit(type: string, resource: object, above: Callable): boolean;
-  onCallback(resource: object): void;
-}
+const observers = new Map<string, (resource: object) => void>();
+let initHook: AsyncHook | undefined;
+let callbackHook: AsyncHook | undefined;
+let microtaskOwner: Owner | undefined;
 
-const state = shared('tracker', () => ({
-  watcher: undefined as ResourceWatcher | undefined,
-  initHook: undefined as AsyncHook | undefined,
-  callbackHook: undefined as AsyncHook | undefined,
-  resources: createStamp<Tracked>(),
-  observers: new Map<string, (resource: object) => void>(),
-  microtaskScope: undefined as Scope | undefined,
-}));
-
-/** Calls `observer` with each new async resource of a type, before its constructor has finished. */
-export function observeResources(type: string, observer: (resource: object) => void): void {
-  state.observers.set(type, observer);
-  trackWork();
-}
-
-/** Sets or removes the one watcher, which is there while a virtual clock runs. */
-export function watchResources(watcher: ResourceWatcher | undefined): void {
-  state.watcher = watcher;
-  trackWork();
-  trackCallbacks();
-}
-
-/** Records where a resource that the watcher took over was started. */
-export function setOrigin(resource: object, scope: Scope, origin: Origin): void {
-  state.resources.set(resource, { scope, origin });
-}
-
-/** Where the work whose callback is running was started. */
-export function runningOrigin(): Origin | undefined {
-  const resource = executionAsyncResource();
-  return state.resources.get(resource)?.origin ?? promiseOrigin(resource);
-}
-
-/** The scope of the `queueMicrotask` callback that ran last. Node 20 has left its context when it reports a throw. */
-export function runningMicrotaskScope(): Scope | undefined {
-  return state.microtaskScope;
-}
-
-/** Starts recording each scope's work. There is no `destroy` hook, which would make every promise slow to collect. */
-export function trackWork(): void {
-  if (state.initHook) return;
+/** Starts recording work, unless it has started. */
+export function track(currentOwner: () => Owner | undefined): void {
+  if (initHook) return;
   if (process.versions['bun'] || process.versions['deno']) {
     throw new Error(
       "The guard, virtual time and forAll() need Node's async hooks, which Bun and Deno lack. Run this on Node.",
     );
   }
-  trackPromises();
+  watching.currentOwner = currentOwner;
+  trackPromises(currentOwner);
   watchFetches(startHttpJob);
-  state.initHook = createHook({ init }).enable();
+  initHook = createHook({ init }).enable();
 }
 
 /** This hook runs for every `await` too, so it is on only once there is a callback to look out for. */
-function trackCallbacks(): void {
-  state.callbackHook ??= createHook({ before: () => shielded(before) }).enable();
+export function trackCallbacks(): void {
+  callbackHook ??= createHook({ before: () => shielded(before) }).enable();
+}
+
+/** Calls `observer` with each new async resource of a type, before its constructor has finished. */
+export function observeResources(type: string, observer: (resource: object) => void): void {
+  observers.set(type, observer);
+}
+
+/** Where the work whose callback is running was started. */
+export function runningOrigin(): Origin | undefined {
+  const resource = executionAsyncResource();
+  return resources.get(resource)?.origin ?? promiseOrigin(resource);
+}
+
+/** The owner of the `queueMicrotask` callback that ran last. Node 20 has left its context when it reports a throw. */
+export function runningMicrotaskOwner(): Owner | undefined {
+  return microtaskOwner;
 }
 
 /** Node ends the process if an async hook throws. */
 function init(_id: number, type: string, _trigger: number, resource: object): void {
   if (type === 'PROMISE') return;
-  state.observers.get(type)?.(resource);
-  shielded(() => track(type, resource));
+  observers.get(type)?.(resource);
+  shielded(() => record(type, resource));
 }
 
-function track(type: string, resource: object): void {
-  if (state.watcher?.onInit(type, resource, init)) return;
-  const scope = currentScope()?.owner;
-  if (!scope) return;
-  scope.work.hasBegun = true;
+function record(type: string, resource: object): void {
+  const { watcher, currentOwner } = watching;
+  if (watcher?.takesOver(type, resource, init)) return;
+  const owner = currentOwner();
+  if (!owner && !watcher) return;
+  const work = owner?.isOpen ? owner.work : undefined;
+  if (work) work.hasBegun = true;
   if (type === 'HTTPCLIENTREQUEST') startHttpJob(stageOfClientRequest.bind(undefined, new WeakRef(resource)), init);
+  if (type === 'HTTP2STREAM' && watcher) http2Streams.add(resource);
+
   const isTimer = type === 'Timeout' || type === 'Immediate';
-  const isJob = isTimer || type === 'ZLIB' || isRequestType(type) || isHandleType(type);
-  const origin = (isJob && scope.isOpen && scope.work.traceJob(init)) || runningOrigin();
-  if ((isJob && !isTimer) || type === 'Microtask') trackCallbacks();
-  if (!isJob || !scope.isOpen) {
-    state.resources.set(resource, type === 'Microtask' ? { scope, origin, isMicrotask: true } : { scope, origin });
-  } else if (isTimer) {
-    scope.work.timersStarted++;
-    scope.work.add(new TimerJob(resource as TimerInternals, origin));
-    state.resources.set(resource, { scope, origin });
-  } else {
-    const job = createJob(type, resource, origin);
-    scope.work.add(job);
-    state.resources.set(resource, { scope, origin, job });
-  }
+  const isJob = isTimer || type === 'ZLIB' || isRequestType(type) || HANDLE_TYPES.has(type);
+  const trace =
+    isJob && !FOLLOW_UPS.has(type)
+      ? work
+        ? work.traceJob(init)
+        : isTimer
+          ? undefined
+          : watcher?.trace(init)
+      : undefined;
+  const origin = trace ?? runningOrigin();
+  const isNews = type !== 'Microtask' && type !== 'Timeout' && !(resource instanceof AsyncResource);
+  const job = isJob ? createJob(type, resource, origin) : isNews && watcher ? addonTask(type, origin) : undefined;
+  resources.set(resource, { owner, origin, job, isMicrotask: type === 'Microtask' });
+  if (job?.onCallback || type === 'Microtask') trackCallbacks();
+  if (job && isJob) work?.add(job);
+  if (isNews) watcher?.onStart(job);
+}
+
+function createJob(type: string, resource: object, origin: Origin | undefined): Job | undefined {
+  if (type === 'Timeout' || type === 'Immediate') return new TimerJob(resource as TimerInternals, origin);
+  if (type === 'ZLIB') return new CompressionJob(resource, origin);
+  if (HANDLE_TYPES.has(type)) return newPeer(resource, origin);
+  if (watching.watcher && type.endsWith('REQUEST')) overhearCrypto(resource);
+  return new RequestJob(type, resource, origin);
 }
 
 function startHttpJob(stage: () => Stage, above: Callable): void {
-  const scope = currentScope()?.owner;
-  if (scope?.isOpen) scope.work.add(new HttpJob(stage, scope.work.traceJob(above)));
-}
-
-function createJob(
-  type: string,
-  resource: object,
-  origin: Origin | undefined,
-): RequestJob | HandleJob | CompressionJob {
-  if (isRequestType(type)) return new RequestJob(type, resource, origin);
-  if (isHandleType(type)) return new HandleJob(type, resource, origin);
-  return new CompressionJob(resource, origin, (job) => {
-    const scope = currentScope()?.owner;
-    if (scope?.isOpen) scope.work.add(job);
-  });
+  const owner = watching.currentOwner();
+  if (owner?.isOpen) owner.work.add(new HttpJob(stage, owner.work.traceJob(above)));
 }
 
 function before(): void {
   const resource = executionAsyncResource();
-  state.watcher?.onCallback(resource);
-  const tracked = state.resources.get(resource);
-  state.microtaskScope = tracked?.isMicrotask && tracked.scope;
-  if (!tracked) return;
-  tracked.job?.onCallback();
-  if (tracked.job) tracked.scope.owner.work.activity++;
+  const { owner, job, isMicrotask } = resources.get(resource) ?? {};
+  microtaskOwner = isMicrotask ? owner : undefined;
+  job?.onCallback?.();
+  if (job?.onCallback && owner) owner.owner.work.activity++;
+  watching.watcher?.onCallback(resource);
 }

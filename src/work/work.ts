@@ -8,24 +8,33 @@ const FIRST_SWEEP = 256;
 const JOB_TRACE_BUDGET = 100;
 const PROMISE_TRACE_BUDGET = 25;
 
-/** The jobs that one scope has in flight. */
+/** Whose work it is: a scope, as far as this folder knows one. */
+export interface Owner {
+  readonly work: Work;
+  readonly isOpen: boolean;
+  readonly bodyEnded: boolean;
+  /** Itself, or once it has closed, the one that has taken its work over. */
+  readonly owner: Owner;
+}
+
+/** The jobs that one owner has in flight. */
 export class Work {
   /** Counts starts and callbacks, so that a waiter can tell whether anything happened while it looked away. */
   activity = 0;
   timersStarted = 0;
-  /** Whether the scope has made any promise or async resource at all. */
+  /** Whether the owner has made any promise or async resource at all. */
   hasBegun = false;
-  /** Stacks are dear, and a test's first few starts are nearly always the ones that a message needs. */
+  /** Capturing a stack is slow, and a test's first few starts are nearly always the ones that a message needs. */
   #jobTracesLeft = JOB_TRACE_BUDGET;
   #promiseTracesLeft = PROMISE_TRACE_BUDGET;
   #isSettingUp = true;
-  #isRunnersTimerNext = false;
   #jobs: Set<Job> | undefined;
   #sweepAt = FIRST_SWEEP;
 
   add(job: Job): void {
     this.activity++;
     this.hasBegun = true;
+    if (job.due !== undefined) this.timersStarted++;
     this.#jobs = (this.#jobs ?? new Set()).add(job);
     // Sweeping at each doubling frees finished jobs at a constant cost per job.
     if (this.#jobs.size >= this.#sweepAt) this.#sweepAt = Math.max(FIRST_SWEEP, 2 * this.#sweep(job).length);
@@ -33,37 +42,21 @@ export class Work {
 
   /** Records where a job is being started, while the budget lasts. */
   traceJob(above: Callable): Origin | undefined {
-    const isRunners = this.#isRunnersTimerNext;
-    this.#isRunnersTimerNext = false;
-    return !isRunners && this.#jobTracesLeft-- > 0 ? this.#trace(above, 18) : undefined;
+    return this.#jobTracesLeft-- > 0 ? this.#trace(above, 18) : undefined;
   }
 
   tracePromise(above: Callable): Origin | undefined {
     return this.#promiseTracesLeft-- > 0 ? this.#trace(above, 7) : undefined;
   }
 
-  /** For a runner that makes many promises of its own in the scope, when no hook of the user's is among them. */
-  skipSetUpTraces(): void {
-    this.#promiseTracesLeft = 0;
-  }
-
-  /** For a runner that is about to start the test's timeout in the scope, which is not worth a trace. */
-  skipRunnersTimer(): void {
-    this.#isRunnersTimerNext = true;
-  }
-
-  /** For a runner's body that starts with fixtures. */
-  resumeSetUp(): void {
-    this.#isSettingUp = true;
-  }
-
-  beginBody(tracesPromises = true): void {
-    this.#isSettingUp = false;
+  /** Each phase gets its own budget of traces. */
+  begin(phase: 'set-up' | 'body'): void {
+    this.#isSettingUp = phase === 'set-up';
     this.#jobTracesLeft = JOB_TRACE_BUDGET;
-    this.#promiseTracesLeft = tracesPromises ? PROMISE_TRACE_BUDGET : 0;
+    this.#promiseTracesLeft = PROMISE_TRACE_BUDGET;
   }
 
-  /** Whether the scope has started nothing but timers, and those have all ended. */
+  /** Whether the owner has started nothing but timers, and those have all ended. */
   isOver(): boolean {
     return this.activity === this.timersStarted && this.pending().length === 0;
   }

@@ -32,3 +32,20 @@ test.for(only('vitest'))('a test that waits is not told that it did not, on %s',
   );
   expect(run.verdict('waits').message).toContain('Work that the test started has failed, and nothing caught the error');
 });
+
+test.for(only('mocha'))('a file request that a mock answers does not use up the hold, on %s', async (runner) => {
+  const run = await runSource(
+    runner,
+    `const binding = process.binding('fs'), { access } = binding, requests = [];
+    let hasWaited = false;
+    require('whenready').configure({ settleLimit: '1m' });
+    test('mocked', (done) => {
+      binding.access = (...args) => setImmediate(() => args.at(-1).oncomplete(null), requests.push(args));
+      require('node:fs').access('nowhere', done);
+      binding.access = access;
+      setTimeout(() => (hasWaited = true), 20_000).unref();
+    });
+    test('next', () => assert.equal(hasWaited, false));`,
+  );
+  expect(run.passed, run.told).toEqual(['mocked', 'next']);
+});

@@ -93,7 +93,7 @@ test('the clock waits for a file read on a Node that cannot list its requests', 
     delete process._getActiveRequests;
     const { withVirtualTime } = await import('whenready');
     await withVirtualTime(async () => {
-      const timer = new Promise((resolve) => setTimeout(resolve, 10, 'the timer'));
+      const timer = new Promise((resolve) => setTimeout(resolve, 900, 'the timer'));
       console.log(await Promise.race([timer, readFile('script.mjs').then(() => 'the read')]));
     });`);
   expect(stdout, stderr).toBe('the read\n');

@@ -3,18 +3,9 @@ import { type Frame, frameAt } from '../../runtime/frames.js';
 import { tracedFrames } from '../../runtime/traces.js';
 import type { Obligation } from '../../scope/obligations.js';
 import type { TestRecord } from '../observers/recorder.js';
-import {
-  calleeName,
-  descendantsOf,
-  isCall,
-  isFunction,
-  type Node,
-  variableHolding,
-  variablesIn,
-} from '../source/nodes.js';
+import { calleeName, isCall, isFunction, type Node, variableHolding, variablesIn } from '../source/nodes.js';
 import { checksPresence, type Site } from '../source/sites.js';
 import type { TestSource } from '../source/test-source.js';
-import { QUANTIFIERS } from '../source/vocabulary.js';
 import type { Finding } from './finding.js';
 
 /** The finding for a promise or `Waiter` of ours that the test did not wait for. */
@@ -58,8 +49,8 @@ function isResultOfCall(site: Site, test: TestSource): boolean {
 /** The findings for `every` and `some` over an async predicate, whose answer an assertion takes at its word. */
 export function asyncPredicateFindings(test: TestSource): Finding[] {
   const { syntax } = test;
-  return descendantsOf(test.body).flatMap((node): Finding[] => {
-    if (!isCall(node) || !QUANTIFIERS.includes(calleeName(node)) || node.parent?.type === 'AwaitExpression') return [];
+  return test.calls.flatMap((node): Finding[] => {
+    if (!/^(?:every|some)$/.test(calleeName(node)) || node.parent?.type === 'AwaitExpression') return [];
     const holder = node.parent?.type === 'VariableDeclarator' ? variableHolding(node) : undefined;
     const isAnswer = (operand: Node): boolean =>
       operand === node || (operand.type === 'Identifier' && operand.name === holder);

@@ -3,8 +3,7 @@ import type { Callable } from '../../runtime/call-sites.js';
 import { peek } from '../../runtime/kinds.js';
 import { locate } from '../../runtime/source-maps.js';
 import { detach, liveSitesBelow } from '../../runtime/stack.js';
-import { callAt } from '../source/scan.js';
-import { sourceFile } from '../source/source-file.js';
+import { placeOf } from '../source/place.js';
 
 const STAND_IN = 'ok(...args)';
 
@@ -24,9 +23,9 @@ export function callAsUser(ok: Callable, args: unknown[], above: Callable): unkn
     const failure = error as Error;
     // Newer versions of Node take the quote from the script rather than from the file.
     if (failure.message.includes(STAND_IN)) {
-      const location = site && locate(site);
-      const file = location && sourceFile(location.file);
-      const quote = file && callAt(file.text, file.offsetOf(location));
+      const place = placeOf(site && locate(site));
+      const call = place?.syntax.callAt(place.offset);
+      const quote = call && place?.syntax.file.textOf(call);
       failure.message = failure.message.replace(STAND_IN, () => quote ?? 'assert.ok(…)');
     }
     // Node has the code in the stack's first line by putting it in the name for a moment.

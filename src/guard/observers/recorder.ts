@@ -6,12 +6,10 @@ import { locate } from '../../runtime/source-maps.js';
 import { userCallSite } from '../../runtime/stack.js';
 import { captureTrace, type Trace } from '../../runtime/traces.js';
 import type { AssertionListener } from '../../scope/assertion-events.js';
-import { currentScope } from '../../scope/context.js';
-import type { Scope } from '../../scope/scope.js';
+import { currentScope, findInScope, openScopes, type Scope } from '../../scope/scope.js';
+import { inFlight } from '../../work/index.js';
 import { type Fate, fateOf } from '../../work/promises.js';
-import { runningOrigin } from '../../work/tracker.js';
-import { lingeringTests, openTests, runningTest, soleTest } from '../open-tests.js';
-import { sourceFile } from '../source/source-file.js';
+import { noteReached } from '../source/source-file.js';
 import { watchReads } from './error-reads.js';
 
 /** Finding an assertion's line costs microseconds, so a test that makes more than this many goes unaudited. */
@@ -54,6 +52,7 @@ export class TestRecord {
 
   constructor(scope: Scope) {
     this.scope = scope;
+    state.records.set(scope, this);
   }
 
   /** The places at which an assertion passed while the body was running. */
@@ -69,16 +68,17 @@ export class TestRecord {
     for (const failure of this.failures.values()) failure.stopWatching();
     this.failures.clear();
     this.runs.clear();
-    if (openTests.size + lingeringTests.size > 0) return;
+    state.records.delete(this.scope);
+    if (state.records.size > 0) return;
     state.runs.clear();
-    state.unmarked.length = 0;
     state.lastRun = undefined;
   }
 }
 
 const state = shared('recorder', () => ({
   runs: new Map<string, Run>(),
-  unmarked: [] as Run[],
+  /** Of the tests that are open, and under `--observe` of those whose assertions may yet run. */
+  records: new Map<Scope, TestRecord>(),
   lastRun: undefined as Run | undefined,
   /** Counts assertions, to order them against failures. */
   moment: 0,
@@ -94,9 +94,16 @@ export function wasDelivered(error: object): boolean {
   return state.delivered.has(error);
 }
 
+function runningRecord(): TestRecord | undefined {
+  return findInScope(state.records);
+}
+
 /** The record of the test whose code is running, or else of the one test that is open. */
 function currentRecord(): TestRecord | undefined {
-  return (runningTest() ?? soleTest())?.audit.record;
+  const own = runningRecord();
+  if (own) return own;
+  const open = [...state.records.values()].filter(({ scope }) => scope.isOpen);
+  return open.length === 1 ? open[0] : undefined;
 }
 
 function noteRun(site: CallSite, record: TestRecord | undefined): void {
@@ -104,18 +111,18 @@ function noteRun(site: CallSite, record: TestRecord | undefined): void {
   let run = state.runs.get(key);
   if (!run) {
     state.runs.set(key, (run = { site, moment: 0 }));
-    state.unmarked.push(run);
+    noteReached(site);
   }
   run.moment = ++state.moment;
   if (record?.scope.bodyEnded === false) run.heldInBody = true;
   state.lastRun = run;
   record?.runs.add(run);
-  for (const { audit } of openTests.values()) audit.record.runs.add(run);
+  for (const scope of openScopes) state.records.get(scope)?.runs.add(run);
 }
 
 export const recorder: AssertionListener = {
   ran(above, depth) {
-    if (openTests.size + lingeringTests.size === 0) return true;
+    if (state.records.size === 0) return true;
     const record = currentRecord();
     if (record && record.budget-- <= 0 && record.failures.size === 0) return (record.hasGaps = true);
     const site = userCallSite(above, depth);
@@ -132,9 +139,9 @@ export const recorder: AssertionListener = {
     record.failures.set(state.lastRun, {
       error,
       moment: state.moment,
-      context: runningTest() ? 'own' : currentScope() ? 'closed' : 'none',
+      context: runningRecord() ? 'own' : currentScope() ? 'closed' : 'none',
       afterBody,
-      origin: runningOrigin(),
+      origin: inFlight.runningOrigin(),
       ...watchReads(error),
     });
   },
@@ -149,12 +156,4 @@ export function promiseChecked(promise: object, above: Callable): void {
   const record = currentRecord();
   if (record && record.checkedPromises.length < 20)
     record.checkedPromises.push({ fate: fateOf(promise), trace: captureTrace(above) });
-}
-
-/** Marks the sites that have run in their source files. Mapping them is put off until an audit asks. */
-export function markReached(): void {
-  for (let run = state.unmarked.pop(); run; run = state.unmarked.pop()) {
-    const location = locate(run.site);
-    if (location) sourceFile(location.file)?.markReached(location);
-  }
 }

@@ -1,6 +1,15 @@
-import type * as t from '@babel/types';
 import { Map, Set } from '../../runtime/builtins.js';
-import { ancestorsOf, isCall, isFunction, isMember, namesAlong, type Node, unwrap, variablesIn } from './nodes.js';
+import {
+  ancestorsOf,
+  isCall,
+  isFunction,
+  isMember,
+  namesAlong,
+  type Node,
+  stringOf,
+  unwrap,
+  variablesIn,
+} from './nodes.js';
 
 /** Where a name comes from: a module, and the members taken from it. */
 export interface Import {
@@ -17,18 +26,17 @@ export class Bindings {
   /** The declarations whose import is being looked up, since `var assert = assert || …` refers to itself. */
   readonly #following = new Set<Node>();
 
-  constructor(nodes: readonly Node[]) {
-    for (const node of nodes) {
-      if (isFunction(node)) this.#declare(node, node.params.flatMap(variablesIn), node);
-      if (node.type === 'CatchClause' && node.param) this.#declare(node, variablesIn(node.param), node);
-      const names = namesDeclaredBy(node);
-      if (names.length > 0) this.#declare(node, names, scopeOf(node));
-    }
+  /** Notes what `node` declares. */
+  add(node: Node): void {
+    if (isFunction(node)) this.#declare(node, node.params.flatMap(variablesIn), node);
+    if (node.type === 'CatchClause' && node.param) this.#declare(node, variablesIn(node.param), node);
+    const names = namesDeclaredBy(node);
+    if (names) this.#declare(node, names, scopeOf(node));
   }
 
   /** The declaration of `name` that is nearest around `user`. That of a parameter is its function. */
   resolve(name: string, user: Node): Node | undefined {
-    for (let scope: Node | undefined = user; scope; scope = scope.parent) {
+    for (let scope: Node | null | undefined = user; scope; scope = scope.parent) {
       const declaration = this.#scopes.get(scope)?.get(name);
       if (declaration) return declaration;
     }
@@ -66,16 +74,14 @@ export class Bindings {
     if (declaration.type !== 'VariableDeclarator' || !declaration.init) return undefined;
     const source = this.#importIn(declaration.init);
     if (declaration.id.type !== 'ObjectPattern') return source;
-    const property = declaration.id.properties.find(
-      (each) => each.type === 'ObjectProperty' && isNamed(each.value, name),
-    );
-    return source && property?.type === 'ObjectProperty'
+    const property = declaration.id.properties.find((each) => each.type === 'Property' && isNamed(each.value, name));
+    return source && property?.type === 'Property'
       ? { ...source, members: [...source.members, keyName(property.key)] }
       : undefined;
   }
 
   /** The import that `require('x').y`, `await import('x')` or `x.y` stands for. */
-  #importIn(expression: t.Node): Import | undefined {
+  #importIn(expression: Node): Import | undefined {
     const node = unwrap(expression);
     if (node.type === 'AwaitExpression') return this.#importIn(node.argument);
     if (node.type === 'Identifier') return this.importOf(node.name, node);
@@ -83,18 +89,25 @@ export class Bindings {
       const source = this.#importIn(node.object);
       return source && { ...source, members: [...source.members, ...namesAlong(node).slice(-1)] };
     }
-    const loads = isCall(node) && (node.callee.type === 'Import' || isNamed(node.callee, 'require'));
-    return loads && node.arguments[0]?.type === 'StringLiteral'
-      ? { module: node.arguments[0].value, members: [], isRequired: node.callee.type !== 'Import' }
-      : undefined;
+    const isRequired = isCall(node) && isNamed(node.callee, 'require');
+    const module = stringOf(
+      isRequired ? node.arguments[0] : node.type === 'ImportExpression' ? node.source : undefined,
+    );
+    return module === undefined ? undefined : { module, members: [], isRequired };
   }
 }
 
-function namesDeclaredBy(node: Node): string[] {
+export function isDeclaration(node: Node): boolean {
+  const { type } = node;
+  const isImport = type === 'TSImportEqualsDeclaration' || node.parent?.type === 'ImportDeclaration';
+  return type === 'VariableDeclarator' || type === 'CatchClause' || isImport || isFunction(node);
+}
+
+function namesDeclaredBy(node: Node): string[] | undefined {
   if (node.type === 'VariableDeclarator') return variablesIn(node.id);
   if (node.type === 'TSImportEqualsDeclaration') return [node.id.name];
   if (node.parent?.type === 'ImportDeclaration' && 'local' in node) return [keyName(node.local)];
-  return node.type === 'FunctionDeclaration' && node.id ? [node.id.name] : [];
+  return node.type === 'FunctionDeclaration' && node.id ? [node.id.name] : undefined;
 }
 
 function scopeOf(declaration: Node): Node {
@@ -105,11 +118,11 @@ function scopeOf(declaration: Node): Node {
   return around.find(isScope) ?? (around.at(-1) as Node);
 }
 
-function isNamed(node: t.Node, name: string): boolean {
+function isNamed(node: Node, name: string): boolean {
   const identifier = node.type === 'FunctionDeclaration' ? node.id : node;
   return identifier?.type === 'Identifier' && identifier.name === name;
 }
 
-function keyName(key: t.Node): string {
-  return key.type === 'Identifier' ? key.name : key.type === 'StringLiteral' ? key.value : '';
+function keyName(key: Node): string {
+  return key.type === 'Identifier' ? key.name : (stringOf(key) ?? '');
 }

@@ -1,56 +1,69 @@
-import type * as t from '@babel/types';
-import { Array } from '../../runtime/builtins.js';
-import type { Range } from './source-file.js';
+import type * as t from 'oxc-parser';
+import { Array, Set } from '../../runtime/builtins.js';
 
-/** A node of the syntax tree, once it has been linked to its parent. */
-export type Node<T extends t.Node = t.Node> = T & Range & { parent?: Node };
+/** A node of the syntax tree, linked to its parent. */
+export type Node = t.Node;
+export type FunctionNode = t.Function | t.ArrowFunctionExpression;
+export type CallNode = t.CallExpression;
 
-export type FunctionNode = Node<t.Function>;
-export type CallNode = Node<t.CallExpression | t.OptionalCallExpression>;
-export type MemberNode = Node<t.MemberExpression | t.OptionalMemberExpression>;
+type Maybe = Node | null | undefined;
 
-const FUNCTIONS =
-  /^(?:Function(?:Declaration|Expression)|ArrowFunctionExpression|ObjectMethod|Class(?:Private)?Method)$/;
-const WRAPPERS =
-  /^(?:TS(?:As|Satisfies|NonNull)Expression|TSTypeAssertion|TypeCastExpression|ParenthesizedExpression)$/;
+const WRAPPERS = new Set([
+  'TSAsExpression',
+  'TSSatisfiesExpression',
+  'TSNonNullExpression',
+  'TSTypeAssertion',
+  'TypeCastExpression',
+  'ChainExpression',
+]);
+const LOOPS = new Set(['ForStatement', 'ForInStatement', 'ForOfStatement', 'WhileStatement', 'DoWhileStatement']);
 
-export function isFunction(node: t.Node | null | undefined): node is FunctionNode {
-  return !!node && FUNCTIONS.test(node.type);
+export function isFunction(node: Maybe): node is FunctionNode {
+  const type = node?.type;
+  return type === 'ArrowFunctionExpression' || type === 'FunctionExpression' || type === 'FunctionDeclaration';
 }
 
-export function isCall(node: t.Node | null | undefined): node is CallNode {
-  return node?.type === 'CallExpression' || node?.type === 'OptionalCallExpression';
+export function isCall(node: Maybe): node is CallNode {
+  return node?.type === 'CallExpression';
 }
 
-export function isMember(node: t.Node | null | undefined): node is MemberNode {
-  return node?.type === 'MemberExpression' || node?.type === 'OptionalMemberExpression';
+export function isMember(node: Maybe): node is t.MemberExpression {
+  return node?.type === 'MemberExpression';
 }
 
-export function isLoop(node: t.Node): boolean {
-  return /^(?:For(?:In|Of)?|While|DoWhile)Statement$/.test(node.type);
+export function isLoop(node: Maybe): node is Extract<t.Statement, { type: `${'For' | 'While' | 'DoWhile'}${string}` }> {
+  return LOOPS.has(node?.type ?? '');
 }
 
-/** The expression inside any type casts. */
-export function unwrap(node: t.Node): Node {
-  return WRAPPERS.test(node.type) ? unwrap((node as t.TSAsExpression).expression) : (node as Node);
+/** The value of a string literal. */
+export function stringOf(node: Maybe): string | undefined {
+  return node?.type === 'Literal' && typeof node.value === 'string' ? node.value : undefined;
 }
 
-export function childrenOf(node: t.Node): Node[] {
-  const children: Node[] = [];
+/** The expression inside any type casts, and inside the node that marks an optional chain. */
+export function unwrap(node: Node): Node {
+  return WRAPPERS.has(node.type) ? unwrap((node as t.TSAsExpression).expression) : node;
+}
+
+export function forEachChild(node: Node, visit: (child: Node) => void): void {
   for (const key in node) {
-    const value: unknown = node[key as keyof t.Node];
+    const value: unknown = node[key as keyof Node];
     if (typeof value !== 'object' || value === null || key === 'parent') continue;
-    for (const child of Array.isArray(value) ? (value as unknown[]) : [value]) {
-      if (typeof (child as Partial<t.Node> | null)?.type === 'string') children.push(child as Node);
-    }
+    if ('type' in value) visit(value as Node);
+    else if (Array.isArray(value)) for (const child of value as Maybe[]) if (child) visit(child);
   }
+}
+
+export function childrenOf(node: Node): Node[] {
+  const children: Node[] = [];
+  forEachChild(node, (child) => children.push(child));
   return children;
 }
 
 /** `root` and every node below it, in source order for the most part. */
-export function descendantsOf(root: t.Node): Node[] {
+export function descendantsOf(root: Node): Node[] {
   const found: Node[] = [];
-  for (const stack = [root as Node]; stack.length > 0;) {
+  for (const stack = [root]; stack.length > 0;) {
     const node = stack.pop() as Node;
     found.push(node);
     for (const child of childrenOf(node).reverse()) stack.push(child);
@@ -74,7 +87,7 @@ export function enclosingFunction(node: Node): FunctionNode | undefined {
 }
 
 /** The names along a chain of members and calls: `expect(a).not.toBe(b)` gives expect, not, toBe. */
-export function namesAlong(chain: t.Node): string[] {
+export function namesAlong(chain: Node): string[] {
   const node = unwrap(chain);
   if (node.type === 'Identifier') return [node.name];
   if (isCall(node)) return namesAlong(node.callee);
@@ -91,7 +104,7 @@ export function calleeName(call: CallNode): string {
 /** The call to which `node` is an argument. */
 export function callTaking(node: Node): CallNode | undefined {
   const { parent } = node;
-  return isCall(parent) && (parent.arguments as t.Node[]).includes(node) ? parent : undefined;
+  return isCall(parent) && (parent.arguments as Node[]).includes(node) ? parent : undefined;
 }
 
 /** The whole chain of members and calls that starts with `node`. */
@@ -100,17 +113,18 @@ export function chainFrom(node: Node): Node {
   const continues =
     (isMember(parent) && parent.object === node) ||
     (isCall(parent) && parent.callee === node) ||
-    (parent && WRAPPERS.test(parent.type));
+    (parent && WRAPPERS.has(parent.type));
   return continues && parent ? chainFrom(parent) : node;
 }
 
 /** The variables that `node` mentions. */
-export function variablesIn(node: t.Node): string[] {
+export function variablesIn(node: Node): string[] {
+  if (node.type === 'Identifier') return [node.name];
   return descendantsOf(node).flatMap((each) => {
     const { parent } = each;
     const isName =
       (isMember(parent) && parent.property === each && !parent.computed) ||
-      (parent?.type === 'ObjectProperty' && parent.key === each && !parent.computed);
+      (parent?.type === 'Property' && parent.key === each && !parent.computed);
     return each.type === 'Identifier' && !isName ? [each.name] : [];
   });
 }
@@ -126,7 +140,7 @@ export function variableHolding(node: Node): string | undefined {
 }
 
 /** The variables that `root` declares, assigns, counts up or adds to. */
-export function variablesChangedIn(root: t.Node): string[] {
+export function variablesChangedIn(root: Node): string[] {
   return descendantsOf(root).flatMap((node) => {
     if (node.type === 'VariableDeclarator') return variablesIn(node.id);
     if (node.type === 'AssignmentExpression') return namesAlong(node.left).slice(0, 1);

@@ -1,46 +1,63 @@
+// Text to an ESTree. oxc is about three times as fast as Babel, which reads what oxc cannot: Flow, or anything at all on
+// a machine that has no binary of oxc.
 import type * as babel from '@babel/parser';
-import { compileFunction, readFileSync } from '../../runtime/builtins.js';
-import { nativeRequire, pristine, shared } from '../../runtime/shared.js';
+import type * as oxc from 'oxc-parser';
+import { JSON } from '../../runtime/builtins.js';
+import { nativeRequire, shared } from '../../runtime/shared.js';
 import type { Node } from './nodes.js';
 import type { SourceFile } from './source-file.js';
 
-/**
- * Babel's parser is one file with no imports. Most tests never need it, so it is run only on first use. By then a test
- * may have stubbed the file system or a global, so its text is read now, and it runs in the pristine realm.
- */
-const loader = shared('parser', () => {
-  const filename = nativeRequire.resolve('@babel/parser');
-  const text = readFileSync(filename, 'utf8');
-  let exports: typeof babel | undefined;
-  return (): typeof babel => {
-    if (exports) return exports;
-    const loaded = {} as typeof babel;
-    compileFunction(text, ['exports'], { filename, parsingContext: pristine.context }).call(undefined, loaded);
-    return (exports = loaded);
-  };
-});
+/** The layer below oxc's main entry. That one would give the tree through the `JSON.parse` of the test. */
+interface OxcBinding {
+  parseSync(path: string, text: string, options: oxc.ParserOptions): { program: string; errors: unknown[] };
+}
+
+/** For a host to call before any test can have stubbed what Node's loader needs. */
+export function loadParser(): OxcBinding | undefined {
+  return shared('parser', () => {
+    try {
+      return nativeRequire('oxc-parser/src-js/bindings') as OxcBinding;
+    } catch {
+      return undefined;
+    }
+  });
+}
 
 /** The tree of a file, or `undefined` if it is in no syntax that we know. */
-export function parseProgram({ path, text }: SourceFile): Node | undefined {
+export function parseProgram(file: SourceFile): Node | undefined {
+  return parseWithOxc(file) ?? parseWithBabel(file);
+}
+
+function parseWithOxc({ path, text }: SourceFile): Node | undefined {
+  const lang = /\.[cm]?ts$/.test(path) ? 'ts' : path.endsWith('.tsx') ? 'tsx' : 'jsx';
+  // The 'js' tree leaves out the annotations of types, which only make it larger.
+  const options = { lang, sourceType: 'unambiguous', astType: 'js', preserveParens: false } as const;
+  const result = loadParser()?.parseSync(path, text, options);
+  const program = result && (JSON.parse(result.program) as { node: oxc.Program }).node;
+  // The runner has already accepted the file, so an error matters only if it has left no tree.
+  return program && (program.body.length > 0 || result.errors.length === 0) ? program : undefined;
+}
+
+function parseWithBabel({ path, text }: SourceFile): Node | undefined {
   const dialects: babel.ParserPlugin[][] = /\.[cm]?ts$/.test(path)
     ? [['typescript']]
-    : path.endsWith('.tsx')
-      ? [['typescript', 'jsx']]
-      : [['jsx'], ['jsx', 'flow'], ['jsx', 'typescript']];
+    : [
+        ['jsx', 'typescript'],
+        ['jsx', 'flow'],
+      ];
   for (const dialect of dialects) {
-    // The runner has already accepted the file, so nothing is gained by being strict.
-    const options: babel.ParserOptions = {
-      sourceType: 'unambiguous',
-      errorRecovery: true,
-      attachComment: false,
-      allowAwaitOutsideFunction: true,
-      allowReturnOutsideFunction: true,
-      plugins: [...dialect, 'decorators-legacy', 'decoratorAutoAccessors', 'deprecatedImportAssert'],
-    };
     try {
-      return loader().parse(text, options).program as Node;
-    } catch (error) {
-      if ((error as Error).name !== 'SyntaxError') throw error;
+      return (nativeRequire('@babel/parser') as typeof babel).parse(text, {
+        sourceType: 'unambiguous',
+        errorRecovery: true,
+        attachComment: false,
+        createImportExpressions: true,
+        allowAwaitOutsideFunction: true,
+        allowReturnOutsideFunction: true,
+        plugins: ['estree', ...dialect, 'decorators-legacy', 'decoratorAutoAccessors', 'deprecatedImportAssert'],
+      }).program as unknown as Node;
+    } catch {
+      // The next dialect may fit. If none does, the user is told that the file cannot be read.
     }
   }
   return undefined;

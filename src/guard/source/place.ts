@@ -8,7 +8,7 @@ import { type Syntax, syntaxOf } from './syntax.js';
 export interface Place {
   readonly syntax: Syntax;
   readonly node: Node;
-  readonly site: Site | undefined;
+  readonly offset: number;
 }
 
 export function placeOf(location: Location | undefined): Place | undefined {
@@ -16,5 +16,10 @@ export function placeOf(location: Location | undefined): Place | undefined {
   const syntax = file && syntaxOf(file);
   if (!syntax) return undefined;
   const offset = file.offsetOf(location);
-  return { syntax, node: syntax.nodeAt(offset), site: syntax.siteAt(offset) };
+  return { syntax, node: syntax.nodeAt(offset), offset };
+}
+
+export function siteAt(location: Location | undefined): Site | undefined {
+  const place = placeOf(location);
+  return place?.syntax.siteAt(place.offset);
 }

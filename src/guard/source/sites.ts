@@ -1,4 +1,3 @@
-import type * as t from '@babel/types';
 import type { Bindings } from './bindings.js';
 import {
   chainFrom,
@@ -12,7 +11,27 @@ import {
   unwrap,
 } from './nodes.js';
 import type { Range } from './source-file.js';
-import { NODE_ASSERT, OWN_ASSERTIONS, UNFINISHED } from './vocabulary.js';
+
+const NODE_ASSERT = /^(?:node:)?assert(?:\/strict)?$/;
+
+/** Our own functions that assert. */
+const OWN_ASSERTIONS = [
+  'should',
+  'must',
+  'fail',
+  'intercept',
+  'whenReady',
+  'eventually',
+  'consistently',
+  'failed',
+  'failingWith',
+  'recoverToSucceededIf',
+  'recoverToExceptionIf',
+];
+
+/** The last words of an `expect` chain that check nothing unless they are called or continued. */
+const UNFINISHED =
+  /^(?:to[A-Z]\w*|not|resolves|rejects|to|be|been|have|eventually|equals?|eql|eq|throws?|includes?|contains?|match|property|lengthOf|calledWith|rejectedWith)$/;
 
 /** One assertion in the source: a whole chain such as `expect(a).not.toBe(b)`. */
 export interface Site extends Range {
@@ -30,9 +49,13 @@ export interface Site extends Range {
   readonly operands: readonly Node[];
 }
 
+export function isShould(node: Node): node is Extract<Node, { type: 'MemberExpression' }> {
+  return isMember(node) && !node.computed && node.property.name === 'should';
+}
+
 /** The site whose library is entered at `node`, if there is one. */
 export function siteStartingAt(node: Node, bindings: Bindings): Site | undefined {
-  if (isMember(node) && isMember(node.parent) && node.parent.object === node && namesAlong(node).at(-1) === 'should') {
+  if (isShould(node) && isMember(node.parent) && node.parent.object === node) {
     return siteOf(node, { style: 'should', root: '.should', module: undefined }, [], [node.object]);
   }
   if (!isCall(node) || !isPlainPath(node.callee)) return undefined;
@@ -68,7 +91,7 @@ export function siteStartingAt(node: Node, bindings: Bindings): Site | undefined
   return /^(?:|soft|poll|fail|unreachable)$/.test(rest.join()) ? found('expect', rest, root) : undefined;
 }
 
-function isPlainPath(callee: t.Node): boolean {
+function isPlainPath(callee: Node): boolean {
   const node = unwrap(callee);
   return node.type === 'Identifier' || (isMember(node) && !node.computed && isPlainPath(node.object));
 }
@@ -77,7 +100,7 @@ function siteOf(
   entry: Node,
   library: Pick<Site, 'style' | 'root' | 'module'>,
   words: string[],
-  operands: t.Node[],
+  operands: Node[],
 ): Site {
   const links = stepsUp(entry, chainFrom(entry)).map(([, parent]) => parent);
   // What follows an assertion's own promise, or any call in the function style, is no longer the assertion.
@@ -134,7 +157,7 @@ export function checksAbsence(site: Site): boolean {
       last,
     ) ||
     (subject?.type === 'UnaryExpression' && subject.operator === '!') ||
-    other?.type === 'NullLiteral' ||
+    (other?.type === 'Literal' && other.raw === 'null') ||
     (other?.type === 'Identifier' && other.name === 'undefined')
   );
 }

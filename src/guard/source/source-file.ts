@@ -1,7 +1,9 @@
 import { Map, Set } from '../../runtime/builtins.js';
+import { type CallSite, siteKey } from '../../runtime/call-sites.js';
 import { readSource } from '../../runtime/files.js';
 import type { Location } from '../../runtime/frames.js';
 import { shared } from '../../runtime/shared.js';
+import { locate } from '../../runtime/source-maps.js';
 
 /** A stretch of a file's text, by offsets. */
 export interface Range {
@@ -75,7 +77,24 @@ export function isNewScript(script: string): boolean {
   return scripts.size < scripts.add(script).size;
 }
 
+/** Mapping a site to its source is slow, and is put off until something asks whether one has run. */
+const unmarked = shared('unmarked-sites', () => new Map<string, CallSite>());
+
+export function noteReached(site: CallSite): void {
+  unmarked.set(siteKey(site), site);
+}
+
+export function markReached(): void {
+  if (unmarked.size === 0) return;
+  for (const site of unmarked.values()) {
+    const location = locate(site);
+    if (location) sourceFile(location.file)?.markReached(location);
+  }
+  unmarked.clear();
+}
+
 export function forgetSourceFiles(): void {
+  unmarked.clear();
   scripts.clear();
   files.clear();
 }

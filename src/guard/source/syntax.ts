@@ -1,30 +1,37 @@
-import { Map, Math, Object } from '../../runtime/builtins.js';
-import { Bindings } from './bindings.js';
-import { childrenOf, type Node } from './nodes.js';
+import { Math, WeakMap } from '../../runtime/builtins.js';
+import { peek } from '../../runtime/kinds.js';
+import { Bindings, isDeclaration } from './bindings.js';
+import { ancestorsOf, type CallNode, childrenOf, forEachChild, isCall, type Node } from './nodes.js';
 import { parseProgram } from './parser.js';
-import { type Site, siteStartingAt } from './sites.js';
-import { contains, type Range, type SourceFile } from './source-file.js';
+import { isShould, type Site, siteStartingAt } from './sites.js';
+import { contains, markReached, type Range, type SourceFile } from './source-file.js';
 
-/** A tree takes many times the memory of its text, and a runner is done with one file before it starts the next. */
-const TREES_KEPT = 8;
-
-/** A parsed file, with its assertion sites. */
+/** A parsed file, with its calls and its assertion sites, each in source order. */
 export class Syntax {
   readonly file: SourceFile;
-  readonly bindings: Bindings;
-  /** In source order. */
+  readonly bindings: Bindings = new Bindings();
+  readonly calls: readonly CallNode[];
   readonly sites: readonly Site[];
   readonly #program: Node;
 
   constructor(file: SourceFile, program: Node) {
     this.file = file;
     this.#program = program;
-    const nodes = [program];
-    for (const parent of nodes) {
-      for (const child of childrenOf(parent)) nodes.push(Object.assign(child, { parent }));
+    const [calls, entries, declarations]: [CallNode[], Node[], Node[]] = [[], [], []];
+    const pending = [program];
+    while (pending.length > 0) {
+      const node = pending.pop() as Node;
+      forEachChild(node, (child) => {
+        child.parent = node;
+        if (child.type !== 'Identifier' && child.type !== 'Literal') pending.push(child);
+      });
+      if (isCall(node)) calls.push(node);
+      if (isCall(node) || isShould(node)) entries.push(node);
+      else if (isDeclaration(node)) declarations.push(node);
     }
-    this.bindings = new Bindings(nodes);
-    this.sites = nodes.flatMap((node) => siteStartingAt(node, this.bindings) ?? []).sort((a, b) => a.start - b.start);
+    for (const node of declarations.sort(byStart)) this.bindings.add(node);
+    this.calls = calls.sort(byStart);
+    this.sites = entries.flatMap((node) => siteStartingAt(node, this.bindings) ?? []).sort(byStart);
   }
 
   /** The innermost node at `offset`. */
@@ -40,8 +47,10 @@ export class Syntax {
     }
   }
 
-  sitesIn({ start, end }: Range): Site[] {
-    return this.sites.slice(firstFrom(this.sites, start), firstFrom(this.sites, end));
+  /** The innermost call at `offset`. */
+  callAt(offset: number): CallNode | undefined {
+    const node = this.nodeAt(offset);
+    return [node, ...ancestorsOf(node)].find(isCall);
   }
 
   /** The innermost site that holds `offset`. The frame of a suspended function points at the `await` before it. */
@@ -52,8 +61,16 @@ export class Syntax {
 
   /** Source maps are not always exact to the column, so a mark anywhere in the site's statement up to its end counts. */
   hasRun(site: Site): boolean {
+    markReached();
     return this.file.isReached({ start: site.leadStart, end: site.end });
   }
+}
+
+const byStart = (a: Range, b: Range): number => a.start - b.start;
+
+/** Those of `ranges`, which are sorted, that start inside `outer`. */
+export function within<T extends Range>(outer: Range, ranges: readonly T[]): T[] {
+  return ranges.slice(firstFrom(ranges, outer.start), firstFrom(ranges, outer.end));
 }
 
 function around(index: number): [number, number] {
@@ -71,18 +88,22 @@ function firstFrom(ranges: readonly Range[], offset: number): number {
   return low;
 }
 
-const trees = new Map<SourceFile, Syntax | undefined>();
+const trees = new WeakMap<SourceFile, Syntax | undefined>();
 
-/** The tree of `file`, or `undefined` if it is in no syntax that we know. */
+/** The tree of `file`, or `undefined` if it is in no syntax that we know, or too deep for the rules, which recurse. */
 export function syntaxOf(file: SourceFile): Syntax | undefined {
-  const syntax = trees.has(file) ? trees.get(file) : parse(file);
-  trees.delete(file);
-  trees.set(file, syntax);
-  if (trees.size > TREES_KEPT) trees.delete(trees.keys().next().value as SourceFile);
-  return syntax;
+  if (!trees.has(file)) {
+    const program = parseProgram(file);
+    trees.set(file, program && unlessTooDeep(() => new Syntax(file, program)));
+  }
+  return trees.get(file);
 }
 
-function parse(file: SourceFile): Syntax | undefined {
-  const program = parseProgram(file);
-  return program && new Syntax(file, program);
+export function unlessTooDeep<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (peek(error, 'name') !== 'RangeError') throw error;
+    return undefined;
+  }
 }

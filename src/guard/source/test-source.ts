@@ -1,9 +1,9 @@
+import type { Location } from '../../runtime/frames.js';
 import {
   ancestorsOf,
   calleeName,
   type CallNode,
   callTaking,
-  descendantsOf,
   type FunctionNode,
   isCall,
   isFunction,
@@ -12,7 +12,7 @@ import {
   type Node,
 } from './nodes.js';
 import type { Site } from './sites.js';
-import type { Syntax } from './syntax.js';
+import { type Syntax, within } from './syntax.js';
 
 const SUITES = /^(?:[fx]?describe|context|suite|async\w+(?:Spec|Suite))$/;
 const TEARDOWNS = /^(?:after|onTestFinished|teardown)$/;
@@ -25,27 +25,24 @@ export class TestSource {
   readonly body: FunctionNode;
   /** Without those of its subtests, which are audited on their own. */
   readonly sites: readonly Site[];
+  readonly calls: readonly CallNode[];
 
-  private constructor(syntax: Syntax, registration: CallNode, body: FunctionNode) {
+  constructor(syntax: Syntax, registration: CallNode, body: FunctionNode) {
     this.syntax = syntax;
     this.registration = registration;
     this.body = body;
-    this.sites = syntax.sitesIn(body).filter((site) => !ancestorsOf(site.node, body).slice(0, -1).some(isSubtestBody));
-  }
-
-  /** The test that the call at `offset` registers, if its body is written there. */
-  static at(syntax: Syntax, offset: number): TestSource | undefined {
-    const node = syntax.nodeAt(offset);
-    for (const candidate of [node, ...ancestorsOf(node)]) {
-      if (isFunction(candidate) || candidate.type.endsWith('Statement')) return undefined;
-      const body = isCall(candidate) ? bodyGivenTo(candidate) : undefined;
-      if (body) return new TestSource(syntax, candidate as CallNode, body);
-    }
-    return undefined;
+    this.sites = within(body, syntax.sites).filter(
+      (site) => !ancestorsOf(site.node, body).slice(0, -1).some(isSubtestBody),
+    );
+    this.calls = within(body, syntax.calls);
   }
 
   get text(): string {
     return this.syntax.file.textOf(this.body);
+  }
+
+  holds(location: Location): boolean {
+    return this.syntax.file.holds(this.registration, location);
   }
 
   /** Whether `site` is in a clean-up that the body registers. */
@@ -66,16 +63,10 @@ export class TestSource {
 
   /** Set if the test counts its assertions itself, and so has said which it expects. */
   get plan(): 'checked with the body' | 'checked after it' | undefined {
-    const calls = descendantsOf(this.body).flatMap((node) => (isCall(node) ? namesAlong(node).join() : []));
+    const calls = this.calls.map((call) => namesAlong(call).join());
     if (calls.includes('expect,assertions')) return 'checked after it';
     return calls.some((call) => /^\w+,plan$/.test(call)) ? 'checked with the body' : undefined;
   }
-}
-
-/** The last function among the arguments, also inside a wrapper such as `withServer(async () => {})`. */
-function bodyGivenTo(call: CallNode): FunctionNode | undefined {
-  const last = call.arguments.findLast((argument) => isFunction(argument) || isCall(argument));
-  return isCall(last) ? bodyGivenTo(last) : last;
 }
 
 function isSuiteBody(node: Node): boolean {

@@ -1,23 +1,30 @@
+// A watchdog is a timer that is meant to be cleared before it fires. The hold does not wait for one before teardown,
+// and an assertion in one may go unreached.
 import { WeakMap } from '../../runtime/builtins.js';
 import { type Trace, tracedFrames } from '../../runtime/traces.js';
-import { sourceFile } from './source-file.js';
+import { calleeName, type CallNode, variableHolding, variablesIn } from './nodes.js';
+import type { SourceFile } from './source-file.js';
+import type { Syntax } from './syntax.js';
 
-const ASSIGNED_TO = /([\w$.]+)\s*(?::[^=]+)?=\s*(?:\w+\.)?$/;
+/** Whether the result of `start` is put in a variable, which one of `calls` passes to `clearTimeout`. */
+export function isCleared(start: CallNode, calls: readonly CallNode[], file: SourceFile): boolean {
+  const handle = variableHolding(start);
+  const target = start.parent?.type === 'AssignmentExpression' ? file.textOf(start.parent.left) : undefined;
+  const clears = ({ arguments: [given] }: CallNode): boolean =>
+    !!given && (variablesIn(given).includes(handle ?? '') || file.textOf(given) === target);
+  return handle !== undefined && calls.some((call) => calleeName(call) === 'clearTimeout' && clears(call));
+}
 
 /** It is asked at every look of a wait. */
 const verdicts = new WeakMap<Trace, boolean>();
 
-/** Whether the timer from `origin` is put in a variable in the file at `path`, and that file clears the variable. */
-export function isClearedInSource(origin: Trace, path: string | undefined): boolean {
-  if (!verdicts.has(origin)) verdicts.set(origin, findClearing(origin, path));
+/** Whether the timer from `origin` is started in this file, and cleared anywhere in it. */
+export function isClearedIn(syntax: Syntax, origin: Trace): boolean {
+  if (!verdicts.has(origin)) {
+    const { file, calls } = syntax;
+    const [frame] = tracedFrames(origin);
+    const start = frame?.file === file.path ? syntax.callAt(file.offsetOf(frame)) : undefined;
+    verdicts.set(origin, start !== undefined && isCleared(start, calls, file));
+  }
   return verdicts.get(origin) === true;
-}
-
-function findClearing(origin: Trace, path: string | undefined): boolean {
-  const [frame] = tracedFrames(origin);
-  const file = frame && frame.file === path ? sourceFile(path) : undefined;
-  if (!frame || !file) return false;
-  const lead = file.textOf({ start: file.offsetOf({ line: frame.line, column: 1 }), end: file.offsetOf(frame) });
-  const variable = ASSIGNED_TO.exec(lead)?.[1];
-  return variable !== undefined && file.text.includes(`clearTimeout(${variable})`);
 }

@@ -1,7 +1,6 @@
-import { Array, Reflect } from '../../runtime/builtins.js';
+import { Array, Promise, Reflect } from '../../runtime/builtins.js';
 import { unsupported } from '../../runtime/errors.js';
 import { nativeRequire } from '../../runtime/shared.js';
-import { andThen, type Soon } from '../../scope/soon.js';
 import { supported } from '../supported.js';
 
 export type TestBody = (this: unknown, done?: (error?: unknown) => void) => unknown;
@@ -36,7 +35,7 @@ export interface CircusState {
   readonly describeRetryOptions?: WeakMap<CircusBlock, unknown>;
 }
 
-export type CircusHandler = (event: CircusEvent, state: CircusState) => Soon<void>;
+export type CircusHandler = (event: CircusEvent, state: CircusState) => Promise<void> | void;
 
 /** circus's own three handlers: its state, the format of `node:assert` errors, and `expect`'s final checks. */
 const CORE_HANDLERS = 3;
@@ -49,17 +48,15 @@ const CORE_HANDLERS = 3;
 export function addCircusHandlers(
   realm: object,
   onEvent: CircusHandler,
-  onTestDone: (test: CircusTest, state: CircusState) => Soon<void>,
+  onTestDone: (test: CircusTest, state: CircusState) => Promise<void>,
 ): void {
   const handlers = handlersIn(realm);
   const [first, last] = [handlers[0], handlers[CORE_HANDLERS - 1]] as [CircusHandler, CircusHandler];
-  handlers[0] = (event, state) => andThen(onEvent(event, state), () => first(event, state));
+  // Circus does not await the events of a file that is loading, so neither handler may always give a promise.
+  handlers[0] = (event, state) => onEvent(event, state)?.then(() => first(event, state)) ?? first(event, state);
   handlers[CORE_HANDLERS - 1] = (event, state) => {
     const result = last(event, state);
-    if (event.name !== 'test_done') return result;
-    const finish = (): Soon<void> => onTestDone(event.test, state);
-    // Their promises are the sandbox's, which `andThen` would not know.
-    return result ? result.then(finish) : finish();
+    return event.name === 'test_done' ? Promise.resolve(result).then(() => onTestDone(event.test, state)) : result;
   };
 }
 

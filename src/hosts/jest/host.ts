@@ -1,3 +1,4 @@
+import '../traits.js';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { endRun, installGuard } from '../../guard/install.js';
@@ -11,7 +12,6 @@ import { isThenable } from '../../runtime/kinds.js';
 import { sharedIn } from '../../runtime/shared.js';
 import { locate } from '../../runtime/source-maps.js';
 import { isAssertion } from '../../scope/assertion.js';
-import { andThen, type Soon } from '../../scope/soon.js';
 import { supported } from '../supported.js';
 import {
   addCircusHandlers,
@@ -67,7 +67,7 @@ class JestFile {
     addCircusHandlers(realm, this.#onEvent, (test, state) => this.#finish(test, state));
   }
 
-  readonly #onEvent = (event: CircusEvent, state: CircusState): Soon<void> => {
+  readonly #onEvent = (event: CircusEvent, state: CircusState): Promise<void> | void => {
     switch (event.name) {
       case 'add_test':
         return this.#declare(event.asyncError, declarationNow(this.guardsAll, this.#onEvent, this.#sandbox));
@@ -147,22 +147,21 @@ class JestFile {
   }
 
   /** Circus awaits its handlers outside the test's timeout. */
-  #endBody({ name, test }: Extract<CircusEvent, { test: CircusTest }>): Soon<void> {
+  async #endBody({ name, test }: Extract<CircusEvent, { test: CircusTest }>): Promise<void> {
     const run = this.#running.get(test);
     const hasPassed = name === 'test_fn_success' && !test.failing && test.errors.length === 0;
-    return run && andThen(run.guard.endBody(hasPassed), (errors) => void (run.lateErrors = errors));
+    if (run) run.lateErrors = await run.guard.endBody(hasPassed);
   }
 
-  #finish(test: CircusTest, state: CircusState): Soon<void> {
+  async #finish(test: CircusTest, state: CircusState): Promise<void> {
     const run = this.#running.get(test);
     if (!run) return;
-    return andThen(run.guard.finish(test.errors.length === 0 && !test.failing), (errors) => {
-      this.#running.delete(test);
-      test.fn = run.body;
-      if (!run.guard.isObserving) addErrors(test, [...run.lateErrors, ...errors]);
-      this.#undecided.add(test);
-      if (!mayRunAgain(test, state, this.#sandbox.realm)) this.#decide(test);
-    });
+    const errors = await run.guard.finish(test.errors.length === 0 && !test.failing);
+    this.#running.delete(test);
+    test.fn = run.body;
+    if (!run.guard.isObserving) addErrors(test, [...run.lateErrors, ...errors]);
+    this.#undecided.add(test);
+    if (!mayRunAgain(test, state, this.#sandbox.realm)) this.#decide(test);
   }
 
   #decide(test: CircusTest): void {

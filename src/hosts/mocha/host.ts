@@ -1,3 +1,4 @@
+import '../traits.js';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { installGuard } from '../../guard/install.js';
@@ -9,9 +10,7 @@ import { endsTestEarly } from '../../runtime/errors.js';
 import { hideOwnFrames } from '../../runtime/frames.js';
 import { natives } from '../../runtime/natives.js';
 import { sharedIn } from '../../runtime/shared.js';
-import { outsideScope } from '../../scope/context.js';
-import type { Scope } from '../../scope/scope.js';
-import { andThen, type Soon } from '../../scope/soon.js';
+import { outsideScope, type Scope } from '../../scope/scope.js';
 import {
   type Done,
   isSkip,
@@ -31,6 +30,8 @@ interface Active {
   readonly declaration: Declaration;
   readonly guard: GuardedTest;
   readonly runner: MochaRunner;
+  /** The errors of its verdict, from the end of its body until Mocha is given them. */
+  heldErrors?: unknown[];
 }
 
 let active: Active | undefined;
@@ -52,7 +53,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
   const mode = { guardsAll: false };
   const { addTest } = Suite.prototype;
   const { run } = Runnable.prototype;
-  const { hookDown, hookUp, runTest, run: runAll } = Runner.prototype;
+  const { hookDown, hookUp, runTest, run: runAll, fail, _uncaught } = Runner.prototype;
 
   mocha.prototype.loadFilesAsync = function (this: Mocha['prototype'], ...args) {
     observeAssertImportsIn(this.files);
@@ -111,7 +112,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
         void active.guard.endBody(!error && !active.test.pending);
         return done(error);
       }
-      void andThen(conclude(active, error, runAfterEach), (verdict) => resume(done, verdict));
+      void conclude(active, error, runAfterEach).then((verdict) => resume(done, verdict));
     });
   };
 
@@ -127,14 +128,27 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
     // The test is only observed, or its body never ran: a `beforeEach` hook failed or skipped it.
     hookUp.call(this, name, (...ending) => {
       const { guard, test } = run;
-      void andThen(guard.finish(test.state === 'passed' && !ending[0]), (errors) => {
+      const closing = guard.finish(test.state === 'passed' && !ending[0]);
+      const goOn = (errors: unknown[]): void => {
         active = undefined;
         if (errors.length > 0) this.fail(test, combine(errors), true);
         decide(run);
         if (guard.isObserving) done(...ending);
         else resume(done, ...ending);
-      });
+      };
+      if (guard.isObserving) goOn([]);
+      else void closing.then(goOn);
     });
+  };
+
+  // A second `done()`, a hook's `this.test.error()` and an error with no owner would each give a held test a second verdict.
+  Runner.prototype.fail = function (this: MochaRunner, test, error, force) {
+    if (!joinsVerdict(test, error)) fail.call(this, test, error, force);
+  };
+
+  Runner.prototype._uncaught = function (this: MochaRunner, error) {
+    const isFailure = Boolean(error) && !isSkip(error) && !this.allowUncaught;
+    if (!isFailure || !joinsVerdict(this.currentRunnable, error)) _uncaught.call(this, error);
   };
   return mode;
 }
@@ -186,35 +200,39 @@ function decide({ test, declaration, runner }: Active): void {
  * The error that the test ends with, if any. Mocha reports a test before its `afterEach` hooks, so they are run here,
  * early, and their result is replayed when Mocha asks for them.
  */
-function conclude(run: Active, bodyError: unknown, runAfterEach: () => Promise<Parameters<Done>>): Soon<unknown> {
+async function conclude(
+  run: Active,
+  bodyError: unknown,
+  runAfterEach: () => Promise<Parameters<Done>>,
+): Promise<unknown> {
   const { test, guard, runner } = run;
-  const errors: unknown[] = bodyError && !isSkip(bodyError) ? [bodyError] : [];
-  const release = divertFailures(run, errors);
+  const errors: unknown[] = (run.heldErrors = bodyError && !isSkip(bodyError) ? [bodyError] : []);
   const hasPassed = (): boolean => errors.length === 0 && !test.pending;
+  errors.push(...(await guard.endBody(hasPassed())));
 
-  const finish = (hookResult?: Parameters<Done>): Soon<unknown> =>
-    andThen(guard.finish(hasPassed() && !hookResult?.[0]), (findings) => {
-      errors.push(...findings);
-      errors.forEach(hideOwnFrames);
-      release();
-      [active, earlyAfterEach] = [undefined, { run, ending: hookResult ?? [] }];
-      if (errors.length > 0) test.pending = false;
-      return combine(errors);
-    });
-
-  return andThen(guard.endBody(hasPassed()), (lateErrors) => {
-    errors.push(...lateErrors);
-    if (!hasAfterEach(test.parent)) return finish();
+  let ending: Parameters<Done> = [];
+  if (hasAfterEach(test.parent)) {
     // Hooks read the verdict so far from `this.currentTest`.
     if (errors.length === 0) test.state = test.pending ? 'pending' : 'passed';
     else if (test.currentRetry() >= test.retries()) [test.state, test.err] = ['failed', errors[0]];
-    return runAfterEach().then((hookResult) => {
-      test.state = test.err = undefined;
-      // An error with no owner is given to this, and a hook that has ended would take it for a second `done()`.
-      runner.currentRunnable = test;
-      return finish(hookResult);
-    });
-  });
+    ending = await runAfterEach();
+    test.state = test.err = undefined;
+    // An error with no owner is given to this, and a hook that has ended would take it for a second `done()`.
+    runner.currentRunnable = test;
+  }
+
+  errors.push(...(await guard.finish(hasPassed() && !ending[0])));
+  errors.forEach(hideOwnFrames);
+  [active, earlyAfterEach] = [undefined, { run, ending }];
+  if (errors.length > 0) test.pending = false;
+  return combine(errors);
+}
+
+/** Adds `error` to the verdict of `test`, if that is being held. */
+function joinsVerdict(test: MochaRunnable | undefined, error: unknown): boolean {
+  if (!active?.heldErrors || active.test !== test) return false;
+  active.guard.uncaught.enter(error);
+  return active.heldErrors.push(error) > 0;
 }
 
 /** Goes on from a fresh stack and outside any promise, so that what Mocha throws is an uncaught exception, as it expects. */
@@ -224,25 +242,4 @@ function resume(done: Done, ...result: Parameters<Done>): void {
 
 function hasAfterEach(suite: MochaSuite | undefined): boolean {
   return suite !== undefined && (suite.getHooks('afterEach').length > 0 || hasAfterEach(suite.parent));
-}
-
-/**
- * While a test is held, a second `done()`, an error without an owner or a hook's `this.test.error()` joins its verdict
- * instead of adding another.
- */
-function divertFailures({ test, runner, guard }: Active, errors: unknown[]): () => void {
-  const { callback, emit } = test;
-  const { fail } = runner;
-  const take = (error: unknown): boolean => {
-    guard.uncaught.enter(error);
-    return errors.push(error) > 0;
-  };
-  test.callback = take;
-  test.emit = (event, ...args) => (event === 'error' ? take(args[0]) : emit.call(test, event, ...args));
-  runner.fail = (victim, error, force) => (victim === test ? take(error) : fail.call(runner, victim, error, force));
-  return () => {
-    test.callback = callback;
-    test.emit = emit;
-    runner.fail = fail;
-  };
 }

@@ -22,7 +22,6 @@ export interface MochaRunnable {
   err?: unknown;
   callback: Done;
   run(done: Done): void;
-  emit(event: string, ...args: unknown[]): boolean;
   fullTitle(): string;
   retries(): number;
   currentRetry(): number;
@@ -40,7 +39,9 @@ export interface MochaRunner {
   readonly state: string;
   readonly _opts?: { readonly cleanReferencesAfterRun?: boolean; readonly dryRun?: boolean };
   currentRunnable?: MochaRunnable;
+  readonly allowUncaught?: boolean;
   failures: number;
+  _uncaught(error: unknown): void;
   run(done: unknown, settings?: { readonly options?: MochaOptions }): unknown;
   prependListener(event: string, listener: (test: MochaRunnable) => void): unknown;
   runTest(done: Done): void;
@@ -72,7 +73,7 @@ export function runningMocha(): Mocha {
   const module: unknown = loaded ? nativeRequire(loaded) : createRequire(join(process.cwd(), 'package.json'))('mocha');
   const mocha = (typeof module === 'function' ? module : peek(module, 'default')) as Partial<Mocha>;
   const runner = mocha.Runner?.prototype as Partial<MochaRunner> | undefined;
-  if (!runner?.runTest || !runner.hookDown || !runner.hookUp || !mocha.Runnable || !mocha.Suite) {
+  if (!runner?.runTest || !runner.hookDown || !runner.hookUp || !runner._uncaught || !mocha.Runnable || !mocha.Suite) {
     throw unsupported("Mocha's Runner", supported.mocha.text);
   }
   return mocha as Mocha;

@@ -1,3 +1,4 @@
+import '../traits.js';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { stopWaitingFor } from '../../guard/findings/unreached-assertion/siblings.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
@@ -5,16 +6,15 @@ import { installGuard } from '../../guard/install.js';
 import { enterVerdict, failRun, type Verdict } from '../../guard/ledger.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import { combine, prefaced } from '../../guard/report/wording.js';
-import { Object, process, Promise, Reflect, WeakMap, WeakSet } from '../../runtime/builtins.js';
+import { Object, process, Reflect, WeakMap, WeakSet } from '../../runtime/builtins.js';
 import type { Callable } from '../../runtime/call-sites.js';
 import { endsTestEarly } from '../../runtime/errors.js';
 import { hideOwnFrames } from '../../runtime/frames.js';
 import { peek } from '../../runtime/kinds.js';
 import { shared, sharedIn } from '../../runtime/shared.js';
 import { locate } from '../../runtime/source-maps.js';
-import { currentScope, outsideScope } from '../../scope/context.js';
-import { andThen, type Soon } from '../../scope/soon.js';
-import { observeResources } from '../../work/tracker.js';
+import { currentOwner, currentScope, outsideScope } from '../../scope/scope.js';
+import { inFlight } from '../../work/index.js';
 import { observeContextAssertions } from './context-assertions.js';
 import { asTestFailure, endTeardown, type NodeTest, testPrototypeOf, thrownBy } from './internals.js';
 
@@ -33,7 +33,8 @@ export function installNodeHost(guardsAll: boolean): void {
   installGuard(globalThis);
   const mode = shared('node-host', () => {
     const mode = { guardsAll: false };
-    observeResources('Test', function onTestAdded(resource) {
+    inFlight.track(currentOwner);
+    inFlight.observeResources('Test', function onTestAdded(resource) {
       const prototype = testPrototypeOf(resource);
       sharedIn(prototype, 'node-host', () => patchTest(prototype));
       if (Object.getPrototypeOf(resource) !== prototype) return;
@@ -76,26 +77,11 @@ function patchTest(prototype: NodeTest): void {
   prototype.runHook = function (this: NodeTest, name, hookArguments) {
     const test = name.startsWith('after') ? testsByHookArguments.get(hookArguments) : undefined;
     const guard = test && guards.get(test);
-    const runHooks = (): Soon<void> => runHook.call(this, name, hookArguments);
+    const runHooks = (): Promise<void> => runHook.call(this, name, hookArguments);
     if (!guard || (name === 'after' && test !== this)) return runHooks();
-    if (guard.isObserving) {
-      void guard.endBody(hasPassed(test));
-      return runHooks();
-    }
-    const finish = (hooksPassed: boolean): Soon<void> => {
-      if (!guard.scope.work.isOver()) endTeardown(test);
-      return conclude(test, () => guard.finish(hooksPassed && hasPassed(test)));
-    };
-    const afterBody = (): Soon<void> => {
-      if (name === 'afterEach') return runHooks();
-      if (test.hooks.after.length === 1) return finish(true);
-      const rethrow = (error: unknown): Soon<void> => andThen(finish(false), () => Promise.reject(error));
-      return Promise.resolve(runHooks()).then(() => finish(true), rethrow);
-    };
-    return andThen(
-      conclude(test, () => guard.endBody(hasPassed(test))),
-      afterBody,
-    );
+    if (!guard.isObserving) return runGuardedHooks(test, guard, name === 'after', runHooks);
+    void guard.endBody(hasPassed(test));
+    return runHooks();
   };
 
   prototype.postRun = function (this: NodeTest, ...args) {
@@ -108,12 +94,31 @@ function patchTest(prototype: NodeTest): void {
     // A test is still open here if it is only observed, or was cancelled and so ran no hooks.
     const closing = guard.finish(guard.isObserving && this.passed && hasPassed(this));
     const verdict = verdictOf(this);
-    void andThen(closing, (errors) => {
+    void closing.then((errors) => {
       if (errors.length > 0) failRun(prefaced(`The test "${this.name}" was cancelled.`, combine(errors)));
       enterVerdict(declaration, verdict);
     });
     postRun.apply(this, args);
   };
+}
+
+/** Holds the test before its `afterEach` and `after` hooks, and again after the last of them. */
+async function runGuardedHooks(
+  test: NodeTest,
+  guard: GuardedTest,
+  areLast: boolean,
+  runHooks: () => Promise<void>,
+): Promise<void> {
+  await conclude(test, () => guard.endBody(hasPassed(test)));
+  if (!areLast) return runHooks();
+  let hooksPassed = false;
+  try {
+    await runHooks();
+    hooksPassed = true;
+  } finally {
+    if (!guard.scope.work.isOver()) endTeardown(test);
+    await conclude(test, () => guard.finish(hooksPassed && hasPassed(test)));
+  }
 }
 
 function verdictOf(test: NodeTest): Verdict {
@@ -169,22 +174,21 @@ function hasPassed(test: NodeTest): boolean {
 }
 
 /** Adds the errors of one of the guard's steps to the test's verdict. */
-function conclude(test: NodeTest, step: () => Soon<unknown[]>): Soon<void> {
+async function conclude(test: NodeTest, step: () => Promise<unknown[]>): Promise<void> {
   const [thrown] = thrownBy(test);
   hideOwnFrames(thrown);
   if (endsTestEarly(thrown)) {
     Object.assign(test, { error: null, passed: true });
     test.skip(thrown.message);
   }
-  return andThen(outsideScope(step), (errors) => {
-    if (errors.length === 0) return;
-    // node:test has already failed a test that was meant to fail and has not so far.
-    const own = peek(test.error, 'failureType') === 'expectedFailure' ? [] : thrownBy(test);
-    // Its errors are in the ledger, and node:test overlooks the exit code of a file in which a todo has failed.
-    if (isTodo(test) && own.length === 0 && guards.get(test)?.uncaught.hasEntered) return;
-    if (test.expectFailure && own.length > 0) failedByThemselves.add(test);
-    const error = asTestFailure(combine([...own, ...errors]));
-    Object.assign(test, { error: null, skipped: false });
-    test.fail(error);
-  });
+  const errors = await outsideScope(step);
+  if (errors.length === 0) return;
+  // node:test has already failed a test that was meant to fail and has not so far.
+  const own = peek(test.error, 'failureType') === 'expectedFailure' ? [] : thrownBy(test);
+  // Its errors are in the ledger, and node:test overlooks the exit code of a file in which a todo has failed.
+  if (isTodo(test) && own.length === 0 && guards.get(test)?.uncaught.hasEntered) return;
+  if (test.expectFailure && own.length > 0) failedByThemselves.add(test);
+  const error = asTestFailure(combine([...own, ...errors]));
+  Object.assign(test, { error: null, skipped: false });
+  test.fail(error);
 }

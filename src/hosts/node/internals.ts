@@ -1,7 +1,6 @@
 import { Error, Object } from '../../runtime/builtins.js';
 import { unsupported } from '../../runtime/errors.js';
 import { peek } from '../../runtime/kinds.js';
-import type { Soon } from '../../scope/soon.js';
 import { supported } from '../supported.js';
 
 /** node:test's internal `Test`, which suites and hooks extend. */
@@ -22,7 +21,7 @@ export interface NodeTest {
   readonly mock?: { reset(): void } | null;
   run(...args: unknown[]): Promise<void>;
   getRunArgs(): { readonly ctx: object };
-  runHook(name: string, hookArguments: object): Soon<void>;
+  runHook(name: string, hookArguments: object): Promise<void>;
   runInAsyncScope(fn: unknown, self?: unknown, ...args: unknown[]): unknown;
   postRun(...args: unknown[]): void;
   fail(error: Error): void;

@@ -1,4 +1,5 @@
 import * as vitest from 'vitest';
+import '../traits.js';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { endRun, installGuard } from '../../guard/install.js';
@@ -13,15 +14,12 @@ import { endsTestEarly } from '../../runtime/errors.js';
 import { shielded } from '../../runtime/faults.js';
 import { hideOwnFrames } from '../../runtime/frames.js';
 import { mainProcess, sharedIn } from '../../runtime/shared.js';
-import { leaveContext, outsideScope } from '../../scope/context.js';
-import { ignoreWorkStartedBy } from '../../scope/settle.js';
-import { andThen } from '../../scope/soon.js';
-import type { Stray } from '../../scope/strays.js';
+import { leaveContext, outsideScope } from '../../scope/scope.js';
+import type { Stray } from '../../scope/stray.js';
 import { filtersErrors } from './error-filter.js';
 import {
   dropAbortListeners,
   failFile,
-  hasBeforeEach,
   reportUnhandled,
   type Runner,
   runnerPrototype,
@@ -59,7 +57,6 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
   const { importFile, extendTaskContext, onBeforeRunSuite, onBeforeTryTask, onAfterTryTask, onAfterRunSuite } = runner;
   observeVitestExpect(vitest.expect, vitest.chai as unknown as Chai);
   hideHookSymbolsInSnapshots();
-  ignoreWorkStartedBy(/[\\/]@vitest[\\/]runner[\\/]|[\\/]vitest[\\/]dist[\\/]chunks[\\/](?:console|rpc|init|run)[.-]/);
 
   runner.importFile = function (this: Runner, file, source) {
     observeAssertImportsIn([file]);
@@ -102,12 +99,9 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
   runner.runTask = runBody;
 
   // Holding here comes before the `expect.assertions` check and `afterEach`, and counts against no timeout.
-  runner.onAfterTryTask = function (this: Runner, test, ...rest) {
-    const entry = entries.get(test);
-    return andThen(entry?.guard?.endBody(test.result?.state !== 'fail') ?? [], (errors) => {
-      failWith(test, errors);
-      return onAfterTryTask.call(this, test, ...rest);
-    });
+  runner.onAfterTryTask = async function (this: Runner, test, ...rest) {
+    failWith(test, (await entries.get(test)?.guard?.endBody(test.result?.state !== 'fail')) ?? []);
+    return onAfterTryTask.call(this, test, ...rest);
   };
   return mode;
 }
@@ -147,11 +141,10 @@ function open(test: Test): GuardedTest | undefined {
     interrupt: (error) => entry.interrupt?.(error),
   }));
   if (!guard) return undefined;
-  if (!hasBeforeEach(test.suite ?? test.file)) guard.scope.work.skipSetUpTraces();
   // These run last to first, after `afterEach` and the fixtures and before `onTestFailed`.
-  (test.onFinished ??= []).unshift(() => {
+  (test.onFinished ??= []).unshift(async () => {
     entry.hasOwnFailure = (test.result?.errors?.length ?? 0) > entry.errorsGiven;
-    return andThen(guard.finish(test.result?.state === 'pass' && !test.fails), (errors) => failWith(test, errors));
+    failWith(test, await guard.finish(test.result?.state === 'pass' && !test.fails));
   });
   return guard;
 }
@@ -186,7 +179,6 @@ function runBody(test: Test): Promise<void> {
   return new Promise<void>((resolve, reject) => {
     entry.interrupt = reject;
     guard.beginBody();
-    if (test.timeout > 0 && test.timeout < Infinity) guard.scope.work.skipRunnersTimer();
     Promise.resolve(body()).then(resolve, reject);
   }).catch((error: unknown) => endFailedBody(test, guard, error));
 }

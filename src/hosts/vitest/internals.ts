@@ -2,12 +2,14 @@ import * as vitest from 'vitest';
 import { getEventListeners, Object } from '../../runtime/builtins.js';
 import { unsupported } from '../../runtime/errors.js';
 import { peek } from '../../runtime/kinds.js';
-import type { Soon } from '../../scope/soon.js';
-import type { Stray } from '../../scope/strays.js';
+import type { Stray } from '../../scope/stray.js';
 import { supported } from '../supported.js';
 
 /** A test, with two fields that Vitest leaves out of its types. */
-export type Test = vitest.RunnerTestCase & { onFinished?: (() => Soon<void>)[]; result?: { pending?: boolean } };
+export type Test = vitest.RunnerTestCase & {
+  onFinished?: (() => Promise<void> | void)[];
+  result?: { pending?: boolean };
+};
 
 export type Suite = vitest.RunnerTestSuite;
 
@@ -32,12 +34,6 @@ export function runnerPrototype(): Runner {
     throw unsupported("Vitest's TestRunner", supported.vitest.text);
   }
   return prototype;
-}
-
-/** Whether `suite` or one around it has such a hook. */
-export function hasBeforeEach(suite: Suite): boolean {
-  if (vitest.TestRunner.getSuiteHooks(suite).beforeEach.length > 0) return true;
-  return !('filepath' in suite) && hasBeforeEach(suite.suite ?? suite.file);
 }
 
 /** Puts `hook` around the suite's own `aroundEach` hooks, if it has any. */

@@ -1,9 +1,11 @@
 import { Map, Set } from '../../runtime/builtins.js';
 import type { Callable } from '../../runtime/call-sites.js';
 import { isOwnFile, toPath } from '../../runtime/files.js';
+import { runnerOf } from '../../runtime/runners.js';
 import { liveSitesBelow } from '../../runtime/stack.js';
+import { openScope } from '../../scope/scope.js';
 import type { VirtualClock } from '../virtual/clock.js';
-import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/running.js';
+import { clockInForce } from '../virtual/running.js';
 
 /**
  * Whose code is calling.
@@ -14,13 +16,8 @@ import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/runn
  */
 export type Caller = 'machinery' | 'node' | 'helper' | 'user';
 
-const RUNNERS =
-  /[\\/]node_modules[\\/](?:@vitest[\\/]runner|vitest[\\/]dist[\\/]chunks[\\/](?:console|rpc|init|run)[.-]|(?:mocha|workerpool|jest-(?:circus|runner|runtime|worker|util)|@jest[\\/](?:core|console|reporters|transform))[\\/])/;
-const REAL_IN_NODE = /^node:internal\/test_runner\//;
 /** An HTTP server checks its connections against a clock in C++, so virtual rounds of that would be wasted. */
 const REAL_FUNCTIONS = new Set(['setupConnectionsTracking']);
-/** `t.waitFor` of node:test is part of the test, unlike the rest of its file. */
-const HELPER_FUNCTIONS = new Set(['waitFor', 'poller']);
 const HELPERS = /^node:(?:timers\/promises|internal\/abort_controller)$/;
 /** These only pass a call on. */
 const GO_BETWEENS = /^node:(?:timers|internal\/(?:timers|async_hooks))$|[\\/]node_modules[\\/]jsdom[\\/]/;
@@ -35,7 +32,7 @@ const verdicts = new Map<string, Verdict>();
 function judge(script: string): Verdict {
   if (HAPPY_DOM.test(script)) return 'environment';
   if (GO_BETWEENS.test(script)) return 'go-between';
-  if (RUNNERS.test(script) || REAL_IN_NODE.test(script) || isOwnFile(toPath(script))) return 'machinery';
+  if (runnerOf(script) || isOwnFile(toPath(script))) return 'machinery';
   return HELPERS.test(script) ? 'helper' : script.startsWith('node:') ? 'node' : 'user';
 }
 
@@ -50,7 +47,7 @@ export function callerOf(above: Callable, depth = 5): Caller {
     let verdict = verdicts.get(script);
     if (!verdict) verdicts.set(script, (verdict = judge(script)));
     if (verdict === 'node' && REAL_FUNCTIONS.has(site.getFunctionName() ?? '')) return 'machinery';
-    if (REAL_IN_NODE.test(script) && HELPER_FUNCTIONS.has(site.getFunctionName() ?? '')) return 'helper';
+    if (verdict === 'machinery' && runnerOf(script)?.helpers?.includes(site.getFunctionName() ?? '')) return 'helper';
     // A forwarder of ours may stand between the caller and jsdom.
     if (verdict === 'machinery' && site.getFunctionName() === 'apply') continue;
     if (verdict === 'environment') user = 'helper';
@@ -64,8 +61,6 @@ export function callerOf(above: Callable, depth = 5): Caller {
  * is looked at only if `isWary`.
  */
 export function clockOfCaller(above: Callable, isWary = false): VirtualClock | undefined {
-  if (runningClocks.length === 0) return undefined;
-  const scope = scopeInForce();
-  const clock = scope ? clockOf(scope) : soleClock();
-  return clock && ((scope && !isWary) || callerOf(above) !== 'machinery') ? clock : undefined;
+  const clock = clockInForce();
+  return clock && ((!isWary && openScope()) || callerOf(above) !== 'machinery') ? clock : undefined;
 }

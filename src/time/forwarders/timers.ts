@@ -3,10 +3,11 @@ import type { Callable } from '../../runtime/call-sites.js';
 import { forward } from '../../runtime/forward.js';
 import { natives } from '../../runtime/natives.js';
 import { userCallSite } from '../../runtime/stack.js';
-import { monitor, unlinkSoon, unwatched } from '../io/monitor.js';
-import { noteRealTimer } from '../io/real-timers.js';
+import { openScope } from '../../scope/scope.js';
 import { type Timeout, timeoutClass, unlink } from '../virtual/node-timeout.js';
-import { clockOf, runningClocks, scopeInForce, soleClock } from '../virtual/running.js';
+import { running, unlinkSoon, unwatched } from '../virtual/own-work.js';
+import { noteRealTimer } from '../virtual/real-timers.js';
+import { clockInForce, runningClocks } from '../virtual/running.js';
 import { armingOf } from '../virtual/timer.js';
 import { callerOf, clockOfCaller } from './callers.js';
 import { forwardWindowIntervals, takeWindowInterval } from './window-intervals.js';
@@ -16,15 +17,15 @@ const nativeSetInterval = timers.setInterval;
 function starter(repeats: boolean): ProxyHandler<Callable> {
   return {
     apply: function apply(target, self, args: unknown[]): unknown {
-      const scope = scopeInForce();
-      const clock = runningClocks.length === 0 ? undefined : scope ? clockOf(scope) : soleClock();
+      const scope = openScope();
+      const clock = clockInForce();
       const origin = clock?.trace(apply);
       // A runner starts its timers at the start of a test or hook, which is when they are traced.
       const caller = !scope || origin ? callerOf(apply) : 'user';
       if (!clock || caller === 'machinery' || typeof args[0] !== 'function') {
         const start = (): Timeout => Reflect.apply(target, self, args) as Timeout;
         const handle = clock || (!scope && runningClocks.length > 0) ? unwatched(start) : start();
-        if (caller !== 'machinery') noteRealTimer(handle, scope, undefined, monitor.isAnswering);
+        if (caller !== 'machinery') noteRealTimer(handle, scope, undefined, running.isAnswering);
         return handle;
       }
       const rest = args.length > 2 ? args.slice(2) : undefined;

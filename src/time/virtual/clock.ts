@@ -3,23 +3,20 @@ import type { Callable } from '../../runtime/call-sites.js';
 import type { Location } from '../../runtime/frames.js';
 import { LONGEST_TIMER } from '../../runtime/natives.js';
 import { captureTrace, type Trace } from '../../runtime/traces.js';
-import { openScopes, type Scope, type ScopeClock } from '../../scope/scope.js';
+import { openScope, type Scope, type ScopeClock } from '../../scope/scope.js';
 import { settleScale } from '../../scope/settle.js';
-import { realReadings } from '../forwarders/readings.js';
-import { startMonitor, stopMonitor, unwatched, wasWokenByRunner } from '../io/monitor.js';
-import { noteRealTimer } from '../io/real-timers.js';
-import { Surroundings } from '../io/surroundings.js';
-import { Dial } from './dial.js';
-import { Driver } from './driver.js';
+import type { Job } from '../../work/job.js';
+import { Dial, type Readings } from './dial.js';
 import { Leftovers } from './leftovers.js';
 import { type Timeout, timeoutClass } from './node-timeout.js';
+import { unwatched } from './own-work.js';
 import { TimerQueue } from './queue.js';
-import { type Pending, timedOut } from './reports.js';
-import { encloses, runningClocks, scopeInForce } from './running.js';
+import { noteRealTimer } from './real-timers.js';
+import { Surroundings } from './surroundings.js';
 import { VirtualTimer } from './timer.js';
 import { Waits } from './waits.js';
 
-/** Stacks are dear, so only the first timers of each part of a test are traced, and then one in so many. */
+/** Capturing a stack is slow, so only the first timers of each part of a test are traced, and then one in so many. */
 const TRACE_BUDGET = 200;
 const TRACE_EVERY = 1009;
 
@@ -40,6 +37,27 @@ export interface ClockOptions {
   readonly now: number | undefined;
 }
 
+/** A time to which the clock has been told to move. */
+export interface Goal {
+  readonly time: number;
+  readonly deadline: number;
+  resolve(): void;
+}
+
+/** What moves a clock. See `Driver`. */
+export interface ClockDriver {
+  readonly isIdle: boolean;
+  readonly isNearLimit: boolean;
+  addGoal(goal: Goal): void;
+  /** Says that there is something new for the clock itself to do. */
+  wake(): void;
+  /** Has the driver look around after the next poll for I/O. */
+  look(): void;
+  /** Brings a flowing clock up to date, before real work calls back. */
+  catchUp(): void;
+  stop(): void;
+}
+
 /** One test's clock: its time, its timers and what holds it. The driver moves it. */
 export class VirtualClock implements ScopeClock {
   readonly owner: ClockOwner;
@@ -49,29 +67,30 @@ export class VirtualClock implements ScopeClock {
   readonly quietWindow: number;
   readonly time: Dial;
   readonly queue = new TimerQueue();
-  readonly holds = new Set<Pending>();
+  readonly holds = new Set<Pick<Job, 'name' | 'origin'>>();
   readonly leftovers: Leftovers = new Leftovers(this);
   readonly waits: Waits = new Waits(this);
   readonly surroundings: Surroundings;
-  readonly driver: Driver;
+  readonly driver: ClockDriver;
   isRunning = true;
   armings = 0;
   #tracesLeft = TRACE_BUDGET;
 
-  constructor({ owner, outer, isManual, now }: ClockOptions) {
-    timeoutClass();
+  constructor(
+    { owner, outer, isManual, now }: ClockOptions,
+    real: Readings,
+    drive: (clock: VirtualClock) => ClockDriver,
+  ) {
     this.owner = owner;
     this.outer = outer;
     this.isManual = isManual;
     this.quietWindow = owner.scope.settings.quietWindow * settleScale();
     const start = outer
       ? { date: outer.time.date(), performance: outer.time.performance(), hrtime: outer.time.hrtime() }
-      : realReadings();
+      : real;
     this.time = new Dial({ ...start, date: now ?? start.date }, !isManual);
-    this.surroundings = new Surroundings(this);
-    this.driver = new Driver(this);
-    if (runningClocks.push(this) === 1) startMonitor();
-    this.driver.wake();
+    this.surroundings = new Surroundings(owner.scope, this.quietWindow);
+    this.driver = drive(this);
   }
 
   now(): number {
@@ -83,7 +102,7 @@ export class VirtualClock implements ScopeClock {
     const handle = unwatched(
       () => new (timeoutClass())(callback, Math.min(Math.max(1, delay), LONGEST_TIMER), undefined, false, true),
     );
-    const timer = new VirtualTimer(this, handle, scopeInForce(), this.trace(this.schedule));
+    const timer = new VirtualTimer(this, handle, openScope(), this.trace(this.schedule));
     this.arm(timer, (timer.delay = Math.max(1, Math.ceil(delay))));
     return () => timer.drop();
   }
@@ -141,28 +160,12 @@ export class VirtualClock implements ScopeClock {
     return this.queue.all().sort((a, b) => a.due - b.due || a.serial - b.serial);
   }
 
-  /** Whether another test is still at work, and so might settle a promise that this one waits for. */
-  hasCompany(): boolean {
-    return (
-      runningClocks.some((other) => other !== this && (other.outer === this || !other.driver.isIdle)) ||
-      [...openScopes].some((scope) => !scope.clock && !encloses(scope, this.owner.scope))
-    );
-  }
-
-  /** An error that lists what is pending, if it is one of the runner's timers that has just ended the test. */
-  explainTimeout(): Error | undefined {
-    return wasWokenByRunner() ? timedOut(this, [...this.holds, ...this.surroundings.pending()]) : undefined;
-  }
-
   stop(): void {
     if (!this.isRunning) return;
     this.isRunning = false;
-    this.driver.stop();
     this.waits.stop();
-    runningClocks.splice(runningClocks.indexOf(this), 1);
     for (let timer; (timer = this.queue.peek()); this.queue.shift()) this.#abandon(timer);
-    if (runningClocks.length === 0) stopMonitor();
-    for (const other of runningClocks) other.driver.wake();
+    this.driver.stop();
   }
 
   #abandon(timer: VirtualTimer): void {

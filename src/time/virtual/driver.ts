@@ -1,10 +1,10 @@
 import { Math } from '../../runtime/builtins.js';
 import { natives } from '../../runtime/natives.js';
 import { mainProcess } from '../../runtime/shared.js';
-import { outsideScope } from '../../scope/context.js';
 import { drainMicrotasks } from '../../scope/microtasks.js';
-import { monitor, ownResource } from '../io/monitor.js';
-import type { VirtualClock } from './clock.js';
+import { openScopes, outsideScope } from '../../scope/scope.js';
+import type { ClockDriver, Goal, VirtualClock } from './clock.js';
+import { ownResource, running } from './own-work.js';
 import { runaway, stuck } from './reports.js';
 import { runningClocks } from './running.js';
 import type { VirtualTimer } from './timer.js';
@@ -19,16 +19,10 @@ const BACKGROUND_ROUNDS = 10_000;
 /** So many timers before the limit are traced, for the message. */
 const LAST_TIMERS = 20;
 
-/** A time to which the clock has been told to move. */
-export interface Goal {
-  readonly time: number;
-  readonly deadline: number;
-  resolve(): void;
-}
-
 /** Decides, once in each turn of the event loop, whether a clock may move, and sleeps while it may not. */
-export class Driver {
+export class Driver implements ClockDriver {
   readonly #clock: VirtualClock;
+  readonly #onStop: () => void;
   /** Soonest first. */
   readonly #goals: Goal[] = [];
   readonly #lastFired: VirtualTimer[] = [];
@@ -39,8 +33,9 @@ export class Driver {
   /** The real time since which there has been nothing to do and nothing to wait for. */
   #idleSince: number | undefined;
 
-  constructor(clock: VirtualClock) {
+  constructor(clock: VirtualClock, onStop: () => void) {
     this.#clock = clock;
+    this.#onStop = onStop;
   }
 
   get isIdle(): boolean {
@@ -57,20 +52,17 @@ export class Driver {
     this.wake();
   }
 
-  /** Says that there is something new for the clock itself to do. */
   wake(): void {
     this.#idleSince = undefined;
     this.look();
   }
 
-  /** Has the driver look around after the next poll for I/O. */
   look(): void {
     if (this.#isAwake || !this.#clock.isRunning) return;
     this.#isAwake = true;
     ownResource(() => outsideScope(() => natives.setImmediate(this.#turn)));
   }
 
-  /** Brings a flowing clock up to date, before real work calls back. */
   catchUp(): void {
     const { time, queue } = this.#clock;
     time.catchUp(Math.min(queue.peek()?.due ?? Infinity, this.#goals[0]?.time ?? Infinity));
@@ -80,6 +72,7 @@ export class Driver {
     natives.clearTimeout(this.#alarm);
     this.#lastFired.length = 0;
     for (const goal of this.#goals.splice(0)) goal.resolve();
+    this.#onStop();
   }
 
   readonly #turn = (): void => {
@@ -89,7 +82,7 @@ export class Driver {
       this.catchUp();
       nap = this.#move();
     } finally {
-      this.#isAwake = monitor.isFiring = false;
+      this.#isAwake = running.isFiring = false;
       natives.clearTimeout(this.#alarm);
       if (nap <= 0) this.look();
       else if (this.#clock.isRunning) this.#sleep(Math.min(nap, LONGEST_NAP));
@@ -146,7 +139,7 @@ export class Driver {
     const { queue, time, leftovers, surroundings } = this.#clock;
     const { stirs } = surroundings;
     this.#idleSince = undefined;
-    monitor.isFiring = true;
+    running.isFiring = true;
     for (let timer = queue.peek(), left = BATCH; timer && this.#count(timer);) {
       queue.shift();
       time.jumpTo(timer.due);
@@ -187,9 +180,17 @@ export class Driver {
     if (this.#idleSince === undefined) clock.outer?.driver.look();
     const left = (this.#idleSince ??= now) + STUCK_AFTER - now;
     if (left > 0) return left;
-    if (clock.owner.isInBody() && !clock.hasCompany()) clock.owner.fail(stuck(clock));
+    if (clock.owner.isInBody() && !hasCompany(clock)) clock.owner.fail(stuck(clock));
     return STUCK_AFTER;
   }
+}
+
+/** Whether another test is still at work, and so might settle a promise that this one waits for. */
+function hasCompany(clock: VirtualClock): boolean {
+  return (
+    runningClocks.some((other) => other !== clock && (other.outer === clock || !other.driver.isIdle)) ||
+    [...openScopes].some((scope) => !scope.clock && !scope.encloses(clock.owner.scope))
+  );
 }
 
 function isBackground(timer: VirtualTimer): boolean {

@@ -1,13 +1,21 @@
 import { Map, Math } from '../../runtime/builtins.js';
 import { natives } from '../../runtime/natives.js';
 import type { Scope } from '../../scope/scope.js';
-import type { Soon } from '../../scope/soon.js';
-import type { VirtualClock } from './clock.js';
-import type { VirtualTimer } from './timer.js';
+import type { TimerQueue } from './queue.js';
+import type { TimerClock, VirtualTimer } from './timer.js';
 
 /** Leftovers may start this many further timers, and ten for each of their own number. Any more come from a poller. */
 const FURTHER_TIMERS = 1000;
 const LAST_TIMERS = 20;
+
+/** What it takes of a clock to run timers out. */
+interface RunnableClock extends TimerClock {
+  readonly queue: TimerQueue;
+  readonly armings: number;
+  readonly quietWindow: number;
+  renewTraces(): void;
+  advanceTo(time: number, deadline: number): Promise<void>;
+}
 
 interface Run {
   readonly spares: (timer: VirtualTimer) => boolean;
@@ -19,10 +27,10 @@ interface Run {
 
 /** Runs out the timers that a body has left on a clock. */
 export class Leftovers {
-  readonly #clock: VirtualClock;
+  readonly #clock: RunnableClock;
   readonly #runs = new Map<Scope | undefined, Run>();
 
-  constructor(clock: VirtualClock) {
+  constructor(clock: RunnableClock) {
     this.#clock = clock;
   }
 
@@ -40,7 +48,7 @@ export class Leftovers {
    * Fires the scope's one-shot timers but for those that `spares` holds of, and lets `settleWork` wait for its real
    * work, until neither sets off the other. Real I/O may hold that up until a quiet window after the real time `deadline`.
    */
-  async runOut(scope: Scope, spares: Run['spares'], deadline: number, settleWork: () => Soon<void>): Promise<void> {
+  async runOut(scope: Scope, spares: Run['spares'], deadline: number, settleWork: () => Promise<void>): Promise<void> {
     const clock = this.#clock;
     const allowance = FURTHER_TIMERS + 10 * this.of(scope).length;
     const run: Run = { spares, lastSerial: clock.armings, allowance, parked: [] };

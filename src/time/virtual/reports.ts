@@ -1,20 +1,18 @@
 import { Set } from '../../runtime/builtins.js';
 import { namedError } from '../../runtime/errors.js';
 import { type Frame, frameAt, quoteLine, withFrames } from '../../runtime/frames.js';
+import { hasFakeTimers } from '../../runtime/runners.js';
 import { count } from '../../runtime/show.js';
-import { quoteCaller, type Trace, tracedFrames } from '../../runtime/traces.js';
+import { quoteCaller, tracedFrames } from '../../runtime/traces.js';
+import type { Job } from '../../work/job.js';
 import { formatDuration } from '../duration.js';
 import type { VirtualClock } from './clock.js';
-import { hasFakeTimers } from './fake-timers.js';
 import type { VirtualTimer } from './timer.js';
 
 const MOST_LINES = 8;
 
 /** Something that a body may be waiting for. */
-export interface Pending {
-  readonly name: string;
-  readonly origin: Trace | undefined;
-}
+type Pending = Pick<Job, 'name' | 'origin'>;
 
 /** The error for a body that nothing can wake. */
 export function stuck(clock: VirtualClock): Error {

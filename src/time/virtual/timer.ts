@@ -1,13 +1,20 @@
 import { AsyncResource, Math } from '../../runtime/builtins.js';
 import { createStamp } from '../../runtime/stamp.js';
+import type { Trace } from '../../runtime/traces.js';
 import type { Scope } from '../../scope/scope.js';
+import { inFlight } from '../../work/index.js';
 import type { Origin } from '../../work/job.js';
-import { setOrigin } from '../../work/tracker.js';
 import { formatDuration } from '../duration.js';
-import type { VirtualClock } from './clock.js';
 import { refreshOnRealTime, retire, type Timeout } from './node-timeout.js';
 
 export const VIRTUAL_TIMER = 'whenready.Timer';
+
+/** A virtual clock, as far as its timers know it. */
+export interface TimerClock {
+  readonly isRunning: boolean;
+  arm(timer: VirtualTimer, delay: number): void;
+  adopt(handle: Timeout, scope: Scope | undefined, origin: Trace | undefined): VirtualTimer;
+}
 
 const armings = createStamp<VirtualTimer | undefined>();
 
@@ -18,7 +25,7 @@ export function armingOf(handle: object): VirtualTimer | undefined {
 
 /** One arming of a `Timeout` on a virtual clock, with the async context in which it is to fire. */
 export class VirtualTimer extends AsyncResource {
-  readonly clock: VirtualClock;
+  readonly clock: TimerClock;
   readonly handle: Timeout;
   /** There is none for a timer that is not a test's own. */
   readonly scope: Scope | undefined;
@@ -31,7 +38,7 @@ export class VirtualTimer extends AsyncResource {
   /** Counts the clock's armings. */
   serial = 0;
 
-  constructor(clock: VirtualClock, handle: Timeout, scope: Scope | undefined, origin: Origin | undefined) {
+  constructor(clock: TimerClock, handle: Timeout, scope: Scope | undefined, origin: Origin | undefined) {
     super(VIRTUAL_TIMER, { requireManualDestroy: true });
     this.clock = clock;
     this.handle = handle;
@@ -41,7 +48,7 @@ export class VirtualTimer extends AsyncResource {
     this.isInterval = Boolean(handle._repeat);
     this.delay = Math.trunc(handle._idleTimeout);
     armings.set(handle, this);
-    if (scope && origin) setOrigin(this, scope, origin);
+    if (scope && origin) inFlight.setOrigin(this, scope, origin);
   }
 
   get name(): string {

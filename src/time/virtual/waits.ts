@@ -1,19 +1,20 @@
 import { Map } from '../../runtime/builtins.js';
 import type { Frame } from '../../runtime/frames.js';
 import { tracedFrames } from '../../runtime/traces.js';
-import { currentScope } from '../../scope/context.js';
+import { currentScope, type ScopeClock } from '../../scope/scope.js';
 import { PromiseWatch } from '../../work/promises.js';
-import type { VirtualClock } from './clock.js';
 
 /** Capturing a stack is slow, so only so many of a test's `await`s and `then`s are traced. */
 const WAIT_BUDGET = 1000;
 
+type WaitedClock = ScopeClock & { readonly armings: number; readonly isManual: boolean };
+
 /** Remembers where one clock's code waits on promises. */
 export class Waits {
-  readonly #clock: VirtualClock;
+  readonly #clock: WaitedClock;
   #watch: PromiseWatch | undefined;
 
-  constructor(clock: VirtualClock) {
+  constructor(clock: WaitedClock) {
     this.#clock = clock;
   }
 

@@ -3,7 +3,7 @@ import type { Location } from '../../../runtime/frames.js';
 import { framesOf, tracedFrames } from '../../../runtime/traces.js';
 import { unmetObligationOf } from '../../../scope/obligations.js';
 import type { Scope } from '../../../scope/scope.js';
-import type { Stray } from '../../../scope/strays.js';
+import type { Stray } from '../../../scope/stray.js';
 import { failsOn } from '../../report/levels.js';
 import type { Finding } from '../finding.js';
 import { missingAwait } from '../missing-await.js';
@@ -24,7 +24,7 @@ const FIXES_IN_BODY = {
 };
 
 /** What is known of the test that an uncaught error belongs to. */
-export interface Owner {
+export interface Culprit {
   readonly scope: Scope;
   readonly isInTest?: IsInTest;
   /** Its name, once it is too late to fail it. */
@@ -34,7 +34,7 @@ export interface Owner {
 }
 
 /** The finding for an error that nothing caught. */
-export function lateFailure(stray: Stray, { scope, isInTest = () => false, endedAs, wasCutShort }: Owner): Finding {
+export function lateFailure(stray: Stray, { scope, isInTest = () => false, endedAs, wasCutShort }: Culprit): Finding {
   const thrown = { error: stray.error };
   const dropped = unmetObligationOf(stray.promise);
   if (dropped && !endedAs && failsOn('missing-await', scope)) {

@@ -3,7 +3,7 @@
 import { formatLocation, type Location } from '../../../runtime/frames.js';
 import { show } from '../../../runtime/show.js';
 import { tracedFrames, userFramesOf } from '../../../runtime/traces.js';
-import type { Stray } from '../../../scope/strays.js';
+import type { Stray } from '../../../scope/stray.js';
 import { victimOf } from '../../ledger.js';
 import { printToStderr } from '../../report/stderr.js';
 import { tally } from '../../report/tally.js';

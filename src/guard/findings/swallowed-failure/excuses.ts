@@ -10,11 +10,12 @@ import {
   isFunction,
   type Node,
   stepsUp,
+  stringOf,
   variableHolding,
   variablesChangedIn,
   variablesIn,
 } from '../../source/nodes.js';
-import { type Place, placeOf } from '../../source/place.js';
+import { type Place, placeOf, siteAt } from '../../source/place.js';
 import { expectsError, type Site } from '../../source/sites.js';
 
 /** A failed assertion whose error was caught. */
@@ -30,11 +31,10 @@ export interface Caught {
 
 /** Whether the test shows that it meant the assertion to fail. */
 export function isDeliberate({ site, frames, reads, checks }: Caught): boolean {
-  const places = frames.map(placeOf);
-  const handlers = places.flatMap(handlersAround);
+  const handlers = frames.map(placeOf).flatMap(handlersAround);
   const around = ancestorsOf(site.node);
   const isInCheck = checks.some(
-    (check) => around.includes(check.node) || places.some((place) => place?.site === check),
+    (check) => around.includes(check.node) || frames.some((frame) => siteAt(frame) === check),
   );
   return (
     checks.some((check) => expectsError(check) || mentionsFailure(check)) ||
@@ -45,16 +45,16 @@ export function isDeliberate({ site, frames, reads, checks }: Caught): boolean {
 
 function mentionsFailure(check: Site): boolean {
   return descendantsOf(check.node).some((node) =>
-    node.type === 'StringLiteral'
-      ? /^(?:rejected|ERR_ASSERTION|AssertionError)$/.test(node.value)
+    node.type === 'Literal'
+      ? /^(?:rejected|ERR_ASSERTION|AssertionError)$/.test(stringOf(node) ?? '')
       : node.type === 'Identifier' && /^(?:\w*AssertionError|Error|reason|rejected)$/.test(node.name),
   );
 }
 
 /** Whether a read of the error's message is part of a check, directly or through a variable. */
 function isInspection(read: Place | undefined, failing: Site, checks: readonly Site[]): boolean {
-  if (!read || read.site === failing) return false;
-  if (read.site) return true;
+  const site = read?.syntax.siteAt(read.offset);
+  if (!read || site) return site !== undefined && site !== failing;
   const steps = stepsUp(read.node);
   const statement = steps.find(
     ([, parent]) => /(?:Statement|Declaration)$/.test(parent.type) || isFunction(parent),
@@ -104,7 +104,7 @@ function dealsWithError(handler: Node, failing: Site, checks: readonly Site[]): 
   if (nodes.some((node) => node.type === 'IfStatement' && variablesIn(node.test).some(isParameter))) return true;
   const results = [
     ...nodes.flatMap((node) => (node.type === 'ReturnStatement' && node.argument) || []),
-    ...(isFunction(handler) ? [handler.body] : []),
+    ...(isFunction(handler) && handler.body ? [handler.body] : []),
   ];
   const isOwnFunction =
     handler.type === 'CatchClause' && enclosingFunction(handler) === enclosingFunction(failing.node);
@@ -114,7 +114,7 @@ function dealsWithError(handler: Node, failing: Site, checks: readonly Site[]): 
     results.some(
       (result) =>
         isOwnFunction ||
-        result.type === 'BooleanLiteral' ||
+        (result.type === 'Literal' && typeof result.value === 'boolean') ||
         (result.type === 'Identifier' && parameters.includes(result.name)),
     )
   );

@@ -3,6 +3,7 @@ import type { Frame, Location } from '../../../runtime/frames.js';
 import { peek } from '../../../runtime/kinds.js';
 import { framesOf, tracedFrames, userFramesOf } from '../../../runtime/traces.js';
 import { type Failure, type TestRecord, wasDelivered } from '../../observers/recorder.js';
+import { isObserved } from '../../observers/sites.js';
 import {
   ancestorsOf,
   calleeName,
@@ -14,11 +15,10 @@ import {
   type Node,
   stepsUp,
 } from '../../source/nodes.js';
-import { placeOf } from '../../source/place.js';
+import { placeOf, siteAt } from '../../source/place.js';
 import { expectsError, isSentinel, type Site } from '../../source/sites.js';
 import type { Syntax } from '../../source/syntax.js';
 import type { Finding } from '../finding.js';
-import { isObserved } from '../unreached-assertion/finding.js';
 import { isDeliberate } from './excuses.js';
 
 /** Calls whose purpose is to try until something passes. */
@@ -58,10 +58,10 @@ function framesOfFailure({ error, origin }: Failure): Frame[] {
 function isSwallowed(failure: Failure, suspect: Suspect): boolean {
   const frames = framesOfFailure(failure).filter(({ file }) => isUserFile(file));
   const [top] = frames;
-  const place = placeOf(top);
+  const [place, site] = [placeOf(top), siteAt(top)];
   // Without a site, the error came from inside a dependency or was made by hand as an expected value.
-  if (!top || !place?.site) return false;
-  const { syntax, site } = place;
+  if (!top || !place || !site) return false;
+  const { syntax } = place;
   // If we cannot see the site run, we cannot see it pass on a later try either.
   if (!syntax.hasRun(site) && !isSentinel(site) && !isObserved(site, syntax, suspect.realm)) return false;
   const isByCodeUnderTest = peek(failure.error, 'code') === 'ERR_ASSERTION' && top.file !== suspect.file;
@@ -84,7 +84,7 @@ function isSwallowed(failure: Failure, suspect: Suspect): boolean {
   if (isSentinel(site) && (failure.afterBody || callees.includes('race'))) return false;
   if (standsInForError(site, syntax)) return true;
 
-  const ran = suspect.record.placesRunSince(0).flatMap((location) => placeOf(location)?.site ?? []);
+  const ran = suspect.record.placesRunSince(0).flatMap((location) => siteAt(location) ?? []);
   const checks = ran.filter((other) => other !== site);
   return !isDeliberate({ site, frames, reads: failure.reads, checks });
 }

@@ -1,14 +1,15 @@
 import { frameAt } from '../../../runtime/frames.js';
 import { tracedFrames } from '../../../runtime/traces.js';
-import { currentScope } from '../../../scope/context.js';
-import type { Scope } from '../../../scope/scope.js';
+import { currentScope, type Scope } from '../../../scope/scope.js';
 import { PromiseWatch, type Sighting } from '../../../work/promises.js';
 import type { Site } from '../../source/sites.js';
 import type { TestSource } from '../../source/test-source.js';
-import { ASYNC_CHECK } from '../../source/vocabulary.js';
 import type { Finding } from '../finding.js';
 
-/** Stacks are dear, so only so many of a test's promises are traced. */
+/** The words with which an assertion waits for a promise. */
+const ASYNC_CHECK = /^(?:resolves|rejects|doesNotReject|eventually|become|fulfilled|rejected(?:With)?)$/;
+
+/** Capturing a stack is slow, so only so many of a test's promises are traced. */
 const PROMISE_BUDGET = 200;
 
 /**
@@ -33,7 +34,7 @@ export class DroppedChecks {
       return sightings.findLast(isFromSite)?.fate.hasSettled === false;
     };
     return test.sites
-      .filter((site) => isDropped(site) && isUnsettled(site))
+      .filter((site) => isDroppedCheck(site) && isUnsettled(site))
       .map((site) => ({
         kind: 'unreached-assertion',
         problem:
@@ -48,6 +49,6 @@ export class DroppedChecks {
   }
 }
 
-function isDropped({ node, words }: Site): boolean {
+export function isDroppedCheck({ node, words }: Site): boolean {
   return node.parent?.type === 'ExpressionStatement' && words.some((word) => ASYNC_CHECK.test(word));
 }

@@ -12,6 +12,7 @@ import {
   namesAlong,
   type Node,
   stepsUp,
+  stringOf,
   unwrap,
   variableHolding,
   variablesChangedIn,
@@ -19,6 +20,7 @@ import {
 } from '../../source/nodes.js';
 import { checksAbsence, expectsError, isNegative, isSentinel, type Site } from '../../source/sites.js';
 import type { TestSource } from '../../source/test-source.js';
+import { isCleared } from '../../source/watchdogs.js';
 
 // The reasons for which an assertion may rightly never run. One false alarm costs more than one miss, so they are wide.
 
@@ -68,12 +70,18 @@ export function conditionsOn(child: Node, parent: Node): Node[] {
     return parent.test === child ? [] : [parent.test as Node];
   if (parent.type === 'LogicalExpression') return parent.left === child ? [] : [parent.left as Node];
   if (parent.type === 'SwitchStatement') return parent.discriminant === child ? [] : [parent.discriminant as Node];
-  if (parent.type === 'OptionalCallExpression') return parent.callee === child ? [] : [parent.callee as Node];
+  if (isCall(parent)) return parent.callee !== child && isOptional(parent) ? [parent.callee] : [];
   if (parent.type !== 'BlockStatement') return [];
   const earlier = parent.body.slice(0, parent.body.indexOf(child as never)) as Node[];
   return earlier
     .filter(mayExit)
     .map((statement) => (statement.type === 'IfStatement' ? (statement.test as Node) : statement));
+}
+
+/** Whether a chain has a `?.` in it. */
+function isOptional(link: Node): boolean {
+  if (isCall(link)) return link.optional || isOptional(link.callee);
+  return isMember(link) && (link.optional || isOptional(link.object));
 }
 
 function mayExit(statement: Node): boolean {
@@ -137,9 +145,9 @@ function isOtherOutcome({ ran, steps }: Case): boolean {
     // The handlers of one observer, of one call, or of one promise chain.
     const isOpposite = (other: Node): boolean =>
       isFunction(other) && other !== child && isErrorHandler(other) !== isErrorHandler(child) && hasRun(other);
-    const holder = parent.type === 'ObjectProperty' ? parent.parent : parent;
+    const holder = parent.type === 'Property' ? parent.parent : parent;
     if (holder?.type === 'ObjectExpression') {
-      const members = holder.properties.map((each) => (each.type === 'ObjectProperty' ? each.value : each) as Node);
+      const members = holder.properties.map((each) => (each.type === 'Property' ? each.value : each) as Node);
       return isErrorHandler(child) ? hasRun(holder) : isOutcomeHandler(child) && members.some(isOpposite);
     }
     if (!isCall(parent)) return false;
@@ -153,8 +161,7 @@ function isOtherOutcome({ ran, steps }: Case): boolean {
 
 /** The name that a function has as a member, or as the target of an assignment. */
 function memberNameOf(node: Node): string | undefined {
-  const property = node.type === 'ObjectMethod' ? node : node.parent;
-  const key = property?.type === 'ObjectMethod' || property?.type === 'ObjectProperty' ? property.key : undefined;
+  const key = node.parent?.type === 'Property' ? node.parent.key : undefined;
   const target = key ?? (node.parent?.type === 'AssignmentExpression' ? node.parent.left : undefined);
   return target && (namesAlong(target).at(-1) ?? '');
 }
@@ -170,7 +177,7 @@ function isErrorHandler(node: Node): boolean {
   const call = callTaking(node);
   if (!call) return false;
   const [name, [first]] = [calleeName(call), call.arguments];
-  if (name === 'catch' || (first?.type === 'StringLiteral' && /error$/i.test(first.value))) return true;
+  if (name === 'catch' || /error$/i.test(stringOf(first) ?? '')) return true;
   if (name === 'then' || name === 'subscribe') return call.arguments[1] === node;
   // A success callback and a failure callback, in that order.
   const at = (call.arguments as Node[]).indexOf(node);
@@ -244,10 +251,7 @@ function isDeclaredUncalled({ test, ran, callbacks }: Case): boolean {
 function isCancelledTimer({ test, callbacks }: Case): boolean {
   return callbacks.some((callback) => {
     const call = callTaking(callback);
-    const handle = call && calleeName(call) === 'setTimeout' ? variableHolding(call) : undefined;
-    const clears = (node: Node): boolean =>
-      isCall(node) && calleeName(node) === 'clearTimeout' && variablesIn(node).includes(handle ?? '');
-    return handle !== undefined && descendantsOf(test.body).some(clears);
+    return !!call && calleeName(call) === 'setTimeout' && isCleared(call, test.calls, test.syntax.file);
   });
 }
 

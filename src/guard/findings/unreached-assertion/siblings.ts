@@ -1,32 +1,25 @@
 // One call in a loop, or with a table, registers many tests that share a body. Each may run only a part of it, so an
 // assertion is unreached only once the last of them has passed.
-import { Map, Set } from '../../../runtime/builtins.js';
-import { shared } from '../../../runtime/shared.js';
-import type { Declaration } from '../../declaration.js';
+import { Set, WeakMap } from '../../../runtime/builtins.js';
+import type { TestSource } from '../../source/test-source.js';
 
-/** The tests that have yet to pass, by the call in which they are written. */
-const waiting = shared('siblings', () => new Map<string, Set<Declaration>>());
-
-const keyOf = ({ place }: Declaration): string => `${place?.offset} ${place?.file.path}`;
-
-export function startWaitingFor(test: Declaration): void {
-  const key = keyOf(test);
-  waiting.set(key, (waiting.get(key) ?? new Set()).add(test));
+interface Sibling {
+  readonly source?: TestSource | undefined;
 }
 
-export function stopWaitingFor(test: Declaration): void {
-  const key = keyOf(test);
-  const group = waiting.get(key);
-  if (group?.delete(test) && group.size === 0) waiting.delete(key);
+/** The tests that have yet to pass, by their body. */
+const waiting = new WeakMap<TestSource, Set<Sibling>>();
+
+export function startWaitingFor(test: Sibling): void {
+  if (test.source) waiting.set(test.source, (waiting.get(test.source) ?? new Set()).add(test));
 }
 
-/** Whether another test from the same call has yet to pass. */
-export function hasWaitingSibling(test: Declaration): boolean {
-  const group = waiting.get(keyOf(test));
+export function stopWaitingFor(test: Sibling): void {
+  if (test.source) waiting.get(test.source)?.delete(test);
+}
+
+/** Whether another test with the same body has yet to pass. */
+export function hasWaitingSibling(test: Sibling): boolean {
+  const group = test.source && waiting.get(test.source);
   return group !== undefined && group.size > (group.has(test) ? 1 : 0);
-}
-
-/** Starts afresh for a new run, in which the same calls will register their tests again. */
-export function forgetSiblings(): void {
-  waiting.clear();
 }

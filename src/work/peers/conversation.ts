@@ -4,7 +4,7 @@ import { natives } from '../../runtime/natives.js';
 const ONE_BREATH = 20;
 
 /**
- * What has passed between this thread and a peer that it cannot see into. A peer that owes an answer gets the whole
+ * What has passed between this thread and a peer that it cannot see into. A peer that has yet to answer gets the whole
  * quiet window. One that has answered gets a tenth, for the rest of what it has to say.
  */
 export class Conversation {
@@ -26,6 +26,11 @@ export class Conversation {
 
   get isOwed(): boolean {
     return this.#isOwed;
+  }
+
+  /** Whether this thread has sent something since it last heard anything. */
+  get wasAsked(): boolean {
+    return this.#wasAsked;
   }
 
   /** Takes the totals so far. Where both have grown, the answer came last only if it is being delivered right now. */

@@ -1,23 +1,24 @@
 import type { ChildProcess } from 'node:child_process';
 import { peek } from '../../runtime/kinds.js';
-import { ownerOfHandle, peekSymbol } from '../../work/handles.js';
+import { CPU_SAMPLE, isProcessAtWork } from '../processor.js';
 import { Conversation } from './conversation.js';
-import { type Handle, Peer } from './peer.js';
-import { CPU_SAMPLE, isProcessAtWork } from './processor.js';
+import { ownerOfHandle, peekSymbol } from './handles.js';
+import { type Handle, Peer, START_UP_WINDOW } from './peer.js';
 
 /** A child process, with all its pipes as one conversation. */
 export class ChildPeer extends Peer {
-  readonly #traffic: Conversation;
   #pipes: Handle[] | undefined;
   /** In how many ways it has been told to end: by a signal, and by the end of its input. */
   #endings = 0;
   #sampledAt = 0;
 
-  constructor(handle: Handle, isNew: boolean) {
+  constructor(handle: Handle) {
     super('a child process', handle);
-    this.#traffic = isNew
-      ? new Conversation(true)
-      : new Conversation(false, this.#total('bytesWritten'), this.#total('bytesRead'));
+  }
+
+  override startAfresh(isAsked: boolean): void {
+    if (isAsked) super.startAfresh(true);
+    else this.traffic = new Conversation(false, this.#total('bytesWritten'), this.#total('bytesRead'));
   }
 
   pipes(): Handle[] {
@@ -28,20 +29,24 @@ export class ChildPeer extends Peer {
   }
 
   override observe(isDelivering: boolean): void {
-    this.#traffic.count(this.#total('bytesWritten'), this.#total('bytesRead'), isDelivering);
+    this.traffic.count(this.#total('bytesWritten'), this.#total('bytesRead'), isDelivering);
     const child = ownerOfHandle(this.handle) as ChildProcess | undefined;
     const endings = Number(child?.killed === true) + Number(child?.stdin?.writableEnded === true);
-    if (endings > this.#endings) this.#traffic.ask();
+    if (endings > this.#endings) this.traffic.ask();
     this.#endings = endings;
   }
 
   override heldUntil(now: number, quietWindow: number): number {
-    const traffic = this.#traffic;
+    const { traffic } = this;
     if (traffic.isOwed && traffic.heldUntil(quietWindow) > this.#sampledAt && now - this.#sampledAt >= CPU_SAMPLE) {
       this.#sampledAt = now;
       if (isProcessAtWork(String(peek(this.handle, 'pid')))) traffic.showLife();
     }
     return traffic.heldUntil(quietWindow);
+  }
+
+  protected override answersBy(): number {
+    return this.started + START_UP_WINDOW;
   }
 
   #total(counter: 'bytesRead' | 'bytesWritten'): number {

@@ -1,8 +1,10 @@
 import { Map, Math, Set } from '../../runtime/builtins.js';
 import { peek } from '../../runtime/kinds.js';
-import { isStandardStream, ownerOfHandle, peekSymbol } from '../../work/handles.js';
+import { natives } from '../../runtime/natives.js';
+import type { Outlook } from '../job.js';
 import { Conversation } from './conversation.js';
-import { type Handle, Peer } from './peer.js';
+import { isStandardStream, ownerOfHandle, peekSymbol } from './handles.js';
+import { type Handle, Peer, REPLY_WINDOW } from './peer.js';
 
 interface Address {
   address?: string;
@@ -28,23 +30,19 @@ export function forgetSockets(): void {
 }
 
 /** A TCP socket, a pipe, or a server that listens for either. */
-export class SocketPeer extends Peer {
+export class SocketPeer extends Peer<StreamHandle> {
   /** The TLS layer on top of it, whose counts leave out handshakes and session tickets. */
   cleartext: Handle | undefined;
   /** The child process whose pipe it is, and which answers for it. */
   child: Peer | undefined;
-  declare protected readonly handle: StreamHandle;
-  readonly #traffic: Conversation;
   #cleartextTraffic: Conversation | undefined;
   #route: string | undefined;
   #otherEnd: SocketPeer | undefined;
   #queued = 0;
+  #lastCallback = this.started;
 
-  constructor(handle: StreamHandle, isNew: boolean, isBeingMade: boolean) {
+  constructor(handle: StreamHandle) {
     super('a socket', handle);
-    this.#traffic = isBeingMade
-      ? new Conversation(true)
-      : new Conversation(isNew, handle.bytesWritten, handle.bytesRead);
   }
 
   override get name(): string {
@@ -55,7 +53,7 @@ export class SocketPeer extends Peer {
     if (!super.isClosed) return false;
     if (this.#route && byRoute.get(this.#route) === this) byRoute.delete(this.#route);
     // The other end is about to hear of it.
-    if (this.#otherEnd) this.#otherEnd.#traffic.showLife();
+    if (this.#otherEnd) this.#otherEnd.traffic.showLife();
     return true;
   }
 
@@ -63,10 +61,24 @@ export class SocketPeer extends Peer {
     return super.mayCall() && !isStandardStream(ownerOfHandle(this.handle)) && (!this.child || this.child.isClosed);
   }
 
+  override startAfresh(isAsked: boolean): void {
+    this.traffic = new Conversation(isAsked, this.handle.bytesWritten, this.handle.bytesRead);
+    this.#route = this.#otherEnd = this.#cleartextTraffic = undefined;
+  }
+
+  override onCallback(): void {
+    this.#lastCallback = natives.now();
+    this.#count(true);
+  }
+
+  override outlook(now: number): Outlook {
+    return this.isReferenced && isStandardStream(ownerOfHandle(this.handle)) ? 'done' : super.outlook(now);
+  }
+
   override observe(isDelivering: boolean): void {
-    const { bytesWritten = 0, bytesRead = 0, writeQueueSize = 0 } = this.handle;
-    this.#traffic.count(bytesWritten, bytesRead, isDelivering);
-    if (writeQueueSize !== this.#queued) this.#traffic.showLife();
+    const { writeQueueSize = 0 } = this.handle;
+    this.#count(isDelivering);
+    if (writeQueueSize !== this.#queued) this.traffic.showLife();
     this.#queued = writeQueueSize;
     const { bytesWritten: sent = 0, bytesRead: received = 0 } = this.cleartext ?? {};
     if (sent > 0) (this.#cleartextTraffic ??= new Conversation(true)).count(sent, received, isDelivering);
@@ -74,8 +86,8 @@ export class SocketPeer extends Peer {
   }
 
   override heldUntil(now: number, quietWindow: number): number {
-    const traffic = this.#traffic;
-    const latest = Math.max(...[this, this.#otherEnd ?? this].map((end) => end.#traffic.heldUntil(quietWindow, true)));
+    const { traffic } = this;
+    const latest = Math.max(...[this, this.#otherEnd ?? this].map((end) => end.traffic.heldUntil(quietWindow, true)));
     if (latest <= now || this.#isServer() || isStandardStream(ownerOfHandle(this.handle))) return 0;
     if (this.child) return this.child.isClosed && super.mayCall() ? traffic.heldUntil(quietWindow, false) : 0;
     const socket = ownerOfHandle(this.cleartext ?? this.handle);
@@ -88,6 +100,17 @@ export class SocketPeer extends Peer {
     }
     if (peek(socket, 'server')) return traffic.heldUntil(quietWindow, this.handle.bytesRead === 0);
     return traffic.heldUntil(quietWindow, (this.#cleartextTraffic ?? traffic).isOwed || isMidResponse(socket));
+  }
+
+  protected override answersBy(): number {
+    if (this.#isServer() || peek(ownerOfHandle(this.handle), 'server')) return 0;
+    this.#count(false);
+    return this.traffic.wasAsked ? this.#lastCallback + REPLY_WINDOW : 0;
+  }
+
+  #count(isDelivering: boolean): void {
+    const { bytesWritten = 0, bytesRead = 0 } = this.handle;
+    this.traffic.count(bytesWritten, bytesRead, isDelivering);
   }
 
   #isServer(): boolean {

@@ -2,16 +2,16 @@
 import { Map, Math, Object, threads } from '../../runtime/builtins.js';
 import { overhear } from '../../runtime/forward.js';
 import { natives } from '../../runtime/natives.js';
-import { runningClocks } from '../virtual/running.js';
-import { workerOfPort } from './peers.js';
-import { holdDuring } from './tasks.js';
+import { watching } from '../resources.js';
+import { awaitCalls } from '../unseen.js';
+import { workersByPort } from './worker.js';
 
 /** When each was sent, by its sender. */
 const unanswered = new Map<object, number[]>();
 
 export function overhearMessages(): void {
   overhear(threads.MessagePort.prototype, 'postMessage', onSend);
-  holdDuring(threads.Worker.prototype, 'terminate', 'a worker that is ending');
+  awaitCalls(threads.Worker.prototype, 'terminate', 'a worker that is ending');
 }
 
 export function overhearDatagrams(handle: object): void {
@@ -19,11 +19,11 @@ export function overhearDatagrams(handle: object): void {
 }
 
 function onSend(sender: object): void {
-  if (runningClocks.length === 0 || sender === threads.parentPort) return;
-  const worker = workerOfPort(sender);
+  if (!watching.watcher || sender === threads.parentPort) return;
+  const worker = workersByPort.get(sender);
   if (!worker) unanswered.set(sender, [...(unanswered.get(sender) ?? []).slice(-100), natives.now()]);
-  else if (worker.port === sender) worker.onPost();
-  for (const { surroundings } of runningClocks) surroundings.stir();
+  else if (worker.isUsersPort(sender)) worker.onPost();
+  watching.watcher.onStir();
 }
 
 /** Takes a message that arrives for the answer to one of the receiver's own, or else for one that another has sent. */

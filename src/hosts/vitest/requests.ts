@@ -1,8 +1,8 @@
 import { Promise, Proxy } from '../../runtime/builtins.js';
 import { isThenable, peek } from '../../runtime/kinds.js';
 import { sharedIn } from '../../runtime/shared.js';
-import { runningClocks } from '../virtual/running.js';
-import { holdUntil } from './tasks.js';
+import { runningClocks } from '../../time/virtual/running.js';
+import { inFlight } from '../../work/index.js';
 
 type Remote = Record<string | symbol, (...args: unknown[]) => unknown>;
 
@@ -11,7 +11,7 @@ const REPORT = /^(?:on|\$|send)/;
 
 /**
  * Makes the requests of a Vitest worker to its main process hold the clock. Node's own loader reads files, which the
- * monitor sees, but Vitest asks for a module over the channel that also carries its reports.
+ * tracker sees, but Vitest asks for a module over the channel that also carries its reports.
  */
 export function overhearVitestRequests(realm: object): void {
   const worker = peek(realm, '__vitest_worker__') as { rpc?: Remote } | undefined;
@@ -24,7 +24,7 @@ export function overhearVitestRequests(realm: object): void {
         if (runningClocks.length === 0 || typeof method !== 'function' || REPORT.test(String(key))) return method;
         return (...args: unknown[]): unknown => {
           const result = method(...args);
-          return isThenable(result) ? holdUntil('an import', Promise.resolve(result)) : result;
+          return isThenable(result) ? inFlight.awaitPromise('an import', Promise.resolve(result)) : result;
         };
       },
     });

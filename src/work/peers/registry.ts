@@ -1,4 +1,4 @@
-// The thread's sockets, children, workers, ports and watchers. They are everybody's, since pools outlive tests.
+// The thread's sockets, children, workers, ports and watchers, while a watcher is there. They are everybody's, since pools outlive tests.
 import type { Worker } from 'node:worker_threads';
 import {
   FinalizationRegistry,
@@ -14,23 +14,22 @@ import { overhear } from '../../runtime/forward.js';
 import { classNameOf, peek } from '../../runtime/kinds.js';
 import { natives } from '../../runtime/natives.js';
 import { captureTrace, type Trace } from '../../runtime/traces.js';
-import { activeHandles, isHandleType, isRunnersChannel, peekSymbol } from '../../work/handles.js';
-import { runningClocks } from '../virtual/running.js';
-import { ChildPeer } from './children.js';
+import { resources, watching } from '../resources.js';
+import { ChildPeer } from './child.js';
+import { activeHandles, isRunnersChannel, peekSymbol } from './handles.js';
 import { forgetMessages, onMessage, overhearDatagrams } from './messages.js';
 import { type Handle, Peer } from './peer.js';
-import { forgetSockets, http2Streams, SocketPeer } from './sockets.js';
-import { WorkerPeer } from './workers.js';
+import { forgetSockets, SocketPeer } from './socket.js';
+import { WorkerPeer, workersByPort } from './worker.js';
 
 const peers = new Map<object, Peer>();
-const workersByPort = new WeakMap<object, WorkerPeer>();
-/** The sockets and workers that were made while no clock ran. Node lists neither a worker nor an unref'd socket. */
+/** The sockets and workers that were made while nothing watched. Node lists neither a worker nor an unref'd socket. */
 const announced = new Set<WeakRef<object>>();
 const forgotten = new FinalizationRegistry<WeakRef<object>>((reference) => announced.delete(reference));
 /** A server makes its handle some ticks after the user's call. */
 const listenOrigins = new WeakMap<object, Trace>();
 let lastCallback = -Infinity;
-let workerOrigin: Trace | undefined;
+let isListening = false;
 
 /** A file watcher hears of a change a moment after the operation that made it has ended. */
 class WatcherPeer extends Peer {
@@ -40,6 +39,8 @@ class WatcherPeer extends Peer {
 }
 
 export function listenForPeers(): void {
+  if (isListening) return;
+  isListening = true;
   const announce = (target: object): void => {
     const reference = new WeakRef(target);
     announced.add(reference);
@@ -49,59 +50,34 @@ export function listenForPeers(): void {
   subscribe('worker_threads', (message) => {
     const { worker } = message as { worker: Worker };
     announce(worker);
-    if (runningClocks.length > 0) meetWorker(worker, true).origin = workerOrigin;
+    if (watching.watcher) meetWorker(worker, true);
   });
 }
 
 export function overhearServers(): void {
   overhear(Server.prototype, 'listen', function onListen(server: Server) {
-    if (runningClocks.length > 0) listenOrigins.set(server, captureTrace(onListen));
+    if (watching.watcher) listenOrigins.set(server, captureTrace(onListen));
   });
 }
 
-export function workerOfPort(port: object): WorkerPeer | undefined {
-  return workersByPort.get(port);
-}
-
-function meetWorker(worker: Worker, isNew: boolean): WorkerPeer {
-  const peer = new WorkerPeer(worker, isNew);
-  peers.set(worker, peer);
-  for (const port of [peer.port, peer.controlPort]) {
-    if (!port) continue;
-    workersByPort.set(port, peer);
-    peers.delete(port);
-    forgetMessages(port);
-  }
+/** The peer of a handle that is being made. */
+export function newPeer(handle: Handle, origin: Trace | undefined): Peer | undefined {
+  const peer = createPeer(handle);
+  if (peer) peer.origin = origin;
+  if (peer && watching.watcher && !(peer instanceof WorkerPeer)) enter(handle, peer);
   return peer;
 }
 
-/** Takes note of an async resource that is being made, and returns whether it is a handle. */
-export function meetHandle(type: string, resource: object, trace: () => Trace | undefined): boolean {
-  if (type === 'HTTP2STREAM') http2Streams.add(resource);
-  if (!isHandleType(type)) return false;
-  const peer = meet(resource, true, true);
-  if (peer) peer.origin = trace();
-  else if (type === 'WORKER') workerOrigin = trace();
-  return true;
-}
-
-function meet(handle: Handle, isNew: boolean, isBeingMade = false): Peer | undefined {
-  const known = peers.get(handle);
-  if (known || workersByPort.has(handle) || isRunnersChannel(handle)) return known;
-  const peer = createPeer(handle, isNew, isBeingMade);
-  if (peer) peers.set(handle, peer);
-  return peer;
-}
-
-function createPeer(handle: Handle, isNew: boolean, isBeingMade: boolean): Peer | undefined {
+function createPeer(handle: Handle): Peer | undefined {
   switch (classNameOf(handle)) {
     case 'TCP':
     case 'Pipe':
-      return new SocketPeer(handle, isNew, isBeingMade);
+      return new SocketPeer(handle);
     case 'Process':
-      return new ChildPeer(handle, isNew);
+      return new ChildPeer(handle);
+    case 'Worker':
+      return new WorkerPeer(handle);
     case 'UDP':
-      overhearDatagrams(handle);
       return new Peer('a UDP socket', handle);
     case 'MessagePort':
       return new Peer('a message port', handle);
@@ -112,14 +88,36 @@ function createPeer(handle: Handle, isNew: boolean, isBeingMade: boolean): Peer 
   return undefined;
 }
 
+function enter(handle: Handle, peer: Peer): void {
+  peers.set(handle, peer);
+  if (classNameOf(handle) === 'UDP') overhearDatagrams(handle);
+}
+
+/** The peer of a handle that is already there. */
+function meet(handle: Handle, isAsked: boolean): Peer | undefined {
+  if (peers.has(handle) || workersByPort.has(handle) || isRunnersChannel(handle)) return peers.get(handle);
+  const peer = (resources.get(handle)?.job as Peer | undefined) ?? createPeer(handle);
+  peer?.startAfresh(isAsked);
+  if (peer) enter(handle, peer);
+  return peer;
+}
+
+function meetWorker(worker: Worker, isAsked: boolean): void {
+  const peer = meet(peekSymbol(worker, 'kHandle') ?? {}, isAsked);
+  for (const port of peer instanceof WorkerPeer ? peer.attach(worker) : []) {
+    peers.delete(port);
+    forgetMessages(port);
+  }
+}
+
 /** Meets a socket, server, child or the like by its public object, or else by its handle. */
-function meetOwner(owner: object, isNew: boolean): Peer | undefined {
+function meetOwner(owner: object, isAsked: boolean): Peer | undefined {
   if (peek(owner, '_isStdio')) return undefined;
   // A UDP socket keeps its handle elsewhere, and warns of a look at `_handle`.
   const udpState = peekSymbol(owner, 'state symbol');
   const outer = (udpState ? peek(udpState, 'handle') : peek(owner, '_handle')) ?? owner;
   const inner = classNameOf(outer) === 'TLSWrap' ? peek(outer, '_parent') : undefined;
-  const peer = meet(inner ?? outer, isNew);
+  const peer = meet(inner ?? outer, isAsked);
   if (inner && peer instanceof SocketPeer) peer.cleartext = outer;
   if (peer) peer.origin = listenOrigins.get(owner) ?? peer.origin;
   return peer;
@@ -129,7 +127,7 @@ function meetOwner(owner: object, isNew: boolean): Peer | undefined {
  * The open peers, brought up to date. One that is found later than `isFirst` was idle in a pool, and has just been
  * given work.
  */
-export function scanPeers(isFirst: boolean): Peer[] {
+export function scanPeers(isFirst = false): Peer[] {
   for (const owner of activeHandles()) meetOwner(owner, !isFirst);
   for (const reference of isFirst ? announced : []) {
     const owner = reference.deref();
@@ -152,7 +150,7 @@ export function onPeerCallback(resource: object): boolean {
   const kind = classNameOf(resource);
   if (/^(?:FSReq|FileHandle)/.test(kind)) lastCallback = natives.now();
   const worker = workersByPort.get(resource);
-  if (worker?.port === resource) worker.onMessage();
+  if (worker?.isUsersPort(resource)) worker.onMessage();
   const peer = kind === 'TLSWrap' ? meetOwner(resource, true) : peers.get(resource);
   if (peer && (kind === 'MessagePort' || kind === 'UDP')) onMessage(resource);
   peer?.observe?.(true);
@@ -166,5 +164,4 @@ export function forgetPeers(): void {
   peers.clear();
   forgetSockets();
   forgetMessages();
-  workerOrigin = undefined;
 }

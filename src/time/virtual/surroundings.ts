@@ -1,12 +1,9 @@
 import { Math, Set } from '../../runtime/builtins.js';
 import { natives } from '../../runtime/natives.js';
-import type { VirtualClock } from '../virtual/clock.js';
-import type { Pending } from '../virtual/reports.js';
-import { encloses } from '../virtual/running.js';
-import { messagesHeldUntil } from './messages.js';
-import { scanPeers } from './peers.js';
+import type { Scope } from '../../scope/scope.js';
+import { inFlight } from '../../work/index.js';
+import type { Job } from '../../work/job.js';
 import { type RealTimer, realTimers } from './real-timers.js';
-import { earlierTasks, type Task } from './tasks.js';
 
 /** After any real work the event loop gets this many turns, in which a peer in this process hears of it. */
 const CALM_TURNS = 2;
@@ -17,23 +14,24 @@ const RECHECK = 20;
 export class Surroundings {
   /** Counts the starts and callbacks of real work. */
   stirs = 0;
-  readonly #clock: VirtualClock;
-  readonly #tasks = new Set<Task>(earlierTasks());
+  readonly #scope: Scope;
+  readonly #quietWindow: number;
+  readonly #tasks = new Set<Job>(inFlight.earlierTasks());
   #turnsLeft = CALM_TURNS;
   #hasPeers = false;
   /** The real time since which there has been an immediate in every turn. */
   #spinningSince: number | undefined;
 
-  constructor(clock: VirtualClock) {
-    this.#clock = clock;
+  constructor(scope: Scope, quietWindow: number) {
+    this.#scope = scope;
+    this.#quietWindow = quietWindow;
   }
 
   /** Says that real work has started or called back. */
-  stir(task?: Task): void {
+  stir(job?: Job): void {
     this.stirs++;
-    if (task) this.#tasks.add(task);
+    if (job?.kind === 'task' || job?.kind === 'immediate') this.#tasks.add(job);
     this.#turnsLeft = CALM_TURNS;
-    this.#clock.driver.look();
   }
 
   hasImmediates(): boolean {
@@ -48,13 +46,13 @@ export class Surroundings {
   /** The real milliseconds for which the clock is held, or that the event loop needs a turn while time stands still. */
   timeToWait(): number | 'turn' {
     const now = natives.now();
-    const { quietWindow } = this.#clock;
-    const peers = scanPeers(false);
+    const quietWindow = this.#quietWindow;
+    const peers = inFlight.scanPeers();
     this.#hasPeers = peers.length > 0;
-    let until = Math.max(this.#tasksHeldUntil(now), messagesHeldUntil(quietWindow));
+    let until = Math.max(this.#tasksHeldUntil(now), inFlight.messagesHeldUntil(quietWindow));
     for (const peer of peers) until = Math.max(until, peer.heldUntil?.(now, quietWindow) ?? 0);
-    for (const { heldUntil = Infinity } of this.#realTimers()) {
-      if (heldUntil <= now + quietWindow) until = Math.max(until, heldUntil, now + 1);
+    for (const { holds, due } of this.#realTimers()) {
+      if (holds && due <= now + quietWindow) until = Math.max(until, due, now + 1);
     }
     if (until > now) return Math.min(until - now, quietWindow / 10 || Infinity);
     if (this.#spinningSince === undefined) return this.#turnsLeft-- > 0 ? 'turn' : 0;
@@ -64,9 +62,10 @@ export class Surroundings {
   }
 
   /** What might yet wake the body. */
-  pending(): Pending[] {
-    const tasks = [...this.#tasks].filter((task) => task.isBusy());
-    return [...tasks, ...scanPeers(false).filter((peer) => peer.mayCall()), ...this.#realTimers()];
+  pending(): Job[] {
+    const now = natives.now();
+    const tasks = [...this.#tasks].filter((task) => task.outlook(now) !== 'done');
+    return [...tasks, ...inFlight.scanPeers().filter((peer) => peer.mayCall()), ...this.#realTimers()];
   }
 
   #tasksHeldUntil(now: number): number {
@@ -74,19 +73,17 @@ export class Surroundings {
     let hasImmediates = false;
     for (const task of this.#tasks) {
       // One certain hold is enough to know, and asking each of thousands in every turn would be slow.
-      if (until > now && !task.isImmediate) continue;
-      if (!task.isBusy()) this.#tasks.delete(task);
-      else if (task.isImmediate) hasImmediates = true;
-      else until = Math.min(now + RECHECK, task.heldUntil?.(this.#clock.quietWindow) ?? Infinity);
+      if (until > now && task.kind !== 'immediate') continue;
+      if (task.outlook(now) === 'done') this.#tasks.delete(task);
+      else if (task.kind === 'immediate') hasImmediates = true;
+      else until = Math.min(now + RECHECK, task.heldUntil?.(now, this.#quietWindow) ?? Infinity);
     }
     this.#spinningSince = !hasImmediates ? undefined : until > now ? now : (this.#spinningSince ?? now);
     return until;
   }
 
   #realTimers(): RealTimer[] {
-    const clock = this.#clock;
-    return realTimers().filter(
-      ({ scope }) => !scope || scope.clock === clock || encloses(scope.owner, clock.owner.scope),
-    );
+    const own = this.#scope;
+    return realTimers().filter(({ scope }) => !scope || scope.clock === own.clock || scope.owner.encloses(own));
   }
 }

@@ -1,0 +1,23 @@
+import { peek } from '../../runtime/kinds.js';
+import { isFunction } from '../source/nodes.js';
+import type { Site } from '../source/sites.js';
+import type { Syntax } from '../source/syntax.js';
+import { observed } from './observed.js';
+
+/** Whether we would have seen this site run. An `expect` may come from any library. */
+export function isObserved({ root, module, node }: Site, syntax: Syntax, realm: object): boolean {
+  if (module !== undefined && observed.modules.has(module)) return true;
+  if (root === '.should' && observed.modules.has('chai') && /\bshould\(\)|register-should/.test(syntax.file.text))
+    return true;
+  if (
+    root.endsWith('.assert') &&
+    module === undefined &&
+    observed.modules.has('node:test') &&
+    syntax.file.text.includes('node:test')
+  ) {
+    return isFunction(syntax.bindings.resolve(root.split('.')[0] ?? '', node));
+  }
+  const isGlobal = !syntax.bindings.resolve(root, node);
+  if (isGlobal && observed.functions.has(peek(realm, root) as object)) return true;
+  return syntax.sites.some((other) => other.root === root && other.module === module && syntax.hasRun(other));
+}

@@ -1,0 +1,50 @@
+import { WeakMap } from '../../runtime/builtins.js';
+import type { CallSite } from '../../runtime/call-sites.js';
+import type { Location } from '../../runtime/frames.js';
+import { locate } from '../../runtime/source-maps.js';
+import { type CallNode, type FunctionNode, isCall, isFunction, type Node } from './nodes.js';
+import { placeOf } from './place.js';
+import { TestSource } from './test-source.js';
+
+/** The same for all the tests that one call registers. */
+const tests = new WeakMap<CallNode, TestSource>();
+
+/**
+ * Finds a test from the calls that registered it, innermost first. A wrapper or a custom interface only passes the body
+ * on, so the test is at the first call that holds assertions, or else at the first that holds a function.
+ */
+export function findTest(sites: readonly CallSite[]): TestSource | undefined {
+  const passed: Location[] = [];
+  let first: TestSource | undefined;
+  for (const site of sites) {
+    const location = locate(site);
+    const place = placeOf(location);
+    if (!location || !place) continue;
+    const [call, body] = registrationAround(place.node) ?? [];
+    // A call that has an earlier one inside it is a suite's.
+    if (call && body && !passed.some((inner) => place.syntax.file.holds(call, inner))) {
+      const test = tests.get(call) ?? new TestSource(place.syntax, call, body);
+      tests.set(call, test);
+      if (test.sites.length > 0) return test;
+      first ??= test;
+    }
+    passed.push(location);
+  }
+  return first;
+}
+
+/** The call at `node` that is given a function, which may be the second of `test.each(rows)(…)`. */
+function registrationAround(start: Node): [CallNode, FunctionNode] | undefined {
+  for (let node: Node | null | undefined = start; node; node = node.parent) {
+    if (isFunction(node) || node.type.endsWith('Statement')) break;
+    const body = isCall(node) && bodyGivenTo(node);
+    if (body) return [node as CallNode, body];
+  }
+  return undefined;
+}
+
+/** The last function among the arguments, also inside a wrapper such as `withServer(async () => {})`. */
+function bodyGivenTo(call: CallNode): FunctionNode | undefined {
+  const last = call.arguments.findLast((argument) => isFunction(argument) || isCall(argument));
+  return isCall(last) ? bodyGivenTo(last) : last;
+}

@@ -1,0 +1,31 @@
+import { Set } from '../runtime/builtins.js';
+import { isError } from '../runtime/kinds.js';
+import type { Origin } from '../work/job.js';
+
+export type StrayEvent = 'uncaughtException' | 'unhandledRejection';
+
+/** An error that no code caught. */
+export interface Stray {
+  readonly error: unknown;
+  readonly event: StrayEvent;
+  readonly promise?: Promise<unknown> | undefined;
+  /** False when the error came in another context than its owner's, from which a runner cannot tell the test. */
+  readonly isInContext: boolean;
+  /** Whether the body of its scope had returned, and so had not waited for it. */
+  readonly isAfterBody: boolean;
+  /** Where the work that failed was started, most telling first. */
+  readonly origins: readonly Origin[];
+  /** A rejection that finds a handler before it is reported is withdrawn, and left to the runner's own rules. */
+  state: 'claimed' | 'reported' | 'withdrawn';
+}
+
+/** Empties `claimed`, and returns the errors in it that are to be reported. */
+export function takeStrays(claimed: Stray[]): Stray[] {
+  const seen = new Set<unknown>();
+  return claimed.splice(0).filter((stray) => {
+    if (stray.state === 'withdrawn') return false;
+    stray.state = 'reported';
+    // One error comes once for each chain that hangs on the promise which it rejected.
+    return !(isError(stray.error) && seen.has(stray.error)) && seen.add(stray.error);
+  });
+}

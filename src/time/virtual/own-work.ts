@@ -1,0 +1,45 @@
+// Tells the real timers and ticks of the clocks themselves from those of the tests.
+import { natives } from '../../runtime/natives.js';
+import { createStamp } from '../../runtime/stamp.js';
+import { type Timeout, unlink } from './node-timeout.js';
+import { armingOf } from './timer.js';
+
+/** What kind of code is running. */
+export const running = {
+  /** A clock's own, whose async resources are no work of any test. */
+  isUnwatched: false,
+  /** A driver that fires timers, when every callback is one of theirs or a microtask. */
+  isFiring: false,
+  /** What a socket or another peer has called. */
+  isAnswering: false,
+  /** What a real timer has called that no test started, as a runner's timeout is. */
+  isRunnersTimer: false,
+};
+
+const own = createStamp<true>();
+
+export function unwatched<T>(start: () => T): T {
+  const { isUnwatched } = running;
+  running.isUnwatched = true;
+  try {
+    return start();
+  } finally {
+    running.isUnwatched = isUnwatched;
+  }
+}
+
+/** Starts a real timer or immediate of a driver, whose callback is no news to any clock. */
+export function ownResource<T extends object>(start: () => T): T {
+  const resource = unwatched(start);
+  own.set(resource, true);
+  return resource;
+}
+
+export function isOwnResource(resource: object): boolean {
+  return own.get(resource) === true;
+}
+
+/** Takes an adopted timer out of Node's list once Node has done with it, which is before it could fire there. */
+export function unlinkSoon(handle: Timeout): void {
+  unwatched(() => natives.nextTick(() => armingOf(handle)?.clock.isRunning && unlink(handle)));
+}

@@ -1,0 +1,54 @@
+// Timers that stay real beside a virtual clock: those from before the test, and those from a reference taken early.
+import { createStamp } from '../../runtime/stamp.js';
+import type { Trace } from '../../runtime/traces.js';
+import type { Scope } from '../../scope/scope.js';
+import { TimerJob } from '../../work/timers.js';
+import { Work } from '../../work/work.js';
+import type { Timeout } from './node-timeout.js';
+import { armingOf } from './timer.js';
+
+export class RealTimer extends TimerJob {
+  readonly scope: Scope | undefined;
+  /** Whether a clock should wait until it has fired. */
+  readonly holds: boolean;
+
+  constructor(handle: Timeout, scope: Scope | undefined, origin: Trace | undefined, holds: boolean) {
+    super(handle, origin);
+    this.scope = scope;
+    this.holds = holds && !handle._repeat;
+  }
+
+  override get name(): string {
+    return super.name.replace(/^an? /, 'a real ');
+  }
+
+  /** False once it has been noted again, or moved to a virtual clock. */
+  get isCurrent(): boolean {
+    const handle = this.timer.deref();
+    return handle !== undefined && notes.get(handle) === this && !armingOf(handle)?.clock.isRunning;
+  }
+}
+
+const notes = createStamp<RealTimer>();
+const noted = new Work();
+
+export function noteRealTimer(
+  handle: Timeout,
+  scope: Scope | undefined,
+  origin: Trace | undefined,
+  holds: boolean,
+): void {
+  if (typeof handle !== 'object') return;
+  const timer = new RealTimer(handle, scope, origin, holds);
+  notes.set(handle, timer);
+  noted.add(timer);
+}
+
+export function isNotedRealTimer(handle: object): boolean {
+  return notes.get(handle) !== undefined;
+}
+
+/** Those that are pending, and either keep the process alive or hold a clock. */
+export function realTimers(): RealTimer[] {
+  return (noted.pending() as RealTimer[]).filter((timer) => timer.isCurrent && (timer.isReferenced || timer.holds));
+}

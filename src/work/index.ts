@@ -1,0 +1,39 @@
+// The one record of work in flight: what it is, who started it where, and whether it can still end. The guard's hold
+// reads a test's `Work`, and a virtual clock watches the whole thread. Begin with `job.ts`, then `tracker.ts`.
+import { outsideSandbox } from '../runtime/shared.js';
+import { overhearCompression } from './compression.js';
+import { messagesHeldUntil, overhearMessages } from './peers/messages.js';
+import { forgetPeers, listenForPeers, onPeerCallback, overhearServers, scanPeers } from './peers/registry.js';
+import { setOrigin, watching, type WorkWatcher } from './resources.js';
+import { observeResources, runningMicrotaskOwner, runningOrigin, track, trackCallbacks } from './tracker.js';
+import { awaitPromise, earlierTasks, overhearCompiles } from './unseen.js';
+
+/** The tracker keeps its state in modules, so all copies of this library use one. */
+export const inFlight = outsideSandbox('in-flight', () => ({
+  track,
+  observeResources,
+  runningOrigin,
+  runningMicrotaskOwner,
+  setOrigin,
+  prepareToWatch(realm: typeof globalThis): void {
+    listenForPeers();
+    overhearCompiles(realm);
+  },
+  watch(watcher: WorkWatcher): void {
+    overhearMessages();
+    overhearServers();
+    overhearCompression();
+    scanPeers(true);
+    watching.watcher = watcher;
+    trackCallbacks();
+  },
+  stopWatching(): void {
+    watching.watcher = undefined;
+    forgetPeers();
+  },
+  earlierTasks,
+  awaitPromise,
+  scanPeers,
+  onPeerCallback,
+  messagesHeldUntil,
+}));

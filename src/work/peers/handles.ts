@@ -1,0 +1,37 @@
+import { Object, Set, threads } from '../../runtime/builtins.js';
+import { peek } from '../../runtime/kinds.js';
+import { natives } from '../../runtime/natives.js';
+import { mainProcess } from '../../runtime/shared.js';
+
+export const HANDLE_TYPES: ReadonlySet<string> = new Set(
+  'TCPWRAP PIPEWRAP TCPSERVERWRAP PIPESERVERWRAP UDPWRAP PROCESSWRAP WORKER MESSAGEPORT FSEVENTWRAP STATWATCHER'.split(
+    ' ',
+  ),
+);
+
+/** The `net.Socket`, `ChildProcess` or other public object that a libuv handle belongs to. */
+export function ownerOfHandle(handle: object): unknown {
+  return peekSymbol(handle, 'owner_symbol');
+}
+
+/** Node opens these on first use, which may be a test's. */
+export function isStandardStream(socket: unknown): boolean {
+  return Boolean(peek(socket, '_isStdio')) || peek(socket, 'fd') === 0;
+}
+
+/** The line to whoever started this process or thread, over which a runner reports. */
+export function isRunnersChannel(handle: object): boolean {
+  return handle === threads.parentPort || handle === peekSymbol(mainProcess, 'kChannelHandle');
+}
+
+/** The sockets, servers, children and ports that keep the thread alive, whoever opened them. */
+export function activeHandles(): object[] {
+  const all = natives.activeHandles?.() ?? [];
+  return all.filter((owner) => !isStandardStream(owner) && !isRunnersChannel(owner));
+}
+
+/** Reads a field that Node keeps under a private symbol. */
+export function peekSymbol(target: unknown, description: string): unknown {
+  const key = Object.getOwnPropertySymbols(target ?? {}).find((symbol) => symbol.description === description);
+  return key && peek(target, key);
+}

@@ -1,0 +1,74 @@
+import { WeakRef } from '../../runtime/builtins.js';
+import { natives } from '../../runtime/natives.js';
+import type { Trace } from '../../runtime/traces.js';
+import type { Job, Outlook } from '../job.js';
+import { Conversation } from './conversation.js';
+
+/** In real milliseconds: how long a test is held for a reply, and for a process or thread that is starting. */
+export const REPLY_WINDOW = 100;
+export const START_UP_WINDOW = 500;
+
+/** A libuv handle. */
+export interface Handle {
+  /** Gives `undefined` once the handle has closed. */
+  hasRef?(): boolean | undefined;
+  readonly bytesRead?: number;
+  readonly bytesWritten?: number;
+}
+
+/** Something that stays open until it is closed, and may be silent all that time. */
+export class Peer<H extends Handle = Handle> implements Job {
+  readonly kind = 'peer';
+  origin: Trace | undefined;
+  protected traffic = new Conversation(true);
+  protected readonly started: number = natives.now();
+  readonly #name: string;
+  readonly #handle: WeakRef<H>;
+
+  constructor(name: string, handle: H) {
+    this.#name = name;
+    this.#handle = new WeakRef(handle);
+  }
+
+  get name(): string {
+    return this.#name;
+  }
+
+  get isClosed(): boolean {
+    return this.handle.hasRef?.() === undefined;
+  }
+
+  get isReferenced(): boolean {
+    return this.handle.hasRef?.() === true;
+  }
+
+  protected get handle(): Partial<H> {
+    return this.#handle.deref() ?? {};
+  }
+
+  /** Whether it might wake a body. */
+  mayCall(): boolean {
+    return this.isReferenced;
+  }
+
+  /** Forgets what was said before a watcher came. `isAsked` says that the peer has just been given work. */
+  startAfresh(isAsked: boolean): void {
+    this.traffic = new Conversation(isAsked);
+  }
+
+  onCallback(): void {}
+
+  /** Looks at what has happened, for a watcher. `isDelivering` says that the peer is about to call back. */
+  observe?(isDelivering: boolean): void;
+
+  outlook(now: number): Outlook {
+    if (!this.isReferenced) return 'done';
+    const until = this.answersBy?.() ?? 0;
+    return until > now ? until : 'open';
+  }
+
+  heldUntil?(now: number, quietWindow: number): number;
+
+  /** The real time by which it can be expected to speak, or 0 if it has no reason to. */
+  protected answersBy?(): number;
+}

@@ -1,0 +1,45 @@
+// What is known of each async resource, and who is told of new ones.
+import type { Callable } from '../runtime/call-sites.js';
+import { createStamp } from '../runtime/stamp.js';
+import type { Trace } from '../runtime/traces.js';
+import type { Job, Origin } from './job.js';
+import type { Owner } from './work.js';
+
+export interface Tracked {
+  readonly owner?: Owner | undefined;
+  readonly origin?: Origin | undefined;
+  readonly job?: Job | undefined;
+  readonly isMicrotask?: boolean;
+}
+
+/** Sees all the work of the thread, whoever owns it. */
+export interface WorkWatcher {
+  /** Whether it takes over a new resource, which is then no job at all. */
+  takesOver(type: string, resource: object, above: Callable): boolean;
+  /** Records where work that has no owner is being started. */
+  trace(above: Callable): Trace | undefined;
+  /** The running code has started something. */
+  onStart(job?: Job): void;
+  /** Something has happened that may concern anyone. */
+  onStir(job?: Job): void;
+  onCallback(resource: object): void;
+}
+
+export const resources = createStamp<Tracked>();
+
+export const watching: {
+  /** The owner of the running code. */
+  currentOwner: () => Owner | undefined;
+  /** There is one while a virtual clock runs. */
+  watcher?: WorkWatcher | undefined;
+} = { currentOwner: () => undefined };
+
+/** Adds `job` to the work of the running code's owner. */
+export function addToOwner(job: Job): void {
+  const owner = watching.currentOwner();
+  if (owner?.isOpen) owner.work.add(job);
+}
+
+export function setOrigin(resource: object, owner: Owner, origin: Origin): void {
+  resources.set(resource, { owner, origin });
+}
