@@ -13,7 +13,7 @@ export interface Configuration {
   /** How long the guard may hold a test open for work that its body left running. The default is 1 s. */
   readonly settleLimit?: Duration | undefined;
   /**
-   * For how much real time a virtual clock waits on a silent socket, child process or worker that owes an answer. After
+   * For how much real time a virtual clock waits on a silent socket, child process or worker that has yet to reply. After
    * an answer it waits a tenth of that. The default is 1.2 s.
    */
   readonly quietWindow?: Duration | undefined;

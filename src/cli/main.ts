@@ -1,4 +1,6 @@
 #!/usr/bin/env node
+// The `whenready` command. Begin here: it reads the `options.ts`, has `launch.ts` start the user's runner with the guard
+// added, and prints the `summary.ts` when that exits.
 import { join } from 'node:path';
 import { startTally } from '../guard/report/tally.js';
 import { nativeRequire, packageRoot } from '../runtime/shared.js';

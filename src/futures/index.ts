@@ -1,3 +1,5 @@
+// Waiting and asserting on promises, callbacks and messages. Begin with `values.ts`. `watched.ts` is how each function
+// here knows that the test has dropped its promise.
 export { expectCall, type ExpectCallOptions } from './expect-call.js';
 export { consistently, eventually } from './polling.js';
 export { type Probe, probe } from './probe.js';

@@ -8,6 +8,7 @@ import type { VirtualTimer } from '../time/virtual/timer.js';
 import { REPLY_WINDOW } from '../work/peers/peer.js';
 import type { Audit } from './audit.js';
 import { isWanted, levelOf } from './report/levels.js';
+import { isRaceLimit } from './source/race-limits.js';
 import { isClearedIn } from './source/watchdogs.js';
 
 /**
@@ -44,11 +45,14 @@ export class Hold {
     const mayBeWatchdog = (origin: Trace | undefined, isFromSetUp: boolean): boolean =>
       phase !== 'after teardown' &&
       (isFromSetUp || (!!origin && !!audit.source && isClearedIn(audit.source.syntax, origin)));
+    // The leak check would report what is not waited for.
+    const isSpent = (origin: Trace | undefined): boolean =>
+      !!origin && !isWanted('leak', scope) && !audit.isWaiting() && isRaceLimit(origin);
     const settle = (): Promise<void> =>
       settleWork(scope, deadline, {
         isExpectingMore: () => !this.#isLost() && audit.isWaiting(),
         isSatisfied,
-        spares: (origin) => mayBeWatchdog(origin, origin?.isSetUp === true),
+        spares: (origin) => mayBeWatchdog(origin, origin?.isSetUp === true) || isSpent(origin),
       });
     const spares = (timer: VirtualTimer): boolean =>
       !mayWait || hasFailed() || isSatisfied() || mayBeWatchdog(timer.origin, time?.isFromSetUp(timer) === true);

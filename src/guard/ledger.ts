@@ -124,10 +124,6 @@ export function hasOpenBooks(): boolean {
 export function failProcess(error: Error): void {
   printToStderr(`\n${error.stack}`);
   tally({ type: 'unreported' });
-  failAtExit();
-}
-
-export function failAtExit(): void {
   const fail = (): void => void (mainProcess.exitCode ||= 1);
   fail();
   // Mocha sets the code in a listener of its own.

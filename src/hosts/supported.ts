@@ -1,3 +1,6 @@
+// A folder per runner, and the only code that knows one. Begin with a `host.ts`, which takes a `GuardedTest` through its
+// life. `setup.ts` guards every test, and `test.ts` and `specs.ts` are the API of `whenready/<runner>`.
+
 /** The runner versions that the hosts are tested on. `package.json` has the same ranges. */
 export const supported = {
   vitest: {

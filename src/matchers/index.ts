@@ -1,3 +1,5 @@
+// Matcher values, and `should` and `must`, which apply one. Begin with `matcher.ts`, then `should.ts`. Most other files
+// are one family of matchers each.
 import { be } from './be.js';
 import { contain } from './contain.js';
 import { equal } from './equal.js';

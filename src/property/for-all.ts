@@ -1,3 +1,5 @@
+// Properties over fast-check's values. Begin here. `run-once.ts` runs the body for one value, as a small test of its
+// own, so that a late failure shrinks like any other.
 import {
   type Arbitrary,
   asyncProperty,

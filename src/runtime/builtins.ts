@@ -1,3 +1,5 @@
+// What we take from Node: built-ins, stacks, shared state, argument checks and printing. Begin here, then `shared.ts`.
+//
 // The one place from which built-ins are taken. Tests replace, remove and spy on them, and a right test must neither
 // break us nor see us. What is exported here is kept as it was when this file loaded. The linter refuses any other source.
 import asyncHooks from 'node:async_hooks';
@@ -55,7 +57,7 @@ export const { fileURLToPath } = url;
 export const { inspect } = util;
 export const types = { ...util.types };
 export const promiseHooks: typeof v8.promiseHooks = { ...v8.promiseHooks };
-export const { compileFunction, constants: vmConstants, createContext, runInContext: runInVmContext } = vm;
+export const { constants: vmConstants, createContext, runInContext: runInVmContext } = vm;
 export const { runInThisContext, Script } = vm;
 
 /** The modules themselves, since we patch them. */

@@ -29,7 +29,7 @@ export interface Settings {
   findings: Record<FindingKind, FindingLevel>;
   /** Milliseconds for which a test may be held open after its body. */
   settleLimit: number;
-  /** Real milliseconds for which a silent peer that owes an answer holds a virtual clock. */
+  /** Real milliseconds for which a silent peer that has yet to reply holds a virtual clock. */
   quietWindow: number;
   /** How many timers one virtual clock may fire. */
   timerLimit: number;

@@ -72,7 +72,9 @@ async function pollWork(scope: Scope, deadline: number, expectations: Expectatio
     // A callback on one end of a connection may have left data for the other, which the next turn delivers.
     if (work.activity !== activity) quietLooks = 0;
     if (work.activity !== activity && now < deadline) continue;
-    const jobs = pendingJobs(scope).filter((job) => job.kind !== 'timeout' || !spares(job.origin));
+    const jobs = pendingJobs(scope).filter(
+      ({ kind, due = now, origin }) => kind !== 'timeout' || (due <= deadline && !spares(origin)),
+    );
     // The test may also have used a connection that is not its own.
     const mayCallBack = (): boolean =>
       jobs.some(({ due = now }) => due <= deadline) || (now < replyDeadline && activeHandles().length > 0);

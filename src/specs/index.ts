@@ -1,3 +1,5 @@
+// The spec styles, with their fixtures and outcomes. Begin with `styles.ts`, which spells one `tree.ts` in six ways.
+// `register.ts` gives the tree to the runner, and `run-test.ts` runs one test.
 export { type Assertion, succeed } from '../scope/assertion.js';
 export { afterWord } from './after-word.js';
 export { assume, cancel, fail, pending, pendingUntilFixed } from './endings.js';

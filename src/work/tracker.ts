@@ -44,7 +44,7 @@ export function track(currentOwner: () => Owner | undefined): void {
   }
   watching.currentOwner = currentOwner;
   trackPromises(currentOwner);
-  watchFetches(startHttpJob);
+  watchFetches(startFetch);
   initHook = createHook({ init }).enable();
 }
 
@@ -83,7 +83,9 @@ function record(type: string, resource: object): void {
   if (!owner && !watcher) return;
   const work = owner?.isOpen ? owner.work : undefined;
   if (work) work.hasBegun = true;
-  if (type === 'HTTPCLIENTREQUEST') startHttpJob(stageOfClientRequest.bind(undefined, new WeakRef(resource)), init);
+  // Node makes this one in a tick of its own, whose stack has no line of the user's.
+  if (type === 'HTTPCLIENTREQUEST')
+    work?.add(new HttpJob(stageOfClientRequest.bind(undefined, new WeakRef(resource)), runningOrigin()));
   if (type === 'HTTP2STREAM' && watcher) http2Streams.add(resource);
 
   const isTimer = type === 'Timeout' || type === 'Immediate';
@@ -113,7 +115,7 @@ function createJob(type: string, resource: object, origin: Origin | undefined): 
   return new RequestJob(type, resource, origin);
 }
 
-function startHttpJob(stage: () => Stage, above: Callable): void {
+function startFetch(stage: () => Stage, above: Callable): void {
   const owner = watching.currentOwner();
   if (owner?.isOpen) owner.work.add(new HttpJob(stage, owner.work.traceJob(above)));
 }

@@ -3,6 +3,7 @@ import type { Callable } from '../../runtime/call-sites.js';
 import { peek } from '../../runtime/kinds.js';
 import { locate } from '../../runtime/source-maps.js';
 import { detach, liveSitesBelow } from '../../runtime/stack.js';
+import { callAround } from '../source/nodes.js';
 import { placeOf } from '../source/place.js';
 
 const STAND_IN = 'ok(...args)';
@@ -24,7 +25,7 @@ export function callAsUser(ok: Callable, args: unknown[], above: Callable): unkn
     // Newer versions of Node take the quote from the script rather than from the file.
     if (failure.message.includes(STAND_IN)) {
       const place = placeOf(site && locate(site));
-      const call = place?.syntax.callAt(place.offset);
+      const call = place && callAround(place.node);
       const quote = call && place?.syntax.file.textOf(call);
       failure.message = failure.message.replace(STAND_IN, () => quote ?? 'assert.ok(…)');
     }

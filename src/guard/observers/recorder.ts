@@ -1,3 +1,5 @@
+// The observers see the assertions of each library, and this file records what those did in each test. Begin here, then
+// read `node-assert.ts`.
 import { Map, Set, WeakSet } from '../../runtime/builtins.js';
 import { type Callable, type CallSite, siteKey } from '../../runtime/call-sites.js';
 import type { Location } from '../../runtime/frames.js';

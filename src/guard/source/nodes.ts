@@ -82,6 +82,11 @@ export function ancestorsOf(node: Node, limit?: Node): Node[] {
   return stepsUp(node, limit).map(([, parent]) => parent);
 }
 
+/** The innermost call that `node` is or is in. */
+export function callAround(node: Node): CallNode | undefined {
+  return [node, ...ancestorsOf(node)].find(isCall);
+}
+
 export function enclosingFunction(node: Node): FunctionNode | undefined {
   return ancestorsOf(node).find(isFunction);
 }

@@ -1,7 +1,9 @@
+// A test file as a tree, and the tests and assertions in it. Begin here, then read `find-test.ts` and `sites.ts`. Nothing
+// in this folder judges: the findings do.
 import { Math, WeakMap } from '../../runtime/builtins.js';
 import { peek } from '../../runtime/kinds.js';
 import { Bindings, isDeclaration } from './bindings.js';
-import { ancestorsOf, type CallNode, childrenOf, forEachChild, isCall, type Node } from './nodes.js';
+import { type CallNode, childrenOf, forEachChild, isCall, type Node } from './nodes.js';
 import { parseProgram } from './parser.js';
 import { isShould, type Site, siteStartingAt } from './sites.js';
 import { contains, markReached, type Range, type SourceFile } from './source-file.js';
@@ -45,12 +47,6 @@ export class Syntax {
       if (!child) return node;
       node = child;
     }
-  }
-
-  /** The innermost call at `offset`. */
-  callAt(offset: number): CallNode | undefined {
-    const node = this.nodeAt(offset);
-    return [node, ...ancestorsOf(node)].find(isCall);
   }
 
   /** The innermost site that holds `offset`. The frame of a suspended function points at the `await` before it. */

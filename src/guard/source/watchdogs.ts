@@ -2,7 +2,7 @@
 // and an assertion in one may go unreached.
 import { WeakMap } from '../../runtime/builtins.js';
 import { type Trace, tracedFrames } from '../../runtime/traces.js';
-import { calleeName, type CallNode, variableHolding, variablesIn } from './nodes.js';
+import { callAround, calleeName, type CallNode, variableHolding, variablesIn } from './nodes.js';
 import type { SourceFile } from './source-file.js';
 import type { Syntax } from './syntax.js';
 
@@ -23,7 +23,7 @@ export function isClearedIn(syntax: Syntax, origin: Trace): boolean {
   if (!verdicts.has(origin)) {
     const { file, calls } = syntax;
     const [frame] = tracedFrames(origin);
-    const start = frame?.file === file.path ? syntax.callAt(file.offsetOf(frame)) : undefined;
+    const start = frame?.file === file.path ? callAround(syntax.nodeAt(file.offsetOf(frame))) : undefined;
     verdicts.set(origin, start !== undefined && isCleared(start, calls, file));
   }
   return verdicts.get(origin) === true;

@@ -1,3 +1,5 @@
+// Forwarders stand in for the sources of time, and pass each call to the clock of the running test. Begin here.
+// `callers.ts` tells a test's calls from its runner's.
 import { Reflect, syncBuiltinESMExports, timers } from '../../runtime/builtins.js';
 import type { Callable } from '../../runtime/call-sites.js';
 import { forward } from '../../runtime/forward.js';

@@ -1,3 +1,5 @@
+// The virtual clock. Begin here, with its state. `driver.ts` moves it, and `surroundings.ts` says when real work
+// forbids that.
 import { Math, Promise, Set } from '../../runtime/builtins.js';
 import type { Callable } from '../../runtime/call-sites.js';
 import type { Location } from '../../runtime/frames.js';

@@ -1,3 +1,5 @@
+// Sockets, children, workers and the like, which may answer or stay silent. Begin here. `registry.ts` finds them, and
+// `conversation.ts` judges whose turn it is.
 import { WeakRef } from '../../runtime/builtins.js';
 import { natives } from '../../runtime/natives.js';
 import type { Trace } from '../../runtime/traces.js';

@@ -41,3 +41,25 @@ describe('a store that teardown closes', () => {
     }, 200);
   });
 });
+
+describe('the time limit of a race', () => {
+  const fired = [];
+  const never = new Promise(() => {});
+  const limit = (ms) => new Promise((_, reject) => setTimeout(reject, ms, new Error('too slow')));
+  const within = (ms, work) => Promise.race([work, limit(ms)]);
+
+  test('passes: is left behind by a helper, and inline', async () => {
+    setTimeout(() => fired.push('as late as the limits'), 900).unref();
+    await within(950, sleep(1));
+    await Promise.race([sleep(1), new Promise((resolve) => setTimeout(() => resolve('late'), 950))]);
+  });
+  test('passes: and was not waited for', () => {
+    assert.deepEqual(fired, []);
+  });
+  test('late-failure: is waited for if nothing waits for the race', () => {
+    within(50, never); // says: too slow
+  });
+  test('late-failure: and so is an entry that does more than settle', async () => {
+    await Promise.race([sleep(1), new Promise(() => setTimeout(() => JSON.parse('{'), 50))]); // <- here
+  });
+});
