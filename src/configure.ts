@@ -1,5 +1,5 @@
-import { checkCount, checkOneOf, checkOptions } from './runtime/arguments.js';
 import { Object } from './runtime/builtins.js';
+import { checkCount, checkOneOf, checkOptions } from './runtime/index.js';
 import { type FindingKind, findingKinds, type FindingLevel, findingLevels, settingsOf } from './scope/settings.js';
 import { type Duration, toMilliseconds } from './time/duration.js';
 import { parsePatience, type PatienceConfig } from './time/patience.js';

@@ -19,7 +19,7 @@ export function summarise(tallyFile: string, expectsTests: boolean): boolean {
     return false;
   }
   const countOf = (type: TallyEntry['type']): number => entries.filter((entry) => entry.type === type).length;
-  const tests = entries.reduce((sum, entry) => sum + (entry.type === 'tests' ? entry.count : 0), 0);
+  const tests = countOf('test');
   const findings = entries.filter((entry) => entry.type === 'finding');
   const troubles = [
     countOf('start') > countOf('end') && 'the run was cut short',

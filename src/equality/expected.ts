@@ -1,7 +1,5 @@
-import { badArgument } from '../runtime/arguments.js';
 import { TypeError } from '../runtime/builtins.js';
-import { isThenable, peek } from '../runtime/kinds.js';
-import { show } from '../runtime/show.js';
+import { badArgument, isThenable, peek, show } from '../runtime/index.js';
 
 /** One of our matchers, or a runner's such as `expect.any(Number)`, standing in for a `T`. */
 export type StandIn<T> = { asymmetricMatch(actual: unknown): boolean } & (

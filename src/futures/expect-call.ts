@@ -1,9 +1,15 @@
-import { checkCount, checkFunction, checkOptions } from '../runtime/arguments.js';
 import { Object } from '../runtime/builtins.js';
-import { errorAt } from '../runtime/errors.js';
-import { isThenable } from '../runtime/kinds.js';
-import { count } from '../runtime/show.js';
-import { captureTrace, quoteCaller, type Trace } from '../runtime/traces.js';
+import {
+  captureTrace,
+  checkCount,
+  checkFunction,
+  checkOptions,
+  count,
+  errorAt,
+  isThenable,
+  quoteCaller,
+  type Trace,
+} from '../runtime/index.js';
 import { assertionRan } from '../scope/assertion-events.js';
 import { openScope } from '../scope/scope.js';
 

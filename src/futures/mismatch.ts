@@ -1,9 +1,7 @@
 import type { Diff } from '../equality/diff.js';
 import { isAtom } from '../equality/expected.js';
 import { Array, AssertionError, inspect, Object, Set } from '../runtime/builtins.js';
-import { errorAt } from '../runtime/errors.js';
-import { isPlain, peek } from '../runtime/kinds.js';
-import type { Trace } from '../runtime/traces.js';
+import { errorAt, isPlain, peek, type Trace } from '../runtime/index.js';
 import { assertionFailed, failureDelivered } from '../scope/assertion-events.js';
 
 const PRINT_IN_FULL = { compact: false, sorted: true, depth: null, maxArrayLength: null, maxStringLength: null };

@@ -1,9 +1,5 @@
-import { checkFunction } from '../runtime/arguments.js';
 import { Math, Object } from '../runtime/builtins.js';
-import { endsTestEarly, errorAt } from '../runtime/errors.js';
-import { hideOwnFrames } from '../runtime/frames.js';
-import { peek } from '../runtime/kinds.js';
-import { count, show } from '../runtime/show.js';
+import { checkFunction, count, endsTestEarly, errorAt, hideOwnFrames, peek, show } from '../runtime/index.js';
 import { assertionFailed, failureDelivered } from '../scope/assertion-events.js';
 import { formatDuration } from '../time/duration.js';
 import { defaultPatience, type PatienceConfig, resolvePatience } from '../time/patience.js';

@@ -1,7 +1,5 @@
-import { badArgument } from '../runtime/arguments.js';
 import { process, Promise, Reflect, TypeError } from '../runtime/builtins.js';
-import { peek } from '../runtime/kinds.js';
-import { show } from '../runtime/show.js';
+import { badArgument, peek, show } from '../runtime/index.js';
 import { failureDelivered } from '../scope/assertion-events.js';
 import { nextTurn } from '../scope/microtasks.js';
 import type { Scope } from '../scope/scope.js';

@@ -1,10 +1,8 @@
 import { Comparison } from '../equality/comparison.js';
 import { diffAround, locateDifference } from '../equality/diff.js';
 import { brief, type Expected, isStandIn, refusePromise, type StandIn } from '../equality/expected.js';
-import { badArgument, checkCount } from '../runtime/arguments.js';
 import { TypeError } from '../runtime/builtins.js';
-import { isThenable } from '../runtime/kinds.js';
-import { count } from '../runtime/show.js';
+import { badArgument, checkCount, count, isThenable } from '../runtime/index.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
 import { openScope } from '../scope/scope.js';
 import { type Patience, timeScale } from '../scope/settings.js';

@@ -1,9 +1,17 @@
-import { checkPromise, toList } from '../runtime/arguments.js';
 import { Promise, Set } from '../runtime/builtins.js';
-import { checkClass, type Class, isInstance } from '../runtime/classes.js';
-import { errorAt } from '../runtime/errors.js';
-import { classNameOf, isError, peek } from '../runtime/kinds.js';
-import { count, show } from '../runtime/show.js';
+import type { Class } from '../runtime/classes.js';
+import {
+  checkClass,
+  checkPromise,
+  classNameOf,
+  count,
+  errorAt,
+  isError,
+  isInstance,
+  peek,
+  show,
+  toList,
+} from '../runtime/index.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
 import { assertionFailed } from '../scope/assertion-events.js';
 import type { Patience } from '../scope/settings.js';

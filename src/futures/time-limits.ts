@@ -1,8 +1,5 @@
-import { checkOptions, checkWork } from '../runtime/arguments.js';
 import { AbortController, Math } from '../runtime/builtins.js';
-import { errorAt } from '../runtime/errors.js';
-import { isThenable } from '../runtime/kinds.js';
-import { quoteCaller } from '../runtime/traces.js';
+import { checkOptions, checkWork, errorAt, isThenable, quoteCaller } from '../runtime/index.js';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration.js';
 import { currentClock } from '../time/schedule.js';
 import { attempt, race } from './deadline.js';

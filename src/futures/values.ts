@@ -1,6 +1,4 @@
-import { checkFunction, checkPromise } from '../runtime/arguments.js';
-import { endsTestEarly, errorAt } from '../runtime/errors.js';
-import { show } from '../runtime/show.js';
+import { checkFunction, checkPromise, endsTestEarly, errorAt, show } from '../runtime/index.js';
 import { assertionFailed, failureDelivered } from '../scope/assertion-events.js';
 import type { Patience } from '../scope/settings.js';
 import { type Duration, toMilliseconds } from '../time/duration.js';

@@ -1,8 +1,5 @@
-import { checkCount, checkFunction, checkOptions } from '../runtime/arguments.js';
 import { Error, Object, process, Promise } from '../runtime/builtins.js';
-import { isThenable } from '../runtime/kinds.js';
-import { count, show } from '../runtime/show.js';
-import { captureTrace } from '../runtime/traces.js';
+import { captureTrace, checkCount, checkFunction, checkOptions, count, isThenable, show } from '../runtime/index.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
 import { failureDelivered } from '../scope/assertion-events.js';
 import type { Obligation } from '../scope/obligations.js';

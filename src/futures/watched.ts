@@ -1,7 +1,7 @@
 import { NativePromise, Promise } from '../runtime/builtins.js';
 import type { Callable } from '../runtime/call-sites.js';
-import { isNative, peek } from '../runtime/kinds.js';
-import { captureTrace, type Trace } from '../runtime/traces.js';
+import { captureTrace, isNative, peek } from '../runtime/index.js';
+import type { Trace } from '../runtime/traces.js';
 import { assertionRan } from '../scope/assertion-events.js';
 import { type Obligation, oweThrough } from '../scope/obligations.js';
 import { openScope, type Scope } from '../scope/scope.js';

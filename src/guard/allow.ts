@@ -1,4 +1,4 @@
-import { checkOneOf } from '../runtime/arguments.js';
+import { checkOneOf } from '../runtime/index.js';
 import { currentScope } from '../scope/scope.js';
 import { type FindingKind, findingKinds } from '../scope/settings.js';
 

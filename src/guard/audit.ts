@@ -1,6 +1,5 @@
 import { Set } from '../runtime/builtins.js';
-import type { Location } from '../runtime/frames.js';
-import { locate } from '../runtime/source-maps.js';
+import { locate, type Location } from '../runtime/index.js';
 import type { Scope } from '../scope/scope.js';
 import type { Declaration } from './declaration.js';
 import type { Finding } from './findings/finding.js';

@@ -1,10 +1,16 @@
-import { checkOneOf } from '../runtime/arguments.js';
-import type { Callable, CallSite } from '../runtime/call-sites.js';
-import { shielded } from '../runtime/faults.js';
-import { toPath } from '../runtime/files.js';
-import { shared } from '../runtime/shared.js';
-import { locate, noteSourceMapper } from '../runtime/source-maps.js';
-import { detach, isUserSite, liveSitesBelow } from '../runtime/stack.js';
+import {
+  type Callable,
+  type CallSite,
+  checkOneOf,
+  detach,
+  isUserSite,
+  liveSitesBelow,
+  locate,
+  noteSourceMapper,
+  shared,
+  shielded,
+  toPath,
+} from '../runtime/index.js';
 import type { Patience } from '../scope/settings.js';
 import { parsePatience } from '../time/patience.js';
 import { startWaitingFor } from './findings/unreached-assertion/siblings.js';

@@ -1,13 +1,7 @@
 // The guard fails tests that would silently pass. Begin here, with the life of one test. `ledger.ts` has the run's
 // accounts, `observers` and `source` gather the facts, `findings` judges them, and `report` tells the user.
 import { Map } from '../runtime/builtins.js';
-import { reportFault, shielded } from '../runtime/faults.js';
-import { hideOwnFrames } from '../runtime/frames.js';
-import { natives } from '../runtime/natives.js';
-import { shared } from '../runtime/shared.js';
-import { show } from '../runtime/show.js';
-import { locate } from '../runtime/source-maps.js';
-import { userFramesOf } from '../runtime/traces.js';
+import { hideOwnFrames, locate, natives, reportFault, shared, shielded, show, userFramesOf } from '../runtime/index.js';
 import { failureDelivered } from '../scope/assertion-events.js';
 import { createScope } from '../scope/open.js';
 import { findInScope, type Scope } from '../scope/scope.js';
@@ -26,7 +20,7 @@ import { enterTest } from './ledger.js';
 import { commandSettings, isWanted, levelOf } from './report/levels.js';
 import { report, type Subject } from './report/report.js';
 import { printToStderr } from './report/stderr.js';
-import { tallyTest } from './report/tally.js';
+import { tally } from './report/tally.js';
 import { type ErrorRules, UncaughtErrors } from './uncaught-errors.js';
 
 /** What the guard needs to know of one test, and of its runner. */
@@ -89,7 +83,7 @@ export class GuardedTest implements Subject {
     this.#hold = new Hold(this.scope, this.audit, () => this.#hasFailed || this.uncaught.hasAny);
     if (declaration.clock || (outer && !this.isObserving)) this.#time = this.#createTime();
     auditedTests.set(this.scope, this);
-    if (!host.isRetry) tallyTest();
+    if (!host.isRetry) tally({ type: 'test' });
     enterTest(declaration, this.name);
   }
 

@@ -1,6 +1,5 @@
-import { Math } from '../runtime/builtins.js';
-import { natives } from '../runtime/natives.js';
-import type { Trace } from '../runtime/traces.js';
+import { Map, Math } from '../runtime/builtins.js';
+import { natives, type Trace, tracedFrames } from '../runtime/index.js';
 import type { Scope } from '../scope/scope.js';
 import { settleDeadline, settleWork } from '../scope/settle.js';
 import type { TestTime } from '../time/test-time.js';
@@ -25,6 +24,7 @@ export class Hold {
   readonly #audit: Audit;
   /** Whether the test has failed, or an error has come that it has yet to be failed for. */
   readonly #isLost: () => boolean;
+  readonly #purposes = new Map<Trace | undefined, 'watchdog' | 'race limit' | 'other'>();
   #timeHeld = 0;
 
   constructor(scope: Scope, audit: Audit, isLost: () => boolean) {
@@ -43,11 +43,10 @@ export class Hold {
     const mayWait = levelOf('late-failure', scope) !== 'off' || isWanted('unreached-assertion', scope);
     const deadline = mayWait ? this.#deadline(phase, start) : start;
     const mayBeWatchdog = (origin: Trace | undefined, isFromSetUp: boolean): boolean =>
-      phase !== 'after teardown' &&
-      (isFromSetUp || (!!origin && !!audit.source && isClearedIn(audit.source.syntax, origin)));
+      phase !== 'after teardown' && (isFromSetUp || this.#purposeOf(origin) === 'watchdog');
     // The leak check would report what is not waited for.
     const isSpent = (origin: Trace | undefined): boolean =>
-      !!origin && !isWanted('leak', scope) && !audit.isWaiting() && isRaceLimit(origin);
+      !isWanted('leak', scope) && this.#purposeOf(origin) === 'race limit' && !audit.isWaiting();
     const settle = (): Promise<void> =>
       settleWork(scope, deadline, {
         isExpectingMore: () => !this.#isLost() && audit.isWaiting(),
@@ -58,6 +57,16 @@ export class Hold {
       !mayWait || hasFailed() || isSatisfied() || mayBeWatchdog(timer.origin, time?.isFromSetUp(timer) === true);
     await (time ? time.runOut(spares, deadline, settle) : settle());
     this.#timeHeld += natives.now() - start;
+  }
+
+  /** What the source says that a timer is for. It is asked at every look of a wait. */
+  #purposeOf(origin: Trace | undefined): string | undefined {
+    if (!this.#purposes.has(origin)) {
+      const [frames, test] = [tracedFrames(origin), this.#audit.source];
+      const isWatchdog = test && isClearedIn(test.syntax, frames[0]);
+      this.#purposes.set(origin, isWatchdog ? 'watchdog' : isRaceLimit(frames) ? 'race limit' : 'other');
+    }
+    return this.#purposes.get(origin);
   }
 
   /** The check that used up the limit may be one that teardown sets off, so that always gets a moment. */

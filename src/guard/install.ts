@@ -1,6 +1,4 @@
-import { listenToFaults } from '../runtime/faults.js';
-import { mainProcess, shared } from '../runtime/shared.js';
-import { forgetSourceMaps } from '../runtime/source-maps.js';
+import { forgetSourceMaps, listenToFaults, mainProcess, shared } from '../runtime/index.js';
 import { listenToAssertions } from '../scope/assertion-events.js';
 import { settleScale } from '../scope/settle.js';
 import { refineOwnership } from '../scope/strays.js';

@@ -1,8 +1,7 @@
 // Every test that the guard opens is entered here, and every error that it takes from the runner. Hosts report the
 // runner's final verdicts. Whatever no failed test accounts for then fails the run, so that a red run stays red.
 import { Error, Map } from '../runtime/builtins.js';
-import { withFrames } from '../runtime/frames.js';
-import { mainProcess, shared } from '../runtime/shared.js';
+import { mainProcess, shared, withFrames } from '../runtime/index.js';
 import type { Declaration } from './declaration.js';
 import { commandSettings } from './report/levels.js';
 import { printToStderr } from './report/stderr.js';

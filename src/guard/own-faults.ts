@@ -1,7 +1,5 @@
 import { Error, Set } from '../runtime/builtins.js';
-import { peek } from '../runtime/kinds.js';
-import { shared } from '../runtime/shared.js';
-import { show } from '../runtime/show.js';
+import { peek, shared, show } from '../runtime/index.js';
 import { failRun } from './ledger.js';
 import { commandSettings } from './report/levels.js';
 import { printToStderr } from './report/stderr.js';

@@ -1,5 +1,5 @@
 import { Set } from '../runtime/builtins.js';
-import { shielded } from '../runtime/faults.js';
+import { shielded } from '../runtime/index.js';
 import { type Stray, takeStrays } from '../scope/stray.js';
 import type { Declaration } from './declaration.js';
 import { type Culprit, lateFailure } from './findings/late-failure/finding.js';

@@ -1,8 +1,7 @@
 import { declaring, registeringSites } from '../guard/declaration.js';
 import type { TestOptions } from '../guard/test-options.js';
-import { badArgument } from '../runtime/arguments.js';
 import { Array, Object, Proxy, Reflect } from '../runtime/builtins.js';
-import type { Callable } from '../runtime/call-sites.js';
+import { badArgument, type Callable } from '../runtime/index.js';
 
 /** Calls the runner for a test that has an options argument. `args` are those of the user's call without it. */
 export type PassOptions = (

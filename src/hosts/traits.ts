@@ -1,8 +1,5 @@
 // A clock can run with no host installed, so every entry that has one imports this file. It patches nothing.
-import { overhear } from '../runtime/forward.js';
-import { peek } from '../runtime/kinds.js';
-import { type RunnerTraits, runnerTraits } from '../runtime/runners.js';
-import { outsideSandbox } from '../runtime/shared.js';
+import { outsideSandbox, overhear, peek, type RunnerTraits, runnerTraits } from '../runtime/index.js';
 import { engine } from '../time/engine.js';
 import { overhearVitestRequests } from './vitest/requests.js';
 

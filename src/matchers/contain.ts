@@ -1,8 +1,7 @@
 import * as rules from './containment.js';
 import { brief, type Expected, isStandIn, refusePromise } from '../equality/expected.js';
-import { badArgument } from '../runtime/arguments.js';
 import { Object, RangeError } from '../runtime/builtins.js';
-import { isIterable, isThenable } from '../runtime/kinds.js';
+import { badArgument, isIterable, isThenable } from '../runtime/index.js';
 import { elementsOf, entriesOf, isMapLike, shown } from './collections.js';
 import { define, type Matcher } from './matcher.js';
 import { checkExpected, wrongKind } from './refusals.js';

@@ -1,8 +1,8 @@
 import { Comparison } from '../equality/comparison.js';
 import { diffAround, locateDifference } from '../equality/diff.js';
 import { brief, type Expected, refusePromise } from '../equality/expected.js';
-import { badArgument, checkOptions } from '../runtime/arguments.js';
 import { RangeError, TypeError } from '../runtime/builtins.js';
+import { badArgument, checkOptions } from '../runtime/index.js';
 import { define, isMatcher, judgeOf, type Matcher } from './matcher.js';
 import { checkExpected } from './refusals.js';
 import { type Verdict, verdict } from './verdict.js';

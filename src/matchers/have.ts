@@ -1,7 +1,6 @@
 import { brief, type Expected, isAtom, isStandIn, refusePromise } from '../equality/expected.js';
-import { badArgument, checkCount, checkFunction, checkString } from '../runtime/arguments.js';
 import { Object, Reflect, types } from '../runtime/builtins.js';
-import { isIterable, isThenable, peek } from '../runtime/kinds.js';
+import { badArgument, checkCount, checkFunction, checkString, isIterable, isThenable, peek } from '../runtime/index.js';
 import { judgeEqual } from './equal.js';
 import { define, isMatcher, judgeOf, type Matcher } from './matcher.js';
 import { checkExpected, wrongKind } from './refusals.js';

@@ -1,7 +1,6 @@
 import { brief, refusePromise } from '../equality/expected.js';
-import { badArgument, checkFunction } from '../runtime/arguments.js';
 import { inspect, Object, TypeError } from '../runtime/builtins.js';
-import { isThenable, peek } from '../runtime/kinds.js';
+import { badArgument, checkFunction, isThenable, peek } from '../runtime/index.js';
 import { isWrongKind } from './refusals.js';
 import { both, either, type Verdict } from './verdict.js';
 

@@ -1,6 +1,6 @@
 import { brief, refusePromise } from '../equality/expected.js';
-import { badArgument } from '../runtime/arguments.js';
 import { types } from '../runtime/builtins.js';
+import { badArgument } from '../runtime/index.js';
 import { elementsOf, shown } from './collections.js';
 import { define, type Matcher } from './matcher.js';
 import { wrongKind } from './refusals.js';

@@ -1,5 +1,5 @@
 import { accessSync, constants } from 'node:fs';
-import { peek } from '../runtime/kinds.js';
+import { peek } from '../runtime/index.js';
 import { define, type Matcher } from './matcher.js';
 import { wrongKind } from './refusals.js';
 import { verdict } from './verdict.js';

@@ -1,6 +1,5 @@
-import { badArgument } from '../runtime/arguments.js';
 import { Array, Object, TypeError, WeakSet } from '../runtime/builtins.js';
-import { shared } from '../runtime/shared.js';
+import { badArgument, shared } from '../runtime/index.js';
 
 const wrongKinds = shared('wrong-kinds', () => new WeakSet<object>());
 

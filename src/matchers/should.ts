@@ -1,9 +1,6 @@
 import { mismatch } from '../futures/mismatch.js';
-import { badArgument } from '../runtime/arguments.js';
 import { TypeError } from '../runtime/builtins.js';
-import type { Callable } from '../runtime/call-sites.js';
-import { isError } from '../runtime/kinds.js';
-import { captureTrace } from '../runtime/traces.js';
+import { badArgument, type Callable, captureTrace, isError } from '../runtime/index.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
 import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
 import { judgeOf, type Matcher } from './matcher.js';

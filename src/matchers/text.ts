@@ -1,7 +1,6 @@
 import { brief, refusePromise } from '../equality/expected.js';
-import { badArgument } from '../runtime/arguments.js';
 import { types } from '../runtime/builtins.js';
-import { isIterable } from '../runtime/kinds.js';
+import { badArgument, isIterable } from '../runtime/index.js';
 import { define, type Matcher } from './matcher.js';
 import { wrongKind } from './refusals.js';
 import { verdict } from './verdict.js';

@@ -12,12 +12,22 @@ import {
 import { type Call, watched } from '../futures/watched.js';
 import { combine, restate } from '../guard/report/wording.js';
 import { clockModes, type TestOptions } from '../guard/test-options.js';
-import { badArgument, checkCount, checkFunction, checkOneOf, checkOptions } from '../runtime/arguments.js';
 import { Array, Object, RangeError, TypeError } from '../runtime/builtins.js';
-import { errorAt } from '../runtime/errors.js';
-import { isError, peek } from '../runtime/kinds.js';
-import { count, show } from '../runtime/show.js';
-import { framesOf, tracedFrames, userFramesOf } from '../runtime/traces.js';
+import {
+  badArgument,
+  checkCount,
+  checkFunction,
+  checkOneOf,
+  checkOptions,
+  count,
+  errorAt,
+  framesOf,
+  isError,
+  peek,
+  show,
+  tracedFrames,
+  userFramesOf,
+} from '../runtime/index.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
 import { assertionFailed } from '../scope/assertion-events.js';
 import { nextTurn } from '../scope/microtasks.js';

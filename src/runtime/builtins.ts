@@ -1,5 +1,3 @@
-// What we take from Node: built-ins, stacks, shared state, argument checks and printing. Begin here, then `shared.ts`.
-//
 // The one place from which built-ins are taken. Tests replace, remove and spy on them, and a right test must neither
 // break us nor see us. What is exported here is kept as it was when this file loaded. The linter refuses any other source.
 import asyncHooks from 'node:async_hooks';

@@ -1,6 +1,4 @@
-import type { Callable } from '../runtime/call-sites.js';
-import { shielded } from '../runtime/faults.js';
-import { shared } from '../runtime/shared.js';
+import { type Callable, shared, shielded } from '../runtime/index.js';
 import { currentScope } from './scope.js';
 
 /** Hears of every assertion, ours and other libraries'. The guard is the one listener. */

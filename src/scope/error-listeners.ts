@@ -1,8 +1,5 @@
 import { WeakMap } from '../runtime/builtins.js';
-import { isUserFile, toPath } from '../runtime/files.js';
-import { peek } from '../runtime/kinds.js';
-import { mainProcess, shared } from '../runtime/shared.js';
-import { captureTrace } from '../runtime/traces.js';
+import { captureTrace, isUserFile, mainProcess, peek, shared, toPath } from '../runtime/index.js';
 import { currentScope, type Scope } from './scope.js';
 import type { StrayEvent } from './stray.js';
 

@@ -1,6 +1,5 @@
 import { Promise } from '../runtime/builtins.js';
-import { natives } from '../runtime/natives.js';
-import { mainProcess, shared } from '../runtime/shared.js';
+import { mainProcess, natives, shared } from '../runtime/index.js';
 import { outsideScope } from './scope.js';
 
 const { _tickCallback: runTicks } = mainProcess as { _tickCallback?: () => void };

@@ -1,6 +1,5 @@
 import { WeakMap } from '../runtime/builtins.js';
-import { shared } from '../runtime/shared.js';
-import type { Trace } from '../runtime/traces.js';
+import { shared, type Trace } from '../runtime/index.js';
 
 /** A promise or `Waiter` of ours that the test has to wait for. */
 export interface Obligation {

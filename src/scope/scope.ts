@@ -1,7 +1,7 @@
 // A scope is a test, or a part of one, and owns whatever its code starts: work, promises to await, uncaught errors.
 // Begin here. `open.ts` opens one, `strays.ts` brings it its errors, and `settle.ts` waits for its work.
 import { AsyncLocalStorage, inspect, Set } from '../runtime/builtins.js';
-import { shared } from '../runtime/shared.js';
+import { shared } from '../runtime/index.js';
 import type { Job } from '../work/job.js';
 import { type Owner, Work } from '../work/work.js';
 import type { Obligation } from './obligations.js';
@@ -85,7 +85,7 @@ export class Scope implements Owner {
   }
 
   unmetObligations(): Obligation[] {
-    return this.obligations.size === 0 ? [] : [...this.obligations].filter((obligation) => !obligation.isMet());
+    return [...this.obligations].filter((obligation) => !obligation.isMet());
   }
 
   /** Runs the final checks, and gives what they throw. */

@@ -1,6 +1,5 @@
-import { badArgument } from '../runtime/arguments.js';
 import { process, RangeError } from '../runtime/builtins.js';
-import { sharedIn } from '../runtime/shared.js';
+import { badArgument, sharedIn } from '../runtime/index.js';
 
 export const findingKinds = [
   'late-failure',

@@ -1,8 +1,5 @@
 import { Math, Promise } from '../runtime/builtins.js';
-import { isFileSystemMocked } from '../runtime/files.js';
-import { natives } from '../runtime/natives.js';
-import { runnerOf } from '../runtime/runners.js';
-import { shared } from '../runtime/shared.js';
+import { isFileSystemMocked, natives, runnerOf, shared } from '../runtime/index.js';
 import type { Job, Origin } from '../work/job.js';
 import { activeHandles } from '../work/peers/handles.js';
 import { REPLY_WINDOW } from '../work/peers/peer.js';
@@ -46,9 +43,8 @@ export interface Expectations {
 const NO_EXPECTATIONS: Expectations = { isExpectingMore: () => false, isSatisfied: () => false, spares: () => false };
 
 /** Waits for the scope's work that can end by `deadline`. */
-export async function settleWork(scope: Scope, deadline: number, expectations = NO_EXPECTATIONS): Promise<void> {
-  if (!scope.work.hasBegun && !expectations.isExpectingMore()) return;
-  await outsideScope(async () => {
+export function settleWork(scope: Scope, deadline: number, expectations = NO_EXPECTATIONS): Promise<void> {
+  return outsideScope(async () => {
     claimStrayErrors();
     await new Promise<void>(afterMicrotasks);
     // After any I/O, or for an assertion that has yet to run, the next turn may bring what no job stands for.

@@ -1,5 +1,5 @@
 import { Set } from '../runtime/builtins.js';
-import { isError } from '../runtime/kinds.js';
+import { isError } from '../runtime/index.js';
 import type { Origin } from '../work/job.js';
 
 export type StrayEvent = 'uncaughtException' | 'unhandledRejection';

@@ -1,8 +1,5 @@
 import { AsyncLocalStorage, Object, Proxy, Reflect, types, WeakMap, WeakSet } from '../runtime/builtins.js';
-import { shielded } from '../runtime/faults.js';
-import { isFakeOrSpy } from '../runtime/kinds.js';
-import { mainProcess, shared } from '../runtime/shared.js';
-import { isUserSite, liveSitesBelow } from '../runtime/stack.js';
+import { isFakeOrSpy, isUserSite, liveSitesBelow, mainProcess, shared, shielded } from '../runtime/index.js';
 import { inFlight } from '../work/index.js';
 import { promiseOrigin } from '../work/promises.js';
 import { failureDelivered } from './assertion-events.js';

@@ -1,6 +1,5 @@
-import { checkWords } from '../runtime/arguments.js';
 import { Object } from '../runtime/builtins.js';
-import { peek } from '../runtime/kinds.js';
+import { checkWords, peek } from '../runtime/index.js';
 
 /** Words that follow a verb or `when`, and that every test of a nested suite shares. */
 export interface AfterWord {

@@ -1,11 +1,16 @@
 import { expectedRejection } from '../futures/values.js';
 import { watched } from '../futures/watched.js';
-import { badArgument, checkFunction, checkOptions, checkString } from '../runtime/arguments.js';
 import { Promise, TypeError } from '../runtime/builtins.js';
-import { errorAt } from '../runtime/errors.js';
-import { isThenable } from '../runtime/kinds.js';
-import { show } from '../runtime/show.js';
-import { captureTrace } from '../runtime/traces.js';
+import {
+  badArgument,
+  captureTrace,
+  checkFunction,
+  checkOptions,
+  checkString,
+  errorAt,
+  isThenable,
+  show,
+} from '../runtime/index.js';
 import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
 
 /** Fails the test. */

@@ -1,5 +1,4 @@
-import { checkFunction } from '../runtime/arguments.js';
-import { isPlain } from '../runtime/kinds.js';
+import { checkFunction, isPlain } from '../runtime/index.js';
 import type { Outcome } from './outcome.js';
 
 /** What a fixture or a body may know about its test. */

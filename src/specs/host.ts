@@ -1,4 +1,4 @@
-import type { CallSite } from '../runtime/call-sites.js';
+import type { CallSite } from '../runtime/index.js';
 
 /** A suite or a test, as a runner is to list it. */
 export interface Entry {

@@ -1,12 +1,17 @@
 import { settled } from '../futures/deadline.js';
 import { expectedRejection } from '../futures/values.js';
-import { badArgument, checkFunction } from '../runtime/arguments.js';
 import { TypeError, types } from '../runtime/builtins.js';
-import { checkClass, type Class, isInstance } from '../runtime/classes.js';
-import { errorAt } from '../runtime/errors.js';
-import { isThenable } from '../runtime/kinds.js';
-import { show } from '../runtime/show.js';
-import { captureTrace } from '../runtime/traces.js';
+import type { Class } from '../runtime/classes.js';
+import {
+  badArgument,
+  captureTrace,
+  checkClass,
+  checkFunction,
+  errorAt,
+  isInstance,
+  isThenable,
+  show,
+} from '../runtime/index.js';
 import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
 
 /** The further argument that a call would need, so that the compiler's complaint names the fix. */

@@ -1,7 +1,6 @@
 import { clockModes, type TestOptions } from '../guard/test-options.js';
-import { badArgument, checkFunction, checkOneOf, checkOptions } from '../runtime/arguments.js';
 import { Array, Object, RangeError, Set } from '../runtime/builtins.js';
-import { isPlain } from '../runtime/kinds.js';
+import { badArgument, checkFunction, checkOneOf, checkOptions, isPlain } from '../runtime/index.js';
 import type { Patience } from '../scope/settings.js';
 import { toMilliseconds } from '../time/duration.js';
 import { parsePatience } from '../time/patience.js';

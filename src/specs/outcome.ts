@@ -1,8 +1,6 @@
 import { combine } from '../guard/report/wording.js';
-import { badArgument } from '../runtime/arguments.js';
 import { Object, RangeError, WeakMap } from '../runtime/builtins.js';
-import { errorAt, isCancellation, isPending } from '../runtime/errors.js';
-import { peek } from '../runtime/kinds.js';
+import { badArgument, errorAt, isCancellation, isPending, peek } from '../runtime/index.js';
 import type { Trace } from '../runtime/traces.js';
 import { failureDelivered } from '../scope/assertion-events.js';
 

@@ -1,9 +1,6 @@
 import { declaring } from '../guard/declaration.js';
 import { Map, types } from '../runtime/builtins.js';
-import { errorAt } from '../runtime/errors.js';
-import { isThenable } from '../runtime/kinds.js';
-import { sharedIn } from '../runtime/shared.js';
-import { quoteCaller, type Trace } from '../runtime/traces.js';
+import { errorAt, isThenable, quoteCaller, sharedIn, type Trace } from '../runtime/index.js';
 import { currentScope } from '../scope/scope.js';
 import type { Entry, Host } from './host.js';
 import { defaultSettings, fixturesFrom, settingsFrom } from './options.js';

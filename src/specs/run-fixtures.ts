@@ -1,8 +1,6 @@
 import { attempt, type Settled, settled } from '../futures/deadline.js';
-import { badArgument } from '../runtime/arguments.js';
 import { Object, Promise, TypeError } from '../runtime/builtins.js';
-import { endsTestEarly } from '../runtime/errors.js';
-import { isPlain } from '../runtime/kinds.js';
+import { badArgument, endsTestEarly, isPlain } from '../runtime/index.js';
 import { markAsTest } from '../work/promises.js';
 import type { Fixture, FixtureTest, TestData } from './fixture.js';
 import { changedBy, type Outcome, outcomeOf, succeeded, withErrors } from './outcome.js';

@@ -3,7 +3,7 @@ import { type GuardedTest, runningTest } from '../guard/guarded-test.js';
 import { namesAlong } from '../guard/source/nodes.js';
 import type { TestSource } from '../guard/source/test-source.js';
 import { AbortController, Error, Math, Set } from '../runtime/builtins.js';
-import { natives } from '../runtime/natives.js';
+import { natives } from '../runtime/index.js';
 import { isAssertion } from '../scope/assertion.js';
 import type { Scope } from '../scope/scope.js';
 import type { TestData } from './fixture.js';

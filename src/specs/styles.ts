@@ -1,8 +1,13 @@
-import { badArgument, checkFunction, checkWords, toList } from '../runtime/arguments.js';
 import { Object, TypeError } from '../runtime/builtins.js';
-import type { Callable } from '../runtime/call-sites.js';
-import { userCallSite } from '../runtime/stack.js';
-import { captureTrace } from '../runtime/traces.js';
+import {
+  badArgument,
+  type Callable,
+  captureTrace,
+  checkFunction,
+  checkWords,
+  toList,
+  userCallSite,
+} from '../runtime/index.js';
 import { isAfterWord } from './after-word.js';
 import type { Host } from './host.js';
 import type { GivenOptions } from './options.js';

@@ -1,5 +1,5 @@
 import { Map } from '../runtime/builtins.js';
-import { show } from '../runtime/show.js';
+import { show } from '../runtime/index.js';
 
 const LONGEST_ROW = 80;
 

@@ -1,5 +1,5 @@
-import { badArgument } from '../runtime/arguments.js';
 import { Array, process, RangeError } from '../runtime/builtins.js';
+import { badArgument } from '../runtime/index.js';
 
 export function checkTags(tags: unknown): void {
   if (!Array.isArray(tags) || !tags.every((tag) => typeof tag === 'string')) {

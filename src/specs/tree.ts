@@ -1,5 +1,4 @@
-import type { CallSite } from '../runtime/call-sites.js';
-import type { Trace } from '../runtime/traces.js';
+import type { CallSite, Trace } from '../runtime/index.js';
 import type { TestData } from './fixture.js';
 import type { Host } from './host.js';
 import type { GivenOptions, Settings } from './options.js';

@@ -1,6 +1,5 @@
 import { Object, Set } from '../runtime/builtins.js';
-import { peek } from '../runtime/kinds.js';
-import { mainGlobal } from '../runtime/shared.js';
+import { mainGlobal, peek } from '../runtime/index.js';
 
 /** The named values that fixtures pass inwards. */
 export type Values = Readonly<Record<string, unknown>>;

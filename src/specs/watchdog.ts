@@ -1,7 +1,5 @@
 import { Promise } from '../runtime/builtins.js';
-import { errorAt } from '../runtime/errors.js';
-import { LONGEST_TIMER, natives } from '../runtime/natives.js';
-import { quoteCaller, type Trace } from '../runtime/traces.js';
+import { errorAt, LONGEST_TIMER, natives, quoteCaller, type Trace } from '../runtime/index.js';
 import { outsideScope } from '../scope/scope.js';
 import { formatDuration } from '../time/duration.js';
 

@@ -1,7 +1,5 @@
-import { checkFunction } from '../runtime/arguments.js';
 import { Promise, Reflect } from '../runtime/builtins.js';
-import { isError, isThenable, peek } from '../runtime/kinds.js';
-import { show } from '../runtime/show.js';
+import { checkFunction, isError, isThenable, peek, show } from '../runtime/index.js';
 
 /** The errors that are a test's own. Any other belongs to the code under test, which may be about to check it. */
 const FAILURE = /^(?:\w*AssertionError|TestFailedError|TimeoutError|TestCanceledError)$/;

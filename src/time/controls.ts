@@ -1,9 +1,13 @@
-import { badArgument, checkWork } from '../runtime/arguments.js';
 import { Error, Object, Promise, RangeError } from '../runtime/builtins.js';
-import type { Callable } from '../runtime/call-sites.js';
-import { formatLocation } from '../runtime/frames.js';
-import { isThenable } from '../runtime/kinds.js';
-import { captureTrace, tracedFrames } from '../runtime/traces.js';
+import {
+  badArgument,
+  type Callable,
+  captureTrace,
+  checkWork,
+  formatLocation,
+  isThenable,
+  tracedFrames,
+} from '../runtime/index.js';
 import { type Obligation, oweThrough } from '../scope/obligations.js';
 import { currentScope, openScope } from '../scope/scope.js';
 import { isFollowed } from '../work/promises.js';

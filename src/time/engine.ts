@@ -1,8 +1,5 @@
 import { Error, Set } from '../runtime/builtins.js';
-import { unsupported } from '../runtime/errors.js';
-import { natives } from '../runtime/natives.js';
-import { hasFakeTimers, runnerTraits } from '../runtime/runners.js';
-import { mainGlobal, outsideSandbox } from '../runtime/shared.js';
+import { hasFakeTimers, mainGlobal, natives, outsideSandbox, runnerTraits, unsupported } from '../runtime/index.js';
 import { inFlight } from '../work/index.js';
 import { forwardDates } from './forwarders/dates.js';
 import { forwardReadings, realReadings } from './forwarders/readings.js';

@@ -1,5 +1,5 @@
 import { Promise } from '../runtime/builtins.js';
-import { type Trace, tracedFrames } from '../runtime/traces.js';
+import { type Trace, tracedFrames } from '../runtime/index.js';
 import { createScope } from '../scope/open.js';
 import type { Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';

@@ -1,5 +1,5 @@
-import { badArgument } from '../runtime/arguments.js';
 import { Date, RangeError, TypeError, types } from '../runtime/builtins.js';
+import { badArgument } from '../runtime/index.js';
 
 /** A `Date`, milliseconds since 1970, or a string that `Date` can parse. */
 export type Instant = Date | number | string;

@@ -1,7 +1,6 @@
 // While any virtual clock runs, tells each of the real work that concerns it, and adopts the timers that Node starts.
 import { AsyncResource, Object, types } from '../runtime/builtins.js';
-import type { Callable } from '../runtime/call-sites.js';
-import { captureTrace } from '../runtime/traces.js';
+import { type Callable, captureTrace } from '../runtime/index.js';
 import { openScope, outsideScope } from '../scope/scope.js';
 import { inFlight } from '../work/index.js';
 import type { Job } from '../work/job.js';

@@ -1,5 +1,5 @@
-import { checkFunction, checkOptions } from '../runtime/arguments.js';
 import { Object } from '../runtime/builtins.js';
+import { checkFunction, checkOptions } from '../runtime/index.js';
 import { contextPatience, currentScope, runInContext } from '../scope/scope.js';
 import { type Patience, settingsOf, timeScale } from '../scope/settings.js';
 import { type Duration, formatDuration, toMilliseconds } from './duration.js';

@@ -1,5 +1,5 @@
 import { Math, Promise } from '../runtime/builtins.js';
-import { LONGEST_TIMER, natives } from '../runtime/natives.js';
+import { LONGEST_TIMER, natives } from '../runtime/index.js';
 import type { ScopeClock } from '../scope/scope.js';
 import { clockInForce } from './virtual/running.js';
 

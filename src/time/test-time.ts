@@ -1,5 +1,5 @@
 import { Promise } from '../runtime/builtins.js';
-import type { Location } from '../runtime/frames.js';
+import type { Location } from '../runtime/index.js';
 import type { Scope } from '../scope/scope.js';
 import { engine } from './engine.js';
 import type { VirtualClock } from './virtual/clock.js';

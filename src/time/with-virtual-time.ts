@@ -1,7 +1,5 @@
-import { checkFunction, checkOneOf, checkOptions } from '../runtime/arguments.js';
 import { AggregateError, Set } from '../runtime/builtins.js';
-import { show } from '../runtime/show.js';
-import { captureTrace } from '../runtime/traces.js';
+import { captureTrace, checkFunction, checkOneOf, checkOptions, show } from '../runtime/index.js';
 import { type Obligation, oweThrough } from '../scope/obligations.js';
 import { openScope } from '../scope/scope.js';
 import { type Stray, takeStrays } from '../scope/stray.js';

@@ -1,7 +1,5 @@
 import { Object, Reflect } from '../runtime/builtins.js';
-import { forward } from '../runtime/forward.js';
-import { builtinModule } from '../runtime/shared.js';
-import type { Trace } from '../runtime/traces.js';
+import { builtinModule, forward, type Trace } from '../runtime/index.js';
 import type { Job, Outlook } from './job.js';
 import { addToOwner, resources, watching } from './resources.js';
 
@@ -37,7 +35,7 @@ export class CompressionJob implements Job {
 
 /** Gives a job to each stream that was made while nothing watched, when it is next used. */
 export function overhearCompression(): void {
-  let base: object = builtinModule('node:zlib').Gzip.prototype as object;
+  let base: object = builtinModule('node:zlib').Gzip.prototype;
   while (!Object.hasOwn(base, '_transform')) base = Object.getPrototypeOf(base) as object;
   forward<() => unknown>(base, '_transform', {
     apply(target, stream: { _handle?: object | null }, args): unknown {

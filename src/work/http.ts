@@ -1,9 +1,7 @@
 // A request has a job of its own, since it may go over a connection that an earlier test opened.
 import type { ClientRequest } from 'node:http';
 import { Object, subscribe, WeakMap } from '../runtime/builtins.js';
-import type { Callable } from '../runtime/call-sites.js';
-import { peek } from '../runtime/kinds.js';
-import type { Trace } from '../runtime/traces.js';
+import { type Callable, peek, type Trace } from '../runtime/index.js';
 import type { Job, Outlook } from './job.js';
 import { REPLY_WINDOW } from './peers/peer.js';
 

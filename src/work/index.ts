@@ -1,6 +1,6 @@
 // The one record of work in flight: what it is, who started it where, and whether it can still end. The guard's hold
 // reads a test's `Work`, and a virtual clock watches the whole thread. Begin with `job.ts`, then `tracker.ts`.
-import { outsideSandbox } from '../runtime/shared.js';
+import { outsideSandbox } from '../runtime/index.js';
 import { overhearCompression } from './compression.js';
 import { messagesHeldUntil, overhearMessages } from './peers/messages.js';
 import { forgetPeers, listenForPeers, onPeerCallback, overhearServers, scanPeers } from './peers/registry.js';

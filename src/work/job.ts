@@ -1,4 +1,4 @@
-import type { Trace } from '../runtime/traces.js';
+import type { Trace } from '../runtime/index.js';
 
 /**
  * What can be expected of a job.

@@ -1,6 +1,6 @@
 // Whether a process or a thread is at work: running, or waiting for a core or a disk. Only Linux tells.
 import { readdirSync, readFileSync } from '../runtime/builtins.js';
-import { mainProcess } from '../runtime/shared.js';
+import { mainProcess } from '../runtime/index.js';
 
 /** Real milliseconds between two looks at whether a peer is computing. */
 export const CPU_SAMPLE = 50;

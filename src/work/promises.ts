@@ -1,8 +1,5 @@
 import { promiseHooks, Set } from '../runtime/builtins.js';
-import type { Callable } from '../runtime/call-sites.js';
-import { shared } from '../runtime/shared.js';
-import { createStamp } from '../runtime/stamp.js';
-import { captureTrace, type Trace } from '../runtime/traces.js';
+import { type Callable, captureTrace, createStamp, shared, type Trace } from '../runtime/index.js';
 import type { Origin } from './job.js';
 import type { Owner } from './work.js';
 
@@ -50,8 +47,7 @@ export function markAsTest<T>(promise: Promise<T>): Promise<T> {
 
 export function trackPromises(currentOwner: () => Owner | undefined): void {
   promiseHooks.onInit(function onPromise(promise: object, parent: object | undefined) {
-    const owner = currentOwner();
-    if (owner) owner.work.hasBegun = true;
+    const owner = parent ? undefined : currentOwner();
     if (parent) follow(parent);
     const origin = parent
       ? stamps.origin.get(parent)

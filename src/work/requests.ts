@@ -1,6 +1,5 @@
 import { Map, WeakRef, WeakSet } from '../runtime/builtins.js';
-import { natives } from '../runtime/natives.js';
-import type { Trace } from '../runtime/traces.js';
+import { natives, type Trace } from '../runtime/index.js';
 import type { Job, Outlook } from './job.js';
 import { CPU_SAMPLE, isOtherThreadAtWork } from './processor.js';
 

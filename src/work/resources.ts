@@ -1,7 +1,5 @@
 // What is known of each async resource, and who is told of new ones.
-import type { Callable } from '../runtime/call-sites.js';
-import { createStamp } from '../runtime/stamp.js';
-import type { Trace } from '../runtime/traces.js';
+import { type Callable, createStamp, type Trace } from '../runtime/index.js';
 import type { Job, Origin } from './job.js';
 import type { Owner } from './work.js';
 

@@ -1,6 +1,5 @@
 import { WeakRef } from '../runtime/builtins.js';
-import { natives } from '../runtime/natives.js';
-import type { Trace } from '../runtime/traces.js';
+import { natives, type Trace } from '../runtime/index.js';
 import type { Job, Outlook } from './job.js';
 
 /** The fields of Node's `Timeout` and `Immediate` that tell whether one is pending. */

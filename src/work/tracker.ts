@@ -11,8 +11,7 @@ import {
   Set,
   WeakRef,
 } from '../runtime/builtins.js';
-import type { Callable } from '../runtime/call-sites.js';
-import { shielded } from '../runtime/faults.js';
+import { type Callable, shielded } from '../runtime/index.js';
 import { CompressionJob } from './compression.js';
 import { HttpJob, type Stage, stageOfClientRequest, watchFetches } from './http.js';
 import type { Job, Origin } from './job.js';
@@ -82,7 +81,6 @@ function record(type: string, resource: object): void {
   const owner = currentOwner();
   if (!owner && !watcher) return;
   const work = owner?.isOpen ? owner.work : undefined;
-  if (work) work.hasBegun = true;
   // Node makes this one in a tick of its own, whose stack has no line of the user's.
   if (type === 'HTTPCLIENTREQUEST')
     work?.add(new HttpJob(stageOfClientRequest.bind(undefined, new WeakRef(resource)), runningOrigin()));

@@ -1,9 +1,6 @@
 // Tasks that no async resource of a known type stands for. Only a watcher is told of them.
 import { asyncWrapProviders, Object, Reflect, Set, types } from '../runtime/builtins.js';
-import { forward, overhear } from '../runtime/forward.js';
-import { isThenable, peek } from '../runtime/kinds.js';
-import { natives } from '../runtime/natives.js';
-import type { Trace } from '../runtime/traces.js';
+import { forward, isThenable, natives, overhear, peek, type Trace } from '../runtime/index.js';
 import type { Job } from './job.js';
 import { isListed } from './requests.js';
 import { watching } from './resources.js';

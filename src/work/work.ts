@@ -1,7 +1,5 @@
 import { Math, Set } from '../runtime/builtins.js';
-import type { Callable } from '../runtime/call-sites.js';
-import { natives } from '../runtime/natives.js';
-import { captureTrace } from '../runtime/traces.js';
+import { type Callable, captureTrace, natives } from '../runtime/index.js';
 import type { Job, Origin } from './job.js';
 
 const FIRST_SWEEP = 256;
@@ -22,8 +20,6 @@ export class Work {
   /** Counts starts and callbacks, so that a waiter can tell whether anything happened while it looked away. */
   activity = 0;
   timersStarted = 0;
-  /** Whether the owner has made any promise or async resource at all. */
-  hasBegun = false;
   /** Capturing a stack is slow, and a test's first few starts are nearly always the ones that a message needs. */
   #jobTracesLeft = JOB_TRACE_BUDGET;
   #promiseTracesLeft = PROMISE_TRACE_BUDGET;
@@ -33,7 +29,6 @@ export class Work {
 
   add(job: Job): void {
     this.activity++;
-    this.hasBegun = true;
     if (job.due !== undefined) this.timersStarted++;
     this.#jobs = (this.#jobs ?? new Set()).add(job);
     // Sweeping at each doubling frees finished jobs at a constant cost per job.

@@ -33,6 +33,11 @@ test('publint and Are the Types Wrong find nothing', async () => {
   });
 });
 
+test('it unpacks to less than 3 MB', async () => {
+  const [{ unpackedSize }] = JSON.parse(await succeed('npm', ['pack', '--dry-run', '--json', tarball], home));
+  expect(unpackedSize).toBeLessThan(3e6);
+});
+
 const BODY = `\ntest('silent', () => { [].forEach((row) => assert.ok(row)); });\n`;
 const runners = {
   vitest: {

@@ -1,5 +1,5 @@
 import { Map } from '../../runtime/builtins.js';
-import { tracedFrames } from '../../runtime/traces.js';
+import { tracedFrames } from '../../runtime/index.js';
 import type { Job } from '../../work/job.js';
 import type { Finding } from './finding.js';
 

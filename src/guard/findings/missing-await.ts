@@ -1,6 +1,5 @@
 import { Set } from '../../runtime/builtins.js';
-import { type Frame, frameAt } from '../../runtime/frames.js';
-import { tracedFrames } from '../../runtime/traces.js';
+import { type Frame, frameAt, tracedFrames } from '../../runtime/index.js';
 import type { Obligation } from '../../scope/obligations.js';
 import type { TestRecord } from '../observers/recorder.js';
 import { calleeName, isCall, isFunction, type Node, variableHolding, variablesIn } from '../source/nodes.js';
@@ -57,7 +56,7 @@ export function asyncPredicateFindings(test: TestSource): Finding[] {
     const check = test.sites.find((site) => site.operands.some(isAnswer) && syntax.hasRun(site));
     const isAwaited =
       check?.style === 'own' || check?.words.some((word) => /resolves|reject|eventually|become/i.test(word));
-    if (!check || isAwaited || !isAsync(node.arguments[0] as Node | undefined, test)) return [];
+    if (!check || isAwaited || !isAsync(node.arguments[0], test)) return [];
     return [
       {
         kind: 'missing-await',
@@ -78,5 +77,5 @@ function isAsync(node: Node | undefined, test: TestSource, depth = 0): boolean {
     const value = declaration?.type === 'VariableDeclarator' ? declaration.init : isOwnName ? declaration : undefined;
     return isAsync(value as Node | undefined, test, depth + 1);
   }
-  return isFunction(node) && (node.async || (isCall(node.body) && isAsync(node.body.callee as Node, test, depth + 1)));
+  return isFunction(node) && (node.async || (isCall(node.body) && isAsync(node.body.callee, test, depth + 1)));
 }

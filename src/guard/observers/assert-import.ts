@@ -1,6 +1,5 @@
 import { Object } from '../../runtime/builtins.js';
-import { readSource } from '../../runtime/files.js';
-import { builtinModule, mainGlobal, shared } from '../../runtime/shared.js';
+import { builtinModule, mainGlobal, readSource, shared } from '../../runtime/index.js';
 import { observed } from './observed.js';
 
 interface Hooks {

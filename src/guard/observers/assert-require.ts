@@ -1,6 +1,5 @@
 import { Proxy } from '../../runtime/builtins.js';
-import { isUserFile } from '../../runtime/files.js';
-import { builtinModule } from '../../runtime/shared.js';
+import { builtinModule, isUserFile } from '../../runtime/index.js';
 
 interface Loader {
   _load: (request: string, parent?: { filename?: string | null }, ...rest: unknown[]) => unknown;

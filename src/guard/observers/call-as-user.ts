@@ -1,8 +1,5 @@
 import { captureStackTrace, Reflect, Script } from '../../runtime/builtins.js';
-import type { Callable } from '../../runtime/call-sites.js';
-import { peek } from '../../runtime/kinds.js';
-import { locate } from '../../runtime/source-maps.js';
-import { detach, liveSitesBelow } from '../../runtime/stack.js';
+import { type Callable, detach, liveSitesBelow, locate, peek } from '../../runtime/index.js';
 import { callAround } from '../source/nodes.js';
 import { placeOf } from '../source/place.js';
 

@@ -1,6 +1,5 @@
 import { createRequire, Object, Reflect, types } from '../../runtime/builtins.js';
-import { peek } from '../../runtime/kinds.js';
-import { sharedIn } from '../../runtime/shared.js';
+import { peek, sharedIn } from '../../runtime/index.js';
 import { assertionRan } from '../../scope/assertion-events.js';
 import type { SourceFile } from '../source/source-file.js';
 import { observeConstruction, observed, observeFailures } from './observed.js';

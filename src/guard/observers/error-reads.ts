@@ -1,5 +1,5 @@
 import { Object, Promise, Reflect } from '../../runtime/builtins.js';
-import { captureTrace, type Trace } from '../../runtime/traces.js';
+import { captureTrace, type Trace } from '../../runtime/index.js';
 
 const MAX_READS = 10;
 

@@ -1,6 +1,5 @@
 import { Object, Proxy, Reflect, types } from '../../runtime/builtins.js';
-import type { Callable } from '../../runtime/call-sites.js';
-import { peek } from '../../runtime/kinds.js';
+import { type Callable, peek } from '../../runtime/index.js';
 import { assertionRan, failureDelivered } from '../../scope/assertion-events.js';
 import { observeConstruction, observed, observeFailures } from './observed.js';
 import { promiseChecked } from './recorder.js';

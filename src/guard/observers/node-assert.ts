@@ -1,7 +1,5 @@
 import { Object, Proxy, Reflect, syncBuiltinESMExports, types, WeakMap } from '../../runtime/builtins.js';
-import type { Callable } from '../../runtime/call-sites.js';
-import { builtinModule, shared } from '../../runtime/shared.js';
-import { liveSitesBelow } from '../../runtime/stack.js';
+import { builtinModule, type Callable, liveSitesBelow, shared } from '../../runtime/index.js';
 import { assertionRan } from '../../scope/assertion-events.js';
 import { observeAssertRequires } from './assert-require.js';
 import { callAsUser } from './call-as-user.js';

@@ -1,5 +1,5 @@
 import { Object, Proxy, Reflect, Set, WeakSet } from '../../runtime/builtins.js';
-import { shared } from '../../runtime/shared.js';
+import { shared } from '../../runtime/index.js';
 import { assertionFailed } from '../../scope/assertion-events.js';
 
 /** The assertion libraries, by module name, and their entry functions, whose calls the guard is known to see. */

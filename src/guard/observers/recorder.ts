@@ -1,12 +1,17 @@
 // The observers see the assertions of each library, and this file records what those did in each test. Begin here, then
 // read `node-assert.ts`.
 import { Map, Set, WeakSet } from '../../runtime/builtins.js';
-import { type Callable, type CallSite, siteKey } from '../../runtime/call-sites.js';
-import type { Location } from '../../runtime/frames.js';
-import { shared } from '../../runtime/shared.js';
-import { locate } from '../../runtime/source-maps.js';
-import { userCallSite } from '../../runtime/stack.js';
-import { captureTrace, type Trace } from '../../runtime/traces.js';
+import {
+  type Callable,
+  type CallSite,
+  captureTrace,
+  locate,
+  type Location,
+  shared,
+  siteKey,
+  type Trace,
+  userCallSite,
+} from '../../runtime/index.js';
 import type { AssertionListener } from '../../scope/assertion-events.js';
 import { currentScope, findInScope, openScopes, type Scope } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';

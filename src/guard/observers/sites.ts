@@ -1,4 +1,4 @@
-import { peek } from '../../runtime/kinds.js';
+import { peek } from '../../runtime/index.js';
 import { isFunction } from '../source/nodes.js';
 import type { Site } from '../source/sites.js';
 import type { Syntax } from '../source/syntax.js';

@@ -1,5 +1,5 @@
 import { JSON, process } from '../../runtime/builtins.js';
-import { shared } from '../../runtime/shared.js';
+import { shared } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
 import type { FindingKind, FindingLevel } from '../../scope/settings.js';
 

@@ -1,7 +1,6 @@
 // From a finding to the user. Begin here: `levels.ts` says whether it fails the test, `wording.ts` makes its error, and
 // `tally.ts` counts it for the command's summary.
-import { isUserFile } from '../../runtime/files.js';
-import { formatLocation } from '../../runtime/frames.js';
+import { formatLocation, isUserFile } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
 import type { Finding } from '../findings/finding.js';
 import { failsOn, isWanted } from './levels.js';

@@ -1,5 +1,5 @@
 import { writeSync } from '../../runtime/builtins.js';
-import { mainProcess } from '../../runtime/shared.js';
+import { mainProcess } from '../../runtime/index.js';
 
 /** Writes to standard error directly: a runner may have replaced `console`, and reporters own standard output. */
 export function printToStderr(text: string): void {

@@ -13,7 +13,7 @@ import {
   unlinkSync,
   writeSync,
 } from '../../runtime/builtins.js';
-import { shared } from '../../runtime/shared.js';
+import { shared } from '../../runtime/index.js';
 import type { FindingKind } from '../../scope/settings.js';
 import { COMMAND_VARIABLE, commandSettings, type CommandSettings } from './levels.js';
 
@@ -21,7 +21,7 @@ import { COMMAND_VARIABLE, commandSettings, type CommandSettings } from './level
 export type AuditGap = 'no source' | 'no body' | 'shared body' | 'too many assertions';
 
 export type TallyEntry =
-  | { readonly type: 'tests'; readonly count: number }
+  | { readonly type: 'test' }
   | { readonly type: 'finding'; readonly kind: FindingKind; readonly level: 'error' | 'warn'; readonly place: string }
   | { readonly type: 'unaudited'; readonly gap: AuditGap }
   /** A file's tests have started or ended. One without the other shows a run that was cut short. */
@@ -31,26 +31,19 @@ export type TallyEntry =
   /** A failure that no test accounts for, a fault of our own, and a failure that no runner could be told of. */
   | { readonly type: 'outstanding' | 'fault' | 'unreported' };
 
-const state = shared('tally', () => ({ descriptor: undefined as number | undefined, tests: 0, unwritten: '' }));
+const state = shared('tally', () => ({ descriptor: undefined as number | undefined, unwritten: '' }));
 
 /** Counts towards the command's summary. It is written at once, since a worker may be killed unannounced. */
 export function tally(entry: TallyEntry): void {
   const { tallyFile } = commandSettings();
   if (!tallyFile) return;
-  const entries = state.tests > 0 ? [{ type: 'tests', count: state.tests }, entry] : [entry];
-  state.tests = 0;
-  for (const each of entries) state.unwritten += `${JSON.stringify(each)}\n`;
+  state.unwritten += `${JSON.stringify(entry)}\n`;
   try {
     writeSync((state.descriptor ??= openSync(tallyFile, 'a')), state.unwritten);
     state.unwritten = '';
   } catch {
     // A test may have mocked the file system below `fs`. The next entry takes these along.
   }
-}
-
-/** Counts a guarded test. It is written with the next entry, as a write costs more than a small test. */
-export function tallyTest(): void {
-  state.tests++;
 }
 
 /** Makes the file, and has the processes that start from now on write to it and follow `settings`. */
@@ -63,10 +56,9 @@ export function startTally(settings: CommandSettings): string {
 
 /** Reads the file and removes it. Gives `undefined` if something else has. */
 export function collectTally(tallyFile: string): TallyEntry[] | undefined {
-  if (state.tests > 0 || state.unwritten) tally({ type: 'tests', count: 0 });
   let text: string | undefined;
   try {
-    text = readFileSync(tallyFile, 'utf8');
+    text = readFileSync(tallyFile, 'utf8') + state.unwritten;
     // Windows removes no file that is open.
     if (state.descriptor !== undefined) closeSync(state.descriptor);
     state.descriptor = undefined;

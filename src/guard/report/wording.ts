@@ -1,12 +1,20 @@
 import { codeFrameColumns } from '@babel/code-frame';
 import { Array, Error, Object } from '../../runtime/builtins.js';
-import { namedError } from '../../runtime/errors.js';
-import { shielded } from '../../runtime/faults.js';
-import { isUserFile, readSource } from '../../runtime/files.js';
-import { formatLocation, type Frame, type Location, quoteLine, withFrames } from '../../runtime/frames.js';
-import { isError, peek } from '../../runtime/kinds.js';
-import { show } from '../../runtime/show.js';
-import { framesOf } from '../../runtime/traces.js';
+import {
+  formatLocation,
+  type Frame,
+  framesOf,
+  isError,
+  isUserFile,
+  type Location,
+  namedError,
+  peek,
+  quoteLine,
+  readSource,
+  shielded,
+  show,
+  withFrames,
+} from '../../runtime/index.js';
 import type { Finding } from '../findings/finding.js';
 
 /** What reporters read to draw a diff. */

@@ -1,7 +1,5 @@
 import { WeakMap } from '../../runtime/builtins.js';
-import type { CallSite } from '../../runtime/call-sites.js';
-import type { Location } from '../../runtime/frames.js';
-import { locate } from '../../runtime/source-maps.js';
+import { type CallSite, locate, type Location } from '../../runtime/index.js';
 import { type CallNode, type FunctionNode, isCall, isFunction, type Node } from './nodes.js';
 import { placeOf } from './place.js';
 import { TestSource } from './test-source.js';

@@ -3,7 +3,7 @@
 import type * as babel from '@babel/parser';
 import type * as oxc from 'oxc-parser';
 import { JSON } from '../../runtime/builtins.js';
-import { nativeRequire, shared } from '../../runtime/shared.js';
+import { nativeRequire, shared } from '../../runtime/index.js';
 import type { Node } from './nodes.js';
 import type { SourceFile } from './source-file.js';
 

@@ -1,4 +1,4 @@
-import type { Location } from '../../runtime/frames.js';
+import type { Location } from '../../runtime/index.js';
 import type { Node } from './nodes.js';
 import type { Site } from './sites.js';
 import { sourceFile } from './source-file.js';

@@ -1,8 +1,6 @@
 // `await Promise.race([work, timeout(100)])` leaves its timer behind when the work wins. Nothing can come of that timer,
 // and waiting for it would add its delay to every test that uses such a helper.
-import { WeakMap } from '../../runtime/builtins.js';
-import type { Location } from '../../runtime/frames.js';
-import { type Trace, tracedFrames } from '../../runtime/traces.js';
+import type { Location } from '../../runtime/index.js';
 import {
   ancestorsOf,
   callAround,
@@ -19,15 +17,8 @@ import {
 import { placeOf } from './place.js';
 import { sourceFile } from './source-file.js';
 
-const verdicts = new WeakMap<Trace, boolean>();
-
-/** Whether the timer from `origin` only settles one entry of a race, which its callers all wait for. */
-export function isRaceLimit(origin: Trace): boolean {
-  if (!verdicts.has(origin)) verdicts.set(origin, findRace(tracedFrames(origin)));
-  return verdicts.get(origin) === true;
-}
-
-function findRace(frames: readonly Location[]): boolean {
+/** Whether the timer with this stack only settles one entry of a race, which its callers all wait for. */
+export function isRaceLimit(frames: readonly Location[]): boolean {
   if (!frames.some(({ file }) => sourceFile(file)?.text.includes('.race('))) return false;
   const [timer, ...callers] = frames.map((frame) => placeOf(frame)?.node);
   // The first caller is the `new Promise` itself.

@@ -1,9 +1,5 @@
 import { Map, Set } from '../../runtime/builtins.js';
-import { type CallSite, siteKey } from '../../runtime/call-sites.js';
-import { readSource } from '../../runtime/files.js';
-import type { Location } from '../../runtime/frames.js';
-import { shared } from '../../runtime/shared.js';
-import { locate } from '../../runtime/source-maps.js';
+import { type CallSite, locate, type Location, readSource, shared, siteKey } from '../../runtime/index.js';
 
 /** A stretch of a file's text, by offsets. */
 export interface Range {
@@ -85,7 +81,6 @@ export function noteReached(site: CallSite): void {
 }
 
 export function markReached(): void {
-  if (unmarked.size === 0) return;
   for (const site of unmarked.values()) {
     const location = locate(site);
     if (location) sourceFile(location.file)?.markReached(location);

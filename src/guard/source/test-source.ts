@@ -1,4 +1,4 @@
-import type { Location } from '../../runtime/frames.js';
+import type { Location } from '../../runtime/index.js';
 import {
   ancestorsOf,
   calleeName,

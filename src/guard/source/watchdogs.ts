@@ -1,7 +1,6 @@
 // A watchdog is a timer that is meant to be cleared before it fires. The hold does not wait for one before teardown,
 // and an assertion in one may go unreached.
-import { WeakMap } from '../../runtime/builtins.js';
-import { type Trace, tracedFrames } from '../../runtime/traces.js';
+import type { Location } from '../../runtime/index.js';
 import { callAround, calleeName, type CallNode, variableHolding, variablesIn } from './nodes.js';
 import type { SourceFile } from './source-file.js';
 import type { Syntax } from './syntax.js';
@@ -15,16 +14,9 @@ export function isCleared(start: CallNode, calls: readonly CallNode[], file: Sou
   return handle !== undefined && calls.some((call) => calleeName(call) === 'clearTimeout' && clears(call));
 }
 
-/** It is asked at every look of a wait. */
-const verdicts = new WeakMap<Trace, boolean>();
-
-/** Whether the timer from `origin` is started in this file, and cleared anywhere in it. */
-export function isClearedIn(syntax: Syntax, origin: Trace): boolean {
-  if (!verdicts.has(origin)) {
-    const { file, calls } = syntax;
-    const [frame] = tracedFrames(origin);
-    const start = frame?.file === file.path ? callAround(syntax.nodeAt(file.offsetOf(frame))) : undefined;
-    verdicts.set(origin, start !== undefined && isCleared(start, calls, file));
-  }
-  return verdicts.get(origin) === true;
+/** Whether the timer that was started at `frame` is started in this file, and cleared anywhere in it. */
+export function isClearedIn(syntax: Syntax, frame: Location | undefined): boolean {
+  const { file, calls } = syntax;
+  const start = frame?.file === file.path ? callAround(syntax.nodeAt(file.offsetOf(frame))) : undefined;
+  return start !== undefined && isCleared(start, calls, file);
 }

@@ -1,6 +1,5 @@
 import { Array, Promise, Reflect } from '../../runtime/builtins.js';
-import { unsupported } from '../../runtime/errors.js';
-import { nativeRequire } from '../../runtime/shared.js';
+import { nativeRequire, unsupported } from '../../runtime/index.js';
 import { supported } from '../supported.js';
 
 export type TestBody = (this: unknown, done?: (error?: unknown) => void) => unknown;

@@ -6,11 +6,16 @@ import { enterVerdict, failProcess, type Verdict } from '../../guard/ledger.js';
 import { type JestExpect, observeJestExpect } from '../../guard/observers/jest-expect.js';
 import { commandSettings } from '../../guard/report/levels.js';
 import { Array, Promise, Set, WeakMap, WeakSet } from '../../runtime/builtins.js';
-import { endsTestEarly, unsupported } from '../../runtime/errors.js';
-import { frameAt, hideOwnFrames, withFrames } from '../../runtime/frames.js';
-import { isThenable } from '../../runtime/kinds.js';
-import { sharedIn } from '../../runtime/shared.js';
-import { locate } from '../../runtime/source-maps.js';
+import {
+  endsTestEarly,
+  frameAt,
+  hideOwnFrames,
+  isThenable,
+  locate,
+  sharedIn,
+  unsupported,
+  withFrames,
+} from '../../runtime/index.js';
 import { isAssertion } from '../../scope/assertion.js';
 import { supported } from '../supported.js';
 import {

@@ -1,9 +1,6 @@
 import { afterAll, beforeAll, describe, test } from '@jest/globals';
 import { printToStderr } from '../../guard/report/stderr.js';
-import { endsTestEarly } from '../../runtime/errors.js';
-import { isError } from '../../runtime/kinds.js';
-import { LONGEST_TIMER } from '../../runtime/natives.js';
-import { show } from '../../runtime/show.js';
+import { endsTestEarly, isError, LONGEST_TIMER, show } from '../../runtime/index.js';
 import type { Host, Runnable } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
 import { runsConcurrentTestsInPlace, watchTimeout } from './circus.js';

@@ -1,7 +1,7 @@
 import { test as jestTest } from '@jest/globals';
 import type { TestOptions } from '../../guard/test-options.js';
-import { checkOptions } from '../../runtime/arguments.js';
 import type { Callable } from '../../runtime/call-sites.js';
+import { checkOptions } from '../../runtime/index.js';
 import type { Assertion } from '../../scope/assertion.js';
 import { guardApi } from '../guarded-api.js';
 import { loadJestHost } from './load-host.js';

@@ -6,10 +6,7 @@ import { enterVerdict } from '../../guard/ledger.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import { combine } from '../../guard/report/wording.js';
 import { Promise, WeakMap } from '../../runtime/builtins.js';
-import { endsTestEarly } from '../../runtime/errors.js';
-import { hideOwnFrames } from '../../runtime/frames.js';
-import { natives } from '../../runtime/natives.js';
-import { sharedIn } from '../../runtime/shared.js';
+import { endsTestEarly, hideOwnFrames, natives, sharedIn } from '../../runtime/index.js';
 import { outsideScope, type Scope } from '../../scope/scope.js';
 import {
   type Done,

@@ -1,8 +1,5 @@
 import { createRequire, join, Object, process } from '../../runtime/builtins.js';
-import type { Callable } from '../../runtime/call-sites.js';
-import { unsupported } from '../../runtime/errors.js';
-import { classNameOf, peek } from '../../runtime/kinds.js';
-import { nativeRequire } from '../../runtime/shared.js';
+import { type Callable, classNameOf, nativeRequire, peek, unsupported } from '../../runtime/index.js';
 import { supported } from '../supported.js';
 
 export type Done = (error?: unknown, suite?: unknown) => void;

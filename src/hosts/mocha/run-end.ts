@@ -2,7 +2,7 @@ import { endRun } from '../../guard/install.js';
 import { commandSettings } from '../../guard/report/levels.js';
 import { printToStderr } from '../../guard/report/stderr.js';
 import { collectTally, startTally } from '../../guard/report/tally.js';
-import { mainProcess, shared } from '../../runtime/shared.js';
+import { mainProcess, shared } from '../../runtime/index.js';
 import type { MochaOptions, MochaRunnable, MochaRunner } from './internals.js';
 
 /** Closes the books when `runner` ends. Watch mode and parallel workers load their files again for each run. */

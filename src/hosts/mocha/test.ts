@@ -1,5 +1,5 @@
 import type { TestOptions } from '../../guard/test-options.js';
-import { checkOptions } from '../../runtime/arguments.js';
+import { checkOptions } from '../../runtime/index.js';
 import { guardApi } from '../guarded-api.js';
 import { installMochaHost } from './host.js';
 

@@ -1,6 +1,5 @@
 import { Error, Object } from '../../runtime/builtins.js';
-import { unsupported } from '../../runtime/errors.js';
-import { peek } from '../../runtime/kinds.js';
+import { peek, unsupported } from '../../runtime/index.js';
 import { supported } from '../supported.js';
 
 /** node:test's internal `Test`, which suites and hooks extend. */

@@ -1,7 +1,7 @@
 import { after, before, describe, test } from 'node:test';
 import { printToStderr } from '../../guard/report/stderr.js';
 import { inspect, Object, process, WeakSet } from '../../runtime/builtins.js';
-import { locate } from '../../runtime/source-maps.js';
+import { locate } from '../../runtime/index.js';
 import type { Entry, Host } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
 import { installNodeHost } from './host.js';

@@ -1,5 +1,5 @@
 import { Array, executionAsyncResource, Promise } from '../../runtime/builtins.js';
-import { unsupported } from '../../runtime/errors.js';
+import { unsupported } from '../../runtime/index.js';
 import { supported } from '../supported.js';
 import type { NodeTest } from './internals.js';
 

@@ -1,8 +1,6 @@
 // `onUnhandledError` and `dangerouslyIgnoreUnhandledErrors` act in Vitest's main process, and are not sent to its workers.
 import { join, readdirSync } from '../../runtime/builtins.js';
-import { readSource } from '../../runtime/files.js';
-import { peek } from '../../runtime/kinds.js';
-import { mainProcess } from '../../runtime/shared.js';
+import { mainProcess, peek, readSource } from '../../runtime/index.js';
 
 /** The field of a worker's config in which the command says whether either is set. */
 export const FILTER_FIELD = 'whenreadyFiltersErrors';

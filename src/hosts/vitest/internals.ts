@@ -1,7 +1,6 @@
 import * as vitest from 'vitest';
 import { getEventListeners, Object } from '../../runtime/builtins.js';
-import { unsupported } from '../../runtime/errors.js';
-import { peek } from '../../runtime/kinds.js';
+import { peek, unsupported } from '../../runtime/index.js';
 import type { Stray } from '../../scope/stray.js';
 import { supported } from '../supported.js';
 

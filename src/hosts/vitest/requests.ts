@@ -1,6 +1,5 @@
 import { Promise, Proxy } from '../../runtime/builtins.js';
-import { isThenable, peek } from '../../runtime/kinds.js';
-import { sharedIn } from '../../runtime/shared.js';
+import { isThenable, peek, sharedIn } from '../../runtime/index.js';
 import { runningClocks } from '../../time/virtual/running.js';
 import { inFlight } from '../../work/index.js';
 

@@ -1,9 +1,5 @@
 import { afterAll, beforeAll, describe, type RunnerTask, test, TestRunner } from 'vitest';
-import { unsupported } from '../../runtime/errors.js';
-import { toPath } from '../../runtime/files.js';
-import { peek } from '../../runtime/kinds.js';
-import { locate } from '../../runtime/source-maps.js';
-import { captureTrace } from '../../runtime/traces.js';
+import { captureTrace, locate, peek, toPath, unsupported } from '../../runtime/index.js';
 import type { Host } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
 import { supported } from '../supported.js';

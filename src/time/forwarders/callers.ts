@@ -1,8 +1,5 @@
 import { Map, Set } from '../../runtime/builtins.js';
-import type { Callable } from '../../runtime/call-sites.js';
-import { isOwnFile, toPath } from '../../runtime/files.js';
-import { runnerOf } from '../../runtime/runners.js';
-import { liveSitesBelow } from '../../runtime/stack.js';
+import { type Callable, isOwnFile, liveSitesBelow, runnerOf, toPath } from '../../runtime/index.js';
 import { openScope } from '../../scope/scope.js';
 import type { VirtualClock } from '../virtual/clock.js';
 import { clockInForce } from '../virtual/running.js';

@@ -1,8 +1,5 @@
 import { Object, Proxy, Reflect, WeakMap } from '../../runtime/builtins.js';
-import type { Callable } from '../../runtime/call-sites.js';
-import { forward } from '../../runtime/forward.js';
-import { isNative } from '../../runtime/kinds.js';
-import { sharedIn } from '../../runtime/shared.js';
+import { type Callable, forward, isNative, sharedIn } from '../../runtime/index.js';
 import { clockOfCaller } from './callers.js';
 
 const date: ProxyHandler<DateConstructor> = {

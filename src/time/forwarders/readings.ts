@@ -1,8 +1,5 @@
 import { Object, performance, Reflect } from '../../runtime/builtins.js';
-import type { Callable } from '../../runtime/call-sites.js';
-import { forward } from '../../runtime/forward.js';
-import { natives } from '../../runtime/natives.js';
-import { mainGlobal, mainProcess } from '../../runtime/shared.js';
+import { type Callable, forward, mainGlobal, mainProcess, natives } from '../../runtime/index.js';
 import type { Readings } from '../virtual/dial.js';
 import { clockOfCaller } from './callers.js';
 

@@ -1,10 +1,7 @@
 // Forwarders stand in for the sources of time, and pass each call to the clock of the running test. Begin here.
 // `callers.ts` tells a test's calls from its runner's.
 import { Reflect, syncBuiltinESMExports, timers } from '../../runtime/builtins.js';
-import type { Callable } from '../../runtime/call-sites.js';
-import { forward } from '../../runtime/forward.js';
-import { natives } from '../../runtime/natives.js';
-import { userCallSite } from '../../runtime/stack.js';
+import { type Callable, forward, natives, userCallSite } from '../../runtime/index.js';
 import { openScope } from '../../scope/scope.js';
 import { type Timeout, timeoutClass, unlink } from '../virtual/node-timeout.js';
 import { running, unlinkSoon, unwatched } from '../virtual/own-work.js';

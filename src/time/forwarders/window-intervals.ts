@@ -1,7 +1,6 @@
 // jsdom makes an interval out of timeouts, each started by the last, which would pass for a poller's.
 import { executionAsyncResource, Reflect } from '../../runtime/builtins.js';
-import type { Callable } from '../../runtime/call-sites.js';
-import { forward } from '../../runtime/forward.js';
+import { type Callable, forward } from '../../runtime/index.js';
 import { clockInForce } from '../virtual/running.js';
 
 /** The async resource whose next timeout is a round of an interval. */

@@ -1,10 +1,7 @@
 // The virtual clock. Begin here, with its state. `driver.ts` moves it, and `surroundings.ts` says when real work
 // forbids that.
 import { Math, Promise, Set } from '../../runtime/builtins.js';
-import type { Callable } from '../../runtime/call-sites.js';
-import type { Location } from '../../runtime/frames.js';
-import { LONGEST_TIMER } from '../../runtime/natives.js';
-import { captureTrace, type Trace } from '../../runtime/traces.js';
+import { type Callable, captureTrace, type Location, LONGEST_TIMER, type Trace } from '../../runtime/index.js';
 import { openScope, type Scope, type ScopeClock } from '../../scope/scope.js';
 import { settleScale } from '../../scope/settle.js';
 import type { Job } from '../../work/job.js';

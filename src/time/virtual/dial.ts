@@ -1,5 +1,5 @@
 import { Math } from '../../runtime/builtins.js';
-import { natives } from '../../runtime/natives.js';
+import { natives } from '../../runtime/index.js';
 
 /** Code that reads a standing clock this often, and for this many real milliseconds, is waiting for it in a loop. */
 const SPIN_READS = 1000;

@@ -1,6 +1,5 @@
 import { Math } from '../../runtime/builtins.js';
-import { natives } from '../../runtime/natives.js';
-import { mainProcess } from '../../runtime/shared.js';
+import { mainProcess, natives } from '../../runtime/index.js';
 import { drainMicrotasks } from '../../scope/microtasks.js';
 import { openScopes, outsideScope } from '../../scope/scope.js';
 import type { ClockDriver, Goal, VirtualClock } from './clock.js';

@@ -1,5 +1,5 @@
 import { Map, Math } from '../../runtime/builtins.js';
-import { natives } from '../../runtime/natives.js';
+import { natives } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
 import type { TimerQueue } from './queue.js';
 import type { TimerClock, VirtualTimer } from './timer.js';

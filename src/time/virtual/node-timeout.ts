@@ -1,7 +1,6 @@
 // A virtual timer's handle is a real `Timeout` that is in none of Node's lists. So Node's own code checks its delay,
 // clears it, gives it a number and prints it, and only the moment of firing is ours.
-import { unsupported } from '../../runtime/errors.js';
-import { LONGEST_TIMER, natives } from '../../runtime/natives.js';
+import { LONGEST_TIMER, natives, unsupported } from '../../runtime/index.js';
 
 export interface Timeout extends NodeJS.Timeout {
   _idleTimeout: number;

@@ -1,6 +1,5 @@
 // Tells the real timers and ticks of the clocks themselves from those of the tests.
-import { natives } from '../../runtime/natives.js';
-import { createStamp } from '../../runtime/stamp.js';
+import { createStamp, natives } from '../../runtime/index.js';
 import { type Timeout, unlink } from './node-timeout.js';
 import { armingOf } from './timer.js';
 

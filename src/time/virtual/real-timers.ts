@@ -1,6 +1,5 @@
 // Timers that stay real beside a virtual clock: those from before the test, and those from a reference taken early.
-import { createStamp } from '../../runtime/stamp.js';
-import type { Trace } from '../../runtime/traces.js';
+import { createStamp, type Trace } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
 import { TimerJob } from '../../work/timers.js';
 import { Work } from '../../work/work.js';

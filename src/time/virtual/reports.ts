@@ -1,9 +1,15 @@
 import { Set } from '../../runtime/builtins.js';
-import { namedError } from '../../runtime/errors.js';
-import { type Frame, frameAt, quoteLine, withFrames } from '../../runtime/frames.js';
-import { hasFakeTimers } from '../../runtime/runners.js';
-import { count } from '../../runtime/show.js';
-import { quoteCaller, tracedFrames } from '../../runtime/traces.js';
+import {
+  count,
+  type Frame,
+  frameAt,
+  hasFakeTimers,
+  namedError,
+  quoteCaller,
+  quoteLine,
+  tracedFrames,
+  withFrames,
+} from '../../runtime/index.js';
 import type { Job } from '../../work/job.js';
 import { formatDuration } from '../duration.js';
 import type { VirtualClock } from './clock.js';

@@ -1,4 +1,4 @@
-import { shared } from '../../runtime/shared.js';
+import { shared } from '../../runtime/index.js';
 import { openScope, type Scope } from '../../scope/scope.js';
 import type { VirtualClock } from './clock.js';
 

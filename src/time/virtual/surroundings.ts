@@ -1,5 +1,5 @@
 import { Math, Set } from '../../runtime/builtins.js';
-import { natives } from '../../runtime/natives.js';
+import { natives } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
 import type { Job } from '../../work/job.js';

@@ -1,6 +1,5 @@
 import { AsyncResource, Math } from '../../runtime/builtins.js';
-import { createStamp } from '../../runtime/stamp.js';
-import type { Trace } from '../../runtime/traces.js';
+import { createStamp, type Trace } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
 import type { Origin } from '../../work/job.js';

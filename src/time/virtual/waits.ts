@@ -1,6 +1,5 @@
 import { Map } from '../../runtime/builtins.js';
-import type { Frame } from '../../runtime/frames.js';
-import { tracedFrames } from '../../runtime/traces.js';
+import { type Frame, tracedFrames } from '../../runtime/index.js';
 import { currentScope, type ScopeClock } from '../../scope/scope.js';
 import { PromiseWatch } from '../../work/promises.js';
 

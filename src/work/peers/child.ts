@@ -1,5 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
-import { peek } from '../../runtime/kinds.js';
+import { peek } from '../../runtime/index.js';
 import { CPU_SAMPLE, isProcessAtWork } from '../processor.js';
 import { Conversation } from './conversation.js';
 import { ownerOfHandle, peekSymbol } from './handles.js';

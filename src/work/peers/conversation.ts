@@ -1,4 +1,4 @@
-import { natives } from '../../runtime/natives.js';
+import { natives } from '../../runtime/index.js';
 
 /** What arrives within so many real milliseconds of an answer is part of it. */
 const ONE_BREATH = 20;

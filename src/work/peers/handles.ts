@@ -1,7 +1,5 @@
 import { Object, Set, threads } from '../../runtime/builtins.js';
-import { peek } from '../../runtime/kinds.js';
-import { natives } from '../../runtime/natives.js';
-import { mainProcess } from '../../runtime/shared.js';
+import { mainProcess, natives, peek } from '../../runtime/index.js';
 
 export const HANDLE_TYPES: ReadonlySet<string> = new Set(
   'TCPWRAP PIPEWRAP TCPSERVERWRAP PIPESERVERWRAP UDPWRAP PROCESSWRAP WORKER MESSAGEPORT FSEVENTWRAP STATWATCHER'.split(

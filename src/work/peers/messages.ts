@@ -1,7 +1,6 @@
 // Messages on ports and UDP sockets. Nothing tells where one goes, so each counts as unanswered until one arrives.
 import { Map, Math, Object, threads } from '../../runtime/builtins.js';
-import { overhear } from '../../runtime/forward.js';
-import { natives } from '../../runtime/natives.js';
+import { natives, overhear } from '../../runtime/index.js';
 import { watching } from '../resources.js';
 import { awaitCalls } from '../unseen.js';
 import { workersByPort } from './worker.js';

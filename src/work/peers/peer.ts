@@ -1,8 +1,7 @@
 // Sockets, children, workers and the like, which may answer or stay silent. Begin here. `registry.ts` finds them, and
 // `conversation.ts` judges whose turn it is.
 import { WeakRef } from '../../runtime/builtins.js';
-import { natives } from '../../runtime/natives.js';
-import type { Trace } from '../../runtime/traces.js';
+import { natives, type Trace } from '../../runtime/index.js';
 import type { Job, Outlook } from '../job.js';
 import { Conversation } from './conversation.js';
 

@@ -10,10 +10,7 @@ import {
   WeakMap,
   WeakRef,
 } from '../../runtime/builtins.js';
-import { overhear } from '../../runtime/forward.js';
-import { classNameOf, peek } from '../../runtime/kinds.js';
-import { natives } from '../../runtime/natives.js';
-import { captureTrace, type Trace } from '../../runtime/traces.js';
+import { captureTrace, classNameOf, natives, overhear, peek, type Trace } from '../../runtime/index.js';
 import { resources, watching } from '../resources.js';
 import { ChildPeer } from './child.js';
 import { activeHandles, isRunnersChannel, peekSymbol } from './handles.js';

@@ -1,6 +1,5 @@
 import { Map, Math, Set } from '../../runtime/builtins.js';
-import { peek } from '../../runtime/kinds.js';
-import { natives } from '../../runtime/natives.js';
+import { natives, peek } from '../../runtime/index.js';
 import type { Outlook } from '../job.js';
 import { Conversation } from './conversation.js';
 import { isStandardStream, ownerOfHandle, peekSymbol } from './handles.js';

@@ -1,6 +1,6 @@
 import type { Worker } from 'node:worker_threads';
 import { Math, WeakMap, WeakRef } from '../../runtime/builtins.js';
-import { mainProcess } from '../../runtime/shared.js';
+import { mainProcess } from '../../runtime/index.js';
 import { CPU_SAMPLE } from '../processor.js';
 import { peekSymbol } from './handles.js';
 import { type Handle, Peer, START_UP_WINDOW } from './peer.js';

@@ -1,6 +1,4 @@
-import { isUserFile } from '../../../runtime/files.js';
-import type { Location } from '../../../runtime/frames.js';
-import { framesOf, tracedFrames } from '../../../runtime/traces.js';
+import { framesOf, isUserFile, type Location, tracedFrames } from '../../../runtime/index.js';
 import { unmetObligationOf } from '../../../scope/obligations.js';
 import type { Scope } from '../../../scope/scope.js';
 import type { Stray } from '../../../scope/stray.js';

@@ -1,8 +1,6 @@
 // One broken `beforeEach` hook would fail a whole suite of correct tests. So once it has failed the run, each repeat of
 // its fault is a one-line warning.
-import { formatLocation, type Location } from '../../../runtime/frames.js';
-import { show } from '../../../runtime/show.js';
-import { tracedFrames, userFramesOf } from '../../../runtime/traces.js';
+import { formatLocation, type Location, show, tracedFrames, userFramesOf } from '../../../runtime/index.js';
 import type { Stray } from '../../../scope/stray.js';
 import { victimOf } from '../../ledger.js';
 import { printToStderr } from '../../report/stderr.js';

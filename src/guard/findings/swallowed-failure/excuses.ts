@@ -1,5 +1,4 @@
-import type { Location } from '../../../runtime/frames.js';
-import { type Trace, tracedFrames } from '../../../runtime/traces.js';
+import { type Location, type Trace, tracedFrames } from '../../../runtime/index.js';
 import {
   ancestorsOf,
   calleeName,
@@ -85,7 +84,7 @@ function reportsBack(handler: Node): boolean {
 function handlersAround(place: Place | undefined): Node[] {
   if (!place) return [];
   return stepsUp(place.node).flatMap(([child, parent]): Node[] => {
-    if (parent.type === 'TryStatement') return parent.block === child && parent.handler ? [parent.handler as Node] : [];
+    if (parent.type === 'TryStatement') return parent.block === child && parent.handler ? [parent.handler] : [];
     if (!isCall(parent)) return [];
     const links = ancestorsOf(parent, chainFrom(parent)).filter(isCall);
     const handlers = links.map((link) => link.arguments[{ catch: 0, then: 1 }[calleeName(link)] ?? -1]);

@@ -1,7 +1,12 @@
-import { isUserFile } from '../../../runtime/files.js';
-import type { Frame, Location } from '../../../runtime/frames.js';
-import { peek } from '../../../runtime/kinds.js';
-import { framesOf, tracedFrames, userFramesOf } from '../../../runtime/traces.js';
+import {
+  type Frame,
+  framesOf,
+  isUserFile,
+  type Location,
+  peek,
+  tracedFrames,
+  userFramesOf,
+} from '../../../runtime/index.js';
 import { type Failure, type TestRecord, wasDelivered } from '../../observers/recorder.js';
 import { isObserved } from '../../observers/sites.js';
 import {

@@ -1,5 +1,4 @@
-import { frameAt } from '../../../runtime/frames.js';
-import { tracedFrames } from '../../../runtime/traces.js';
+import { frameAt, tracedFrames } from '../../../runtime/index.js';
 import { currentScope, type Scope } from '../../../scope/scope.js';
 import { PromiseWatch, type Sighting } from '../../../work/promises.js';
 import type { Site } from '../../source/sites.js';

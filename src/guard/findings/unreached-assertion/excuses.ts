@@ -67,15 +67,13 @@ const isWithin = (outer: Node | Site, inner: Node | Site): boolean =>
 /** The condition that decides whether `parent` runs `child`: its own, or that of an early exit before it. */
 export function conditionsOn(child: Node, parent: Node): Node[] {
   if (parent.type === 'IfStatement' || parent.type === 'ConditionalExpression')
-    return parent.test === child ? [] : [parent.test as Node];
-  if (parent.type === 'LogicalExpression') return parent.left === child ? [] : [parent.left as Node];
-  if (parent.type === 'SwitchStatement') return parent.discriminant === child ? [] : [parent.discriminant as Node];
+    return parent.test === child ? [] : [parent.test];
+  if (parent.type === 'LogicalExpression') return parent.left === child ? [] : [parent.left];
+  if (parent.type === 'SwitchStatement') return parent.discriminant === child ? [] : [parent.discriminant];
   if (isCall(parent)) return parent.callee !== child && isOptional(parent) ? [parent.callee] : [];
   if (parent.type !== 'BlockStatement') return [];
   const earlier = parent.body.slice(0, parent.body.indexOf(child as never)) as Node[];
-  return earlier
-    .filter(mayExit)
-    .map((statement) => (statement.type === 'IfStatement' ? (statement.test as Node) : statement));
+  return earlier.filter(mayExit).map((statement) => (statement.type === 'IfStatement' ? statement.test : statement));
 }
 
 /** Whether a chain has a `?.` in it. */
@@ -140,7 +138,7 @@ function followsExpectedError({ site, ran, steps, callbacks }: Case): boolean {
 function isOtherOutcome({ ran, steps }: Case): boolean {
   const hasRun = (node: Node): boolean => ran.some((other) => isWithin(node, other) && !isSentinel(other));
   return steps.some(([child, parent]) => {
-    if (parent.type === 'TryStatement') return parent.handler === child && hasRun(parent.block as Node);
+    if (parent.type === 'TryStatement') return parent.handler === child && hasRun(parent.block);
     if (!isFunction(child)) return false;
     // The handlers of one observer, of one call, or of one promise chain.
     const isOpposite = (other: Node): boolean =>
@@ -230,7 +228,7 @@ function isVacuousByDesign({ site, test, ran, steps }: Case): boolean {
 function isDeclaredUncalled({ test, ran, callbacks }: Case): boolean {
   const names = callbacks.flatMap((callback) => {
     const isOuter = (name: string): boolean =>
-      !isWithin(callback, test.syntax.bindings.resolve(name, callback.body as Node) ?? test.body);
+      !isWithin(callback, test.syntax.bindings.resolve(name, callback) ?? test.body);
     const changed = variablesChangedIn(callback).filter(isOuter);
     const call = callTaking(callback);
     const mocked = call && /^mock|^callsFake$/.test(calleeName(call)) ? namesAlong(call).slice(0, 1) : [];
