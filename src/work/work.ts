@@ -40,8 +40,9 @@ export class Work {
     return this.#jobTracesLeft-- > 0 ? this.#trace(above, 18) : undefined;
   }
 
+  /** It has no caller: a runner's promise calls the test's body, and must not make the body's work the runner's. */
   tracePromise(above: Callable): Origin | undefined {
-    return this.#promiseTracesLeft-- > 0 ? this.#trace(above, 7) : undefined;
+    return this.#promiseTracesLeft-- > 0 ? { ...this.#trace(above, 7), caller: undefined } : undefined;
   }
 
   /** Each phase gets its own budget of traces. */

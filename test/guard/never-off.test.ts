@@ -63,9 +63,8 @@ test.for(only('mocha'))('%s --dry-run gives no finding', async (runner) => {
 });
 
 test.runIf(nodeMajor >= 24).for(only('node'))('%s with no isolation in a config file is guarded', async (runner) => {
-  const config = { testRunner: { 'test-isolation': 'none' } };
   const run = await runSource(runner, `test('guilty', ${UNREACHED});`, {
-    files: { 'node.config.json': JSON.stringify(nodeMajor > 24 ? { test: config.testRunner } : config) },
+    files: { 'node.config.json': JSON.stringify({ test: { 'test-isolation': 'none' } }) },
     args: ['--experimental-config-file=node.config.json'],
   });
   expect(run.failed, run.told).toEqual(['guilty']);
