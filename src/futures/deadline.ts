@@ -1,7 +1,6 @@
 import pTimeout from 'p-timeout';
 import { Math, Promise } from '../runtime/builtins.js';
-import { errorAt, quoteCaller } from '../runtime/index.js';
-import type { Trace } from '../runtime/traces.js';
+import { errorAt, quoteCaller, type Trace } from '../runtime/index.js';
 import type { Patience } from '../scope/settings.js';
 import { formatTimeout } from '../time/patience.js';
 import { currentClock } from '../time/schedule.js';

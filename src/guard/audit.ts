@@ -6,7 +6,7 @@ import type { Finding } from './findings/finding.js';
 import { asyncPredicateFindings, checkedPromiseFindings } from './findings/missing-await.js';
 import { type Suspect, swallowedFinding } from './findings/swallowed-failure/finding.js';
 import { DroppedChecks, isDroppedCheck } from './findings/unreached-assertion/dropped-checks.js';
-import { droppedSteps, unreachedSites } from './findings/unreached-assertion/finding.js';
+import { droppedSteps, runsStraight, unreachedSites } from './findings/unreached-assertion/finding.js';
 import { hasWaitingSibling, stopWaitingFor } from './findings/unreached-assertion/siblings.js';
 import { unfinishedFindings, unreachedFinding } from './findings/unreached-assertion/wording.js';
 import { currentMoment, TestRecord, wasDelivered } from './observers/recorder.js';
@@ -27,6 +27,7 @@ export class Audit {
   readonly #declaration: Declaration;
   readonly #realm: typeof globalThis;
   readonly #droppedChecks: DroppedChecks | undefined;
+  readonly #runsStraight: boolean;
   #gap: AuditGap | undefined;
   /** A hold asks again and again, and the answer changes only when an assertion runs. */
   #missed: { readonly moment: number; readonly sites: Site[] } | undefined;
@@ -36,8 +37,10 @@ export class Audit {
     this.#declaration = declaration;
     this.#realm = realm;
     if (!this.source) this.#explainGap();
-    if (this.source?.sites.some(isDroppedCheck)) this.#droppedChecks = new DroppedChecks(scope);
-    this.record = new TestRecord(scope);
+    this.#runsStraight = this.#examine((test) => [runsStraight(test, realm)])[0] === true;
+    if (!this.#runsStraight && this.source?.sites.some(isDroppedCheck)) this.#droppedChecks = new DroppedChecks(scope);
+    // A spec has to make an assertion, and only its line tells the user's from a dependency's.
+    this.record = new TestRecord(scope, declaration.isOurs || !this.#runsStraight);
   }
 
   get source(): TestSource | undefined {
@@ -48,12 +51,12 @@ export class Audit {
 
   /** Whether the test would fail for an assertion that has not run yet. */
   isWaiting(): boolean {
-    return this.#examine((test) => this.#unreached(test)).length > 0;
+    return !this.#runsStraight && this.#examine((test) => this.#unreached(test)).length > 0;
   }
 
   /** Whether a real check of the test has yet to run, even if the test would not be failed for that. */
   hasChecksToCome(): boolean {
-    if (this.#scope.allowed.has('unreached-assertion')) return false;
+    if (this.#runsStraight || this.#scope.allowed.has('unreached-assertion')) return false;
     const toCome = this.#examine<object>((test) => [
       ...this.#missedSites(test).filter((site) => !test.isInTeardown(site)),
       ...droppedSteps(test),
@@ -72,6 +75,7 @@ export class Audit {
   findings(hasDroppedPromise: boolean): Finding[] {
     const { checkedPromises, hasGaps } = this.record;
     if (!hasGaps) stopWaitingFor(this.#declaration);
+    if (this.#runsStraight && this.record.failures.size + checkedPromises.length === 0) return [];
     const swallowed = unlessTooDeep(() => this.#swallowed()) ?? [];
     const others = this.#examine((test) => {
       if (this.#missedSites(test).length > 0 && !test.plan) {
@@ -104,12 +108,8 @@ export class Audit {
   #swallowed(): Finding[] {
     const { record, isInTest } = this;
     if (record.failures.size === 0 || !isWanted('swallowed-failure', this.#scope)) return [];
-    const suspect: Suspect = {
-      file: this.source?.syntax.file.path ?? this.#path(),
-      realm: this.#realm,
-      record,
-      isInTest,
-    };
+    const [test, realm] = [this.source, this.#realm];
+    const suspect: Suspect = { file: test?.syntax.file.path ?? this.#path(), realm, record, test, isInTest };
     return [...record.failures.values()].flatMap((failure) => swallowedFinding(failure, suspect));
   }
 

@@ -1,10 +1,8 @@
 import {
   type Callable,
   type CallSite,
+  captureTrace,
   checkOneOf,
-  detach,
-  isUserSite,
-  liveSitesBelow,
   locate,
   noteSourceMapper,
   shared,
@@ -68,8 +66,8 @@ export function declarationNow(guardsAll: boolean, above: Callable, loader: Load
 }
 
 /** The user's frames below `above`, innermost first. */
-export function registeringSites(above: Callable): CallSite[] {
-  return liveSitesBelow(above, REGISTRATION_DEPTH).filter(isUserSite).map(detach);
+export function registeringSites(above: Callable): readonly CallSite[] {
+  return captureTrace(above, REGISTRATION_DEPTH).userSites;
 }
 
 /** Reads and loads what the audit will need while the file is loading, since its tests may stub the means. */

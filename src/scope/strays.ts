@@ -25,10 +25,6 @@ export function refineOwnership(ownerOf: typeof state.ownerOf): void {
   state.ownerOf = ownerOf;
 }
 
-function emitUnclaimed(event: StrayEvent, ...args: unknown[]): boolean {
-  return unclaimed(() => (mainProcess as { emit: Emit }).emit(event, ...args));
-}
-
 function unclaimed(emit: () => boolean): boolean {
   const wasPassing = state.passing;
   state.passing = true;
@@ -99,7 +95,7 @@ function claim(event: StrayEvent, error: unknown, promise: Promise<unknown> | un
     state.withdrawals.set(promise, () => {
       if (stray.state !== 'claimed') return;
       stray.state = 'withdrawn';
-      if (isKept) inRunnersContext(() => emitUnclaimed(event, error, promise));
+      if (isKept) inRunnersContext(unclaimed, () => (mainProcess as { emit: Emit }).emit(event, error, promise));
     });
   }
   return isKept;

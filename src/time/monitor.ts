@@ -9,7 +9,7 @@ import { callerOf } from './forwarders/callers.js';
 import { forwardTimerMethods } from './forwarders/timers.js';
 import type { VirtualClock } from './virtual/clock.js';
 import { keepListsOpen, type Timeout, timeoutClass } from './virtual/node-timeout.js';
-import { isOwnResource, running, unlinkSoon } from './virtual/own-work.js';
+import { ownResources, running, unlinkSoon } from './virtual/own-work.js';
 import { isNotedRealTimer, noteRealTimer } from './virtual/real-timers.js';
 import { clockInForce, clockOf, runningClocks } from './virtual/running.js';
 import { VIRTUAL_TIMER } from './virtual/timer.js';
@@ -25,7 +25,7 @@ const monitor: WorkWatcher = {
   onCallback(resource) {
     if (running.isFiring || types.isPromise(resource) || resource instanceof AsyncResource || isTick(resource)) return;
     running.isRunnersTimer = running.isAnswering = false;
-    if (isOwnResource(resource)) return;
+    if (ownResources.get(resource)) return;
     running.isRunnersTimer = resource instanceof timeoutClass() && !isNotedRealTimer(resource);
     running.isAnswering = inFlight.onPeerCallback(resource);
     for (const { driver } of runningClocks) driver.catchUp();

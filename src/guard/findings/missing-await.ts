@@ -2,7 +2,7 @@ import { Set } from '../../runtime/builtins.js';
 import { type Frame, frameAt, tracedFrames } from '../../runtime/index.js';
 import type { Obligation } from '../../scope/obligations.js';
 import type { TestRecord } from '../observers/recorder.js';
-import { calleeName, isCall, isFunction, type Node, variableHolding, variablesIn } from '../source/nodes.js';
+import { calleeName, isCall, type Node, variableHolding, variablesIn } from '../source/nodes.js';
 import { checksPresence, type Site } from '../source/sites.js';
 import type { TestSource } from '../source/test-source.js';
 import type { Finding } from './finding.js';
@@ -70,12 +70,6 @@ export function asyncPredicateFindings(test: TestSource): Finding[] {
 
 /** Whether `node` is an async function of this file, or an arrow that only calls one. */
 function isAsync(node: Node | undefined, test: TestSource, depth = 0): boolean {
-  if (!node || depth > 4) return false;
-  if (node.type === 'Identifier') {
-    const declaration = test.syntax.bindings.resolve(node.name, node);
-    const isOwnName = declaration?.type === 'FunctionDeclaration' && declaration.id?.name === node.name;
-    const value = declaration?.type === 'VariableDeclarator' ? declaration.init : isOwnName ? declaration : undefined;
-    return isAsync(value as Node | undefined, test, depth + 1);
-  }
-  return isFunction(node) && (node.async || (isCall(node.body) && isAsync(node.body.callee, test, depth + 1)));
+  const fn = depth > 4 ? undefined : test.syntax.bindings.functionOf(node);
+  return !!fn && (fn.async || (isCall(fn.body) && isAsync(fn.body.callee, test, depth + 1)));
 }

@@ -56,9 +56,13 @@ export class TestRecord {
   budget: number = ASSERTION_BUDGET;
   /** Whether an assertion has gone unrecorded while this test was open. */
   hasGaps = false;
+  /** Whether the audit needs the line of each assertion. If not, lines are found only after a failure. */
+  readonly needsLines: boolean;
+  hasSkippedLines = false;
 
-  constructor(scope: Scope) {
+  constructor(scope: Scope, needsLines: boolean) {
     this.scope = scope;
+    this.needsLines = needsLines;
     state.records.set(scope, this);
   }
 
@@ -127,10 +131,19 @@ function noteRun(site: CallSite, record: TestRecord | undefined): void {
   for (const scope of openScopes) state.records.get(scope)?.runs.add(run);
 }
 
+function needsLines(): boolean {
+  for (const record of state.records.values()) if (record.needsLines || record.failures.size > 0) return true;
+  return false;
+}
+
 export const recorder: AssertionListener = {
   ran(above, depth) {
     if (state.records.size === 0) return true;
     const record = currentRecord();
+    if (record && !needsLines()) {
+      state.lastRun = undefined;
+      return (record.hasSkippedLines = true);
+    }
     if (record && record.budget-- <= 0 && record.failures.size === 0) return (record.hasGaps = true);
     const site = userCallSite(above, depth);
     if (site) noteRun(site, record);

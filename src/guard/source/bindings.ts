@@ -1,6 +1,7 @@
-import { Map, Set } from '../../runtime/builtins.js';
+import { Map } from '../../runtime/builtins.js';
 import {
   ancestorsOf,
+  type FunctionNode,
   isCall,
   isFunction,
   isMember,
@@ -23,8 +24,7 @@ export interface Import {
 export class Bindings {
   /** By the block or function in which each is visible. */
   readonly #scopes = new Map<Node, Map<string, Node>>();
-  /** The declarations whose import is being looked up, since `var assert = assert || …` refers to itself. */
-  readonly #following = new Set<Node>();
+  readonly #imports = new Map<string, Import | undefined>();
 
   /** Notes what `node` declares. */
   add(node: Node): void {
@@ -43,13 +43,21 @@ export class Bindings {
     return undefined;
   }
 
+  /** The function that `node` is, or is the name of. */
+  functionOf(node: Node | null | undefined): FunctionNode | undefined {
+    if (node?.type !== 'Identifier') return isFunction(node) ? node : undefined;
+    const declaration = this.resolve(node.name, node);
+    if (declaration?.type === 'VariableDeclarator') return isFunction(declaration.init) ? declaration.init : undefined;
+    return declaration?.type === 'FunctionDeclaration' && isNamed(declaration.id, node.name) ? declaration : undefined;
+  }
+
   importOf(name: string, user: Node): Import | undefined {
     const declaration = this.resolve(name, user);
-    if (!declaration || this.#following.has(declaration)) return undefined;
-    this.#following.add(declaration);
-    const source = this.#importBy(declaration, name);
-    this.#following.delete(declaration);
-    return source;
+    if (!declaration) return undefined;
+    const key = `${name}@${declaration.start}`;
+    // It is entered before it is looked up, since `var assert = assert || …` refers to itself.
+    if (!this.#imports.has(key)) this.#imports.set(key, undefined).set(key, this.#importBy(declaration, name));
+    return this.#imports.get(key);
   }
 
   #declare(declaration: Node, names: readonly string[], scope: Node): void {
@@ -118,9 +126,8 @@ function scopeOf(declaration: Node): Node {
   return around.find(isScope) ?? (around.at(-1) as Node);
 }
 
-function isNamed(node: Node, name: string): boolean {
-  const identifier = node.type === 'FunctionDeclaration' ? node.id : node;
-  return identifier?.type === 'Identifier' && identifier.name === name;
+function isNamed(node: Node | null, name: string): boolean {
+  return node?.type === 'Identifier' && node.name === name;
 }
 
 function keyName(key: Node): string {

@@ -1,7 +1,8 @@
 import { WeakMap } from '../../runtime/builtins.js';
-import { type CallSite, locate, type Location } from '../../runtime/index.js';
+import type { CallSite, Location } from '../../runtime/index.js';
 import { type CallNode, type FunctionNode, isCall, isFunction, type Node } from './nodes.js';
 import { placeOf } from './place.js';
+import { locationOf } from './source-file.js';
 import { TestSource } from './test-source.js';
 
 /** The same for all the tests that one call registers. */
@@ -15,7 +16,7 @@ export function findTest(sites: readonly CallSite[]): TestSource | undefined {
   const passed: Location[] = [];
   let first: TestSource | undefined;
   for (const site of sites) {
-    const location = locate(site);
+    const location = locationOf(site);
     const place = placeOf(location);
     if (!location || !place) continue;
     const [call, body] = registrationAround(place.node) ?? [];
@@ -23,7 +24,7 @@ export function findTest(sites: readonly CallSite[]): TestSource | undefined {
     if (call && body && !passed.some((inner) => place.syntax.file.holds(call, inner))) {
       const test = tests.get(call) ?? new TestSource(place.syntax, call, body);
       tests.set(call, test);
-      if (test.sites.length > 0) return test;
+      if (test.sites.length > 0 || (!first && !test.mayBeWrapper)) return test;
       first ??= test;
     }
     passed.push(location);

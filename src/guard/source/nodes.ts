@@ -63,8 +63,7 @@ export function childrenOf(node: Node): Node[] {
 /** `root` and every node below it, in source order for the most part. */
 export function descendantsOf(root: Node): Node[] {
   const found: Node[] = [];
-  for (const stack = [root]; stack.length > 0;) {
-    const node = stack.pop() as Node;
+  for (let node: Node | undefined = root, stack: Node[] = []; node; node = stack.pop()) {
     found.push(node);
     for (const child of childrenOf(node).reverse()) stack.push(child);
   }
@@ -73,13 +72,13 @@ export function descendantsOf(root: Node): Node[] {
 
 /** Each step up from `node`, as the child left and the parent entered, until `limit` has been entered. */
 export function stepsUp(node: Node, limit?: Node): [child: Node, parent: Node][] {
-  const steps: [Node, Node][] = [];
-  for (let child = node; child !== limit && child.parent; child = child.parent) steps.push([child, child.parent]);
-  return steps;
+  return ancestorsOf(node, limit).map((parent, index, all) => [all[index - 1] ?? node, parent]);
 }
 
 export function ancestorsOf(node: Node, limit?: Node): Node[] {
-  return stepsUp(node, limit).map(([, parent]) => parent);
+  const ancestors: Node[] = [];
+  for (let child = node; child !== limit && child.parent; child = child.parent) ancestors.push(child.parent);
+  return ancestors;
 }
 
 /** The innermost call that `node` is or is in. */
@@ -94,16 +93,23 @@ export function enclosingFunction(node: Node): FunctionNode | undefined {
 /** The names along a chain of members and calls: `expect(a).not.toBe(b)` gives expect, not, toBe. */
 export function namesAlong(chain: Node): string[] {
   const node = unwrap(chain);
-  if (node.type === 'Identifier') return [node.name];
   if (isCall(node)) return namesAlong(node.callee);
   if (node.type === 'TaggedTemplateExpression') return namesAlong(node.tag);
-  if (!isMember(node)) return [''];
-  return [...namesAlong(node.object), node.property.type === 'Identifier' && !node.computed ? node.property.name : ''];
+  const names = isMember(node) ? namesAlong(node.object) : [];
+  names.push(lastNameOf(node));
+  return names;
+}
+
+function lastNameOf(chain: Node): string {
+  const node = unwrap(chain);
+  if (isMember(node)) return node.computed ? '' : lastNameOf(node.property);
+  if (node.type === 'TaggedTemplateExpression') return lastNameOf(node.tag);
+  return isCall(node) ? lastNameOf(node.callee) : node.type === 'Identifier' ? node.name : '';
 }
 
 /** The name of what `call` calls: `on` for `bus.on(…)`. */
 export function calleeName(call: CallNode): string {
-  return namesAlong(call.callee).at(-1) ?? '';
+  return lastNameOf(call);
 }
 
 /** The call to which `node` is an argument. */

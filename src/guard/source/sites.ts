@@ -1,5 +1,6 @@
 import type { Bindings } from './bindings.js';
 import {
+  ancestorsOf,
   chainFrom,
   descendantsOf,
   isCall,
@@ -7,7 +8,6 @@ import {
   isMember,
   namesAlong,
   type Node,
-  stepsUp,
   unwrap,
 } from './nodes.js';
 import type { Range } from './source-file.js';
@@ -102,7 +102,7 @@ function siteOf(
   words: string[],
   operands: Node[],
 ): Site {
-  const links = stepsUp(entry, chainFrom(entry)).map(([, parent]) => parent);
+  const links = ancestorsOf(entry, chainFrom(entry));
   // What follows an assertion's own promise, or any call in the function style, is no longer the assertion.
   const after = links.findIndex(
     (link) => isMember(link) && /^(?:then|catch|finally)$/.test(namesAlong(link).at(-1) ?? ''),
@@ -111,7 +111,9 @@ function siteOf(
   const node = own.at(-1) ?? entry;
   const lead = node.parent?.type === 'AwaitExpression' ? node.parent : node;
   return {
-    ...library,
+    style: library.style,
+    root: library.root,
+    module: library.module,
     node,
     start: node.start,
     end: node.end,

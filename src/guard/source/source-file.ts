@@ -73,6 +73,19 @@ export function isNewScript(script: string): boolean {
   return scripts.size < scripts.add(script).size;
 }
 
+/** By script: its file if it runs as it was written, which the first site that is mapped shows. */
+const untransformed = shared('untransformed-scripts', () => new Map<string, SourceFile | undefined>());
+
+/** Like `locate`, but a suite that maps all its stacks does not pay for that in files with no transform. */
+export function locationOf(site: CallSite): Location | undefined {
+  const file = untransformed.get(site.script);
+  if (file?.offsetOf(site) === site.position) return { file: file.path, line: site.line, column: site.column };
+  const found = locate(site);
+  const isSame = found?.line === site.line && found.column === site.column && !untransformed.has(site.script);
+  untransformed.set(site.script, isSame ? sourceFile(found.file) : undefined);
+  return found;
+}
+
 /** Mapping a site to its source is slow, and is put off until something asks whether one has run. */
 const unmarked = shared('unmarked-sites', () => new Map<string, CallSite>());
 
@@ -82,7 +95,7 @@ export function noteReached(site: CallSite): void {
 
 export function markReached(): void {
   for (const site of unmarked.values()) {
-    const location = locate(site);
+    const location = locationOf(site);
     if (location) sourceFile(location.file)?.markReached(location);
   }
   unmarked.clear();
@@ -91,5 +104,6 @@ export function markReached(): void {
 export function forgetSourceFiles(): void {
   unmarked.clear();
   scripts.clear();
+  untransformed.clear();
   files.clear();
 }

@@ -1,6 +1,6 @@
 // A test file as a tree, and the tests and assertions in it. Begin here, then read `find-test.ts` and `sites.ts`. Nothing
 // in this folder judges: the findings do.
-import { Math, WeakMap } from '../../runtime/builtins.js';
+import { WeakMap } from '../../runtime/builtins.js';
 import { peek } from '../../runtime/index.js';
 import { Bindings, isDeclaration } from './bindings.js';
 import { type CallNode, childrenOf, forEachChild, isCall, type Node } from './nodes.js';
@@ -41,9 +41,9 @@ export class Syntax {
     let node = this.#program;
     for (;;) {
       const isBlock = node.type === 'Program' || node.type === 'BlockStatement';
-      const statements = isBlock ? ((node as { body: unknown }).body as Node[]) : undefined;
-      const candidates = statements ? statements.slice(...around(firstFrom(statements, offset + 1))) : childrenOf(node);
-      const child = candidates.find((each) => contains(each, offset));
+      const children = isBlock ? (node as { body: Node[] }).body : childrenOf(node);
+      const candidates = isBlock ? [children[firstFrom(children, offset + 1) - 1]] : children;
+      const child = candidates.find((each) => each && contains(each, offset));
       if (!child) return node;
       node = child;
     }
@@ -67,10 +67,6 @@ const byStart = (a: Range, b: Range): number => a.start - b.start;
 /** Those of `ranges`, which are sorted, that start inside `outer`. */
 export function within<T extends Range>(outer: Range, ranges: readonly T[]): T[] {
   return ranges.slice(firstFrom(ranges, outer.start), firstFrom(ranges, outer.end));
-}
-
-function around(index: number): [number, number] {
-  return [Math.max(0, index - 1), index];
 }
 
 /** The index of the first of `ranges`, which are sorted, that starts at `offset` or later. */

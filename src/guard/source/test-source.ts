@@ -4,6 +4,7 @@ import {
   calleeName,
   type CallNode,
   callTaking,
+  enclosingFunction,
   type FunctionNode,
   isCall,
   isFunction,
@@ -50,6 +51,12 @@ export class TestSource {
     return ancestorsOf(site.node, this.body).some((node) => isCall(node) && TEARDOWNS.test(calleeName(node)));
   }
 
+  /** Whether it is registered by a function other than a suite's, which may be passing another body on. */
+  get mayBeWrapper(): boolean {
+    const around = enclosingFunction(this.registration);
+    return around !== undefined && !isSuiteBody(around);
+  }
+
   /** Whether more tests may share this body than have been registered so far: later, or from another file. */
   get mayHaveUnseenSiblings(): boolean {
     const around = ancestorsOf(this.registration);
@@ -67,6 +74,14 @@ export class TestSource {
     if (calls.includes('expect,assertions')) return 'checked after it';
     return calls.some((call) => /^\w+,plan$/.test(call)) ? 'checked with the body' : undefined;
   }
+}
+
+/** The functions of its own file that `test` calls. */
+export function helpersOf({ syntax, calls }: TestSource): TestSource[] {
+  return calls.flatMap((call) => {
+    const helper = syntax.bindings.functionOf(call.callee);
+    return helper ? new TestSource(syntax, call, helper) : [];
+  });
 }
 
 function isSuiteBody(node: Node): boolean {

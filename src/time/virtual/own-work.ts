@@ -15,7 +15,7 @@ export const running = {
   isRunnersTimer: false,
 };
 
-const own = createStamp<true>();
+export const ownResources = createStamp<true>();
 
 export function unwatched<T>(start: () => T): T {
   const { isUnwatched } = running;
@@ -30,12 +30,8 @@ export function unwatched<T>(start: () => T): T {
 /** Starts a real timer or immediate of a driver, whose callback is no news to any clock. */
 export function ownResource<T extends object>(start: () => T): T {
   const resource = unwatched(start);
-  own.set(resource, true);
+  ownResources.set(resource, true);
   return resource;
-}
-
-export function isOwnResource(resource: object): boolean {
-  return own.get(resource) === true;
 }
 
 /** Takes an adopted timer out of Node's list once Node has done with it, which is before it could fire there. */

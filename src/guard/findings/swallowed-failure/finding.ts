@@ -23,6 +23,7 @@ import {
 import { placeOf, siteAt } from '../../source/place.js';
 import { expectsError, isSentinel, type Site } from '../../source/sites.js';
 import type { Syntax } from '../../source/syntax.js';
+import { helpersOf, type TestSource } from '../../source/test-source.js';
 import type { Finding } from '../finding.js';
 import { isDeliberate } from './excuses.js';
 
@@ -34,6 +35,7 @@ export interface Suspect {
   readonly file: string | undefined;
   readonly realm: typeof globalThis;
   readonly record: TestRecord;
+  readonly test: TestSource | undefined;
   isInTest(location: Location): boolean;
 }
 
@@ -89,7 +91,13 @@ function isSwallowed(failure: Failure, suspect: Suspect): boolean {
   if (isSentinel(site) && (failure.afterBody || callees.includes('race'))) return false;
   if (standsInForError(site, syntax)) return true;
 
-  const ran = suspect.record.placesRunSince(0).flatMap((location) => siteAt(location) ?? []);
+  const { record, test } = suspect;
+  const ran = record.placesRunSince(0).flatMap((location) => siteAt(location) ?? []);
+  if (record.hasSkippedLines && test) {
+    // Any assertion of the test or of its helpers may have run, and of some helpers only the name is known.
+    if (test.calls.some((call) => /throw|reject|fail|raise/i.test(calleeName(call)))) return false;
+    ran.push(...[test, ...helpersOf(test)].flatMap(({ sites }) => sites));
+  }
   const checks = ran.filter((other) => other !== site);
   return !isDeliberate({ site, frames, reads: failure.reads, checks });
 }

@@ -257,12 +257,10 @@ function isCancelledTimer({ test, callbacks }: Case): boolean {
 function runsElsewhere({ test, callbacks }: Case): boolean {
   return callbacks.some((callback) => {
     const name = callback.type === 'FunctionDeclaration' ? callback.id?.name : variableHolding(callback);
-    const isPrinted =
-      name !== undefined &&
-      [`${name}.toString()`, `\${${name}}`, `String(${name})`].some((use) => test.text.includes(use));
+    const isPrinted = [`${name}.toString()`, `\${${name}}`, `String(${name})`].some((use) => test.text.includes(use));
     const call = callTaking(callback);
     return (
-      isPrinted ||
+      (name !== undefined && isPrinted) ||
       isMember(callback.parent) ||
       ancestorsOf(callback, test.body).some((node) => node.type === 'TemplateLiteral') ||
       (call !== undefined &&

@@ -11,10 +11,18 @@ import {
   variablesChangedIn,
   variablesIn,
 } from '../../source/nodes.js';
-import { isSentinel, type Site } from '../../source/sites.js';
+import { isSentinel, isUnfinished, type Site } from '../../source/sites.js';
 import { contains } from '../../source/source-file.js';
 import type { TestSource } from '../../source/test-source.js';
+import { isDroppedCheck } from './dropped-checks.js';
 import { isExcused } from './excuses.js';
+
+/** Whether the test, if it passes, has run all its assertions, so that nothing has to be asked of each. */
+export function runsStraight(test: TestSource, realm: object): boolean {
+  const isPlain = (site: Site): boolean =>
+    !obstacleOf(site, test) && !isUnfinished(site) && !isDroppedCheck(site) && isObserved(site, test.syntax, realm);
+  return test.sites.every(isPlain) && !test.calls.some((call) => /^(?:every|some|then)$/.test(calleeName(call)));
+}
 
 /** The assertions of `test` that never ran and have no excuse. */
 export function unreachedSites(test: TestSource, realm: object): Site[] {
