@@ -5,10 +5,12 @@ import type { Declaration } from './declaration.js';
 import type { Finding } from './findings/finding.js';
 import { asyncPredicateFindings, checkedPromiseFindings } from './findings/missing-await.js';
 import { type Suspect, swallowedFinding } from './findings/swallowed-failure/finding.js';
-import { DroppedChecks, isDroppedCheck } from './findings/unreached-assertion/dropped-checks.js';
+import { DroppedChecks, droppedChecksIn } from './findings/unreached-assertion/dropped-checks.js';
 import { droppedSteps, runsStraight, unreachedSites } from './findings/unreached-assertion/finding.js';
 import { hasWaitingSibling, stopWaitingFor } from './findings/unreached-assertion/siblings.js';
+import { uncheckedFindings } from './findings/unreached-assertion/unchecked.js';
 import { unfinishedFindings, unreachedFinding } from './findings/unreached-assertion/wording.js';
+import { observeLoadedLibraries } from './observers/libraries.js';
 import { currentMoment, TestRecord, wasDelivered } from './observers/recorder.js';
 import { isWanted } from './report/levels.js';
 import { printToStderr } from './report/stderr.js';
@@ -28,6 +30,8 @@ export class Audit {
   readonly #realm: typeof globalThis;
   readonly #droppedChecks: DroppedChecks | undefined;
   readonly #runsStraight: boolean;
+  /** The findings that stand for as long as no assertion has run. */
+  #ifBlank: Finding[] | undefined;
   #gap: AuditGap | undefined;
   /** A hold asks again and again, and the answer changes only when an assertion runs. */
   #missed: { readonly moment: number; readonly sites: Site[] } | undefined;
@@ -37,8 +41,10 @@ export class Audit {
     this.#declaration = declaration;
     this.#realm = realm;
     if (!this.source) this.#explainGap();
-    this.#runsStraight = this.#examine((test) => [runsStraight(test, realm)])[0] === true;
-    if (!this.#runsStraight && this.source?.sites.some(isDroppedCheck)) this.#droppedChecks = new DroppedChecks(scope);
+    observeLoadedLibraries(realm);
+    const dropped = this.#examine(droppedChecksIn);
+    if (dropped.length > 0) this.#droppedChecks = new DroppedChecks(scope, dropped);
+    this.#runsStraight = dropped.length === 0 && this.#examine((test) => [runsStraight(test, realm)])[0] === true;
     // A spec has to make an assertion, and only its line tells the user's from a dependency's.
     this.record = new TestRecord(scope, declaration.isOurs || !this.#runsStraight);
   }
@@ -51,16 +57,19 @@ export class Audit {
 
   /** Whether the test would fail for an assertion that has not run yet. */
   isWaiting(): boolean {
-    return !this.#runsStraight && this.#examine((test) => this.#unreached(test)).length > 0;
+    return !this.#isDone() && this.#examine((test) => [...this.#unreached(test), ...this.#dropped(test)]).length > 0;
   }
 
   /** Whether a real check of the test has yet to run, even if the test would not be failed for that. */
   hasChecksToCome(): boolean {
-    if (this.#runsStraight || this.#scope.allowed.has('unreached-assertion')) return false;
+    if (this.#scope.allowed.has('unreached-assertion')) return false;
+    if (this.record.startedChecks.some((isPending) => isPending())) return true;
+    if (this.#isDone()) return false;
     const toCome = this.#examine<object>((test) => [
       ...this.#missedSites(test).filter((site) => !test.isInTeardown(site)),
       ...droppedSteps(test),
       ...(this.#droppedChecks?.findings(test) ?? []),
+      ...(test.sites.length === 0 ? this.#unchecked(test) : []),
     ]);
     // A `t.plan` has been met by now. Jest and Vitest count `expect.assertions` later.
     return toCome.length > 0 && this.source?.plan !== 'checked with the body';
@@ -75,7 +84,7 @@ export class Audit {
   findings(hasDroppedPromise: boolean): Finding[] {
     const { checkedPromises, hasGaps } = this.record;
     if (!hasGaps) stopWaitingFor(this.#declaration);
-    if (this.#runsStraight && this.record.failures.size + checkedPromises.length === 0) return [];
+    if (this.#isDone() && this.record.failures.size + checkedPromises.length === 0) return [];
     const swallowed = unlessTooDeep(() => this.#swallowed()) ?? [];
     const others = this.#examine((test) => {
       if (this.#missedSites(test).length > 0 && !test.plan) {
@@ -87,6 +96,7 @@ export class Audit {
         ...asyncPredicateFindings(test),
         ...unfinishedFindings(test),
         ...(hasDroppedPromise || this.hasLooseFailure() ? [] : this.#unreached(test)),
+        ...(hasDroppedPromise ? [] : this.#dropped(test)),
       ];
     });
     if (this.#gap && isWanted('unreached-assertion', this.#scope)) tally({ type: 'unaudited', gap: this.#gap });
@@ -124,7 +134,20 @@ export class Audit {
     if (!isWanted('unreached-assertion', this.#scope)) return [];
     const sites = this.record.hasGaps || hasWaitingSibling(this.#declaration) ? [] : this.#missedSites(test);
     const isExempt = sites.length === 0 || test.plan || test.mayHaveUnseenSiblings;
-    return [...(isExempt ? [] : unreachedFinding(sites, test)), ...(this.#droppedChecks?.findings(test) ?? [])];
+    return isExempt ? this.#unchecked(test) : unreachedFinding(sites, test);
+  }
+
+  #unchecked(test: TestSource): Finding[] {
+    return this.record.isBlank ? (this.#ifBlank ??= uncheckedFindings(test, this.#realm)) : [];
+  }
+
+  #dropped(test: TestSource): Finding[] {
+    return this.#droppedChecks?.findings(test).filter(({ kind }) => isWanted(kind, this.#scope)) ?? [];
+  }
+
+  /** Whether a test that passes can have left no assertion undone. */
+  #isDone(): boolean {
+    return this.#runsStraight && !this.record.isBlank;
   }
 
   /** The file that registered the test. */

@@ -12,7 +12,7 @@ import {
 import type { Patience } from '../scope/settings.js';
 import { parsePatience } from '../time/patience.js';
 import { startWaitingFor } from './findings/unreached-assertion/siblings.js';
-import { observeChaiIn } from './observers/chai.js';
+import { findLibraries } from './observers/libraries.js';
 import { findTest } from './source/find-test.js';
 import { isNewScript, sourceFile } from './source/source-file.js';
 import { unlessTooDeep } from './source/syntax.js';
@@ -74,5 +74,5 @@ export function registeringSites(above: Callable): readonly CallSite[] {
 function prepareScript(site: CallSite, { realm, createRequire }: Loader): void {
   noteSourceMapper(realm);
   const file = sourceFile(locate(site)?.file ?? toPath(site.script));
-  if (file) observeChaiIn(file, createRequire);
+  if (file) findLibraries(file, realm, createRequire);
 }

@@ -78,6 +78,7 @@ export class GuardedTest implements Subject {
       patience: outer ? { ...outer.scope.patience, ...declaration.patience } : declaration.patience,
       onStray: (stray) => this.#onStray(stray),
     });
+    this.scope.work.scripts = declaration.sites.map(({ script }) => script);
     this.audit = new Audit(this.scope, declaration, realm);
     this.uncaught = new UncaughtErrors(this, declaration, host);
     this.#hold = new Hold(this.scope, this.audit, () => this.#hasFailed || this.uncaught.hasAny);
@@ -194,7 +195,7 @@ export class GuardedTest implements Subject {
     const ofClock = this.#time?.takeErrors() ?? [];
     this.#hasFailed ||= ofClock.length > 0;
     if (!this.uncaught.hasAny) return ofClock;
-    const owner: Culprit = { scope, isInTest: audit.isInTest, wasCutShort: this.#wasCutShort };
+    const owner: Culprit = { scope, test: audit.source, wasCutShort: this.#wasCutShort };
     // Each test's fixtures are shown its own failure, even if it is a repeat.
     const { errors, count } = this.uncaught.take(owner, !this.#takenOver);
     this.#hasFailed ||= count > 0 && isWanted('late-failure', scope);

@@ -5,6 +5,7 @@ import { refineOwnership } from '../scope/strays.js';
 import { engine } from '../time/engine.js';
 import { judgeLingeringTests, ownerOfError } from './guarded-test.js';
 import { closeBooks, failProcess, hasOpenBooks } from './ledger.js';
+import { forgetLibraries } from './observers/libraries.js';
 import { observeNodeAssert } from './observers/node-assert.js';
 import { recorder } from './observers/recorder.js';
 import { failForFault, forgetFaults } from './own-faults.js';
@@ -34,6 +35,7 @@ export function endRun(): Error[] {
   judgeLingeringTests();
   forgetSourceMaps();
   forgetSourceFiles();
+  forgetLibraries();
   forgetFaults();
   return closeBooks();
 }

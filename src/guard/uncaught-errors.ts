@@ -78,7 +78,7 @@ export class UncaughtErrors {
   /** Fails the run for an error that came after the test's verdict. */
   reportAfterwards(stray: Stray, wasCutShort: boolean): void {
     const { name, scope } = this.#subject;
-    for (const error of this.#report(stray, { scope, endedAs: name, wasCutShort })) {
+    for (const error of this.#report(stray, { scope, test: this.#declaration.source, endedAs: name, wasCutShort })) {
       if (!this.#rules.reportAfterwards?.(error, stray)) failRun(error);
     }
   }

@@ -1,10 +1,12 @@
 import { WeakMap } from '../runtime/builtins.js';
 import { shared, type Trace } from '../runtime/index.js';
 
-/** A promise or `Waiter` of ours that the test has to wait for. */
+/** Something that the test has to wait for: a promise or `Waiter` of ours, or a request that it has built. */
 export interface Obligation {
   /** How the user spelt it: `futureValue()`, `new Waiter()`. */
   readonly subject: string;
+  /** What has gone wrong if it is not met, where that is more than that nothing waited. */
+  readonly problem?: string;
   readonly trace: Trace;
   readonly fix: string;
   /** Asked at the end of the test. */

@@ -45,13 +45,13 @@ export function markAsTest<T>(promise: Promise<T>): Promise<T> {
   return promise;
 }
 
-export function trackPromises(currentOwner: () => Owner | undefined): void {
+export function trackPromises(currentOwner: () => Owner | undefined, runningOrigin: () => Origin | undefined): void {
   promiseHooks.onInit(function onPromise(promise: object, parent: object | undefined) {
     const owner = parent ? undefined : currentOwner();
     if (parent) follow(parent);
     const origin = parent
       ? stamps.origin.get(parent)
-      : owner?.bodyEnded === false && owner.work.tracePromise(onPromise);
+      : owner?.bodyEnded === false && owner.work.tracePromise(onPromise, runningOrigin);
     if (origin) stamps.origin.set(promise, origin);
     if (watches.size > 0) for (const watch of watches) watch.offer(promise, parent, onPromise);
   });

@@ -42,7 +42,7 @@ export function track(currentOwner: () => Owner | undefined): void {
     );
   }
   watching.currentOwner = currentOwner;
-  trackPromises(currentOwner);
+  trackPromises(currentOwner, runningOrigin);
   watchFetches(startFetch);
   initHook = createHook({ init }).enable();
 }
@@ -91,7 +91,7 @@ function record(type: string, resource: object): void {
   const trace =
     isJob && !FOLLOW_UPS.has(type)
       ? work
-        ? work.traceJob(init)
+        ? work.traceJob(init, runningOrigin)
         : isTimer
           ? undefined
           : watcher?.trace(init)
@@ -115,7 +115,7 @@ function createJob(type: string, resource: object, origin: Origin | undefined): 
 
 function startFetch(stage: () => Stage, above: Callable): void {
   const owner = watching.currentOwner();
-  if (owner?.isOpen) owner.work.add(new HttpJob(stage, owner.work.traceJob(above)));
+  if (owner?.isOpen) owner.work.add(new HttpJob(stage, owner.work.traceJob(above, runningOrigin)));
 }
 
 function before(): void {

@@ -8,9 +8,11 @@ import type { TestSource } from '../source/test-source.js';
 import type { Finding } from './finding.js';
 
 /** The finding for a promise or `Waiter` of ours that the test did not wait for. */
-export function missingAwait({ subject, trace, fix }: Obligation): Finding {
+export function missingAwait(obligation: Obligation): Finding {
+  const { subject, trace, fix } = obligation;
   const frames: Frame[] = tracedFrames(trace);
-  const problem = `Nothing waited for this ${subject}, so the test would pass whatever came of it.`;
+  const problem =
+    obligation.problem ?? `Nothing waited for this ${subject}, so the test would pass whatever came of it.`;
   return { kind: 'missing-await', problem, frames, fix };
 }
 
@@ -27,7 +29,9 @@ export function checkedPromiseFindings(checked: TestRecord['checkedPromises'], t
   });
   return [...new Set(sites)].map((site) => ({
     kind: 'missing-await',
-    problem: 'This assertion checks a promise, which is always there and truthy. Nothing looks at its value.',
+    problem: /Snapshot$/.test(site.words.join())
+      ? 'This is a snapshot of a promise, which looks the same whatever its value. Nothing looks at that.'
+      : 'This assertion checks a promise, which is always there and truthy. Nothing looks at its value.',
     frames: [frameAt(syntax.file.locationOf(site.start))],
     fix: 'put await before the promise.',
   }));

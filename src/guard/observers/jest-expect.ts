@@ -6,7 +6,9 @@ import { promiseChecked } from './recorder.js';
 
 export type JestExpect = (value: unknown) => { readonly resolves: { toBe(value: unknown): unknown } };
 
-const PRESENCE_MATCHERS = ['toBeDefined', 'toBeUndefined', 'toBeTruthy', 'toBeFalsy', 'toBeNull'];
+/** The matchers that any promise satisfies, whatever its value. */
+const PRESENCE_MATCHERS =
+  'toBeDefined toBeUndefined toBeTruthy toBeFalsy toBeNull toMatchSnapshot toMatchInlineSnapshot'.split(' ');
 
 /** Observes Jest's `expect` in `realm`, as a global or from `@jest/globals`. Returns false if it is not as we know it. */
 export function observeJestExpect(expect: JestExpect, realm: object): boolean {

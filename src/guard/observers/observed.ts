@@ -1,27 +1,65 @@
 import { Object, Proxy, Reflect, Set, WeakSet } from '../../runtime/builtins.js';
-import { shared } from '../../runtime/index.js';
+import { type Callable, peek, shared } from '../../runtime/index.js';
 import { assertionFailed } from '../../scope/assertion-events.js';
 
 /** The assertion libraries, by module name, and their entry functions, whose calls the guard is known to see. */
 export const observed = shared('observed', () => ({
   modules: new Set(['whenready', 'whenready/matchers']),
   functions: new WeakSet<object>(),
+  /** Of the assertions that `value.should` may give. */
+  prototypes: new WeakSet<object>(),
 }));
 
-/**
- * Reports each error that gets its `field` assigned, as the constructors of assertion errors do. Unlike a wrapper
- * around the assertion, this adds no frame to the error's stack.
- */
-export function observeFailures(prototype: object, field: string): void {
+/** Calls `onRead` whenever `owner[key]` is read, as it is before a call. Unlike a wrapper, this leaves no frame. */
+export function beforeReading(
+  owner: object,
+  key: string,
+  onRead: (getter: () => unknown, receiver: object) => void,
+): void {
+  let value = peek(owner, key);
+  function get(this: object): unknown {
+    onRead(get, this);
+    return value;
+  }
+  function set(this: object, next: unknown): void {
+    if (this === owner || Object.getPrototypeOf(this) === owner) value = next;
+    else Object.defineProperty(this, key, { value: next, writable: true, enumerable: true, configurable: true });
+  }
+  Object.defineProperty(owner, key, { get, set });
+}
+
+/** `target`, with `onCall` told of each call. The engine looks for a trap, finds none, and so adds no frame of ours. */
+export function beforeCalling<F extends object>(target: F, onCall: (above: Callable) => void): F {
+  const get = (): undefined => void onCall(get);
+  return new Proxy(target, Object.defineProperty({}, 'apply', { get }));
+}
+
+/** Moves a member to a new object above `prototype`, since plugins take each getter of its own for an assertion. */
+export function hoist(prototype: object, key: string): object {
+  const holder = Object.create(Object.getPrototypeOf(prototype) as object) as object;
+  Object.defineProperty(holder, key, Object.getOwnPropertyDescriptor(prototype, key) ?? {});
+  Object.setPrototypeOf(prototype, holder);
+  Reflect.deleteProperty(prototype, key);
+  return holder;
+}
+
+/** Calls `onSet` for each instance that gets its `field` assigned, as in a constructor. This leaves no frame either. */
+export function afterAssigning(
+  prototype: object,
+  field: string,
+  onSet: (instance: object, setter: Callable) => void,
+): void {
   const inherited: unknown = Reflect.get(prototype, field);
-  Object.defineProperty(prototype, field, {
-    configurable: true,
-    get: () => inherited,
-    set(this: object, value: unknown) {
-      Object.defineProperty(this, field, { value, writable: true, enumerable: true, configurable: true });
-      assertionFailed(this);
-    },
-  });
+  function set(this: object, value: unknown): void {
+    Object.defineProperty(this, field, { value, writable: true, enumerable: true, configurable: true });
+    onSet(this, set);
+  }
+  Object.defineProperty(prototype, field, { configurable: true, get: () => inherited, set });
+}
+
+/** Reports each error that gets its `field` assigned, as the constructors of assertion errors do. */
+export function observeFailures(prototype: object, field: string): void {
+  afterAssigning(prototype, field, assertionFailed);
 }
 
 /** Reports each error of a subclass of `Error` that is made with a message, by standing between the two classes. */

@@ -12,7 +12,7 @@ import {
   type Trace,
   userCallSite,
 } from '../../runtime/index.js';
-import type { AssertionListener } from '../../scope/assertion-events.js';
+import { assertionFailed, type AssertionListener } from '../../scope/assertion-events.js';
 import { currentScope, findInScope, openScopes, type Scope } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
 import { type Fate, fateOf } from '../../work/promises.js';
@@ -50,20 +50,28 @@ export class TestRecord {
   /** Those of other tests that are open too are among them: a callback may run in the context of a shared connection. */
   readonly runs = new Set<Run>();
   /** By the site that ran last, so that a retry loop leaves one. */
-  readonly failures = new Map<Run | undefined, Failure>();
+  readonly failures = new Map<object, Failure>();
   /** Promises that were themselves the subject of an assertion. */
   readonly checkedPromises: { readonly fate: Fate; readonly trace: Trace }[] = [];
+  /** For each check that a library has started and will finish later, whether it is still to come. */
+  readonly startedChecks: (() => boolean)[] = [];
   budget: number = ASSERTION_BUDGET;
   /** Whether an assertion has gone unrecorded while this test was open. */
   hasGaps = false;
   /** Whether the audit needs the line of each assertion. If not, lines are found only after a failure. */
   readonly needsLines: boolean;
   hasSkippedLines = false;
+  readonly #startedBefore = state.started;
 
   constructor(scope: Scope, needsLines: boolean) {
     this.scope = scope;
     this.needsLines = needsLines;
     state.records.set(scope, this);
+  }
+
+  /** Whether no assertion at all has started since the test did, in it or beside it. */
+  get isBlank(): boolean {
+    return state.started === this.#startedBefore;
   }
 
   /** The places at which an assertion passed while the body was running. */
@@ -79,6 +87,7 @@ export class TestRecord {
     for (const failure of this.failures.values()) failure.stopWatching();
     this.failures.clear();
     this.runs.clear();
+    this.startedChecks.length = 0;
     state.records.delete(this.scope);
     if (state.records.size > 0) return;
     state.runs.clear();
@@ -91,7 +100,8 @@ const state = shared('recorder', () => ({
   /** Of the tests that are open, and under `--observe` of those whose assertions may yet run. */
   records: new Map<Scope, TestRecord>(),
   lastRun: undefined as Run | undefined,
-  /** Counts assertions, to order them against failures. */
+  started: 0,
+  /** Counts the assertions whose line was found, to order them against failures. */
   moment: 0,
   delivered: new WeakSet<object>(),
 }));
@@ -124,6 +134,7 @@ function noteRun(site: CallSite, record: TestRecord | undefined): void {
     state.runs.set(key, (run = { site, moment: 0 }));
     noteReached(site);
   }
+  state.started++;
   run.moment = ++state.moment;
   if (record?.scope.bodyEnded === false) run.heldInBody = true;
   state.lastRun = run;
@@ -141,6 +152,7 @@ export const recorder: AssertionListener = {
     if (state.records.size === 0) return true;
     const record = currentRecord();
     if (record && !needsLines()) {
+      state.started++;
       state.lastRun = undefined;
       return (record.hasSkippedLines = true);
     }
@@ -155,8 +167,9 @@ export const recorder: AssertionListener = {
     if (!record) return;
     const afterBody = record.scope.bodyEnded;
     if (state.lastRun && !afterBody) state.lastRun.heldInBody = false;
-    record.failures.get(state.lastRun)?.stopWatching();
-    record.failures.set(state.lastRun, {
+    const key = state.lastRun ?? error;
+    record.failures.get(key)?.stopWatching();
+    record.failures.set(key, {
       error,
       moment: state.moment,
       context: runningRecord() ? 'own' : currentScope() ? 'closed' : 'none',
@@ -170,6 +183,18 @@ export const recorder: AssertionListener = {
     if (typeof error === 'object' && error !== null) state.delivered.add(error);
   },
 };
+
+/** Says that a library has started a check, which is worth waiting for while `isPending` holds. */
+export function checkStarted(isPending: () => boolean): void {
+  runningRecord()?.startedChecks.push(isPending);
+}
+
+/** Reports the failure of such a check, which has nothing to do with the assertion that ran last. */
+export function startedCheckFailed(error: object): void {
+  if ([...(currentRecord()?.failures.values() ?? [])].some((failure) => failure.error === error)) return;
+  state.lastRun = undefined;
+  assertionFailed(error);
+}
 
 /** Says that an assertion is looking at `promise` itself. */
 export function promiseChecked(promise: object, above: Callable): void {

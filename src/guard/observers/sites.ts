@@ -7,8 +7,7 @@ import { observed } from './observed.js';
 /** Whether we would have seen this site run. An `expect` may come from any library. */
 export function isObserved({ root, module, node }: Site, syntax: Syntax, realm: object): boolean {
   if (module !== undefined && observed.modules.has(module)) return true;
-  if (root === '.should' && observed.modules.has('chai') && /\bshould\(\)|register-should/.test(syntax.file.text))
-    return true;
+  if (root === '.should' && observed.modules.has('.should')) return true;
   if (
     root.endsWith('.assert') &&
     module === undefined &&

@@ -1,6 +1,6 @@
 import { Object, Reflect } from '../../runtime/builtins.js';
 import { failureDelivered } from '../../scope/assertion-events.js';
-import { type Chai, observeChai } from './chai.js';
+import { type Chai, observeChai, watchForPromises } from './chai.js';
 import { observeConstruction, observed } from './observed.js';
 
 export interface VitestExpect {
@@ -13,6 +13,8 @@ const PROBE = 'whenreadyProbe';
 /** Observes Vitest's `expect`, which is chai with more matchers. */
 export function observeVitestExpect(expect: VitestExpect, chai: Chai): void {
   observeChai(chai);
+  // These do not go through chai's `assert`.
+  for (const name of ['toMatchSnapshot', 'toMatchInlineSnapshot']) watchForPromises(chai, name);
   observed.modules.add('vitest');
   observed.functions.add(expect);
 

@@ -1,6 +1,7 @@
 import { Map } from '../../runtime/builtins.js';
 import {
   ancestorsOf,
+  calleeName,
   type FunctionNode,
   isCall,
   isFunction,
@@ -45,10 +46,13 @@ export class Bindings {
 
   /** The function that `node` is, or is the name of. */
   functionOf(node: Node | null | undefined): FunctionNode | undefined {
-    if (node?.type !== 'Identifier') return isFunction(node) ? node : undefined;
-    const declaration = this.resolve(node.name, node);
+    return node?.type === 'Identifier' ? this.functionNamed(node.name, node) : isFunction(node) ? node : undefined;
+  }
+
+  functionNamed(name: string, user: Node): FunctionNode | undefined {
+    const declaration = this.resolve(name, user);
     if (declaration?.type === 'VariableDeclarator') return isFunction(declaration.init) ? declaration.init : undefined;
-    return declaration?.type === 'FunctionDeclaration' && isNamed(declaration.id, node.name) ? declaration : undefined;
+    return declaration?.type === 'FunctionDeclaration' && isNamed(declaration.id, name) ? declaration : undefined;
   }
 
   importOf(name: string, user: Node): Import | undefined {
@@ -96,6 +100,11 @@ export class Bindings {
     if (isMember(node)) {
       const source = this.#importIn(node.object);
       return source && { ...source, members: [...source.members, ...namesAlong(node).slice(-1)] };
+    }
+    // `require('chai').use(plugin)` gives chai.
+    if (isCall(node) && isMember(node.callee) && calleeName(node) === 'use') {
+      const source = this.#importIn(node.callee.object);
+      return source?.module === 'chai' ? source : undefined;
     }
     const isRequired = isCall(node) && isNamed(node.callee, 'require');
     const module = stringOf(

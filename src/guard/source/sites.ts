@@ -1,6 +1,7 @@
 import type { Bindings } from './bindings.js';
 import {
   ancestorsOf,
+  type CallNode,
   chainFrom,
   descendantsOf,
   isCall,
@@ -38,7 +39,8 @@ export interface Site extends Range {
   readonly node: Node;
   /** Where its statement starts, which may be at an `await` or a `return`. */
   readonly leadStart: number;
-  readonly style: 'expect' | 'assert' | 'should' | 'own';
+  /** `method` is a check of the object that it is called on, such as a request or a mock. */
+  readonly style: 'expect' | 'assert' | 'should' | 'method' | 'own';
   /** How the library is reached in this file: `expect`, `t.assert`, `chai.expect`, or `assert@120` for a local. */
   readonly root: string;
   /** The module that the root comes from, with a `node:` prefix where it has one. */
@@ -49,6 +51,12 @@ export interface Site extends Range {
   readonly operands: readonly Node[];
 }
 
+/** Gives the site that `call` is, if that is one library's way of asserting. */
+export type Spelling = (call: CallNode, bindings: Bindings) => Site | undefined;
+
+/** Those of the libraries in `observers`. */
+export const spellings: Spelling[] = [];
+
 export function isShould(node: Node): node is Extract<Node, { type: 'MemberExpression' }> {
   return isMember(node) && !node.computed && node.property.name === 'should';
 }
@@ -58,7 +66,12 @@ export function siteStartingAt(node: Node, bindings: Bindings): Site | undefined
   if (isShould(node) && isMember(node.parent) && node.parent.object === node) {
     return siteOf(node, { style: 'should', root: '.should', module: undefined }, [], [node.object]);
   }
-  if (!isCall(node) || !isPlainPath(node.callee)) return undefined;
+  if (!isCall(node)) return undefined;
+  for (const spelling of spellings) {
+    const site = spelling(node, bindings);
+    if (site) return site;
+  }
+  if (!isPlainPath(node.callee)) return undefined;
   const [name = '', ...members] = namesAlong(node.callee);
   const source = bindings.importOf(name, node);
   const module =
@@ -86,7 +99,7 @@ export function siteStartingAt(node: Node, bindings: Bindings): Site | undefined
   // A local of the same name as an import or a global may be any library. Runners pass theirs as a parameter.
   const local = source ? undefined : bindings.resolve(name, node);
   const ownName = local && (name !== 'expect' || !isFunction(local)) ? `${name}@${local.start}` : name;
-  const root = at === 0 ? ownName : `${name}.${words[at]}`;
+  const root = at === 0 ? ownName : `${isFunction(local) ? name : ownName}.${words[at]}`;
   if (words[at] === 'assert') return found('assert', rest.length > 0 ? rest : ['ok'], root);
   return /^(?:|soft|poll|fail|unreachable)$/.test(rest.join()) ? found('expect', rest, root) : undefined;
 }
@@ -96,7 +109,7 @@ function isPlainPath(callee: Node): boolean {
   return node.type === 'Identifier' || (isMember(node) && !node.computed && isPlainPath(node.object));
 }
 
-function siteOf(
+export function siteOf(
   entry: Node,
   library: Pick<Site, 'style' | 'root' | 'module'>,
   words: string[],
@@ -107,7 +120,7 @@ function siteOf(
   const after = links.findIndex(
     (link) => isMember(link) && /^(?:then|catch|finally)$/.test(namesAlong(link).at(-1) ?? ''),
   );
-  const own = library.style === 'assert' || library.style === 'own' ? [] : after < 0 ? links : links.slice(0, after);
+  const own = library.style !== 'expect' && library.style !== 'should' ? [] : after < 0 ? links : links.slice(0, after);
   const node = own.at(-1) ?? entry;
   const lead = node.parent?.type === 'AwaitExpression' ? node.parent : node;
   return {
@@ -125,6 +138,7 @@ function siteOf(
 
 /** Whether the site marks a place that must not be reached: `assert.fail()`, `expect(true).toBe(false)`. */
 export function isSentinel({ words, operands, style }: Site): boolean {
+  if (style === 'method') return false;
   if (/^(?:fail|unreachable)$/.test(words[0] ?? '')) return true;
   const isConstant = (node: Node): boolean =>
     descendantsOf(node).every(
@@ -170,7 +184,7 @@ export function checksPresence({ words }: Site): boolean {
   if (words.some((word) => /^(?:resolves|rejects|eventually)$/.test(word))) return false;
   return words.includes('not')
     ? /^(?:toBe(?:Undefined|Null|Falsy)|null|undefined)$/.test(last)
-    : /^(?:ok|isOk|exists?|isDefined|isNotNull|toBeDefined|toBeTruthy)$/.test(last);
+    : /^(?:ok|isOk|exists?|isDefined|isNotNull|toBeDefined|toBeTruthy|toMatch(?:Inline)?Snapshot)$/.test(last);
 }
 
 /** Whether the site is a statement that stops short of its check: `expect(a);`, `expect(a).toBeTruthy;`. */

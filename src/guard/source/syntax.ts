@@ -14,11 +14,11 @@ export class Syntax {
   readonly bindings: Bindings = new Bindings();
   readonly calls: readonly CallNode[];
   readonly sites: readonly Site[];
-  readonly #program: Node;
+  readonly program: Node;
 
   constructor(file: SourceFile, program: Node) {
     this.file = file;
-    this.#program = program;
+    this.program = program;
     const [calls, entries, declarations]: [CallNode[], Node[], Node[]] = [[], [], []];
     const pending = [program];
     while (pending.length > 0) {
@@ -38,7 +38,7 @@ export class Syntax {
 
   /** The innermost node at `offset`. */
   nodeAt(offset: number): Node {
-    let node = this.#program;
+    let node = this.program;
     for (;;) {
       const isBlock = node.type === 'Program' || node.type === 'BlockStatement';
       const children = isBlock ? (node as { body: Node[] }).body : childrenOf(node);

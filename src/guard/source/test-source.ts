@@ -76,14 +76,6 @@ export class TestSource {
   }
 }
 
-/** The functions of its own file that `test` calls. */
-export function helpersOf({ syntax, calls }: TestSource): TestSource[] {
-  return calls.flatMap((call) => {
-    const helper = syntax.bindings.functionOf(call.callee);
-    return helper ? new TestSource(syntax, call, helper) : [];
-  });
-}
-
 function isSuiteBody(node: Node): boolean {
   const call = callTaking(node);
   return call !== undefined && namesAlong(call).some((name) => SUITES.test(name));

@@ -1,13 +1,14 @@
-import { framesOf, isUserFile, type Location, tracedFrames } from '../../../runtime/index.js';
+import { type Frame, frameAt, framesOf, isUserFile, type Location, tracedFrames } from '../../../runtime/index.js';
 import { unmetObligationOf } from '../../../scope/obligations.js';
 import type { Scope } from '../../../scope/scope.js';
 import type { Stray } from '../../../scope/stray.js';
 import { failsOn } from '../../report/levels.js';
+import { isTestCode } from '../../source/helpers.js';
+import { siteAt } from '../../source/place.js';
+import type { TestSource } from '../../source/test-source.js';
+import { doneOf, librarysFix } from '../advice.js';
 import type { Finding } from '../finding.js';
 import { missingAwait } from '../missing-await.js';
-
-/** Tells whether a location lies in the source of the test at hand. */
-export type IsInTest = (location: Location) => boolean;
 
 const FIXES = {
   unhandledRejection: 'await that work, or return its promise from the test.',
@@ -24,7 +25,7 @@ const FIXES_IN_BODY = {
 /** What is known of the test that an uncaught error belongs to. */
 export interface Culprit {
   readonly scope: Scope;
-  readonly isInTest?: IsInTest;
+  readonly test?: TestSource | undefined;
   /** Its name, once it is too late to fail it. */
   readonly endedAs?: string;
   /** Whether its body failed or timed out, and so says nothing of what it would have waited for. */
@@ -32,7 +33,7 @@ export interface Culprit {
 }
 
 /** The finding for an error that nothing caught. */
-export function lateFailure(stray: Stray, { scope, isInTest = () => false, endedAs, wasCutShort }: Culprit): Finding {
+export function lateFailure(stray: Stray, { scope, test, endedAs, wasCutShort }: Culprit): Finding {
   const thrown = { error: stray.error };
   const dropped = unmetObligationOf(stray.promise);
   if (dropped && !endedAs && failsOn('missing-await', scope)) {
@@ -40,9 +41,19 @@ export function lateFailure(stray: Stray, { scope, isInTest = () => false, ended
     return { ...missingAwait(dropped), problem: `Nothing waited for this ${dropped.subject}, and it failed:`, thrown };
   }
 
-  const origin = stray.origins.map(tracedFrames).find((frames) => frames.length > 0) ?? [];
+  const isInTest = (location: Location): boolean => test?.holds(location) === true;
+  const origins = stray.origins.map(tracedFrames).filter((frames) => frames.length > 0);
+  const origin = origins.find((frames) => frames.some(isInTest)) ?? origins[0] ?? [];
   const start = origin.findLast(isInTest) ?? origin.at(-1);
-  const frames = framesOf(stray.error);
+  const own = framesOf(stray.error);
+  const frames = own.some(({ file }) => isUserFile(file)) || origin.length === 0 ? own : origin;
+  const usersFrames = frames.filter(({ file }) => isUserFile(file));
+  const lead = test && testsLineFor(usersFrames, origin, test);
+  const related = [
+    ['Thrown at', lead && frames === own ? usersFrames[0] : undefined] as const,
+    ['Started at', start] as const,
+  ];
+  const done = doneOf(test);
   const didNotWait = stray.isAfterBody && !wasCutShort;
   return {
     kind: 'late-failure',
@@ -52,8 +63,22 @@ export function lateFailure(stray: Stray, { scope, isInTest = () => false, ended
         ? 'The test did not wait for work that it started, and that work failed:'
         : 'Work that the test started has failed, and nothing caught the error:',
     thrown,
-    frames: frames.some(({ file }) => isUserFile(file)) ? frames : origin.length > 0 ? origin : frames,
-    related: start && [['Started at', start]],
-    fix: (didNotWait ? FIXES : FIXES_IN_BODY)[stray.event],
+    frames: lead ? [lead, ...frames.filter((frame) => frame !== lead)] : frames,
+    related: related.flatMap(([label, location]) => (location ? [[label, location] as const] : [])),
+    fix:
+      librarysFix(usersFrames) ??
+      (done && didNotWait
+        ? `call ${done}() only when that work has ended, and pass its error on: ${done}(error).`
+        : (didNotWait ? FIXES : FIXES_IN_BODY)[stray.event]),
   };
+}
+
+/** The line of the test to lead with, if the error was thrown in other code. The fault is the test's, and so is the fix. */
+function testsLineFor(thrownAt: readonly Frame[], origin: readonly Frame[], test: TestSource): Frame | undefined {
+  const { file } = test.syntax;
+  const [top] = thrownAt;
+  if (top && (top.file === file.path || (isTestCode(top.file) && siteAt(top)))) return undefined;
+  const known = [...thrownAt, ...origin];
+  const found = known.find((frame) => test.holds(frame)) ?? known.find((frame) => frame.file === file.path);
+  return found ?? frameAt(file.locationOf(test.registration.start));
 }

@@ -7,23 +7,28 @@ import {
   tracedFrames,
   userFramesOf,
 } from '../../../runtime/index.js';
+import { libraries } from '../../observers/libraries.js';
 import { type Failure, type TestRecord, wasDelivered } from '../../observers/recorder.js';
 import { isObserved } from '../../observers/sites.js';
+import { helpersOf, isTestCode } from '../../source/helpers.js';
 import {
   ancestorsOf,
   calleeName,
+  type CallNode,
   callTaking,
   descendantsOf,
   enclosingFunction,
   isCall,
   isFunction,
+  namesAlong,
   type Node,
   stepsUp,
 } from '../../source/nodes.js';
 import { placeOf, siteAt } from '../../source/place.js';
 import { expectsError, isSentinel, type Site } from '../../source/sites.js';
 import type { Syntax } from '../../source/syntax.js';
-import { helpersOf, type TestSource } from '../../source/test-source.js';
+import type { TestSource } from '../../source/test-source.js';
+import { doneOf, librarysFix } from '../advice.js';
 import type { Finding } from '../finding.js';
 import { isDeliberate } from './excuses.js';
 
@@ -43,17 +48,24 @@ export interface Suspect {
 export function swallowedFinding(failure: Failure, suspect: Suspect): Finding[] {
   const { error } = failure;
   if (wasDelivered(error) || !isSwallowed(failure, suspect)) return [];
+  const frames = framesOfFailure(failure);
   return [
     {
       kind: 'swallowed-failure',
       problem: 'An assertion failed, but something caught its error, so the test would have passed:',
       thrown: { error },
-      frames: framesOfFailure(failure),
-      fix:
-        'let the error reach the test: move the assertion out of the try, the callback or the race, or wrap it with a ' +
-        "Waiter. If it is meant to fail, assert on its error or call allow('swallowed-failure').",
+      frames,
+      fix: `${fixFor(frames, suspect)} If it is meant to fail, assert on its error or call allow('swallowed-failure').`,
     },
   ];
+}
+
+function fixFor(frames: readonly Frame[], { test }: Suspect): string {
+  const done = doneOf(test);
+  const usual = done
+    ? `catch the error where the assertion stands, and pass it on: ${done}(error), not ${done}().`
+    : 'let the error reach the test: move the assertion out of the try, the callback or the race, or wrap it with a Waiter.';
+  return librarysFix(frames.filter(({ file }) => isUserFile(file))) ?? usual;
 }
 
 /** An async matcher fails with no frame of the user's on the stack, but its chain was started at the assertion. */
@@ -71,9 +83,13 @@ function isSwallowed(failure: Failure, suspect: Suspect): boolean {
   const { syntax } = place;
   // If we cannot see the site run, we cannot see it pass on a later try either.
   if (!syntax.hasRun(site) && !isSentinel(site) && !isObserved(site, syntax, suspect.realm)) return false;
-  const isByCodeUnderTest = peek(failure.error, 'code') === 'ERR_ASSERTION' && top.file !== suspect.file;
+  const isNodes = peek(failure.error, 'code') === 'ERR_ASSERTION' && site.style !== 'method';
+  const isHelpersSentinel = isSentinel(site) && isTestCode(top.file) && standsInForError(site, syntax);
+  const isByCodeUnderTest = isNodes && top.file !== suspect.file && !isHelpersSentinel;
   if (isByCodeUnderTest || (failure.context === 'closed' && !suspect.isInTest(top))) return false;
 
+  const places = frames.flatMap((frame) => placeOf(frame) ?? []);
+  if (libraries.some((library) => library.excuses?.(failure.error, places))) return false;
   const callees = ancestorsOf(site.node).filter(isCall).map(calleeName);
   const later = suspect.record.placesRunSince(failure.moment);
   const isOneOfMany = callees.includes('allSettled') && callees.includes('map');
@@ -83,6 +99,7 @@ function isSwallowed(failure: Failure, suspect: Suspect): boolean {
   // The test saw what it was waiting for. That the code under test calls back again afterwards is not its fault.
   const hadHeld =
     failure.afterBody &&
+    site.style !== 'method' &&
     suspect.isInTest(top) &&
     suspect.record.placesHeldInBody().some((location) => syntax.file.holds(site, location));
   if (hadHeld) return false;
@@ -95,12 +112,17 @@ function isSwallowed(failure: Failure, suspect: Suspect): boolean {
   const ran = record.placesRunSince(0).flatMap((location) => siteAt(location) ?? []);
   if (record.hasSkippedLines && test) {
     // Any assertion of the test or of its helpers may have run, and of some helpers only the name is known.
-    if (test.calls.some((call) => /throw|reject|fail|raise/i.test(calleeName(call)))) return false;
+    const isImported = (call: Node): boolean => !!test.syntax.bindings.importOf(namesAlong(call)[0] ?? '', call);
+    const mayExpectIt = (call: CallNode): boolean =>
+      /throw|reject|fail|raise/i.test(calleeName(call)) && isImported(call);
+    if (test.calls.some((call) => mayExpectIt(call) && !test.syntax.siteAt(call.start))) return false;
     ran.push(...[test, ...helpersOf(test)].flatMap(({ sites }) => sites));
   }
   const checks = ran.filter((other) => other !== site);
   return !isDeliberate({ site, frames, reads: failure.reads, checks });
 }
+
+const mayThrow = (node: Node): boolean => isCall(node) || /^(?:Await|New|Yield)Expression$/.test(node.type);
 
 /** Whether the failure took the place of an error that the test expected from the statement before it. */
 function standsInForError(site: Site, syntax: Syntax): boolean {
@@ -108,7 +130,7 @@ function standsInForError(site: Site, syntax: Syntax): boolean {
   const [statement, block] = steps.find(([, parent]) => parent.type === 'BlockStatement' || isFunction(parent)) ?? [];
   const hasPrelude =
     block?.type === 'BlockStatement' &&
-    block.body.some((each) => (each as Node).start < (statement?.start ?? 0) && descendantsOf(each).some(isCall));
+    block.body.some((each) => (each as Node).start < (statement?.start ?? 0) && descendantsOf(each).some(mayThrow));
   const callback = enclosingFunction(site.node);
   const call = callback && callTaking(callback);
   if (isSentinel(site))

@@ -1,7 +1,10 @@
+import { Map } from '../../../runtime/builtins.js';
 import { frameAt, tracedFrames } from '../../../runtime/index.js';
 import { currentScope, type Scope } from '../../../scope/scope.js';
-import { PromiseWatch, type Sighting } from '../../../work/promises.js';
-import type { Site } from '../../source/sites.js';
+import { type Fate, PromiseWatch } from '../../../work/promises.js';
+import { libraries } from '../../observers/libraries.js';
+import { calleeName, type Node } from '../../source/nodes.js';
+import type { Range } from '../../source/source-file.js';
 import type { TestSource } from '../../source/test-source.js';
 import type { Finding } from '../finding.js';
 
@@ -9,45 +12,67 @@ import type { Finding } from '../finding.js';
 const ASYNC_CHECK = /^(?:resolves|rejects|doesNotReject|eventually|become|fulfilled|rejected(?:With)?)$/;
 
 /** Capturing a stack is slow, so only so many of a test's promises are traced. */
-const PROMISE_BUDGET = 200;
+const PROMISE_BUDGET = 5000;
 
-/**
- * Follows the assertions that wait for a promise and that the test does not wait for: `expect(saved).resolves.toBe(1);`.
- * Such a one has started, but checks nothing until its promise settles.
- */
+/** A statement that starts a check and drops its promise, and what to say if that has not settled when the test ends. */
+type DroppedCheck = Range & Omit<Finding, 'frames'>;
+
+/** The checks that wait for a promise and that the test does not wait for: `expect(saved).resolves.toBe(1);`. */
+export function droppedChecksIn({ sites, calls, syntax }: TestSource): DroppedCheck[] {
+  const isDropped = (node: Node): boolean => node.parent?.type === 'ExpressionStatement';
+  const assertions = sites.filter(({ node, words }) => isDropped(node) && words.some((word) => ASYNC_CHECK.test(word)));
+  const waits = calls.filter(
+    (call) => isDropped(call) && libraries.some((each) => each.isWait?.(call, syntax.bindings)),
+  );
+  return [
+    ...assertions.map(({ start, end }): DroppedCheck => ({
+      start,
+      end,
+      kind: 'unreached-assertion',
+      problem: 'This assertion never ran: nothing waited for it, and its promise had not settled when the test ended.',
+      fix: 'await it. Under fake timers, advance them first.',
+    })),
+    ...waits.map((call): DroppedCheck => ({
+      start: call.start,
+      end: call.callee.end + 1,
+      kind: 'missing-await',
+      problem: `Nothing waited for this ${calleeName(call)}(), and it had not succeeded when the test ended.`,
+      fix: 'await it.',
+    })),
+  ];
+}
+
+/** Follows those checks. Such a one has started, but checks nothing until its promise settles. */
 export class DroppedChecks {
+  readonly #checks: readonly DroppedCheck[];
   readonly #watch: PromiseWatch;
+  /** The promises that each check has made, among the sightings that have been read. */
+  readonly #promises = new Map<DroppedCheck, Fate[]>();
+  #read = 0;
 
-  constructor(scope: Scope) {
+  constructor(scope: Scope, checks: readonly DroppedCheck[]) {
+    this.#checks = checks;
     this.#watch = new PromiseWatch(PROMISE_BUDGET, 10, () => currentScope() === scope && !scope.bodyEnded);
   }
 
-  findings(test: TestSource): Finding[] {
+  findings({ syntax: { file } }: TestSource): Finding[] {
     const { sightings } = this.#watch;
-    // Once the budget is spent, the last promise that we know of a site need not be its result.
+    // Once the budget is spent, the last promise that we know of a check need not be its result.
     if (sightings.length >= PROMISE_BUDGET) return [];
-    const { file } = test.syntax;
-    const isUnsettled = (site: Site): boolean => {
-      const isFromSite = ({ trace }: Sighting): boolean =>
-        tracedFrames(trace).some((frame, at) => at === 0 && file.holds(site, frame));
-      return sightings.findLast(isFromSite)?.fate.hasSettled === false;
-    };
-    return test.sites
-      .filter((site) => isDroppedCheck(site) && isUnsettled(site))
-      .map((site) => ({
-        kind: 'unreached-assertion',
-        problem:
-          'This assertion never ran: nothing waited for it, and its promise had not settled when the test ended.',
-        frames: [frameAt(file.locationOf(site.start))],
-        fix: 'await it. Under fake timers, advance them first.',
-      }));
+    for (const { trace, fate } of sightings.slice(this.#read)) {
+      const [frame] = tracedFrames(trace);
+      const check = frame && this.#checks.findLast((each) => file.holds(each, frame));
+      // An assertion's result is its last promise, after those of its subject. A wait's may be any.
+      const earlier = check?.kind === 'missing-await' ? this.#promises.get(check) : undefined;
+      if (check) this.#promises.set(check, [...(earlier ?? []), fate]);
+    }
+    this.#read = sightings.length;
+    return this.#checks
+      .filter((check) => this.#promises.get(check)?.some(({ hasSettled }) => !hasSettled))
+      .map(({ start, kind, problem, fix }) => ({ kind, problem, fix, frames: [frameAt(file.locationOf(start))] }));
   }
 
   close(): void {
     this.#watch.stop();
   }
-}
-
-export function isDroppedCheck({ node, words }: Site): boolean {
-  return node.parent?.type === 'ExpressionStatement' && words.some((word) => ASYNC_CHECK.test(word));
 }

@@ -14,14 +14,13 @@ import {
 import { isSentinel, isUnfinished, type Site } from '../../source/sites.js';
 import { contains } from '../../source/source-file.js';
 import type { TestSource } from '../../source/test-source.js';
-import { isDroppedCheck } from './dropped-checks.js';
 import { isExcused } from './excuses.js';
 
 /** Whether the test, if it passes, has run all its assertions, so that nothing has to be asked of each. */
 export function runsStraight(test: TestSource, realm: object): boolean {
   const isPlain = (site: Site): boolean =>
-    !obstacleOf(site, test) && !isUnfinished(site) && !isDroppedCheck(site) && isObserved(site, test.syntax, realm);
-  return test.sites.every(isPlain) && !test.calls.some((call) => /^(?:every|some|then)$/.test(calleeName(call)));
+    !obstacleOf(site, test) && !isUnfinished(site) && isObserved(site, test.syntax, realm);
+  return test.sites.every(isPlain) && !test.calls.some((call) => /^(?:every|some|then|catch)$/.test(calleeName(call)));
 }
 
 /** The assertions of `test` that never ran and have no excuse. */

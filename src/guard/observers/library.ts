@@ -1,0 +1,25 @@
+import type { Bindings } from '../source/bindings.js';
+import type { CallNode } from '../source/nodes.js';
+import type { Place } from '../source/place.js';
+import type { Spelling } from '../source/sites.js';
+import type { SourceFile } from '../source/source-file.js';
+
+export type Require = NodeJS.Require;
+
+/** All that the guard knows of one assertion library. Each part is optional. `libraries.ts` lists them. */
+export interface Library {
+  /** The name of its package. */
+  readonly name: string;
+  /** Loads a build that `require.cache` would not show, if `file` may use it and loading it changes nothing. */
+  load?(file: SourceFile, require: Require): unknown;
+  /** Patches what the package exports, once. Returns false if that is not as we know it. */
+  observe?(exports: unknown): boolean;
+  /** Recognises its assertions in source, where they are not spelt `expect(…)`, `assert.…` or `.should`. */
+  readonly spelling?: Spelling;
+  /** Whether `call` gives a promise that is itself a check, and so must not be dropped. */
+  isWait?(call: CallNode, bindings: Bindings): boolean;
+  /** Whether the test means to accept a failure that never surfaced. `places` are the user's frames in its stack. */
+  excuses?(error: object, places: readonly Place[]): boolean;
+  /** A fix for a failure at `place` that fits the library better than the usual one. */
+  fixAt?(place: Place): string | undefined;
+}
