@@ -10,9 +10,19 @@ const publicEntries = Object.values(manifest.exports).flatMap(
   (entry) => /^\.\/dist\/esm\/(.+)\.js$/.exec(entry.import?.default)?.[1] ?? [],
 );
 // Loaded by path rather than through `exports`.
-const privateEntries = ['cli/main', 'outside', 'hosts/jest/host', 'hosts/mocha/host', 'hosts/node/host'];
-// Jest's `automock` would mock any chunk that its setup required, so that is one file.
-const standsAlone = (name) => name === 'hosts/jest/setup';
+const privateEntries = [
+  'cli/main',
+  'cli/attach',
+  'cli/whenready-preload',
+  'outside',
+  'hosts/jest/host',
+  'hosts/mocha/host',
+  'hosts/node/host',
+];
+// Jest's `automock` would mock any chunk that its setup required, so that is one file. So is the preload, for speed.
+const standsAlone = (name) => name === 'hosts/jest/setup' || name === 'cli/whenready-preload';
+// Vitest cannot be required, and its host awaits at the top level, which CommonJS cannot.
+const needsImport = (name) => name.startsWith('hosts/vitest/');
 
 /** The licences of the packages that have gone into `dist`, by folder. Those are the ones not in `dependencies`. */
 const licences = new Map();
@@ -71,7 +81,7 @@ for (const name of publicEntries) shipDeclarations(`${name}.d.ts`);
 rmSync('dist/types', { recursive: true });
 for (const [folder, type, entries] of [
   ['esm', 'module', publicEntries],
-  ['cjs', 'commonjs', [...publicEntries, ...privateEntries]],
+  ['cjs', 'commonjs', [...publicEntries.filter((name) => !needsImport(name)), ...privateEntries]],
 ]) {
   await build(
     bundle(
@@ -82,4 +92,9 @@ for (const [folder, type, entries] of [
   );
   for (const name of entries.filter(standsAlone)) await build(bundle(folder, type, [name]));
 }
+for (const name of publicEntries.filter(needsImport))
+  writeFileSync(
+    `dist/cjs/${name}.js`,
+    "throw new Error('Like Vitest itself, whenready/vitest needs import, not require.');\n",
+  );
 writeFileSync('dist/THIRD-PARTY-LICENSES', [...licences.values()].sort().join('\n'));

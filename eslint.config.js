@@ -15,7 +15,8 @@ const builtinRules = {
   ignores: [
     'src/runtime/builtins.ts',
     // These run before any test does.
-    'src/cli/{installed,launch,main,options}.ts',
+    'src/cli/!(summary).ts',
+    'src/hosts/recognise.ts',
     'src/hosts/*/add-setup.ts',
     // These matchers are about the file system as the test sees it.
     'src/matchers/paths.ts',

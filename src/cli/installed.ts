@@ -1,21 +1,32 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { supported } from '../hosts/supported.js';
-import { type Runner, UsageError } from './options.js';
+import type { Installation } from '../hosts/recognise.js';
+import { installAdvice, type PackagedRunner, refusalOf } from '../hosts/supported.js';
+import { UsageError } from './usage-error.js';
 
-/** The path of the command of the project's own copy of a runner, if we support its version. */
-export function findRunner(runner: Exclude<Runner, 'node'>): string {
-  const { text, accepts, install } = supported[runner];
-  const advice = `whenready supports ${text}: npm install --save-dev ${install}`;
-  const require = createRequire(join(process.cwd(), 'package.json'));
-  let manifestFile: string;
+interface Manifest {
+  readonly version: string;
+  readonly bin: string | Record<string, string>;
+}
+
+const require = createRequire(join(process.cwd(), 'package.json'));
+
+/** The project's own copy of a runner and the path of its command, if we support its version. */
+export function findRunner(runner: PackagedRunner): Installation & { readonly command: string } {
+  let folder: string;
   try {
-    manifestFile = require.resolve(`${runner}/package.json`);
+    folder = dirname(require.resolve(`${runner}/package.json`));
   } catch {
-    throw new UsageError(`${runner} is not installed in ${process.cwd()}.\n${advice}`);
+    throw new UsageError(`${runner} is not installed in ${process.cwd()}.\n${installAdvice(runner)}`);
   }
-  const { version, bin } = require(manifestFile) as { version: string; bin: string | Record<string, string> };
-  const [major = 0, minor = 0] = version.split('.').map(Number);
-  if (!accepts(major, minor)) throw new UsageError(`${runner} ${version} is not supported.\n${advice}`);
-  return join(dirname(manifestFile), typeof bin === 'string' ? bin : (bin[runner] ?? ''));
+  const { bin } = checkInstallation({ runner, folder });
+  return { runner, folder, command: join(folder, typeof bin === 'string' ? bin : (bin[runner] ?? '')) };
+}
+
+/** Gives the manifest of a runner whose version we support. */
+export function checkInstallation({ runner, folder }: Installation): Manifest {
+  const manifest = require(join(folder, 'package.json')) as Manifest;
+  const refusal = refusalOf(runner, manifest.version);
+  if (refusal) throw new UsageError(refusal);
+  return manifest;
 }

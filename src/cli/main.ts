@@ -1,12 +1,16 @@
 #!/usr/bin/env node
-// The `whenready` command. Begin here: it reads the `options.ts`, has `launch.ts` start the user's runner with the guard
-// added, and prints the `summary.ts` when that exits.
+// The `whenready` command. Begin here: it reads the `options.ts`, starts a runner through `run-here.ts` or any other
+// command through `run-command.ts`, and prints the `summary.ts` when that exits.
 import { join } from 'node:path';
+import { COMMAND_VARIABLE, type CommandSettings } from '../guard/report/levels.js';
 import { startTally } from '../guard/report/tally.js';
+import { hasPreload } from '../hosts/preload-flag.js';
 import { nativeRequire, packageRoot } from '../runtime/shared.js';
-import { prepareLaunch } from './launch.js';
-import { parseRequest, usage, UsageError } from './options.js';
+import { isRunner, parseRequest, usage } from './options.js';
+import { type Ending, runCommand } from './run-command.js';
+import { prepareRunner } from './run-here.js';
 import { summarise } from './summary.js';
+import { reportError } from './usage-error.js';
 
 /** Arguments with which a runner only prints something. */
 const RUNS_NO_TESTS =
@@ -18,17 +22,41 @@ async function main(argv: string[]): Promise<void> {
     const { version } = nativeRequire(join(packageRoot, 'package.json')) as { version: string };
     return console.log(request.action === 'help' ? usage : version);
   }
-  const launch = prepareLaunch(request.runner, request.args);
-  const tallyFile = startTally(request.settings);
-  Object.assign(process.env, request.environment);
-  const expectsTests = !request.args.some((arg) => RUNS_NO_TESTS.test(arg));
-  // Mocha sets the exit code in a later listener of its own, so setting ours would not be enough.
-  const exit = process.exit.bind(process);
-  process.once('exit', (code) => summarise(tallyFile, expectsTests) && exit(code || 1));
-  await launch();
+  const { command, args } = request;
+  const runHere = isRunner(command) && command !== 'node' ? prepareRunner(command, args) : undefined;
+  let expectsTests = !args.some((arg) => RUNS_NO_TESTS.test(arg));
+  const settings = joinOuterCommand(request.settings) ?? summariseAtExit(request.settings, () => expectsTests);
+  Object.assign(process.env, request.environment, { [COMMAND_VARIABLE]: JSON.stringify(settings) });
+  if (runHere) return runHere();
+  await runCommand(command, args, settings).then(endAs, (error: unknown) => {
+    expectsTests = false;
+    throw error;
+  });
 }
 
-main(process.argv.slice(2)).catch((error: unknown) => {
-  console.error(error instanceof UsageError ? `whenready: ${error.message}` : error);
-  process.exitCode = error instanceof UsageError ? 2 : 1;
-});
+/** Under `whenready npm test`, a script may have a `whenready` of its own. The outer one sums up, and its options win. */
+function joinOuterCommand(own: CommandSettings): CommandSettings | undefined {
+  const text = hasPreload(process.env) && process.env[COMMAND_VARIABLE];
+  if (!text) return undefined;
+  const outer = JSON.parse(text) as CommandSettings;
+  const { observe, warn } = outer.observe || outer.warn ? outer : own;
+  return { ...own, ...outer, observe, warn, findings: { ...own.findings, ...outer.findings } };
+}
+
+function summariseAtExit(settings: CommandSettings, expectsTests: () => boolean): CommandSettings {
+  const tallyFile = startTally(settings);
+  // Mocha sets the exit code in a later listener of its own, so setting ours would not be enough.
+  const exit = process.exit.bind(process);
+  process.once('exit', (code) => summarise(tallyFile, expectsTests()) && exit(code || 1));
+  return { ...settings, tallyFile };
+}
+
+function endAs({ code, signal }: Ending): void {
+  process.exitCode = code ?? 1;
+  if (!signal) return;
+  // Dying of the same signal tells the shell the truth, but skips the event on which we clean up.
+  process.emit('exit', 1);
+  process.kill(process.pid, signal);
+}
+
+main(process.argv.slice(2)).catch((error: unknown) => void (process.exitCode = reportError(error)));

@@ -1,13 +1,16 @@
 import { parseArgs } from 'node:util';
 import type { CommandSettings } from '../guard/report/levels.js';
+import type { RunnerName } from '../hosts/supported.js';
 import { checkOneOf } from '../runtime/arguments.js';
 import { findingKinds, findingLevels } from '../scope/settings.js';
+import { UsageError } from './usage-error.js';
 
-export const runners = ['vitest', 'jest', 'mocha', 'node'] as const;
+const runners: readonly RunnerName[] = ['vitest', 'jest', 'mocha', 'node'];
 
-export type Runner = (typeof runners)[number];
+export const isRunner = (word: unknown): word is RunnerName => runners.includes(word as RunnerName);
 
 export const usage = `Usage: whenready [options] <${runners.join('|')}> [the runner's arguments]
+       whenready [options] <any command that starts one of them>
 
 Runs your test runner with a guard that fails the tests which would silently pass.
 
@@ -27,19 +30,26 @@ Options:
 A level is error, warn or off, and wins over configure().
 
 Examples:
+  whenready npm test
   whenready vitest run
   whenready --observe jest --coverage
   whenready --leak warn mocha 'test/**/*.spec.js'
   whenready node --test`;
 
-/** A mistake on the command line or in the installation, which needs a message and no stack. */
-export class UsageError extends Error {}
+const HINT = "Our options go before the runner's name. See whenready --help.";
+
+export function commandNotFound(command: string): UsageError {
+  const names = runners.map((name) => `'${name}'`).join(', ');
+  return new UsageError(
+    `The runner must be one of ${names}, but got '${command}', and no command of that name was found.\n${HINT}`,
+  );
+}
 
 export type Request =
   | { readonly action: 'help' | 'version' }
   | {
       readonly action: 'run';
-      readonly runner: Runner;
+      readonly command: string;
       readonly args: string[];
       readonly settings: CommandSettings;
       readonly environment: Record<string, string>;
@@ -58,28 +68,28 @@ const options = {
 /** The options that only set the variable which the specs read. */
 const TAG_VARIABLES = { tags: 'WHENREADY_TAGS', 'exclude-tags': 'WHENREADY_EXCLUDE_TAGS' };
 
-/** Everything from the first word that is not an option of ours belongs to the runner. */
+/** Everything from the first word that is not an option of ours is the user's command. */
 export function parseRequest(argv: string[]): Request {
   const { tokens } = parseArgs({ args: argv, options, strict: false, tokens: true });
   const at = tokens.find((token) => token.kind === 'positional')?.index ?? argv.length;
-  const [runner, ...args] = argv.slice(at);
+  const [command, ...args] = argv.slice(at);
   try {
     const starved = tokens.find(
-      (token) =>
-        token.kind === 'option' && token.index < at && !token.inlineValue && runners.includes(token.value as Runner),
+      (token) => token.kind === 'option' && token.index < at && !token.inlineValue && isRunner(token.value),
     );
-    if (starved && !runners.includes(runner as Runner)) throw new Error(`${argv[starved.index]} needs a value.`);
+    // A tag may have a runner's name.
+    const isTag = starved?.kind === 'option' && starved.name in TAG_VARIABLES && command !== undefined;
+    if (starved && !isRunner(command) && !isTag) throw new Error(`${argv[starved.index]} needs a value.`);
     const values: Record<string, unknown> = parseArgs({ args: argv.slice(0, at), options }).values;
     if (values['help']) return { action: 'help' };
     if (values['version']) return { action: 'version' };
     const levels = findingKinds.filter((kind) => kind in values).map((kind) => [kind, values[kind]] as const);
     for (const [kind, level] of levels) checkOneOf(`--${kind}`, level, findingLevels);
     if (values['observe'] && values['warn']) throw new Error('Choose one of --observe and --warn.');
-    if (runner === undefined) throw new Error(`Name the runner to start: ${runners.join(', ')}.`);
-    checkOneOf('The runner', runner, runners);
+    if (!command) throw new Error(`Name the runner to start (${runners.join(', ')}), or a command such as npm test.`);
     return {
       action: 'run',
-      runner,
+      command,
       args,
       environment: Object.fromEntries(
         Object.entries(TAG_VARIABLES).flatMap(([option, variable]) =>
@@ -93,6 +103,6 @@ export function parseRequest(argv: string[]): Request {
       },
     };
   } catch (error) {
-    throw new UsageError(`${(error as Error).message}\nOur options go before the runner's name. See whenready --help.`);
+    throw new UsageError(`${(error as Error).message}\n${HINT}`);
   }
 }

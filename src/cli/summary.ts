@@ -1,6 +1,7 @@
 import { printToStderr } from '../guard/report/stderr.js';
 import { type AuditGap, collectTally, type TallyEntry } from '../guard/report/tally.js';
-import { Map, Math } from '../runtime/builtins.js';
+import { configLines } from '../hosts/supported.js';
+import { Map, Math, Object } from '../runtime/builtins.js';
 import { count } from '../runtime/show.js';
 import { findingKinds } from '../scope/settings.js';
 
@@ -10,6 +11,14 @@ const GAPS: Record<AuditGap, string> = {
   'shared body': 'whose body other tests may share',
   'too many assertions': 'with too many assertions',
 };
+
+const NONE_GUARDED = [
+  '',
+  'whenready: WARNING: NO TEST WAS GUARDED. Either none ran, or they ran where the command cannot reach, such as a',
+  'browser, a custom pool, a container or a script that calls the runner as a library.',
+  'One line of config guards a runner however it is started:',
+  ...Object.entries(configLines).map(([runner, line]) => `  ${runner.padEnd(6)}  ${line}`),
+].join('\n');
 
 /** Prints what the workers counted and removes their file. Returns whether a failure escaped the runner's report. */
 export function summarise(tallyFile: string, expectsTests: boolean): boolean {
@@ -41,10 +50,7 @@ export function summarise(tallyFile: string, expectsTests: boolean): boolean {
     const headline = `whenready: ${count(tests, 'test')} guarded, ${results.join(', ') || 'no findings'}`;
     printToStderr(['', headline, ...lines.map((line) => `  ${line}`)].join('\n'));
   } else if (expectsTests) {
-    printToStderr(
-      '\nwhenready: WARNING: NO TEST WAS GUARDED. Either none ran, or they ran where the guard cannot go,' +
-        ' such as a browser or a custom pool.',
-    );
+    printToStderr(NONE_GUARDED);
   }
   return countOf('unreported') > 0;
 }

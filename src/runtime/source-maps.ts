@@ -10,6 +10,7 @@ type Mapper = NonNullable<ErrorConstructor['prepareStackTrace']>;
 const state = shared('source-maps', () => ({
   /** Boxed, since a file may load with none. */
   noted: undefined as { readonly mapper: Mapper | undefined } | undefined,
+  wrapperLength: undefined as ((script: string) => number) | undefined,
   /** Mapping is slow, and the rows of a table and the helpers of a file ask for the same sites again and again. */
   frames: new Map<string, Frame | undefined>(),
 }));
@@ -30,14 +31,21 @@ export function noteSourceMapper(realm: typeof globalThis): void {
   state.noted = { mapper: mapperOf(realm.Error) };
 }
 
+/** For a runner that puts a wrapper of this length ahead of a script's first line, and leaves it out of the source map. */
+export function noteModuleWrapper(length: (script: string) => number): void {
+  state.wrapperLength = length;
+}
+
 /** For a new run, in which a file may have changed. */
 export function forgetSourceMaps(): void {
-  state.noted = undefined;
+  state.noted = state.wrapperLength = undefined;
   state.frames.clear();
 }
 
 /** Where `site` is in the source that the user wrote. */
 export function locate(site: CallSite): Frame | undefined {
+  const wrapperLength = site.line === 1 && state.wrapperLength?.(site.script);
+  if (wrapperLength) site = { ...site, column: site.position - wrapperLength + 1 };
   const mapper = state.noted ? state.noted.mapper : mapperOf(Error);
   if (!mapper) return unmapped(site);
   const key = siteKey(site);

@@ -5,7 +5,16 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { eventually, integrationPatience } from 'whenready';
 import { createProject, node, runNode, start, whenready } from '../support/project.ts';
-import { extensionOf, importing, only, runFiles, runners, runSource, withPrelude } from '../support/runners.ts';
+import {
+  extensionOf,
+  importing,
+  jestConfig,
+  only,
+  runFiles,
+  runners,
+  runSource,
+  withPrelude,
+} from '../support/runners.ts';
 
 const GUILTY = `test('guilty', () => { setTimeout(() => assert.equal(1, 2), 5); }); test('innocent', () => {});`;
 const command = (args, folder = createProject({})) => runNode([whenready, ...args], folder);
@@ -35,10 +44,10 @@ test('a missing runner gets what to install', async () => {
 });
 
 test.for([
-  ['jest', '29.7.0'],
-  ['vitest', '3.2.4'],
-  ['vitest', '4.0.1'],
-  ['mocha', '9.2.2'],
+  ['jest', '28.1.3'],
+  ['vitest', '1.6.1'],
+  ['vitest', '6.0.0'],
+  ['mocha', '7.2.0'],
 ])('%s %s is refused by name', async ([runner, version]) => {
   const folder = createProject({ [`node_modules/${runner}/package.json`]: JSON.stringify({ version, bin: 'cli.js' }) });
   const { code, stderr } = await command([runner], folder);
@@ -59,7 +68,7 @@ describe.for(runners)('with %s', (runner) => {
     const setup = `globalThis.fromSetup = 'kept';`;
     const own = {
       vitest: { files: { 'vitest.config.mjs': `export default { test: { setupFiles: ['./own.cjs'] } };` } },
-      jest: { files: { 'package.json': '{ "jest": { "setupFilesAfterEnv": ["./own.cjs"] } }' } },
+      jest: { files: { 'package.json': jestConfig({ setupFilesAfterEnv: ['./own.cjs'] }) } },
       mocha: { files: { '.mocharc.json': '{ "require": "./own.cjs" }' } },
       node: { args: ['--require', './own.cjs'] },
     }[runner];

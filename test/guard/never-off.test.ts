@@ -1,7 +1,7 @@
 // However a test is registered or run, the guard either works or says that it cannot.
 import { expect, test } from 'vitest';
 import { runNode, runScript, whenready } from '../support/project.ts';
-import { extensionOf, only, runners, runSource } from '../support/runners.ts';
+import { extensionOf, isAtLeast, only, runners, runSource } from '../support/runners.ts';
 
 const UNREACHED = '() => { [].forEach((row) => assert.ok(row)); }';
 
@@ -55,7 +55,7 @@ test.for(runners)('the summary counts the tests that could not be audited, on %s
   );
 });
 
-test.for(only('mocha'))('%s --dry-run gives no finding', async (runner) => {
+test.runIf(isAtLeast('mocha', '9')).for(only('mocha'))('%s --dry-run gives no finding', async (runner) => {
   const run = await runSource(runner, `test('subject', () => { [1].forEach((row) => assert.ok(row)); });`, {
     args: ['--dry-run'],
   });

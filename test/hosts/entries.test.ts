@@ -89,6 +89,12 @@ test.for(only('vitest', 'jest'))('a table of the guarded test takes options, on 
   expect(run.passed, run.output).toEqual(['sleeps 3600000']);
 });
 
+test.for(only('jest'))('a test on the first line of a file is audited, on %s', async (runner) => {
+  const files = { 'a.test.cjs': `test('guilty', () => { [].forEach((row) => expect(row).toBe(1)); });` };
+  const run = await runFiles(runner, files);
+  expect(run.verdict('guilty').message).toContain('[whenready unreached-assertion]');
+});
+
 test.for(only('jest'))('configure in one %s file does not reach the next', async (runner) => {
   const file = `const { configure, futureValue } = require('whenready');
     test('subject', async () => {

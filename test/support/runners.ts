@@ -5,6 +5,12 @@ import { createProject, runNode, scratch, whenready } from './project.ts';
 
 const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
 
+const manifestOf = (name) => readJson(join(scratch, 'node_modules', name, 'package.json'));
+
+/** Whether the version of `runner` under test is `version`, a major and perhaps a minor, or later. */
+export const isAtLeast = (runner, version) =>
+  manifestOf(runner).version.localeCompare(version, 'en', { numeric: true }) >= 0;
+
 const readJestReport = (file) =>
   readJson(file).testResults.flatMap(({ assertionResults }) =>
     assertionResults.map(({ title, status, failureMessages, location }) => ({
@@ -28,6 +34,14 @@ const NODE_REPORTER = `export default async function* (events) {
   }
 }`;
 
+const MOCHA_REPORTER = `const { writeFileSync } = require('node:fs'), { stringify } = JSON;
+module.exports = function (runner) {
+  const report = { failures: [], passes: [], pending: [] };
+  for (const [event, list] of Object.entries({ fail: report.failures, pass: report.passes, pending: report.pending }))
+    runner.on(event, ({ title }, error) => list.push({ title, err: { stack: error?.stack, message: error?.message } }));
+  runner.once('end', () => writeFileSync('report', stringify(report)));
+};`;
+
 const setups = {
   vitest: {
     bin: 'vitest/vitest.mjs',
@@ -46,11 +60,14 @@ const setups = {
     read: readJestReport,
   },
   mocha: {
-    bin: 'mocha/bin/mocha.js',
+    bin: join('mocha', manifestOf('mocha').bin.mocha),
     extension: 'cjs',
     prelude: `const test = it; ${CJS}`,
     args: [],
-    reportArgs: ['--reporter=json', '--reporter-option=output=report'],
+    // Before 9.1, Mocha's own reporter of JSON cannot write to a file.
+    reportArgs: isAtLeast('mocha', '9.1')
+      ? ['--reporter=json', '--reporter-option=output=report']
+      : ['--reporter=./reporter.cjs'],
     read(file) {
       const { failures, passes, pending } = readJson(file);
       return Object.entries({ failed: failures, passed: passes, skipped: pending }).flatMap(([status, tests]) =>
@@ -76,10 +93,18 @@ const setups = {
   },
 };
 
+/** A package.json with these settings for Jest. By itself, Jest 29 takes no .cjs file for a test. */
+export const jestConfig = (settings = {}) => JSON.stringify({ jest: { testRegex: '\\.test\\.', ...settings } });
+
 /** The options of `runFiles` that add each runner's line of config. */
 export const setupLines = {
-  vitest: { files: { 'vitest.config.mjs': `export default { test: { setupFiles: ['whenready/vitest/setup'] } };` } },
-  jest: { files: { 'package.json': '{ "jest": { "setupFilesAfterEnv": ["whenready/jest/setup"] } }' } },
+  // Some versions of Vite load no setup file from outside the project, and ours is in the folder above.
+  vitest: {
+    files: {
+      'vitest.config.mjs': `export default { server: { fs: { allow: ['..'] } }, test: { setupFiles: ['whenready/vitest/setup'] } };`,
+    },
+  },
+  jest: { files: { 'package.json': jestConfig({ setupFilesAfterEnv: ['whenready/jest/setup'] }) } },
   mocha: { files: { '.mocharc.json': '{ "require": ["whenready/mocha/setup"] }' } },
   node: { args: ['--import', 'whenready/node/setup'] },
 };
@@ -92,6 +117,9 @@ export const runners = process.env.WHENREADY_TEST_RUNNERS?.split(',') ?? Object.
 
 /** Those of `names` that this run covers. */
 export const only = (...names) => names.filter((name) => runners.includes(name));
+
+/** The command of a runner from npm. */
+export const binOf = (runner) => join(scratch, 'node_modules', setups[runner].bin);
 
 /** `mjs` or `cjs`: the module format in which this runner's test files are written. */
 export const extensionOf = (runner) => setups[runner].extension;
@@ -113,17 +141,14 @@ export const withPrelude = (runner, source) => `${setups[runner].prelude} ${sour
 export async function runFiles(runner, files, { command = true, flags = [], args = [], env, report = true } = {}) {
   const setup = setups[runner];
   const folder = createProject({
-    'package.json': '{ "jest": { "testRegex": "\\\\.test\\\\." } }',
+    'package.json': jestConfig(),
     'reporter.mjs': NODE_REPORTER,
+    'reporter.cjs': MOCHA_REPORTER,
     ...files,
   });
   const testFiles =
     runner === 'mocha' || runner === 'node' ? Object.keys(files).filter((name) => name.includes('.test.')) : [];
-  const launcher = command
-    ? [whenready, ...flags, runner]
-    : setup.bin
-      ? [join(scratch, 'node_modules', setup.bin)]
-      : [];
+  const launcher = command ? [whenready, ...flags, runner] : setup.bin ? [binOf(runner)] : [];
   const result = await runNode(
     [...launcher, ...setup.args, ...(report ? setup.reportArgs : []), ...args, ...testFiles],
     folder,

@@ -1,12 +1,22 @@
+import type { JestExpect } from '../../guard/observers/jest-expect.js';
 import { Array, Promise, Reflect } from '../../runtime/builtins.js';
-import { nativeRequire, unsupported } from '../../runtime/index.js';
+import { unsupported } from '../../runtime/index.js';
 import { supported } from '../supported.js';
+
+/** What the host, which runs outside, needs from a test file's sandbox. */
+export interface Sandbox {
+  readonly realm: typeof globalThis;
+  readonly expect: JestExpect;
+  readonly createRequire: (path: string) => (id: string) => unknown;
+}
 
 export type TestBody = (this: unknown, done?: (error?: unknown) => void) => unknown;
 
 export interface CircusBlock {
   readonly name: string;
   readonly parent?: CircusBlock;
+  /** A suite has these. */
+  readonly children?: readonly CircusBlock[];
 }
 
 export interface CircusTest extends CircusBlock {
@@ -14,6 +24,7 @@ export interface CircusTest extends CircusBlock {
   errors: unknown[];
   status?: string | null;
   readonly asyncError: Error;
+  readonly concurrent: boolean;
   readonly failing: boolean;
   readonly invocations: number;
 }
@@ -25,16 +36,20 @@ export type CircusEvent =
   | { readonly name: 'test_started' | 'test_fn_start' | 'test_fn_success' | 'test_done'; readonly test: CircusTest }
   | { readonly name: 'test_fn_failure'; readonly test: CircusTest; readonly error: unknown }
   | { readonly name: 'hook_failure'; readonly error: unknown }
-  | { readonly name: 'run_finish' };
+  | { readonly name: 'run_start' | 'run_finish' };
 
 export interface CircusState {
   readonly currentlyRunningTest?: CircusTest | null;
+  readonly rootDescribeBlock: CircusBlock;
   readonly testTimeout: number;
   readonly unhandledErrors: unknown[];
   readonly describeRetryOptions?: WeakMap<CircusBlock, unknown>;
 }
 
 export type CircusHandler = (event: CircusEvent, state: CircusState) => Promise<void> | void;
+
+/** The key under which a sandbox's global object has circus's event handlers. */
+export const HANDLERS = Symbol.for('EVENT_HANDLERS');
 
 /** circus's own three handlers: its state, the format of `node:assert` errors, and `expect`'s final checks. */
 const CORE_HANDLERS = 3;
@@ -66,18 +81,8 @@ export function watchTimeout(realm: object): () => number {
   return () => state?.testTimeout ?? Infinity;
 }
 
-/** Before 30.2, circus starts all the concurrent tests of a file at once, ahead of the `beforeAll` of their suites. */
-export function runsConcurrentTestsInPlace(): boolean {
-  try {
-    return !/^30\.[01]\./.test((nativeRequire('jest/package.json') as { version: string }).version);
-  } catch {
-    // With no version to go by, running in order is the safe choice.
-    return false;
-  }
-}
-
 function handlersIn(realm: object): CircusHandler[] {
-  const handlers = (realm as Record<symbol, unknown>)[Symbol.for('EVENT_HANDLERS')];
+  const handlers = (realm as Record<symbol, unknown>)[HANDLERS];
   if (!Array.isArray(handlers) || handlers.length < CORE_HANDLERS) {
     throw unsupported("jest-circus's event handlers", `${supported.jest.text}, set up through setupFilesAfterEnv`);
   }
@@ -89,6 +94,10 @@ export function testOfRunningHook(realm: object, state: CircusState): CircusTest
   const matchers = (realm as Record<symbol, unknown>)[Symbol.for('$$jest-matchers-object')] as
     { state?: { currentTestIdentity?: () => CircusTest | undefined } } | undefined;
   return matchers?.state?.currentTestIdentity?.() ?? state.currentlyRunningTest ?? undefined;
+}
+
+export function testsIn(block: CircusBlock): CircusTest[] {
+  return block.children?.flatMap(testsIn) ?? [block as CircusTest];
 }
 
 export function fullNameOf({ name, parent }: CircusBlock): string {

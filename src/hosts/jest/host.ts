@@ -3,7 +3,7 @@ import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { endRun, installGuard } from '../../guard/install.js';
 import { enterVerdict, failProcess, type Verdict } from '../../guard/ledger.js';
-import { type JestExpect, observeJestExpect } from '../../guard/observers/jest-expect.js';
+import { observeJestExpect } from '../../guard/observers/jest-expect.js';
 import { commandSettings } from '../../guard/report/levels.js';
 import { Array, Promise, Set, WeakMap, WeakSet } from '../../runtime/builtins.js';
 import {
@@ -17,6 +17,7 @@ import {
   withFrames,
 } from '../../runtime/index.js';
 import { isAssertion } from '../../scope/assertion.js';
+import { hideCommand } from '../environment.js';
 import { supported } from '../supported.js';
 import {
   addCircusHandlers,
@@ -26,9 +27,13 @@ import {
   fullNameOf,
   mayRunAgain,
   protectFromTeardown,
+  type Sandbox,
   type TestBody,
   testOfRunningHook,
+  testsIn,
 } from './circus.js';
+import { adaptJest29 } from './jest-29.js';
+import { runningCircus, runsConcurrentTestsInPlace } from './running.js';
 import { inScope } from './scoped-body.js';
 
 interface Running {
@@ -38,13 +43,8 @@ interface Running {
   interrupt?: ((error: unknown) => void) | undefined;
   /** Kept until the test is done, so that the body's own error leads. */
   lateErrors: unknown[];
-}
-
-/** What the host, which runs outside, needs from a test file's sandbox. */
-export interface Sandbox {
-  readonly realm: typeof globalThis;
-  readonly expect: JestExpect;
-  readonly createRequire: (path: string) => (id: string) => unknown;
+  /** For a concurrent test whose body circus has started ahead of its turn: what the guard makes of the body's end. */
+  early?: Promise<unknown[]>;
 }
 
 /** Guards the tests of one file: all of them, or those that come through our API. */
@@ -63,10 +63,16 @@ class JestFile {
   /** The tests that may run again, and so have their verdict only when the file ends. */
   readonly #undecided = new Set<CircusTest>();
   readonly #afterwards: [CircusTest, Error][] = [];
+  /** What the guard has failed each early test with. Circus retries one without running its body again. */
+  readonly #earlyErrors = new WeakMap<CircusTest, unknown[]>();
+  #showCommand: (() => void) | undefined;
   #hasFinished = false;
 
   constructor(sandbox: Sandbox) {
     const { realm, expect } = (this.#sandbox = sandbox);
+    const { folder, version } = runningCircus();
+    if (version.startsWith('29.')) adaptJest29(sandbox, folder);
+    hideCommand(realm.process?.env ?? {});
     if (!observeJestExpect(expect, realm)) throw unsupported("the matchers of Jest's expect", supported.jest.text);
     protectFromTeardown(realm.Date);
     addCircusHandlers(realm, this.#onEvent, (test, state) => this.#finish(test, state));
@@ -76,9 +82,17 @@ class JestFile {
     switch (event.name) {
       case 'add_test':
         return this.#declare(event.asyncError, declarationNow(this.guardsAll, this.#onEvent, this.#sandbox));
+      case 'run_start':
+        this.#showCommand = hideCommand();
+        return runsConcurrentTestsInPlace()
+          ? undefined
+          : testsIn(state.rootDescribeBlock).forEach(this.#catchEarlyStart);
       case 'test_started':
         return this.#open(event.test);
       case 'hook_start':
+        // Early versions of 29 have no `test_started`. Circus gives every file a `beforeEach` of its own.
+        if (event.hook.type === 'beforeEach' && state.currentlyRunningTest?.concurrent === false)
+          this.#open(state.currentlyRunningTest);
         return event.hook.type.endsWith('Each') ? this.#scopeHook(event.hook, state) : undefined;
       case 'test_fn_start':
         return this.#scopeBody(event.test);
@@ -105,7 +119,7 @@ class JestFile {
 
   #open(test: CircusTest): void {
     const declaration = this.#declarations.get(test.asyncError);
-    if (!declaration) return;
+    if (!declaration || this.#running.has(test) || this.#earlyErrors.has(test)) return;
     const guard = GuardedTest.open({
       name: fullNameOf(test),
       declaration,
@@ -113,13 +127,38 @@ class JestFile {
       isRetry: test.invocations > 1,
       reporterShowsCode: true,
       retriesUncaught: true,
-      runnerHandles: ({ event, isInContext }) => event === 'uncaughtException' && isInContext,
+      // Circus would blame the test whose turn it is.
+      runnerHandles: ({ event, isInContext }) =>
+        event === 'uncaughtException' && isInContext && !this.#running.get(test)?.early,
       // Jest collects the results when the file ends, so until then the guilty test itself can still fail.
       reportAfterwards: (error) => !this.#hasFinished && this.#afterwards.push([test, error]) > 0,
       interrupt: (error) => this.#running.get(test)?.interrupt?.(error),
     });
     if (guard) this.#running.set(test, { guard, body: test.fn, lateErrors: [] });
   }
+
+  /** Opens the guard of a concurrent test when circus calls its body, which is before any event of the test. */
+  readonly #catchEarlyStart = (test: CircusTest): void => {
+    if (!test.concurrent || !this.#declarations.has(test.asyncError)) return;
+    const body = test.fn;
+    test.fn = () => {
+      this.#open(test);
+      const run = this.#running.get(test);
+      if (!run) return body.call(undefined);
+      const { guard } = run;
+      this.#earlyErrors.set(test, []);
+      const result = new Promise((resolve, reject) => {
+        if (!guard.isObserving) run.interrupt = reject;
+        guard.beginBody();
+        Promise.resolve(guard.scope.run(() => body.call(undefined))).then(resolve, reject);
+      });
+      run.early = result.then(
+        () => guard.endBody(!test.failing),
+        () => guard.endBody(false),
+      );
+      return result;
+    };
+  };
 
   #scopeHook(hook: { fn: TestBody }, state: CircusState): void {
     if (this.#scoped.has(hook.fn)) return;
@@ -132,7 +171,7 @@ class JestFile {
 
   #scopeBody(test: CircusTest): void {
     const run = this.#running.get(test);
-    if (!run) return;
+    if (!run || run.early) return;
     test.fn = inScope(
       test.fn,
       () => run.guard.scope,
@@ -155,16 +194,21 @@ class JestFile {
   async #endBody({ name, test }: Extract<CircusEvent, { test: CircusTest }>): Promise<void> {
     const run = this.#running.get(test);
     const hasPassed = name === 'test_fn_success' && !test.failing && test.errors.length === 0;
-    if (run) run.lateErrors = await run.guard.endBody(hasPassed);
+    if (!run) return;
+    // An early body that has timed out may never end. Any other has ended by now.
+    const hasEndedEarly = run.early !== undefined && run.guard.scope.bodyEnded;
+    run.lateErrors = (await (hasEndedEarly ? run.early : run.guard.endBody(hasPassed))) ?? [];
   }
 
   async #finish(test: CircusTest, state: CircusState): Promise<void> {
     const run = this.#running.get(test);
-    if (!run) return;
+    if (!run) return void test.errors.push(...(this.#earlyErrors.get(test) ?? []));
     const errors = await run.guard.finish(test.errors.length === 0 && !test.failing);
     this.#running.delete(test);
-    test.fn = run.body;
-    if (!run.guard.isObserving) addErrors(test, [...run.lateErrors, ...errors]);
+    const given = run.guard.isObserving ? [] : [...run.lateErrors, ...errors];
+    if (run.early) this.#earlyErrors.set(test, given);
+    else test.fn = run.body;
+    if (!run.guard.isObserving) addErrors(test, given);
     this.#undecided.add(test);
     if (!mayRunAgain(test, state, this.#sandbox.realm)) this.#decide(test);
   }
@@ -179,6 +223,8 @@ class JestFile {
 
   #endFile(state: CircusState): void {
     this.#hasFinished = true;
+    // In watch mode, this process may start workers for the next run.
+    this.#showCommand?.();
     for (const [test, error] of this.#afterwards.splice(0)) {
       test.errors.push(error);
       test.status = 'done';

@@ -3,8 +3,9 @@ import { printToStderr } from '../../guard/report/stderr.js';
 import { endsTestEarly, isError, LONGEST_TIMER, show } from '../../runtime/index.js';
 import type { Host, Runnable } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
-import { runsConcurrentTestsInPlace, watchTimeout } from './circus.js';
+import { watchTimeout } from './circus.js';
 import { loadJestHost } from './load-host.js';
+import { runsConcurrentTestsInPlace } from './running.js';
 
 loadJestHost(false);
 

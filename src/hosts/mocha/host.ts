@@ -8,6 +8,7 @@ import { combine } from '../../guard/report/wording.js';
 import { Promise, WeakMap } from '../../runtime/builtins.js';
 import { endsTestEarly, hideOwnFrames, natives, sharedIn } from '../../runtime/index.js';
 import { outsideScope, type Scope } from '../../scope/scope.js';
+import { hideCommand } from '../environment.js';
 import {
   type Done,
   isSkip,
@@ -90,6 +91,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
   };
 
   Runner.prototype.run = function (this: MochaRunner, ...args) {
+    hideCommand();
     watchEnd(this, args[1]?.options);
     return runAll.apply(this, args);
   };

@@ -1,6 +1,7 @@
 import { createRequire, join, Object, process } from '../../runtime/builtins.js';
 import { type Callable, classNameOf, nativeRequire, peek, unsupported } from '../../runtime/index.js';
 import { supported } from '../supported.js';
+import { checkedVersion } from '../versions.js';
 
 export type Done = (error?: unknown, suite?: unknown) => void;
 
@@ -67,7 +68,9 @@ export interface Mocha {
 export function runningMocha(): Mocha {
   const loaded = Object.keys(nativeRequire.cache).find((file) => /[\\/]lib[\\/]mocha\.c?js$/.test(file));
   // A script that drives Mocha itself may load us first. Mocha 12 is then an ES module, whose default is the class.
-  const module: unknown = loaded ? nativeRequire(loaded) : createRequire(join(process.cwd(), 'package.json'))('mocha');
+  const file = loaded ?? createRequire(join(process.cwd(), 'package.json')).resolve('mocha');
+  checkedVersion('mocha', join(file, loaded ? '../..' : '..'));
+  const module: unknown = nativeRequire(file);
   const mocha = (typeof module === 'function' ? module : peek(module, 'default')) as Partial<Mocha>;
   const runner = mocha.Runner?.prototype as Partial<MochaRunner> | undefined;
   if (!runner?.runTest || !runner.hookDown || !runner.hookUp || !runner._uncaught || !mocha.Runnable || !mocha.Suite) {

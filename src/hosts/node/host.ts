@@ -10,6 +10,7 @@ import { Object, process, Reflect, WeakMap, WeakSet } from '../../runtime/builti
 import { type Callable, endsTestEarly, hideOwnFrames, locate, peek, shared, sharedIn } from '../../runtime/index.js';
 import { currentOwner, currentScope, outsideScope } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
+import { hideCommand } from '../environment.js';
 import { observeContextAssertions } from './context-assertions.js';
 import { asTestFailure, endTeardown, type NodeTest, testPrototypeOf, thrownBy } from './internals.js';
 
@@ -40,6 +41,8 @@ export function installNodeHost(guardsAll: boolean): void {
     });
     return mode;
   });
+  // Any other process may yet turn out to be a script that starts runners.
+  if (process.env['NODE_TEST_CONTEXT']) shared('command-hidden', hideCommand);
   if (guardsAll) observeAssertImportsIn(process.argv.slice(1, 2));
   mode.guardsAll ||= guardsAll;
 }
@@ -132,6 +135,7 @@ function isTodo({ isTodo: isOwnMark, parent }: NodeTest): boolean {
 }
 
 function open(test: NodeTest, declaration: Declaration): void {
+  shared('command-hidden', hideCommand);
   // node:test records its direct caller, which would be us.
   const location = declaration.isOurs && declaration.sites[0] && locate(declaration.sites[0]);
   if (location && test.loc)

@@ -1,15 +1,25 @@
-import { dirname, join } from 'node:path';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { unsupported } from '../../runtime/errors.js';
 import { supported } from '../supported.js';
 import { FILTER_FIELD } from './error-filter.js';
 
-interface WorkerRequest {
-  readonly context?: { readonly config?: { readonly setupFiles?: string[] } };
+/** What a worker is told of the files that it is to run. */
+interface Context {
+  readonly config?: { readonly setupFiles?: string[] };
 }
 
+type AddSetup = (context: Context | undefined) => Context | undefined;
+
+type Classes = Record<string, { prototype: object } | undefined>;
+
 interface PoolWorker {
-  send(request: WorkerRequest): void;
+  send?: (request: { readonly context?: Context | undefined }) => void;
+}
+
+interface Tinypool {
+  run?: (context: Context | undefined, ...rest: unknown[]) => unknown;
 }
 
 interface Sequencer {
@@ -17,26 +27,47 @@ interface Sequencer {
   sort: (...args: unknown[]) => unknown;
 }
 
+const importFile = (file: string): Promise<Classes> => import(pathToFileURL(file).href) as Promise<Classes>;
+
 /**
- * Makes the Vitest behind `command` run `setupFile` in every project. Vitest has no flag for that, so it is added to
- * the config on its way to each worker. The VM pools extend the two classes that are patched.
+ * Makes the Vitest in `folder` run `setupFile` in every project. Vitest has no flag for that, so it is added to the
+ * config on its way to each worker.
  */
-export async function addVitestSetup(command: string, setupFile: string): Promise<void> {
-  const entry = pathToFileURL(join(dirname(command), 'dist/node.js')).href;
-  const api = (await import(entry)) as Record<string, { prototype: Partial<PoolWorker> } | undefined>;
+export async function addVitestSetup(folder: string, setupFile: string): Promise<void> {
+  const api = await importFile(join(folder, 'dist/node.js'));
   const filters = watchErrorFilter(api['BaseSequencer']?.prototype as Sequencer | undefined);
+  const addSetup: AddSetup = (context) => {
+    if (!context?.config?.setupFiles) return context;
+    const setupFiles = [setupFile.replaceAll('\\', '/'), ...context.config.setupFiles];
+    return { ...context, config: { ...context.config, setupFiles, [FILTER_FIELD]: filters() } };
+  };
+  const require = createRequire(join(folder, 'package.json'));
+  const { dependencies } = require('./package.json') as { dependencies?: object };
+  if (dependencies && 'tinypool' in dependencies)
+    patchTinypool(await importFile(require.resolve('tinypool')), addSetup);
+  else patchPoolWorkers(api, addSetup);
+}
+
+/** The VM pools extend these two classes. */
+function patchPoolWorkers(api: Classes, addSetup: AddSetup): void {
   for (const name of ['ForksPoolWorker', 'ThreadsPoolWorker']) {
-    const prototype = api[name]?.prototype;
+    const prototype: PoolWorker | undefined = api[name]?.prototype;
     const send = prototype?.send;
     if (!send) throw unsupported(`Vitest's ${name}`, supported.vitest.text);
     prototype.send = function (request) {
-      const { context } = request;
-      if (!context?.config?.setupFiles) return send.call(this, request);
-      const setupFiles = [setupFile.replaceAll('\\', '/'), ...context.config.setupFiles];
-      const config = { ...context.config, setupFiles, [FILTER_FIELD]: filters() };
-      send.call(this, { ...request, context: { ...context, config } });
+      send.call(this, request.context ? { ...request, context: addSetup(request.context) } : request);
     };
   }
+}
+
+/** Before Vitest 4, every pool is one of these. */
+function patchTinypool(api: Classes, addSetup: AddSetup): void {
+  const prototype: Tinypool | undefined = api['Tinypool']?.prototype;
+  const run = prototype?.run;
+  if (!run) throw unsupported("Vitest's Tinypool", supported.vitest.text);
+  prototype.run = function (context, ...rest) {
+    return run.call(this, addSetup(context), ...rest);
+  };
 }
 
 /** The sequencer is the one exported class that sees the resolved config. Under another sequencer, nothing is known. */

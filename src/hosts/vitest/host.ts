@@ -1,4 +1,4 @@
-import * as vitest from 'vitest';
+import type { TestContext } from 'vitest';
 import '../traits.js';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
@@ -13,10 +13,15 @@ import { Promise, WeakMap } from '../../runtime/builtins.js';
 import { endsTestEarly, hideOwnFrames, mainProcess, sharedIn, shielded } from '../../runtime/index.js';
 import { leaveContext, outsideScope } from '../../scope/scope.js';
 import type { Stray } from '../../scope/stray.js';
+import { hideCommand } from '../environment.js';
 import { filtersErrors } from './error-filter.js';
+import { finishSkippedTests, whenFinished } from './finishing.js';
 import {
+  cancelPending,
   dropAbortListeners,
   failFile,
+  fullNameOf,
+  isPending,
   reportUnhandled,
   type Runner,
   runnerPrototype,
@@ -25,6 +30,8 @@ import {
   wrapAroundHooks,
 } from './internals.js';
 import { hideHookSymbolsInSnapshots } from './promise-snapshots.js';
+import { vitest } from './running.js';
+import { TestRunner } from './test-runner.js';
 
 /** A test that is to be guarded, from its registration to the end of its last try. */
 interface Entry {
@@ -54,6 +61,7 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
   const { importFile, extendTaskContext, onBeforeRunSuite, onBeforeTryTask, onAfterTryTask, onAfterRunSuite } = runner;
   observeVitestExpect(vitest.expect, vitest.chai as unknown as Chai);
   hideHookSymbolsInSnapshots();
+  hideCommand();
 
   runner.importFile = function (this: Runner, file, source) {
     observeAssertImportsIn([file]);
@@ -100,6 +108,7 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
     failWith(test, (await entries.get(test)?.guard?.endBody(test.result?.state !== 'fail')) ?? []);
     return onAfterTryTask.call(this, test, ...rest);
   };
+  finishSkippedTests(runner);
   return mode;
 }
 
@@ -113,7 +122,7 @@ function patchEndOfTest(runner: Runner): void {
 }
 
 /** Opens the guard early enough for the user's own `aroundEach` hooks to run in its scope. */
-async function aroundEach(runTest: () => Promise<void>, { task }: vitest.TestContext): Promise<void> {
+async function aroundEach(runTest: () => Promise<void>, { task }: TestContext): Promise<void> {
   const guard = open(task);
   if (!guard) return runTest();
   await guard.scope.run(runTest);
@@ -127,7 +136,7 @@ function open(test: Test): GuardedTest | undefined {
   const entry = entries.get(test);
   if (!entry || entry.guard?.scope.isOpen) return undefined;
   const guard = (entry.guard = GuardedTest.open({
-    name: test.fullTestName,
+    name: fullNameOf(test),
     declaration: entry.declaration,
     realm: globalThis,
     isRetry: entry.guard !== undefined,
@@ -138,8 +147,7 @@ function open(test: Test): GuardedTest | undefined {
     interrupt: (error) => entry.interrupt?.(error),
   }));
   if (!guard) return undefined;
-  // These run last to first, after `afterEach` and the fixtures and before `onTestFailed`.
-  (test.onFinished ??= []).unshift(async () => {
+  whenFinished(test, async () => {
     entry.hasOwnFailure = (test.result?.errors?.length ?? 0) > entry.errorsGiven;
     failWith(test, await guard.finish(test.result?.state === 'pass' && !test.fails));
   });
@@ -169,7 +177,7 @@ function verdictOf({ result, fails }: Test, { hasOwnFailure }: Entry): Verdict {
 }
 
 function runBody(test: Test): Promise<void> {
-  const body = vitest.TestRunner.getTestFn(test);
+  const body = TestRunner.getTestFn(test);
   const entry = entries.get(test);
   const guard = entry?.guard;
   if (!guard) return Promise.resolve(body());
@@ -184,7 +192,7 @@ function runBody(test: Test): Promise<void> {
 async function endFailedBody(test: Test, guard: GuardedTest, error: unknown): Promise<never> {
   const late = await outsideScope(() => guard.endBody(false));
   const endsEarly = endsTestEarly(error) && !guard.isObserving;
-  failWith(test, late, endsEarly || test.result?.pending ? [] : [error].flat());
+  failWith(test, late, endsEarly || isPending(test) ? [] : [error].flat());
   if (endsEarly) test.context.skip(error.message);
   throw error;
 }
@@ -195,6 +203,6 @@ function failWith(test: Test, errors: unknown[], own: unknown[] = []): void {
   if (errors.length === 0) return;
   if (entry) entry.errorsGiven += errors.length;
   // A failure outranks a skip.
-  if (test.result) test.result.pending = false;
+  cancelPending(test);
   throw [...own, ...errors];
 }

@@ -1,12 +1,14 @@
-import * as vitest from 'vitest';
+import type * as vitest from 'vitest';
 import { getEventListeners, Object } from '../../runtime/builtins.js';
 import { peek, unsupported } from '../../runtime/index.js';
 import type { Stray } from '../../scope/stray.js';
 import { supported } from '../supported.js';
+import { TestRunner } from './test-runner.js';
 
-/** A test, with two fields that Vitest leaves out of its types. */
+/** A test, with fields that Vitest leaves out of its types. */
 export type Test = vitest.RunnerTestCase & {
   onFinished?: (() => Promise<void> | void)[];
+  pending?: boolean;
   result?: { pending?: boolean };
 };
 
@@ -18,6 +20,7 @@ export interface Runner {
   extendTaskContext(context: vitest.TestContext): vitest.TestContext;
   onBeforeRunSuite(suite: Suite): Promise<void>;
   onAfterRunSuite(suite: Suite): Promise<void>;
+  onBeforeRunTask(test: Test): unknown;
   onBeforeTryTask(test: Test, ...rest: unknown[]): unknown;
   runTask?(test: Test): Promise<void>;
   onAfterTryTask(test: Test, ...rest: unknown[]): unknown;
@@ -27,9 +30,8 @@ export interface Runner {
 const HOOKS = ['extendTaskContext', 'onBeforeTryTask', 'onAfterTryTask', 'onAfterRunTask'] as const;
 
 export function runnerPrototype(): Runner {
-  const { TestRunner } = vitest as Partial<typeof vitest>;
-  const prototype = TestRunner?.prototype as Runner | undefined;
-  if (!prototype || !HOOKS.every((name) => name in prototype) || !TestRunner?.getSuiteHooks || !TestRunner.getTestFn) {
+  const prototype = TestRunner.prototype as unknown as Runner | undefined;
+  if (!prototype || !HOOKS.every((name) => name in prototype) || !TestRunner.getSuiteHooks || !TestRunner.getTestFn) {
     throw unsupported("Vitest's TestRunner", supported.vitest.text);
   }
   return prototype;
@@ -41,9 +43,24 @@ export function wrapAroundHooks(
   hook: (runTest: () => Promise<void>, context: vitest.TestContext) => Promise<void>,
 ): void {
   // A file that failed to load has no hooks.
-  const hooks = vitest.TestRunner.getSuiteHooks(suite)?.aroundEach;
+  const hooks = TestRunner.getSuiteHooks(suite)?.aroundEach;
   // With no timeout, as `aroundEach(hook, 0)` would register it.
   if (hooks?.length) hooks.unshift(Object.assign(hook, { [Symbol.for('VITEST_AROUND_TIMEOUT')]: 0 }));
+}
+
+/** The names of a test and its suites. Vitest has a field for that only from version 4 on. */
+export function fullNameOf({ name, suite }: Test | Suite): string {
+  return suite && !('filepath' in suite) ? `${fullNameOf(suite)} > ${name}` : name;
+}
+
+/** Whether a test has skipped itself. Vitest 2 marks the test, and later versions its result. */
+export function isPending(test: Test): boolean {
+  return test.pending === true || test.result?.pending === true;
+}
+
+export function cancelPending(test: Test): void {
+  if (test.pending) test.pending = false;
+  if (test.result) test.result.pending = false;
 }
 
 /** The state of this worker. Vitest has no function that gives it. */

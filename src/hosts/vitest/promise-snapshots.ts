@@ -1,11 +1,11 @@
-import { expect } from 'vitest';
 import { Object, Reflect, types } from '../../runtime/builtins.js';
+import { vitest } from './running.js';
 
 const LEFT_BY_HOOKS = /^(?:(?:trigger_)?async_id_symbol|kResourceStore|destroyed)$/;
 
 /** Keeps the symbols that async hooks put on a promise out of snapshots, which would otherwise stop matching. */
 export function hideHookSymbolsInSnapshots(): void {
-  expect.addSnapshotSerializer({
+  vitest.expect.addSnapshotSerializer({
     test: types.isPromise,
     serialize(promise: object, config, indentation, depth, refs, print) {
       const fields = Object.getOwnPropertyDescriptors(promise);

@@ -1,10 +1,14 @@
-import { afterAll, beforeAll, describe, type RunnerTask, test, TestRunner } from 'vitest';
+import type { RunnerTask } from 'vitest';
 import { captureTrace, locate, peek, toPath, unsupported } from '../../runtime/index.js';
 import type { Host } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
 import { supported } from '../supported.js';
 import { installVitestHost } from './host.js';
 import { workerState } from './internals.js';
+import { vitest } from './running.js';
+import { TestRunner } from './test-runner.js';
+
+const { afterAll, beforeAll, describe, test } = vitest;
 
 installVitestHost(false);
 

@@ -1,14 +1,9 @@
-import {
-  test as vitestTest,
-  type TestAPI,
-  type TestContext,
-  type TestFunction,
-  type TestOptions as VitestOptions,
-} from 'vitest';
+import type { TestAPI, TestContext, TestFunction, TestOptions as VitestOptions } from 'vitest';
 import type { TestOptions } from '../../guard/test-options.js';
 import type { Callable } from '../../runtime/call-sites.js';
 import { guardApi, passOptionsOn } from '../guarded-api.js';
 import { installVitestHost } from './host.js';
+import { vitest } from './running.js';
 
 type Modifier = 'only' | 'skip' | 'concurrent' | 'fails';
 
@@ -37,4 +32,4 @@ installVitestHost(false);
  * @example
  * test('the cache expires', { clock: 'virtual' }, async () => {});
  */
-export const test = guardApi(vitestTest, passOptionsOn) as TakesOptions & Conditions & TestAPI;
+export const test = guardApi(vitest.test, passOptionsOn) as TakesOptions & Conditions & TestAPI;

@@ -95,3 +95,27 @@ test('passes: a dropped resolves whose timer is advanced', () => {
   jest.runAllTimers();
   jest.useRealTimers();
 });
+
+describe('test.concurrent', () => {
+  test.concurrent('passes: beside tests that fail', async () => {
+    expect(await sleep(40, 1)).toBe(1);
+  });
+  test.concurrent('late-failure: in a concurrent test', async () => {
+    sleep(5).then(() => expect(1).toBe(2)); // <- here
+  });
+  test.concurrent('unreached-assertion: in a concurrent test', async () => {
+    (await sleep(5, [])).forEach((row) => expect(row).toBe(1)); // <- here
+  });
+  test.concurrent.each([1])('swallowed-failure: in a concurrent table', async (row) => {
+    try {
+      expect(await sleep(5, row)).toBe(2); // <- here
+    } catch {}
+  });
+  test.concurrent('fails: a concurrent test that times out', () => new Promise(() => {}), 30); // says: Exceeded timeout
+  require('whenready/jest').test.concurrent('passes: a concurrent test on a clock', { clock: 'virtual' }, async () => {
+    expect(await sleep(3_600_000, 1)).toBe(1);
+  });
+  test.concurrent('late-failure: a concurrent test that is retried', async () => {
+    sleep(5).then(() => expect(1).toBe(3)); // <- here
+  });
+});

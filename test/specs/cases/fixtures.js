@@ -10,6 +10,9 @@ const logs = (...expected) => (assert.deepEqual(log.splice(0), expected), succee
 const note = (text) => void log.push(text);
 const broken = (message) => () => Promise.reject(new Error(message));
 const brokenCleanUp = (message) => fixture(() => {}, broken(message));
+// Jest 29 leaves these out of its sandbox on Node 20.
+Symbol.dispose ??= Symbol.for('nodejs.dispose');
+Symbol.asyncDispose ??= Symbol.for('nodejs.asyncDispose');
 const disposable = (name) => ({ [Symbol.dispose]: () => note(`dispose ${name}`) });
 
 asyncFunSuite('order', (test) => {

@@ -1,0 +1,16 @@
+import { pathToFileURL } from 'node:url';
+import { removePreload } from '../hosts/preload-flag.js';
+import type { PackagedRunner } from '../hosts/supported.js';
+import { attach } from './attach.js';
+import { findRunner } from './installed.js';
+
+/** Finds the runner, and gives a function by which it becomes this process. Nothing then needs relaying. */
+export function prepareRunner(runner: PackagedRunner, args: readonly string[]): () => Promise<void> {
+  const { command, ...installation } = findRunner(runner);
+  return async () => {
+    removePreload(process.env);
+    process.argv = [process.execPath, command, ...args];
+    await attach(installation);
+    await import(pathToFileURL(command).href);
+  };
+}
