@@ -6,7 +6,7 @@ import { eventually } from 'whenready';
 import { createProject, node, runNode, scratch, start, whenready } from '../support/project.ts';
 import { binOf, extensionOf, only, runners, withPrelude } from '../support/runners.ts';
 
-const GUILTY = `test('guilty', () => { [].forEach((row) => assert.ok(row)); });`;
+const GUILTY = `\ntest('guilty', () => { [].forEach((row) => assert.ok(row)); });`;
 const ONE_FINDING = 'whenready: 1 test guarded, 1 unreached-assertion\n';
 
 const fileOf = (runner) => `${runner}.test.${extensionOf(runner)}`;

@@ -46,7 +46,7 @@ describe.for(runners)('on %s', (runner) => {
       guarded('timeout', { timeout: 25 }, () => new Promise((resolve) => setTimeout(resolve, 300)));
       guarded.skip('skipped', { patience: { timeout: 20 } }, () => {});
       test('unguarded', () => { futureValue(Promise.resolve()); });`,
-      { command: false, args: runner === 'vitest' ? ['--includeTaskLocation'] : [] },
+      { command: false, files: { 'vitest.config.mjs': 'export default { test: { includeTaskLocation: true } };' } },
     );
     expect(run.verdict('guilty').message).toContain('[whenready late-failure]');
     expect(run.verdict('configured').message).toContain('gave up after 30ms');

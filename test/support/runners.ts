@@ -7,7 +7,7 @@ const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
 
 const manifestOf = (name) => readJson(join(scratch, 'node_modules', name, 'package.json'));
 
-/** Whether the version of `runner` under test is `version`, a major and perhaps a minor, or later. */
+/** Whether the version of `runner` under test is `version` or later. */
 export const isAtLeast = (runner, version) =>
   manifestOf(runner).version.localeCompare(version, 'en', { numeric: true }) >= 0;
 

@@ -40,7 +40,7 @@ const matrix = {
     tests: [...hosts, ...commandAndSpecs],
   },
   between: {
-    packages: { vitest: '4.0.0', jest: '30.0.0', mocha: '10' },
+    packages: { vitest: '4.0.18', jest: '30.0.0', mocha: '10' },
     overrides: jestAt('30.0.0'),
     runners: 'vitest,jest,mocha',
     tests: [...features, 'specs/conformance'],

@@ -1,3 +1,4 @@
+import { printToStderr } from '../../guard/report/stderr.js';
 import { createRequire, join, Object, process } from '../../runtime/builtins.js';
 import { type Callable, classNameOf, nativeRequire, peek, unsupported } from '../../runtime/index.js';
 import { supported } from '../supported.js';
@@ -69,7 +70,7 @@ export function runningMocha(): Mocha {
   const loaded = Object.keys(nativeRequire.cache).find((file) => /[\\/]lib[\\/]mocha\.c?js$/.test(file));
   // A script that drives Mocha itself may load us first. Mocha 12 is then an ES module, whose default is the class.
   const file = loaded ?? createRequire(join(process.cwd(), 'package.json')).resolve('mocha');
-  checkedVersion('mocha', join(file, loaded ? '../..' : '..'));
+  checkVersion(join(file, loaded ? '../..' : '..'));
   const module: unknown = nativeRequire(file);
   const mocha = (typeof module === 'function' ? module : peek(module, 'default')) as Partial<Mocha>;
   const runner = mocha.Runner?.prototype as Partial<MochaRunner> | undefined;
@@ -77,6 +78,16 @@ export function runningMocha(): Mocha {
     throw unsupported("Mocha's Runner", supported.mocha.text);
   }
   return mocha as Mocha;
+}
+
+function checkVersion(folder: string): void {
+  try {
+    checkedVersion('mocha', folder);
+  } catch (error) {
+    // Mocha 7 crashes on an error from `--require` before it has shown it.
+    printToStderr(`whenready: ${(error as Error).message}`);
+    throw error;
+  }
 }
 
 /** Whether `thrown` comes from `this.skip()`. Its class is not exported, and has had two names. */

@@ -15,7 +15,7 @@ import { leaveContext, outsideScope } from '../../scope/scope.js';
 import type { Stray } from '../../scope/stray.js';
 import { hideCommand } from '../environment.js';
 import { filtersErrors } from './error-filter.js';
-import { finishSkippedTests, whenFinished } from './finishing.js';
+import { finishEarlierTry, finishIfSkipping, finishSkippedTests, whenFinished } from './finishing.js';
 import {
   cancelPending,
   dropAbortListeners,
@@ -134,7 +134,7 @@ async function aroundEach(runTest: () => Promise<void>, { task }: TestContext): 
 /** Opens the guard of a try, unless the test has none or it is already open. */
 function open(test: Test): GuardedTest | undefined {
   const entry = entries.get(test);
-  if (!entry || entry.guard?.scope.isOpen) return undefined;
+  if (!entry || (entry.guard?.scope.isOpen && !finishEarlierTry(test))) return undefined;
   const guard = (entry.guard = GuardedTest.open({
     name: fullNameOf(test),
     declaration: entry.declaration,
@@ -193,8 +193,12 @@ async function endFailedBody(test: Test, guard: GuardedTest, error: unknown): Pr
   const late = await outsideScope(() => guard.endBody(false));
   const endsEarly = endsTestEarly(error) && !guard.isObserving;
   failWith(test, late, endsEarly || isPending(test) ? [] : [error].flat());
-  if (endsEarly) test.context.skip(error.message);
-  throw error;
+  try {
+    if (endsEarly) test.context.skip(error.message);
+    throw error;
+  } finally {
+    await finishIfSkipping(test);
+  }
 }
 
 /** Throws the guard's `errors`, if there are any, after the test's `own`. Vitest reports each error of an array. */

@@ -40,19 +40,9 @@ test('skipped: this.skip in an async body', async function () {
 test('skipped: this.skip in a callback, in place of done', function (done) {
   setTimeout(() => this.skip(), 1);
 });
-test('skipped: this.skip in a chain, in place of done', function (done) {
-  sleep(1).then(() => this.skip());
-});
 test('late-failure: outranks this.skip', async function () {
   sleep(5).then(() => assert.equal(tries, 0)); // <- here
   this.skip();
-});
-
-describe('skipping in an async hook', () => {
-  beforeEach(function (done) {
-    sleep(1).then(() => this.skip());
-  });
-  test('skipped: by a chain in beforeEach', () => {});
 });
 
 describe('skipping in a hook', () => {

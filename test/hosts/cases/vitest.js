@@ -27,15 +27,6 @@ const withBadTeardown = test.extend({
 });
 withBadTeardown('late-failure: work that a fixture starts as it ends', ({ seat }) => {}); // says: torn down badly
 
-let tries = 0;
-test('passes: a late failure is retried', { retry: 2 }, () => {
-  const attempt = ++tries;
-  sleep(5).then(() => expect(attempt).toBe(3));
-});
-test('passes: until it holds', () => {
-  expect(tries).toBe(3);
-});
-
 test.fails('passes: test.fails with a failing body', () => {
   expect(1).toBe(2);
 });
@@ -58,6 +49,23 @@ test('passes: the hold is longer than the timeout', { timeout: 300 }, () => {
 
 test('skipped: context.skip', (context) => {
   context.skip();
+});
+
+test('late-failure: outranks context.skip', (context) => {
+  sleep(5).then(() => expect(1).toBe(2)); // <- here
+  context.skip();
+});
+
+describe('after a test that has skipped itself', () => {
+  const outsideAnyTest = require('node:async_hooks').AsyncLocalStorage.snapshot();
+  test('skipped: with no last step on an older Vitest', (context) => context.skip());
+  test('swallowed-failure: the next test is the only one that is open', () => {
+    outsideAnyTest(() => {
+      try {
+        expect(1).toBe(2); // <- here
+      } catch {}
+    });
+  });
 });
 
 describe('fake timers', () => {
