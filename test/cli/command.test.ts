@@ -87,7 +87,7 @@ describe.for(runners)('with %s', (runner) => {
   test('a signal ends the run as it does without the command', async () => {
     const file = `subject.test.${extensionOf(runner)}`;
     const source = `test('waits', async () => { require('node:fs').writeFileSync('started', ''); await new Promise((resolve) => setTimeout(resolve, 1900)); });`;
-    const folder = createProject({ [file]: withPrelude(runner, source) });
+    const folder = createProject({ 'package.json': jestConfig(), [file]: withPrelude(runner, source) });
     const args = { vitest: ['run'], node: ['--test'] }[runner] ?? [];
     const { child, ended } = start(node, [whenready, runner, ...args, file], folder);
     await eventually(() => readFileSync(join(folder, 'started')), {

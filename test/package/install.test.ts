@@ -38,6 +38,22 @@ test('it unpacks to less than 3 MB', async () => {
   expect(unpackedSize).toBeLessThan(3e6);
 });
 
+test('npm finds no conflict with old versions of the runners and of fast-check', async () => {
+  const old = { jest: '24.9.0', mocha: '5.2.0', vitest: '0.34.6', 'fast-check': '3.23.2' };
+  const files = Object.entries(old).map(([name, version]) => [
+    `${name}/package.json`,
+    JSON.stringify({ name, version }),
+  ]);
+  const links = Object.keys(old).map((name) => [name, `file:${name}`]);
+  const devDependencies = { whenready: `file:${tarball}`, ...Object.fromEntries(links) };
+  const folder = createProject(
+    { 'package.json': JSON.stringify({ devDependencies }), ...Object.fromEntries(files) },
+    home,
+  );
+  const { code, output } = await run('npm', ['install', '--dry-run', '--prefer-offline', '--strict-peer-deps'], folder);
+  expect(code, output).toBe(0);
+});
+
 const BODY = `\ntest('silent', () => { [].forEach((row) => assert.ok(row)); });\n`;
 const runners = {
   vitest: {

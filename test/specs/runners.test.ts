@@ -103,7 +103,7 @@ describe.for(runners)('on %s', (runner) => {
       asyncFunSuite('log', (test) => test('log', () => fail(log.join(' '))));`,
     );
     const jest = readFileSync(join(scratch, 'node_modules/jest/package.json'), 'utf8');
-    const isInOrder = runner === 'mocha' || (runner === 'jest' && /^30\.[01]\./.test(JSON.parse(jest).version));
+    const isInOrder = runner === 'mocha' || (runner === 'jest' && /^(29|30\.[01])\./.test(JSON.parse(jest).version));
     const expected = isInOrder ? '+a - +b - +c - +d - +e - +f -' : '+a +b - - +c - +d - +e +f - -';
     expect(run.verdict('log').message).toContain(expected);
     expect(run.failed.toSorted()).toEqual(['guilty', 'log', 'silent']);

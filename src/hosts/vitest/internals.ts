@@ -64,7 +64,7 @@ export function cancelPending(test: Test): void {
 }
 
 /** The state of this worker. Vitest has no function that gives it. */
-export function workerState(name: 'config' | 'rpc'): unknown {
+export function workerState(name: 'config' | 'filepath' | 'rpc'): unknown {
   return peek(peek(globalThis, '__vitest_worker__'), name);
 }
 

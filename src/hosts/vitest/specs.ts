@@ -37,7 +37,7 @@ const hook =
  */
 function ensureLocation(task: RunnerTask | undefined): void {
   if (!task || task.location || !config('includeTaskLocation')) return;
-  const path = toPath(task.file.filepath);
+  const path = toPath(String(workerState('filepath')));
   const site = captureTrace(ensureLocation, 40).userSites.find(({ script }) => toPath(script) === path);
   const found = (site && locate(site)) ?? TestRunner.getCurrentSuite().suite?.location;
   if (found) task.location = { line: found.line, column: found.column };
@@ -45,7 +45,8 @@ function ensureLocation(task: RunnerTask | undefined): void {
 
 const host: Host = {
   suite({ title, only, parallel }, define) {
-    ensureLocation(describe(title, { only, concurrent: parallel }, define).suite);
+    // Before Vitest 4, a suite takes no `only` among its options.
+    ensureLocation((only ? describe.only : describe)(title, { concurrent: parallel }, define).suite);
   },
   test({ title, only, parallel }, run) {
     const timeout = limit(TestRunner.getCurrentSuite().options?.timeout ?? configured('testTimeout'));
