@@ -14,6 +14,7 @@ import { endsTestEarly, hideOwnFrames, mainProcess, sharedIn, shielded } from '.
 import { leaveContext, outsideScope } from '../../scope/scope.js';
 import type { Stray } from '../../scope/stray.js';
 import { hideCommand } from '../environment.js';
+import { nameLineOfMatcher } from './async-matchers.js';
 import { filtersErrors } from './error-filter.js';
 import { finishEarlierTry, finishIfSkipping, finishSkippedTests, whenFinished } from './finishing.js';
 import {
@@ -190,6 +191,7 @@ function runBody(test: Test): Promise<void> {
 
 /** Vitest would go straight to `afterEach`. */
 async function endFailedBody(test: Test, guard: GuardedTest, error: unknown): Promise<never> {
+  shielded(() => nameLineOfMatcher(guard, error));
   const late = await outsideScope(() => guard.endBody(false));
   const endsEarly = endsTestEarly(error) && !guard.isObserving;
   failWith(test, late, endsEarly || isPending(test) ? [] : [error].flat());

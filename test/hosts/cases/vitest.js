@@ -92,6 +92,10 @@ test('late-failure: in a repeat', { repeats: 2 }, () => {
   sleep(5).then(() => expect(repeat).toBeLessThan(3)); // <- here
 });
 
+test('fails: a dropped resolves names its line', () => {
+  expect(Promise.resolve(1)).resolves.toBe(2); // <- here
+});
+
 test('passes: a promise in a snapshot', () => {
   expect(sleep(1)).toMatchInlineSnapshot(`Promise {}`);
 });
