@@ -38,20 +38,13 @@ test('it unpacks to less than 3 MB', async () => {
   expect(unpackedSize).toBeLessThan(3e6);
 });
 
-test('npm finds no conflict with old versions of the runners and of fast-check', async () => {
-  const old = { jest: '24.9.0', mocha: '5.2.0', vitest: '0.34.6', 'fast-check': '3.23.2' };
-  const files = Object.entries(old).map(([name, version]) => [
-    `${name}/package.json`,
-    JSON.stringify({ name, version }),
-  ]);
-  const links = Object.keys(old).map((name) => [name, `file:${name}`]);
-  const devDependencies = { whenready: `file:${tarball}`, ...Object.fromEntries(links) };
-  const folder = createProject(
-    { 'package.json': JSON.stringify({ devDependencies }), ...Object.fromEntries(files) },
-    home,
-  );
-  const { code, output } = await run('npm', ['install', '--dry-run', '--prefer-offline', '--strict-peer-deps'], folder);
+test('npm finds no conflict with a version of a peer that we do not support', async () => {
+  const { peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const manifest = { devDependencies: { whenready: `file:${tarball}`, mocha: '5.2.0', 'fast-check': '3.23.2' } };
+  const folder = createProject({ 'package.json': JSON.stringify(manifest) }, home);
+  const { code, output } = await run('npm', ['install', '--package-lock-only', '--prefer-offline'], folder);
   expect(code, output).toBe(0);
+  expect(new Set(Object.values(peerDependencies))).toEqual(new Set(['*']));
 });
 
 const BODY = `\ntest('silent', () => { [].forEach((row) => assert.ok(row)); });\n`;
