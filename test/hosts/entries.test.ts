@@ -46,7 +46,7 @@ describe.for(runners)('on %s', (runner) => {
       guarded('timeout', { timeout: 25 }, () => new Promise((resolve) => setTimeout(resolve, 300)));
       guarded.skip('skipped', { patience: { timeout: 20 } }, () => {});
       test('unguarded', () => { futureValue(Promise.resolve()); });`,
-      { command: false, args: runner === 'vitest' ? ['--includeTaskLocation'] : [] },
+      { command: false, files: { 'vitest.config.mjs': 'export default { test: { includeTaskLocation: true } };' } },
     );
     expect(run.verdict('guilty').message).toContain('[whenready late-failure]');
     expect(run.verdict('configured').message).toContain('gave up after 30ms');
@@ -87,6 +87,12 @@ test.for(only('vitest', 'jest'))('a table of the guarded test takes options, on 
     guarded.each([[3600000]])('sleeps %i', { clock: 'virtual' }, (delay) => new Promise((resolve) => setTimeout(resolve, delay)));`,
   );
   expect(run.passed, run.output).toEqual(['sleeps 3600000']);
+});
+
+test.for(only('jest'))('a test on the first line of a file is audited, on %s', async (runner) => {
+  const files = { 'a.test.cjs': `test('guilty', () => { [].forEach((row) => expect(row).toBe(1)); });` };
+  const run = await runFiles(runner, files);
+  expect(run.verdict('guilty').message).toContain('[whenready unreached-assertion]');
 });
 
 test.for(only('jest'))('configure in one %s file does not reach the next', async (runner) => {

@@ -1,4 +1,4 @@
-import * as vitest from 'vitest';
+import type { TestContext } from 'vitest';
 import '../traits.js';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
@@ -13,10 +13,16 @@ import { Promise, WeakMap } from '../../runtime/builtins.js';
 import { endsTestEarly, hideOwnFrames, mainProcess, sharedIn, shielded } from '../../runtime/index.js';
 import { leaveContext, outsideScope } from '../../scope/scope.js';
 import type { Stray } from '../../scope/stray.js';
+import { hideCommand } from '../environment.js';
+import { nameLineOfMatcher } from './async-matchers.js';
 import { filtersErrors } from './error-filter.js';
+import { finishEarlierTry, finishIfSkipping, finishSkippedTests, whenFinished } from './finishing.js';
 import {
+  cancelPending,
   dropAbortListeners,
   failFile,
+  fullNameOf,
+  isPending,
   reportUnhandled,
   type Runner,
   runnerPrototype,
@@ -25,6 +31,8 @@ import {
   wrapAroundHooks,
 } from './internals.js';
 import { hideHookSymbolsInSnapshots } from './promise-snapshots.js';
+import { vitest } from './running.js';
+import { TestRunner } from './test-runner.js';
 
 /** A test that is to be guarded, from its registration to the end of its last try. */
 interface Entry {
@@ -54,6 +62,7 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
   const { importFile, extendTaskContext, onBeforeRunSuite, onBeforeTryTask, onAfterTryTask, onAfterRunSuite } = runner;
   observeVitestExpect(vitest.expect, vitest.chai as unknown as Chai);
   hideHookSymbolsInSnapshots();
+  hideCommand();
 
   runner.importFile = function (this: Runner, file, source) {
     observeAssertImportsIn([file]);
@@ -100,6 +109,7 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
     failWith(test, (await entries.get(test)?.guard?.endBody(test.result?.state !== 'fail')) ?? []);
     return onAfterTryTask.call(this, test, ...rest);
   };
+  finishSkippedTests(runner);
   return mode;
 }
 
@@ -113,7 +123,7 @@ function patchEndOfTest(runner: Runner): void {
 }
 
 /** Opens the guard early enough for the user's own `aroundEach` hooks to run in its scope. */
-async function aroundEach(runTest: () => Promise<void>, { task }: vitest.TestContext): Promise<void> {
+async function aroundEach(runTest: () => Promise<void>, { task }: TestContext): Promise<void> {
   const guard = open(task);
   if (!guard) return runTest();
   await guard.scope.run(runTest);
@@ -125,9 +135,9 @@ async function aroundEach(runTest: () => Promise<void>, { task }: vitest.TestCon
 /** Opens the guard of a try, unless the test has none or it is already open. */
 function open(test: Test): GuardedTest | undefined {
   const entry = entries.get(test);
-  if (!entry || entry.guard?.scope.isOpen) return undefined;
+  if (!entry || (entry.guard?.scope.isOpen && !finishEarlierTry(test))) return undefined;
   const guard = (entry.guard = GuardedTest.open({
-    name: test.fullTestName,
+    name: fullNameOf(test),
     declaration: entry.declaration,
     realm: globalThis,
     isRetry: entry.guard !== undefined,
@@ -138,8 +148,7 @@ function open(test: Test): GuardedTest | undefined {
     interrupt: (error) => entry.interrupt?.(error),
   }));
   if (!guard) return undefined;
-  // These run last to first, after `afterEach` and the fixtures and before `onTestFailed`.
-  (test.onFinished ??= []).unshift(async () => {
+  whenFinished(test, async () => {
     entry.hasOwnFailure = (test.result?.errors?.length ?? 0) > entry.errorsGiven;
     failWith(test, await guard.finish(test.result?.state === 'pass' && !test.fails));
   });
@@ -169,7 +178,7 @@ function verdictOf({ result, fails }: Test, { hasOwnFailure }: Entry): Verdict {
 }
 
 function runBody(test: Test): Promise<void> {
-  const body = vitest.TestRunner.getTestFn(test);
+  const body = TestRunner.getTestFn(test);
   const entry = entries.get(test);
   const guard = entry?.guard;
   if (!guard) return Promise.resolve(body());
@@ -182,11 +191,16 @@ function runBody(test: Test): Promise<void> {
 
 /** Vitest would go straight to `afterEach`. */
 async function endFailedBody(test: Test, guard: GuardedTest, error: unknown): Promise<never> {
+  shielded(() => nameLineOfMatcher(guard, error));
   const late = await outsideScope(() => guard.endBody(false));
   const endsEarly = endsTestEarly(error) && !guard.isObserving;
-  failWith(test, late, endsEarly || test.result?.pending ? [] : [error].flat());
-  if (endsEarly) test.context.skip(error.message);
-  throw error;
+  failWith(test, late, endsEarly || isPending(test) ? [] : [error].flat());
+  try {
+    if (endsEarly) test.context.skip(error.message);
+    throw error;
+  } finally {
+    await finishIfSkipping(test);
+  }
 }
 
 /** Throws the guard's `errors`, if there are any, after the test's `own`. Vitest reports each error of an array. */
@@ -195,6 +209,6 @@ function failWith(test: Test, errors: unknown[], own: unknown[] = []): void {
   if (errors.length === 0) return;
   if (entry) entry.errorsGiven += errors.length;
   // A failure outranks a skip.
-  if (test.result) test.result.pending = false;
+  cancelPending(test);
   throw [...own, ...errors];
 }

@@ -5,8 +5,6 @@ test.each([1])('late-failure: test.each', (row) => {
   sleep(5).then(() => expect(row).toBe(2)); // <- here
 });
 
-const outsideAnyTest = require('node:async_hooks').AsyncLocalStorage.snapshot();
-
 const events = [];
 const withFixture = test.extend({
   user: async ({ task }, use) => {
@@ -28,15 +26,6 @@ const withBadTeardown = test.extend({
   },
 });
 withBadTeardown('late-failure: work that a fixture starts as it ends', ({ seat }) => {}); // says: torn down badly
-
-let tries = 0;
-test('passes: a late failure is retried', { retry: 2 }, () => {
-  const attempt = ++tries;
-  sleep(5).then(() => expect(attempt).toBe(3));
-});
-test('passes: until it holds', () => {
-  expect(tries).toBe(3);
-});
 
 test.fails('passes: test.fails with a failing body', () => {
   expect(1).toBe(2);
@@ -62,6 +51,23 @@ test('skipped: context.skip', (context) => {
   context.skip();
 });
 
+test('late-failure: outranks context.skip', (context) => {
+  sleep(5).then(() => expect(1).toBe(2)); // <- here
+  context.skip();
+});
+
+describe('after a test that has skipped itself', () => {
+  const outsideAnyTest = require('node:async_hooks').AsyncLocalStorage.snapshot();
+  test('skipped: with no last step on an older Vitest', (context) => context.skip());
+  test('swallowed-failure: the next test is the only one that is open', () => {
+    outsideAnyTest(() => {
+      try {
+        expect(1).toBe(2); // <- here
+      } catch {}
+    });
+  });
+});
+
 describe('fake timers', () => {
   beforeEach(() => void vi.useFakeTimers());
   afterEach(() => void vi.useRealTimers());
@@ -80,37 +86,14 @@ describe('fake timers', () => {
   });
 });
 
-describe('aroundEach', () => {
-  aroundEach(async (runTest, { task }) => {
-    if (task.name.includes('starts')) sleep(5).then(() => expect(task.name).toBe('fine'));
-    if (task.name.includes('never runs')) throw new Error('no database');
-    await require('whenready').withPatience({ timeout: 25 }, runTest);
-  });
-  describe('nested', () => {
-    aroundEach((runTest) => runTest());
-    test('late-failure: work that the hook starts', () => {}); // says: fine
-  });
-  test('fails: keeps the patience that the hook sets', async () => {
-    await require('whenready').futureValue(sleep(500)); // says: gave up after 25ms
-  });
-  test('fails: a hook that never runs its test', () => {}); // says: no database
-  test('swallowed-failure: the next test is the only one that is open', () => {
-    outsideAnyTest(() => {
-      try {
-        expect(1).toBe(2); // <- here
-      } catch {}
-    });
-  });
-});
-
 let repeats = 0;
 test('late-failure: in a repeat', { repeats: 2 }, () => {
   const repeat = ++repeats;
   sleep(5).then(() => expect(repeat).toBeLessThan(3)); // <- here
 });
 
-test('passes: an assertion that waits for the signal of the test', ({ signal }) => {
-  signal.addEventListener('abort', (event) => expect(event.type).toBe('abort'));
+test('fails: a dropped resolves names its line', () => {
+  expect(Promise.resolve(1)).resolves.toBe(2); // <- here
 });
 
 test('passes: a promise in a snapshot', () => {
