@@ -8,6 +8,7 @@ export default defineConfig({
     setupFiles: ['test/support/guard.ts'],
     server: { deps: { external: [/\/dist\//] } },
     maxWorkers: 2,
+    maxConcurrency: 3,
     // Most of the time goes to real runners in child processes.
     testTimeout: 120_000,
     hookTimeout: 120_000,

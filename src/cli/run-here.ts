@@ -1,4 +1,6 @@
 import { pathToFileURL } from 'node:url';
+import { catchSignals, markCommandsThread } from '../guard/hangs/signals.js';
+import { printStuckSteps } from '../guard/report/tally.js';
 import { removePreload } from '../hosts/preload-flag.js';
 import type { PackagedRunner } from '../hosts/supported.js';
 import { attach } from './attach.js';
@@ -10,6 +12,8 @@ export function prepareRunner(runner: PackagedRunner, args: readonly string[]): 
   return async () => {
     removePreload(process.env);
     process.argv = [process.execPath, command, ...args];
+    markCommandsThread();
+    catchSignals(printStuckSteps);
     await attach(installation);
     await import(pathToFileURL(command).href);
   };

@@ -1,5 +1,5 @@
 import { printToStderr } from '../guard/report/stderr.js';
-import { type AuditGap, collectTally, type TallyEntry } from '../guard/report/tally.js';
+import { type AuditGap, collectTally, printStuckSteps, type TallyEntry } from '../guard/report/tally.js';
 import { configLines } from '../hosts/supported.js';
 import { Map, Math, Object } from '../runtime/builtins.js';
 import { count } from '../runtime/show.js';
@@ -27,10 +27,12 @@ export function summarise(tallyFile: string, expectsTests: boolean): boolean {
     printToStderr(`\nwhenready: no summary, because ${tallyFile} was removed during the run.`);
     return false;
   }
+  printStuckSteps(entries);
   const countOf = (type: TallyEntry['type']): number => entries.filter((entry) => entry.type === type).length;
   const tests = countOf('test');
   const findings = entries.filter((entry) => entry.type === 'finding');
   const troubles = [
+    countOf('timeout') > 0 && `${count(countOf('timeout'), 'timeout')} explained`,
     countOf('start') > countOf('end') && 'the run was cut short',
     countOf('fault') > 0 && 'the guard itself failed',
   ].filter(Boolean);

@@ -1,6 +1,8 @@
 import pTimeout from 'p-timeout';
 import { Math, Promise } from '../runtime/builtins.js';
-import { errorAt, quoteCaller, type Trace } from '../runtime/index.js';
+import { errorAt, quoteCaller, type Trace, tracedFrames } from '../runtime/index.js';
+import { hangNote } from '../scope/hangs/own-limits.js';
+import { workOwner } from '../scope/scope.js';
 import type { Patience } from '../scope/settings.js';
 import { formatTimeout } from '../time/patience.js';
 import { currentClock } from '../time/schedule.js';
@@ -46,11 +48,14 @@ export function outOfPatience(
   problem: string,
   options?: ErrorOptions,
 ): Error {
+  // An attempt that has failed says why itself.
+  const isPending = options?.cause === undefined;
   const caller = quoteCaller(call.trace);
+  const note = isPending ? hangNote(workOwner(), tracedFrames(call.trace)[0]) : '';
   const lines = [
     `${call.subject} gave up after ${formatTimeout(patience)}: ${problem}`,
     caller && `Waiting at ${caller}`,
     `${clockInForce() ? 'That is virtual time. ' : ''}If it only needs longer, pass a larger \`timeout\` or use withPatience().`,
   ];
-  return errorAt(call.trace, 'TimeoutError', lines.filter(Boolean).join('\n'), options);
+  return errorAt(call.trace, 'TimeoutError', lines.filter(Boolean).join('\n') + note, options);
 }

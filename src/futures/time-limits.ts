@@ -1,5 +1,7 @@
 import { AbortController, Math } from '../runtime/builtins.js';
-import { checkOptions, checkWork, errorAt, isThenable, quoteCaller } from '../runtime/index.js';
+import { checkOptions, checkWork, errorAt, isThenable, quoteCaller, tracedFrames } from '../runtime/index.js';
+import { hangNote } from '../scope/hangs/own-limits.js';
+import { workOwner } from '../scope/scope.js';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration.js';
 import { currentClock } from '../time/schedule.js';
 import { attempt, race } from './deadline.js';
@@ -26,7 +28,10 @@ async function limited<T, F>(
   if (result.state === 'fulfilled' && (timeLeft >= 0 || limit === 0)) return result.value;
   const caller = quoteCaller(trace);
   const message = `The work did not finish within the ${formatDuration(limit)} that ${subject} allows.`;
-  const timeout = errorAt(trace, 'TimeoutError', caller ? `${message}\nWaiting at ${caller}` : message);
+  // For `runWithTimeout`, running out of time is an answer and no failure.
+  const note =
+    result.state === 'expired' && subject === 'failAfter()' ? hangNote(workOwner(), tracedFrames(trace)[0]) : '';
+  const timeout = errorAt(trace, 'TimeoutError', (caller ? `${message}\nWaiting at ${caller}` : message) + note);
   controller.abort(timeout);
   return onExpiry(timeout);
 }

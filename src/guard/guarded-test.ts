@@ -10,11 +10,14 @@ import { canEnd, pendingJobs, settleDeadline } from '../scope/settle.js';
 import type { Stray } from '../scope/stray.js';
 import { TestTime } from '../time/test-time.js';
 import { runningClocks } from '../time/virtual/running.js';
+import { inFlight } from '../work/index.js';
 import { Audit } from './audit.js';
 import type { Declaration } from './declaration.js';
 import type { Culprit } from './findings/late-failure/finding.js';
 import { leaks } from './findings/leak.js';
 import { missingAwait } from './findings/missing-await.js';
+import { expectMoreTests } from './hangs/exit-report.js';
+import { Step } from './hangs/step.js';
 import { Hold, type HoldPhase } from './hold.js';
 import { enterTest } from './ledger.js';
 import { commandSettings, isWanted, levelOf } from './report/levels.js';
@@ -53,6 +56,8 @@ export class GuardedTest implements Subject {
   /** Under `--observe`. A test that comes through our own API is guarded in a plain run, and so stays guarded. */
   readonly isObserving: boolean;
   readonly reporterShowsCode: boolean;
+  /** While the body runs. */
+  step: Step | undefined;
   readonly #host: TestHost;
   readonly #hold: Hold;
   /** A test that has nothing to do with a virtual clock does without. */
@@ -78,6 +83,9 @@ export class GuardedTest implements Subject {
       patience: outer ? { ...outer.scope.patience, ...declaration.patience } : declaration.patience,
       onStray: (stray) => this.#onStray(stray),
     });
+    expectMoreTests();
+    inFlight.describeIdleCode();
+    this.scope.work.label = `the test "${this.name}"`;
     this.scope.work.scripts = declaration.sites.map(({ script }) => script);
     this.audit = new Audit(this.scope, declaration, realm);
     this.uncaught = new UncaughtErrors(this, declaration, host);
@@ -88,15 +96,24 @@ export class GuardedTest implements Subject {
     enterTest(declaration, this.name);
   }
 
-  beginBody(): void {
+  beginBody(takesDone = false): void {
     this.scope.bodyEnded = false;
     this.scope.work.begin('body');
     shielded(() => this.#time?.beginBody());
+    const { realm, declaration } = this.#host;
+    this.step?.end();
+    this.step = new Step(this.scope, {
+      label: this.scope.work.label,
+      realm,
+      takesDone,
+      code: () => declaration.source,
+    });
   }
 
   /** Holds the test while one of its checks has yet to run, and returns the failures of its work so far. */
   async endBody(hasPassed: boolean, phase: HoldPhase = 'before teardown'): Promise<unknown[]> {
     if (this.scope.bodyEnded) return [];
+    this.#endStep();
     this.#hasFailed = this.#wasCutShort = !hasPassed;
     this.scope.bodyEnded = true;
     if (!this.isObserving) await this.#wait(phase, hasPassed).catch(reportFault);
@@ -109,6 +126,7 @@ export class GuardedTest implements Subject {
    */
   async finish(hasPassed: boolean): Promise<unknown[]> {
     if (!this.scope.isOpen) return [];
+    this.#endStep();
     this.#hasFailed ||= !hasPassed;
     this.scope.bodyEnded = true;
     if (!this.isObserving) await this.#wait('after teardown', hasPassed).catch(reportFault);
@@ -140,6 +158,11 @@ export class GuardedTest implements Subject {
     const errors = await this.endBody(hasPassed, 'inside fixtures');
     this.beginBody();
     return errors;
+  }
+
+  #endStep(): void {
+    this.step?.end();
+    this.step = undefined;
   }
 
   #createTime(): TestTime {

@@ -1,9 +1,13 @@
 import { forgetSourceMaps, listenToFaults, mainProcess, shared } from '../runtime/index.js';
 import { listenToAssertions } from '../scope/assertion-events.js';
+import { workOwner } from '../scope/scope.js';
 import { settleScale } from '../scope/settle.js';
 import { refineOwnership } from '../scope/strays.js';
 import { engine } from '../time/engine.js';
+import { inFlight } from '../work/index.js';
+import { tracesAll } from '../work/work.js';
 import { judgeLingeringTests, ownerOfError } from './guarded-test.js';
+import { releaseSignals } from './hangs/signals.js';
 import { closeBooks, failProcess, hasOpenBooks } from './ledger.js';
 import { forgetLibraries } from './observers/libraries.js';
 import { observeNodeAssert } from './observers/node-assert.js';
@@ -16,6 +20,11 @@ import { forgetSourceFiles } from './source/source-file.js';
 /** What every host does before a test file loads. `runnersLoader` matches a file that requires on behalf of tests. */
 export function installGuard(realm: typeof globalThis, runnersLoader?: RegExp): void {
   engine.installForwarders(realm);
+  inFlight.track(workOwner);
+  inFlight.describeIdleCode('a file as it loaded');
+  // Tests are going to run on this thread, and must not find the command's listeners.
+  releaseSignals();
+  tracesAll();
   loadParser();
   settleScale();
   commandSettings();

@@ -1,6 +1,7 @@
 // Properties over fast-check's values. Begin here. `run-once.ts` runs the body for one value, as a small test of its
 // own, so that a late failure shrinks like any other.
 import {
+  __version as fastCheckVersion,
   type Arbitrary,
   asyncProperty,
   check,
@@ -26,6 +27,7 @@ import {
   peek,
   show,
   tracedFrames,
+  unsupported,
   userFramesOf,
 } from '../runtime/index.js';
 import { type Assertion, succeed } from '../scope/assertion.js';
@@ -79,6 +81,8 @@ export function forAll<Values extends [unknown, ...unknown[]]>(
   ]
 ): Promise<Assertion>;
 export function forAll(...args: unknown[]): Promise<Assertion> {
+  if (parseInt(fastCheckVersion, 10) < 4)
+    throw unsupported(`what it needs in fast-check ${fastCheckVersion}`, 'fast-check 4');
   const amount = args.findIndex((arg) => typeof peek(arg, 'generate') !== 'function');
   if (amount === 0 || args.length === 0) {
     const advice = typeof args[0] === 'function' ? 'Call it, as in fc.integer().' : '';

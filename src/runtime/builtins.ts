@@ -40,14 +40,13 @@ export const NativePromise = globalThis.Promise;
 export const { captureStackTrace } = Error;
 
 export const { AssertionError } = assert;
-export const { AsyncLocalStorage, AsyncResource, createHook, executionAsyncResource } = asyncHooks;
+export const { AsyncLocalStorage, AsyncResource, createHook, executionAsyncId, executionAsyncResource } = asyncHooks;
 export const { asyncWrapProviders } = asyncHooks as unknown as { asyncWrapProviders: object };
 export const { subscribe } = channels;
 export const { getEventListeners } = events;
 export const { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmdirSync, unlinkSync, writeSync } = fs;
 export const { createRequire, syncBuiltinESMExports } = modules;
 export const { Server } = net;
-export type Server = net.Server;
 export const { tmpdir } = os;
 export const { dirname, isAbsolute, join, sep } = path;
 export const { performance } = perfHooks;

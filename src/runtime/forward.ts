@@ -1,4 +1,4 @@
-import { Proxy, Reflect, WeakMap, WeakSet } from './builtins.js';
+import { Object, Proxy, Reflect, WeakMap, WeakSet } from './builtins.js';
 import type { Callable } from './call-sites.js';
 import { isFakeOrSpy } from './kinds.js';
 
@@ -16,6 +16,12 @@ export function forward<F extends object>(owner: object | undefined, key: string
   forwarders.add(forwarder);
   byTarget.set(target, forwarder);
   Reflect.set(owner as object, key, forwarder);
+}
+
+/** A handler that tells `onCall` of each call. The engine looks for a trap, finds none, and so adds no frame of ours. */
+export function beforeEachCall<F extends object>(onCall: (above: Callable) => void): ProxyHandler<F> {
+  const get = (): undefined => void onCall(get);
+  return Object.defineProperty({}, 'apply', { get });
 }
 
 /** Has `observe` told of each call of the method `owner[key]`, once that has returned. */

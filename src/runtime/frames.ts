@@ -38,10 +38,19 @@ export function formatLocation({ file, line, column }: Location): string {
   return `${shortPath(file)}:${line}:${column}`;
 }
 
+/** The code on the line of `location`, or nothing if that cannot be read. */
+export function codeAt({ file, line }: Location): string {
+  return (
+    readSource(file)
+      ?.split(/\r\n?|\n/)
+      [line - 1]?.trim()
+      .slice(0, 160) ?? ''
+  );
+}
+
 /** A location followed by the code on its line. */
 export function quoteLine(location: Location): string {
-  const lines = readSource(location.file)?.split(/\r\n?|\n/);
-  const code = lines?.[location.line - 1]?.trim().slice(0, 160);
+  const code = codeAt(location);
   return `${formatLocation(location)}${code ? `: ${code}` : ''}`;
 }
 

@@ -1,6 +1,7 @@
 // What we take from Node: stacks and places in source, shared state, argument checks and printing. Begin with
 // `builtins.ts`. That one is imported by name, so that a reader sees which globals a file has replaced.
 export * from './arguments.js';
+export * from './async-stack.js';
 export * from './call-sites.js';
 export * from './classes.js';
 export * from './errors.js';

@@ -4,6 +4,7 @@ import { mainProcess, shared } from './shared.js';
 /** The longest delay that Node takes. It fires a longer timer at once. */
 export const LONGEST_TIMER = 2 ** 31 - 1;
 
+const { nodeTiming } = performance;
 const internals = mainProcess as Partial<Record<'_getActiveHandles' | '_getActiveRequests', () => object[]>>;
 
 /** Real time and the real event loop, kept from before any fake timers or forwarders could replace it. */
@@ -17,4 +18,6 @@ export const natives = shared('natives', () => ({
   activeRequests: internals._getActiveRequests,
   /** Monotonic milliseconds. */
   now: performance.now.bind(performance),
+  /** The milliseconds for which the event loop has had nothing to do. */
+  idleTime: (): number => nodeTiming.idleTime,
 }));

@@ -1,4 +1,4 @@
-import { inspect, types } from './builtins.js';
+import { inspect, Math, types } from './builtins.js';
 import { classNameOf, isError, peek } from './kinds.js';
 
 const MAX_LENGTH = 2000;
@@ -25,6 +25,15 @@ function errorNameOf(error: unknown): string {
 function shorten(text: string): string {
   if (text.length <= MAX_LENGTH) return text;
   return `${text.slice(0, MAX_LENGTH)}… (${text.length - MAX_LENGTH} more characters)`;
+}
+
+/** A measured time, as exactly as is of use: "6 ms", "4.9 s", "3m 12s". */
+export function showTime(milliseconds: number): string {
+  const seconds = Math.round(milliseconds / 1000);
+  if (milliseconds < 999.5) return `${Math.max(0, Math.round(milliseconds))} ms`;
+  if (seconds < 60) return `${(milliseconds / 1000).toFixed(1)} s`;
+  const minutes = Math.floor(seconds / 60);
+  return minutes < 60 ? `${minutes}m ${seconds % 60}s` : `${Math.floor(minutes / 60)}h ${minutes % 60}m`;
 }
 
 /** "1 attempt", "2 attempts". */

@@ -1,5 +1,5 @@
 import type { Callable, CallSite } from './call-sites.js';
-import { isUserFile } from './files.js';
+import { isOwnFile, isUserFile, toPath } from './files.js';
 import { type Frame, framesIn, quoteLine } from './frames.js';
 import { peek } from './kinds.js';
 import { locate } from './source-maps.js';
@@ -9,7 +9,7 @@ import { detach, isUserSite, liveSitesBelow } from './stack.js';
 export interface Trace {
   /** The user's frames, innermost first. */
   readonly userSites: readonly CallSite[];
-  /** The innermost script that is not Node's. */
+  /** The innermost script that is neither Node's nor ours. */
   readonly caller: string | undefined;
 }
 
@@ -19,7 +19,7 @@ export function captureTrace(above: Callable | (new (...args: never[]) => unknow
   let caller: string | undefined;
   for (const site of liveSitesBelow(above, depth)) {
     const script = site.getFileName();
-    if (script && !script.startsWith('node:')) caller ??= script;
+    if (script && caller === undefined && !script.startsWith('node:') && !isOwnFile(toPath(script))) caller = script;
     if (isUserSite(site)) userSites.push(detach(site));
   }
   return { userSites, caller };

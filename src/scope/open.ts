@@ -1,10 +1,10 @@
 import { inFlight } from '../work/index.js';
-import { currentOwner, Scope, type ScopeOptions } from './scope.js';
+import { Scope, type ScopeOptions, workOwner } from './scope.js';
 import { claimStrayErrors } from './strays.js';
 
 /** Opens a scope, and makes sure that its work and its uncaught errors find it. */
 export function createScope(options: ScopeOptions): Scope {
-  inFlight.track(currentOwner);
+  inFlight.track(workOwner);
   claimStrayErrors();
   return new Scope(options);
 }

@@ -125,14 +125,20 @@ class Context {
   // Private, because Node stores the context on promises and timers, where a deep comparison would find the rest.
   readonly #scope: Scope | undefined;
   readonly #patience: Partial<Patience>;
+  readonly #hook: Owner | undefined;
 
-  constructor(scope: Scope | undefined, patience: Partial<Patience>) {
+  constructor(scope: Scope | undefined, patience: Partial<Patience>, hook?: Owner) {
+    this.#hook = hook;
     this.#scope = scope;
     this.#patience = patience;
   }
 
   get scope(): Scope | undefined {
     return this.#scope;
+  }
+
+  get workOwner(): Owner | undefined {
+    return this.#scope?.owner ?? this.#hook;
   }
 
   get patience(): Partial<Patience> {
@@ -157,7 +163,17 @@ export function contextPatience(): Partial<Patience> {
 }
 
 export function runInContext<T>(scope: Scope | undefined, patience: Partial<Patience>, body: () => T): T {
-  return storage.run(new Context(scope, patience), body);
+  return storage.run(new Context(scope, patience, scope ? undefined : workOwner()), body);
+}
+
+/** Runs the hook of a suite. It has no scope, since no test answers for its code, but it owns its work. */
+export function runAsHook<T>(hook: Owner, body: () => T): T {
+  return storage.run(new Context(undefined, contextPatience(), hook), body);
+}
+
+/** The scope or the hook that owns whatever the running code starts. */
+export function workOwner(): Owner | undefined {
+  return storage.getStore()?.workOwner;
 }
 
 export function leaveContext(): void {

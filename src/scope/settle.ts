@@ -4,6 +4,7 @@ import type { Job, Origin } from '../work/job.js';
 import { activeHandles } from '../work/peers/handles.js';
 import { REPLY_WINDOW } from '../work/peers/peer.js';
 import { isOtherThreadAtWork } from '../work/processor.js';
+import type { Work } from '../work/work.js';
 import { afterMicrotasks } from './microtasks.js';
 import { outsideScope, type Scope } from './scope.js';
 import { timeScale } from './settings.js';
@@ -15,9 +16,9 @@ const TIMER_GRACE = 50;
 /** Work that has started this many more timers since the body ended is taken for a loop that never ends. */
 const ENDLESS = 100;
 
-/** The jobs in flight that the scope's own code started. */
-export function pendingJobs(scope: Scope): Job[] {
-  return scope.work.pending().filter(({ origin }) => !runnerOf(origin?.caller ?? ''));
+/** The jobs in flight that the owner's own code started. */
+export function pendingJobs({ work }: { readonly work: Work }): Job[] {
+  return work.pending().filter(({ origin }) => !runnerOf(origin?.caller ?? ''));
 }
 
 let scale: number | undefined;

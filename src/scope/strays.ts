@@ -71,7 +71,8 @@ function isSimulated(): boolean {
 }
 
 function claim(event: StrayEvent, error: unknown, promise: Promise<unknown> | undefined): boolean {
-  const inMicrotaskOf = inFlight.runningMicrotaskOwner() as Scope | undefined;
+  const owner = inFlight.runningMicrotaskOwner();
+  const inMicrotaskOf = owner && 'onStray' in owner ? (owner as Scope) : undefined;
   const scope = state.ownerOf(error, (currentScope() ?? inMicrotaskOf)?.owner);
   // Whoever gets it now, it has surfaced.
   failureDelivered(error);

@@ -1,6 +1,7 @@
 import { Promise } from '../runtime/builtins.js';
 import { errorAt, LONGEST_TIMER, natives, quoteCaller, type Trace } from '../runtime/index.js';
-import { outsideScope } from '../scope/scope.js';
+import { hangNote } from '../scope/hangs/own-limits.js';
+import { outsideScope, workOwner } from '../scope/scope.js';
 import { formatDuration } from '../time/duration.js';
 
 /** A stretch of the user's code: a body, a set-up or a clean-up. */
@@ -25,7 +26,8 @@ export class Watchdog {
 
   /** Starts a step, which `end` would end early. Returns the function to call when it is over. */
   watch(step: Step, end: (error: unknown) => void): () => void {
-    const expire = (): void => end(this.timeout(step));
+    const owner = workOwner();
+    const expire = (): void => end(this.timeout(step, hangNote(owner, undefined)));
     const timer = step.limit < LONGEST_TIMER ? outsideScope(() => natives.setTimeout(expire, step.limit)) : undefined;
     this.#end = end;
     return () => {
@@ -51,8 +53,8 @@ export class Watchdog {
     else this.missed.push(error);
   };
 
-  timeout({ subject, limit }: Step): Error {
-    const problem = `${subject} did not finish within its time limit of ${formatDuration(limit)}.`;
+  timeout({ subject, limit }: Step, note = ''): Error {
+    const problem = `${subject} did not finish within its time limit of ${formatDuration(limit)}.${note}`;
     return this.failure(problem, 'if it only needs longer, set a larger `timeLimit`.', 'TimeoutError');
   }
 

@@ -52,7 +52,6 @@ export class TestTime {
     this.#isInBody = true;
     this.#lastOfSetUp = clockOf(this.#scope)?.armings ?? 0;
     this.#own?.renewTraces();
-    this.#own?.waits.start();
     // The host is about to call the body, and can end it only once it has.
     if (this.#errors.length > 0)
       void Promise.resolve().then(() => this.#isInBody && this.interrupt(this.#errors.shift()));

@@ -1,6 +1,6 @@
 // A request has a job of its own, since it may go over a connection that an earlier test opened.
 import type { ClientRequest } from 'node:http';
-import { Object, subscribe, WeakMap } from '../runtime/builtins.js';
+import { Object, subscribe, WeakMap, WeakRef } from '../runtime/builtins.js';
 import { type Callable, peek, type Trace } from '../runtime/index.js';
 import type { Job, Outlook } from './job.js';
 import { REPLY_WINDOW } from './peers/peer.js';
@@ -13,11 +13,13 @@ export class HttpJob implements Job {
   readonly kind = 'exchange';
   /** What keeps the process alive is its socket. */
   readonly isReferenced = false;
+  readonly detail: string;
   readonly origin: Trace | undefined;
   readonly #stage: () => Stage;
   #receivingSince: number | undefined;
 
-  constructor(stage: () => Stage, origin: Trace | undefined) {
+  constructor(stage: () => Stage, detail: string, origin: Trace | undefined) {
+    this.detail = detail;
     this.#stage = stage;
     this.origin = origin;
   }
@@ -30,15 +32,29 @@ export class HttpJob implements Job {
   }
 }
 
-/** The stage of the `node:http` request that an async resource of the type HTTPCLIENTREQUEST stands for. */
-export function stageOfClientRequest(resource: WeakRef<object>): Stage {
+/** The method and the path of a request. One that goes through a proxy has a whole URL, with any password, for its path. */
+function detailOf(request: unknown): string {
+  const path = String(peek(request, 'path')).replace(/^\w+:\/\/[^/]*|[?#;].*/g, '');
+  return `${String(peek(request, 'method'))} ${path}`;
+}
+
+/** The job of the `node:http` request that an async resource of the type HTTPCLIENTREQUEST stands for. */
+export function clientRequestJob(resource: object, origin: Trace | undefined): HttpJob {
+  return new HttpJob(
+    stageOfClientRequest.bind(undefined, new WeakRef(resource)),
+    detailOf(peek(resource, 'req')),
+    origin,
+  );
+}
+
+function stageOfClientRequest(resource: WeakRef<object>): Stage {
   const request = peek(resource.deref(), 'req') as (ClientRequest & { res: { complete: boolean } | null }) | undefined;
   if (!request || request.destroyed || request.res?.complete || peek(request, 'upgradeOrConnect')) return 'done';
   return request.res ? 'receiving' : request.writableEnded ? 'waiting' : 'sending';
 }
 
 /** Calls `onStart` for each request of `fetch` or undici, in the context of the code that makes it. */
-export function watchFetches(onStart: (stage: () => Stage, above: Callable) => void): void {
+export function watchFetches(onStart: (stage: () => Stage, detail: string, above: Callable) => void): void {
   const progress = new WeakMap<object, { stage: Stage }>();
   const requestIn = (message: unknown): object => (message as { request: object }).request;
   subscribe('undici:request:create', function onCreate(message) {
@@ -47,7 +63,7 @@ export function watchFetches(onStart: (stage: () => Stage, above: Callable) => v
     if (peek(request, 'upgrade') || peek(request, 'method') === 'CONNECT') return;
     const current: { stage: Stage } = { stage: 'waiting' };
     progress.set(request, current);
-    onStart(() => current.stage, onCreate);
+    onStart(() => current.stage, detailOf(request), onCreate);
   });
   const steps = { headers: 'receiving', trailers: 'done', error: 'done' } as const;
   for (const [event, stage] of Object.entries(steps)) {

@@ -3,10 +3,11 @@
 import { outsideSandbox } from '../runtime/index.js';
 import { overhearCompression } from './compression.js';
 import { messagesHeldUntil, overhearMessages } from './peers/messages.js';
-import { forgetPeers, listenForPeers, onPeerCallback, overhearServers, scanPeers } from './peers/registry.js';
+import { forgetPeers, listenForPeers, onPeerCallback, scanPeers } from './peers/registry.js';
 import { setOrigin, watching, type WorkWatcher } from './resources.js';
 import { observeResources, runningMicrotaskOwner, runningOrigin, track, trackCallbacks } from './tracker.js';
 import { awaitPromise, earlierTasks, overhearCompiles } from './unseen.js';
+import { leftBehind } from './work.js';
 
 /** The tracker keeps its state in modules, so all copies of this library use one. */
 export const inFlight = outsideSandbox('in-flight', () => ({
@@ -21,7 +22,6 @@ export const inFlight = outsideSandbox('in-flight', () => ({
   },
   watch(watcher: WorkWatcher): void {
     overhearMessages();
-    overhearServers();
     overhearCompression();
     scanPeers(true);
     watching.watcher = watcher;
@@ -30,6 +30,12 @@ export const inFlight = outsideSandbox('in-flight', () => ({
   stopWatching(): void {
     watching.watcher = undefined;
     forgetPeers();
+  },
+  /** Says what the code that has no owner is, from now on. Without a `label` it is the runner's, for the most part. */
+  describeIdleCode(label?: string): void {
+    watching.tracesIdleTimers = label !== undefined;
+    leftBehind.work.label = label ?? 'code outside any test';
+    if (label) leftBehind.work.begin('teardown');
   },
   earlierTasks,
   awaitPromise,

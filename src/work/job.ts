@@ -23,6 +23,8 @@ export interface Origin extends Trace {
 export interface Job {
   /** What a message calls it: "a timer of 50 ms". */
   readonly name: string;
+  /** What tells it from others of its kind: "GET /users". It holds no query, header or argument, which may be secret. */
+  readonly detail?: string | undefined;
   /** Whether it keeps the process alive, which background work does not. */
   readonly isReferenced: boolean;
   readonly origin: Trace | undefined;

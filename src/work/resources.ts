@@ -28,6 +28,8 @@ export const resources = createStamp<Tracked>();
 export const watching: {
   /** The owner of the running code. */
   currentOwner: () => Owner | undefined;
+  /** Whether timeouts that have no open owner are traced: while a file loads, and once its tests have ended. */
+  tracesIdleTimers?: boolean;
   /** There is one while a virtual clock runs. */
   watcher?: WorkWatcher | undefined;
 } = { currentOwner: () => undefined };

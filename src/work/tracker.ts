@@ -5,33 +5,42 @@ import {
   AsyncResource,
   createHook,
   Error,
+  executionAsyncId,
   executionAsyncResource,
   Map,
   process,
+  Server,
   Set,
-  WeakRef,
 } from '../runtime/builtins.js';
-import { type Callable, shielded } from '../runtime/index.js';
+import { beforeEachCall, type Callable, forward, runnerOf, shielded } from '../runtime/index.js';
 import { CompressionJob } from './compression.js';
-import { HttpJob, type Stage, stageOfClientRequest, watchFetches } from './http.js';
+import { clientRequestJob, HttpJob, type Stage, watchFetches } from './http.js';
 import type { Job, Origin } from './job.js';
 import { HANDLE_TYPES } from './peers/handles.js';
 import { newPeer } from './peers/registry.js';
 import { http2Streams } from './peers/socket.js';
 import { promiseOrigin, trackPromises } from './promises.js';
 import { isRequestType, RequestJob } from './requests.js';
-import { resources, watching } from './resources.js';
+import { resources, type Tracked, watching } from './resources.js';
 import { type TimerInternals, TimerJob } from './timers.js';
 import { addonTask, overhearCrypto } from './unseen.js';
-import type { Owner } from './work.js';
+import { weakenWaits } from './waits.js';
+import { leaveBehind, leftBehind, type Owner, type Work } from './work.js';
 
 /** Steps in the life of a socket, which are many, and whose own line says no more than that of what led to them. */
-const FOLLOW_UPS = new Set(['TCPCONNECTWRAP', 'PIPECONNECTWRAP', 'SHUTDOWNWRAP']);
+const FOLLOW_UPS = new Set(['TCPCONNECTWRAP', 'PIPECONNECTWRAP', 'SHUTDOWNWRAP', 'TCPSERVERWRAP', 'PIPESERVERWRAP']);
+
+const RARE_TYPES = new Set(['PROCESSWRAP', 'WORKER', 'UDPWRAP', 'FSEVENTWRAP']);
+
+/** `fetch` makes its request far below the user's call. */
+const FETCH_DEPTH = 40;
 
 const observers = new Map<string, (resource: object) => void>();
 let initHook: AsyncHook | undefined;
 let callbackHook: AsyncHook | undefined;
 let microtaskOwner: Owner | undefined;
+/** A request or a server goes on in ticks, whose stacks have no line of the user's. They take that of the call before. */
+let lastCall: { readonly step: number; readonly origin: Origin | undefined; followUps: number } | undefined;
 
 /** Starts recording work, unless it has started. */
 export function track(currentOwner: () => Owner | undefined): void {
@@ -44,12 +53,13 @@ export function track(currentOwner: () => Owner | undefined): void {
   watching.currentOwner = currentOwner;
   trackPromises(currentOwner, runningOrigin);
   watchFetches(startFetch);
+  forward(Server.prototype, 'listen', beforeEachCall(startServer));
   initHook = createHook({ init }).enable();
 }
 
 /** This hook runs for every `await` too, so it is on only once there is a callback to look out for. */
 export function trackCallbacks(): void {
-  callbackHook ??= createHook({ before: () => shielded(before) }).enable();
+  callbackHook ??= createHook({ before }).enable();
 }
 
 /** Calls `observer` with each new async resource of a type, before its constructor has finished. */
@@ -77,32 +87,50 @@ function init(_id: number, type: string, _trigger: number, resource: object): vo
 
 function record(type: string, resource: object): void {
   const { watcher, currentOwner } = watching;
+  if (type === 'Immediate') weakenWaits();
   if (watcher?.takesOver(type, resource, init)) return;
-  const owner = currentOwner();
-  if (!owner && !watcher) return;
-  const work = owner?.isOpen ? owner.work : undefined;
-  // Node makes this one in a tick of its own, whose stack has no line of the user's.
-  if (type === 'HTTPCLIENTREQUEST')
-    work?.add(new HttpJob(stageOfClientRequest.bind(undefined, new WeakRef(resource)), runningOrigin()));
-  if (type === 'HTTP2STREAM' && watcher) http2Streams.add(resource);
-
   const isTimer = type === 'Timeout' || type === 'Immediate';
   const isJob = isTimer || type === 'ZLIB' || isRequestType(type) || HANDLE_TYPES.has(type);
-  const trace =
-    isJob && !FOLLOW_UPS.has(type)
-      ? work
-        ? work.traceJob(init, runningOrigin)
-        : isTimer
-          ? undefined
-          : watcher?.trace(init)
-      : undefined;
-  const origin = trace ?? runningOrigin();
+  if (isJob) weakenWaits();
+  const owner = currentOwner();
+  const mayLast = type === 'Timeout' || HANDLE_TYPES.has(type);
+  if (!owner && !watcher && !mayLast) return;
+  const work = owner?.isOpen ? owner.work : undefined;
+  // Node makes this one in a tick of its own, whose stack has no line of the user's.
+  if (type === 'HTTPCLIENTREQUEST') work?.add(clientRequestJob(resource, runningOrigin()));
+  if (type === 'HTTP2STREAM' && watcher) http2Streams.add(resource);
+  const trace = isJob && !FOLLOW_UPS.has(type) ? traceOf(type, resource, work) : undefined;
+  const origin =
+    trace ?? (type === 'TickObject' || type.endsWith('SERVERWRAP') ? callJustMade() : undefined) ?? runningOrigin();
+  if (type === 'TCPWRAP') noteCall(trace);
   const isNews = type !== 'Microtask' && type !== 'Timeout' && !(resource instanceof AsyncResource);
   const job = isJob ? createJob(type, resource, origin) : isNews && watcher ? addonTask(type, origin) : undefined;
   resources.set(resource, { owner, origin, job, isMicrotask: type === 'Microtask' });
-  if (job?.onCallback || type === 'Microtask') trackCallbacks();
-  if (job && isJob) work?.add(job);
+  if ((job && work) || job?.onCallback || type === 'Microtask') trackCallbacks();
+  if (job && isJob && work) work.add(job);
+  else if (job && mayLast) leaveBehind(job, (owner ?? leftBehind).work.label);
   if (isNews) watcher?.onStart(job);
+}
+
+/** Where a job is being started. Those that are few, and likely to keep the process alive, are always traced. */
+function traceOf(type: string, resource: object, work: Work | undefined): Origin | undefined {
+  const isRare = RARE_TYPES.has(type) || (type === 'Timeout' && Boolean((resource as TimerInternals)._repeat));
+  if (work) return work.traceJob(init, runningOrigin, isRare);
+  if (type === 'Timeout' || HANDLE_TYPES.has(type)) {
+    // Between tests, nearly every timeout is the runner's own.
+    const isWorthIt = isRare || type !== 'Timeout' || watching.tracesIdleTimers;
+    const trace = isWorthIt ? leftBehind.work.traceJob(init, runningOrigin, isRare) : undefined;
+    if (trace || type === 'Timeout') return trace;
+  }
+  return type === 'Immediate' ? undefined : watching.watcher?.trace(init);
+}
+
+function noteCall(origin: Origin | undefined): void {
+  lastCall = { step: executionAsyncId(), origin, followUps: 2 };
+}
+
+function callJustMade(): Origin | undefined {
+  return lastCall?.step === executionAsyncId() && lastCall.followUps-- > 0 ? lastCall.origin : undefined;
 }
 
 function createJob(type: string, resource: object, origin: Origin | undefined): Job | undefined {
@@ -113,16 +141,32 @@ function createJob(type: string, resource: object, origin: Origin | undefined): 
   return new RequestJob(type, resource, origin);
 }
 
-function startFetch(stage: () => Stage, above: Callable): void {
+function startServer(above: Callable): void {
   const owner = watching.currentOwner();
-  if (owner?.isOpen) owner.work.add(new HttpJob(stage, owner.work.traceJob(above, runningOrigin)));
+  shielded(() => noteCall((owner?.isOpen ? owner : leftBehind).work.traceJob(above, runningOrigin, true)));
+}
+
+function startFetch(stage: () => Stage, detail: string, above: Callable): void {
+  const owner = watching.currentOwner();
+  if (owner?.isOpen)
+    owner.work.add(new HttpJob(stage, detail, owner.work.traceJob(above, runningOrigin, false, FETCH_DEPTH)));
 }
 
 function before(): void {
   const resource = executionAsyncResource();
-  const { owner, job, isMicrotask } = resources.get(resource) ?? {};
-  microtaskOwner = isMicrotask ? owner : undefined;
+  const tracked = resources.get(resource);
+  microtaskOwner = tracked?.isMicrotask ? tracked.owner : undefined;
+  if (tracked?.job) shielded(() => noteCallback(tracked));
+  if (watching.watcher) shielded(() => watching.watcher?.onCallback(resource));
+}
+
+function noteCallback({ job, owner }: Tracked): void {
   job?.onCallback?.();
-  if (job?.onCallback && owner) owner.owner.work.activity++;
-  watching.watcher?.onCallback(resource);
+  if (!job || !owner?.owner.isOpen) return;
+  const { work } = owner.owner;
+  if (job.onCallback) work.activity++;
+  // The runner's timeout and background timers are no sign of life.
+  const isTimer = job.due !== undefined;
+  if (!isTimer || (job.isReferenced && !runnerOf(job.origin?.caller ?? '')))
+    work.progress.noteCallback(job, work.startOf(job));
 }

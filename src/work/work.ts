@@ -1,14 +1,24 @@
-import { Math, Set } from '../runtime/builtins.js';
-import { type Callable, type CallSite, captureTrace, natives } from '../runtime/index.js';
+import { Map, Math, process, WeakMap } from '../runtime/builtins.js';
+import { type Callable, type CallSite, captureTrace, natives, shared, type Trace } from '../runtime/index.js';
 import type { Job, Origin } from './job.js';
+import { WaitList, weakenWaits } from './waits.js';
 
 const FIRST_SWEEP = 256;
-const JOB_TRACE_BUDGET = 100;
+
+/** Capturing a stack is slow, and the first few starts of a step are nearly always the ones that a message needs. */
+export const JOB_TRACE_BUDGET = 100;
 const PROMISE_TRACE_BUDGET = 25;
+const WAIT_TRACE_BUDGET = 5;
+
+let isTracingAll: boolean | undefined;
+
+/** Whether the user has lifted those budgets. Read once, since a test may clear the environment. */
+export const tracesAll = (): boolean =>
+  (isTracingAll ??= shared('traces-all', () => process.env['WHENREADY_TRACE'] === 'all'));
 
 type Cause = () => Origin | undefined;
 
-/** Whose work it is: a scope, as far as this folder knows one. */
+/** Whose work it is: a test's scope, or a hook of a suite. */
 export interface Owner {
   readonly work: Work;
   readonly isOpen: boolean;
@@ -17,48 +27,90 @@ export interface Owner {
   readonly owner: Owner;
 }
 
-/** The jobs that one owner has in flight. */
+/** What has happened since a step began: a test's body, or one hook. Times are real milliseconds. */
+export class Progress {
+  readonly began = natives.now();
+  readonly idleBefore = natives.idleTime();
+  /** The job that called back last, and when. */
+  last: { readonly job: Job; readonly at: number } | undefined;
+  /** How long it has waited for timers, and how many have woken it. */
+  slept = 0;
+  wakings = 0;
+
+  noteCallback(job: Job, started: number | undefined): void {
+    const at = natives.now();
+    if (job.kind === 'timeout' || job.kind === 'interval') {
+      this.slept += at - Math.max(this.last?.at ?? this.began, started ?? at);
+      this.wakings++;
+    }
+    this.last = { job, at };
+  }
+}
+
+/** The jobs that one owner has in flight, and the promises that it waits for. */
 export class Work {
+  /** What a message calls the owner: `the test "adds"`. */
+  label = 'code outside any test';
+  /** The scripts in which the owner is written, whose lines say the most to the user. */
+  scripts: readonly string[] = [];
   /** Counts starts and callbacks, so that a waiter can tell whether anything happened while it looked away. */
   activity = 0;
   timersStarted = 0;
   /** Whether the body has yet to begin. */
   isSettingUp = true;
-  /** The scripts in which the owner is written, whose lines say the most to the user. */
-  scripts: readonly string[] = [];
-  /** Capturing a stack is slow, and a test's first few starts are nearly always the ones that a message needs. */
+  /** These two begin afresh with each step. */
+  progress = new Progress();
+  waits = new WaitList();
   #jobTracesLeft = JOB_TRACE_BUDGET;
   #promiseTracesLeft = PROMISE_TRACE_BUDGET;
-  #jobs: Set<Job> | undefined;
+  #waitTracesLeft = WAIT_TRACE_BUDGET;
+  /** With the real time at which each was started. */
+  #jobs: Map<Job, number> | undefined;
   #sweepAt = FIRST_SWEEP;
 
-  add(job: Job): void {
+  /** Whether some job of this step has gone untraced. */
+  get isOverBudget(): boolean {
+    return this.#jobTracesLeft < 0 && !tracesAll();
+  }
+
+  add(job: Job, started: number = natives.now()): void {
     this.activity++;
     if (job.due !== undefined) this.timersStarted++;
-    this.#jobs = (this.#jobs ?? new Set()).add(job);
+    this.#jobs = (this.#jobs ?? new Map<Job, number>()).set(job, started);
     // Sweeping at each doubling frees finished jobs at a constant cost per job.
     if (this.#jobs.size >= this.#sweepAt) this.#sweepAt = Math.max(FIRST_SWEEP, 2 * this.#sweep(job).length);
   }
 
-  /** Records where a job is being started, while the budget lasts. `cause` gives the origin of the running code. */
-  traceJob(above: Callable, cause: Cause): Origin | undefined {
-    if (this.#jobTracesLeft-- <= 0) return undefined;
-    const { userSites, caller } = captureTrace(above, 18);
+  startOf(job: Job): number | undefined {
+    return this.#jobs?.get(job);
+  }
+
+  /** Records where a job is being started, if it `isRare` or the budget lasts. `cause` gives the running code's origin. */
+  traceJob(above: Callable, cause: Cause, isRare = false, depth = 18): Origin | undefined {
+    if (!isRare && this.#jobTracesLeft-- <= 0 && !tracesAll()) return undefined;
+    const { userSites, caller } = captureTrace(above, tracesAll() ? 60 : depth);
     return { userSites: this.#leadingToOwner(userSites, cause), caller, isSetUp: this.isSettingUp };
   }
 
   /** It has no caller: a runner's promise calls the test's body, and must not make the body's work the runner's. */
   tracePromise(above: Callable, cause: Cause): Origin | undefined {
-    if (this.#promiseTracesLeft-- <= 0) return undefined;
-    const { userSites } = captureTrace(above, 14);
+    if (this.#promiseTracesLeft-- <= 0 && !tracesAll()) return undefined;
+    const { userSites } = captureTrace(above, tracesAll() ? 60 : 14);
     return { userSites: this.#leadingToOwner(userSites, cause), caller: undefined, isSetUp: this.isSettingUp };
   }
 
-  /** Each phase gets its own budget of traces. */
-  begin(phase: 'set-up' | 'body'): void {
+  traceWait(above: Callable): Trace | undefined {
+    return this.#waitTracesLeft-- > 0 || tracesAll() ? captureTrace(above, 4) : undefined;
+  }
+
+  /** Starts a step, with budgets of its own. */
+  begin(phase: 'set-up' | 'body' | 'teardown'): void {
     this.isSettingUp = phase === 'set-up';
+    this.progress = new Progress();
+    this.waits = new WaitList();
     this.#jobTracesLeft = JOB_TRACE_BUDGET;
     this.#promiseTracesLeft = PROMISE_TRACE_BUDGET;
+    this.#waitTracesLeft = WAIT_TRACE_BUDGET;
   }
 
   /** Whether the owner has started nothing but timers, and those have all ended. */
@@ -70,10 +122,15 @@ export class Work {
     return this.#sweep();
   }
 
-  /** Gives the remaining jobs to `heir`, or forgets them. */
+  /** Gives the remaining jobs to `heir`. With none, they are left behind. */
   handOver(heir: Work | undefined): void {
-    if (heir) for (const job of this.pending()) heir.add(job);
-    this.#jobs = undefined;
+    for (const job of this.pending()) {
+      if (heir) heir.add(job, this.startOf(job));
+      else leaveBehind(job, this.label, this.startOf(job));
+    }
+    weakenWaits();
+    this.#jobs = this.progress.last = undefined;
+    this.waits = new WaitList();
   }
 
   /** A callback's stack ends where the event loop called it, so the owner's lines are taken from what led to it. */
@@ -86,7 +143,20 @@ export class Work {
   #sweep(newborn?: Job): Job[] {
     if (!this.#jobs) return [];
     const now = natives.now();
-    for (const job of this.#jobs) if (job !== newborn && job.outlook(now) === 'done') this.#jobs.delete(job);
-    return [...this.#jobs];
+    for (const job of this.#jobs.keys()) if (job !== newborn && job.outlook(now) === 'done') this.#jobs.delete(job);
+    return [...this.#jobs.keys()];
   }
+}
+
+/** The thread's timers and handles that no open owner has, and the label of whoever started each. */
+export const leftBehind = shared('left-behind', () => {
+  const work = new Work();
+  work.begin('teardown');
+  return { work, labels: new WeakMap<Job, string>() };
+});
+
+export function leaveBehind(job: Job, label: string, started?: number): void {
+  if (job.kind !== 'peer' && job.kind !== 'timeout' && job.kind !== 'interval') return;
+  leftBehind.labels.set(job, label);
+  leftBehind.work.add(job, started);
 }

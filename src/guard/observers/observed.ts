@@ -28,12 +28,6 @@ export function beforeReading(
   Object.defineProperty(owner, key, { get, set });
 }
 
-/** `target`, with `onCall` told of each call. The engine looks for a trap, finds none, and so adds no frame of ours. */
-export function beforeCalling<F extends object>(target: F, onCall: (above: Callable) => void): F {
-  const get = (): undefined => void onCall(get);
-  return new Proxy(target, Object.defineProperty({}, 'apply', { get }));
-}
-
 /** Moves a member to a new object above `prototype`, since plugins take each getter of its own for an assertion. */
 export function hoist(prototype: object, key: string): object {
   const holder = Object.create(Object.getPrototypeOf(prototype) as object) as object;

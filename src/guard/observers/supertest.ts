@@ -1,7 +1,9 @@
 import { Object, WeakSet } from '../../runtime/builtins.js';
 import {
+  beforeEachCall,
   type Callable,
   captureTrace,
+  forward,
   hideOwnFrames,
   isError,
   overhear,
@@ -25,7 +27,7 @@ import { placeOf } from '../source/place.js';
 import { siteOf } from '../source/sites.js';
 import { isErrorDropped, requestCallbackAt } from './supertest-callbacks.js';
 import type { Library } from './library.js';
-import { afterAssigning, beforeCalling, beforeReading } from './observed.js';
+import { afterAssigning, beforeReading } from './observed.js';
 import { checkStarted, startedCheckFailed } from './recorder.js';
 
 /** supertest's `Test`, which is a request and its checks. */
@@ -48,11 +50,15 @@ export const supertest: Library = {
   name: 'supertest',
 
   observe(exports) {
-    const prototype = peek(peek(exports, 'Test'), 'prototype') as { expect: Callable } | undefined;
+    const prototype = peek(peek(exports, 'Test'), 'prototype') as object | undefined;
     if (!prototype || !['expect', 'end', 'assert', '_assertFunction'].every((key) => Object.hasOwn(prototype, key)))
       return false;
     afterAssigning(prototype, '_asserts', (request, setter) => oweSending(request as Request, setter));
-    prototype.expect = beforeCalling(prototype.expect, (above) => assertionRan(above, 1));
+    forward(
+      prototype,
+      'expect',
+      beforeEachCall((above) => assertionRan(above, 1)),
+    );
     beforeReading(prototype, 'assert', (_getter, request) => answered.add(request));
     for (const key of SENDERS) beforeReading(prototype, key, (_getter, request) => noteSent(request as Request, key));
     overhear(prototype, '_assertFunction', (request: Request, error) => {

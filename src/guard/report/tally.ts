@@ -4,26 +4,30 @@ import {
   dirname,
   join,
   JSON,
+  Map,
   mkdtempSync,
   openSync,
   process,
-  readFileSync,
   rmdirSync,
+  Set,
   tmpdir,
   unlinkSync,
   writeSync,
 } from '../../runtime/builtins.js';
-import { shared } from '../../runtime/index.js';
+import { readSource, shared } from '../../runtime/index.js';
 import type { FindingKind } from '../../scope/settings.js';
 import { COMMAND_VARIABLE, commandSettings, type CommandSettings } from './levels.js';
+import { printToStderr } from './stderr.js';
 
 /** Why the guard could not tell whether all of a test's assertions ran. */
 export type AuditGap = 'no source' | 'no body' | 'shared body' | 'too many assertions';
 
 export type TallyEntry =
-  | { readonly type: 'test' }
+  | { readonly type: 'test' | 'timeout' }
   | { readonly type: 'finding'; readonly kind: FindingKind; readonly level: 'error' | 'warn'; readonly place: string }
   | { readonly type: 'unaudited'; readonly gap: AuditGap }
+  /** A step that is taking long, and what to say if the run is stopped. The same id with no report says that it has ended. */
+  | { readonly type: 'stuck'; readonly id: string; readonly report?: string }
   /** A file's tests have started or ended. One without the other shows a run that was cut short. */
   | { readonly type: 'start' | 'end' }
   /** An uncaught error that a warning kept from the runner, or that was left to the runner's own filter. */
@@ -31,7 +35,11 @@ export type TallyEntry =
   /** A failure that no test accounts for, a fault of our own, and a failure that no runner could be told of. */
   | { readonly type: 'outstanding' | 'fault' | 'unreported' };
 
-const state = shared('tally', () => ({ descriptor: undefined as number | undefined, unwritten: '' }));
+const state = shared('tally', () => ({
+  descriptor: undefined as number | undefined,
+  unwritten: '',
+  printed: new Set<string>(),
+}));
 
 /** Counts towards the command's summary. It is written at once, since a worker may be killed unannounced. */
 export function tally(entry: TallyEntry): void {
@@ -54,11 +62,25 @@ export function startTally(settings: CommandSettings): string {
   return tallyFile;
 }
 
+/** Prints the reports of the steps that were still running when the run was stopped, each once. */
+export function printStuckSteps(entries = readEntries(commandSettings().tallyFile ?? '')): void {
+  const latest = new Map(entries?.flatMap((entry) => (entry.type === 'stuck' ? [[entry.id, entry.report]] : [])));
+  for (const [id, report] of latest) {
+    if (report && state.printed.size < state.printed.add(id).size) printToStderr(report);
+  }
+}
+
+function readEntries(tallyFile: string): TallyEntry[] | undefined {
+  const text = readSource(tallyFile);
+  // What follows the last line break is empty, or was cut off with its worker.
+  const lines = text === undefined ? undefined : (text + state.unwritten).split('\n').slice(0, -1);
+  return lines?.map((line) => JSON.parse(line) as TallyEntry);
+}
+
 /** Reads the file and removes it. Gives `undefined` if something else has. */
 export function collectTally(tallyFile: string): TallyEntry[] | undefined {
-  let text: string | undefined;
+  const entries = readEntries(tallyFile);
   try {
-    text = readFileSync(tallyFile, 'utf8') + state.unwritten;
     // Windows removes no file that is open.
     if (state.descriptor !== undefined) closeSync(state.descriptor);
     state.descriptor = undefined;
@@ -67,9 +89,5 @@ export function collectTally(tallyFile: string): TallyEntry[] | undefined {
   } catch {
     // A file that a worker still holds is left to the system, and what was read stands.
   }
-  // What follows the last line break is empty, or was cut off with its worker.
-  return text
-    ?.split('\n')
-    .slice(0, -1)
-    .map((line) => JSON.parse(line) as TallyEntry);
+  return entries;
 }

@@ -1,5 +1,5 @@
 import { codeFrameColumns } from '@babel/code-frame';
-import { Array, Error, Object } from '../../runtime/builtins.js';
+import { Array, Error, Object, Reflect } from '../../runtime/builtins.js';
 import {
   formatLocation,
   type Frame,
@@ -60,6 +60,15 @@ function tellAll(errors: readonly unknown[]): Error {
 export function prefaced(lead: string, thrown: unknown): Error {
   const message = `[whenready] ${lead}`;
   return shielded(() => restate(thrown, `${message}\n\n${messageOf(thrown)}`, framesOf(thrown))) ?? new Error(message);
+}
+
+/** Adds `note` to the message of a runner's own error, and to the copy of that in its stack. */
+export function appendTo(error: Error, note: string | undefined): void {
+  if (!note) return;
+  // Vitest gives its timeout the stack of another error, whose first line is not this one's.
+  const frames = /\n +at [^]*/.exec(error.stack ?? '')?.[0] ?? '';
+  Reflect.set(error, 'message', error.message + note);
+  Reflect.set(error, 'stack', `${error.name}: ${error.message}${frames}`);
 }
 
 /** An error that passes for `original` with reporters, but has another message and stack. */

@@ -32,6 +32,13 @@ export function findTest(sites: readonly CallSite[]): TestSource | undefined {
   return first;
 }
 
+/** The function that is given to the call at `location`, such as a hook's. */
+export function functionRegisteredAt(location: Location): TestSource | undefined {
+  const place = placeOf(location);
+  const found = place && registrationAround(place.node);
+  return found && new TestSource(place.syntax, ...found);
+}
+
 /** The call at `node` that is given a function, which may be the second of `test.each(rows)(…)`. */
 function registrationAround(start: Node): [CallNode, FunctionNode] | undefined {
   for (let node: Node | null | undefined = start; node; node = node.parent) {

@@ -1,6 +1,6 @@
 import type { JestExpect } from '../../guard/observers/jest-expect.js';
 import { Array, Promise, Reflect } from '../../runtime/builtins.js';
-import { unsupported } from '../../runtime/index.js';
+import { peek, unsupported } from '../../runtime/index.js';
 import { supported } from '../supported.js';
 
 /** What the host, which runs outside, needs from a test file's sandbox. */
@@ -29,13 +29,19 @@ export interface CircusTest extends CircusBlock {
   readonly invocations: number;
 }
 
+export interface CircusHook {
+  fn: TestBody;
+  readonly type: string;
+  readonly asyncError: Error;
+}
+
 /** The jest-circus events that the host acts on. */
 export type CircusEvent =
   | { readonly name: 'add_test'; readonly asyncError: Error }
-  | { readonly name: 'hook_start'; readonly hook: { fn: TestBody; readonly type: string } }
+  | { readonly name: 'hook_start' | 'hook_success'; readonly hook: CircusHook; readonly test?: CircusTest }
   | { readonly name: 'test_started' | 'test_fn_start' | 'test_fn_success' | 'test_done'; readonly test: CircusTest }
-  | { readonly name: 'test_fn_failure'; readonly test: CircusTest; readonly error: unknown }
-  | { readonly name: 'hook_failure'; readonly error: unknown }
+  | { readonly name: 'test_fn_failure'; readonly test: CircusTest; error: unknown }
+  | { readonly name: 'hook_failure'; readonly hook: CircusHook; readonly test?: CircusTest; error: unknown }
   | { readonly name: 'run_start' | 'run_finish' };
 
 export interface CircusState {
@@ -89,11 +95,17 @@ function handlersIn(realm: object): CircusHandler[] {
   return handlers as CircusHandler[];
 }
 
+function expectStateIn(realm: object): { testPath?: string; currentTestIdentity?: () => CircusTest | undefined } {
+  return peek(peek(realm, Symbol.for('$$jest-matchers-object')), 'state') ?? {};
+}
+
+export function testPathIn(realm: object): string | undefined {
+  return expectStateIn(realm).testPath;
+}
+
 /** The test whose hook is running. Concurrent tests share their hooks, and only `expect` tells them apart. */
 export function testOfRunningHook(realm: object, state: CircusState): CircusTest | undefined {
-  const matchers = (realm as Record<symbol, unknown>)[Symbol.for('$$jest-matchers-object')] as
-    { state?: { currentTestIdentity?: () => CircusTest | undefined } } | undefined;
-  return matchers?.state?.currentTestIdentity?.() ?? state.currentlyRunningTest ?? undefined;
+  return expectStateIn(realm).currentTestIdentity?.() ?? state.currentlyRunningTest ?? undefined;
 }
 
 export function testsIn(block: CircusBlock): CircusTest[] {

@@ -5,7 +5,7 @@ import { endRun, installGuard } from '../../guard/install.js';
 import { enterVerdict, failProcess, type Verdict } from '../../guard/ledger.js';
 import { observeJestExpect } from '../../guard/observers/jest-expect.js';
 import { commandSettings } from '../../guard/report/levels.js';
-import { Array, Promise, Set, WeakMap, WeakSet } from '../../runtime/builtins.js';
+import { Array, Promise, Set, WeakMap } from '../../runtime/builtins.js';
 import {
   endsTestEarly,
   frameAt,
@@ -17,6 +17,7 @@ import {
   withFrames,
 } from '../../runtime/index.js';
 import { isAssertion } from '../../scope/assertion.js';
+import type { Scope } from '../../scope/scope.js';
 import { hideCommand } from '../environment.js';
 import { supported } from '../supported.js';
 import {
@@ -30,11 +31,15 @@ import {
   type Sandbox,
   type TestBody,
   testOfRunningHook,
+  testPathIn,
   testsIn,
 } from './circus.js';
+import { Hooks } from './hooks.js';
 import { adaptJest29 } from './jest-29.js';
+import { watchRunEnd } from './run-end.js';
 import { runningCircus, runsConcurrentTestsInPlace } from './running.js';
 import { inScope } from './scoped-body.js';
+import { withTimeoutNote } from './timeouts.js';
 
 interface Running {
   readonly guard: GuardedTest;
@@ -59,7 +64,7 @@ class JestFile {
   /** By `asyncError`, which is all that the `add_test` event and the test have in common. */
   readonly #declarations = new WeakMap<Error, Declaration>();
   readonly #running = new WeakMap<CircusTest, Running>();
-  readonly #scoped = new WeakSet<TestBody>();
+  readonly #hooks: Hooks;
   /** The tests that may run again, and so have their verdict only when the file ends. */
   readonly #undecided = new Set<CircusTest>();
   readonly #afterwards: [CircusTest, Error][] = [];
@@ -75,6 +80,8 @@ class JestFile {
     hideCommand(realm.process?.env ?? {});
     if (!observeJestExpect(expect, realm)) throw unsupported("the matchers of Jest's expect", supported.jest.text);
     protectFromTeardown(realm.Date);
+    watchRunEnd();
+    this.#hooks = new Hooks({ realm, script: testPathIn(realm), guardsAll: () => this.guardsAll });
     addCircusHandlers(realm, this.#onEvent, (test, state) => this.#finish(test, state));
   }
 
@@ -93,14 +100,16 @@ class JestFile {
         // Early versions of 29 have no `test_started`. Circus gives every file a `beforeEach` of its own.
         if (event.hook.type === 'beforeEach' && state.currentlyRunningTest?.concurrent === false)
           this.#open(state.currentlyRunningTest);
-        return event.hook.type.endsWith('Each') ? this.#scopeHook(event.hook, state) : undefined;
+        return this.#hooks.prepare(event.hook, () => this.#scopeOf(testOfRunningHook(this.#sandbox.realm, state)));
       case 'test_fn_start':
         return this.#scopeBody(event.test);
-      // Now, because Jest turns the errors of node:assert into text before the test is done.
+      case 'hook_success':
       case 'hook_failure':
-        return hideOwnFrames(event.error);
+        return this.#hooks.end(event, this.#scopeOf(event.test));
       case 'test_fn_failure':
+        // Now, because Jest turns the errors of node:assert into text before the test is done.
         hideOwnFrames(event.error);
+        event.error = withTimeoutNote(event.error, this.#running.get(event.test)?.guard.step, event.test.asyncError);
         return this.#endBody(event);
       case 'test_fn_success':
         return this.#endBody(event);
@@ -160,13 +169,8 @@ class JestFile {
     };
   };
 
-  #scopeHook(hook: { fn: TestBody }, state: CircusState): void {
-    if (this.#scoped.has(hook.fn)) return;
-    hook.fn = inScope(hook.fn, () => {
-      const test = testOfRunningHook(this.#sandbox.realm, state);
-      return test && this.#running.get(test)?.guard.scope;
-    });
-    this.#scoped.add(hook.fn);
+  #scopeOf(test: CircusTest | undefined): Scope | undefined {
+    return test && this.#running.get(test)?.guard.scope;
   }
 
   #scopeBody(test: CircusTest): void {
@@ -177,7 +181,7 @@ class JestFile {
       () => run.guard.scope,
       (call, ...args) => {
         run.interrupt = args[0];
-        run.guard.beginBody();
+        run.guard.beginBody(args.length > 0);
         const result = call(...args);
         if (run.guard.isObserving) return result;
         // Jest refuses any result but a promise.

@@ -4,14 +4,16 @@ import { GuardedTest } from '../../guard/guarded-test.js';
 import { installGuard } from '../../guard/install.js';
 import { enterVerdict } from '../../guard/ledger.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
-import { combine } from '../../guard/report/wording.js';
+import { appendTo, combine } from '../../guard/report/wording.js';
 import { Promise, WeakMap } from '../../runtime/builtins.js';
 import { endsTestEarly, hideOwnFrames, natives, sharedIn } from '../../runtime/index.js';
 import { outsideScope, type Scope } from '../../scope/scope.js';
 import { hideCommand } from '../environment.js';
+import { noteHookSites, startHook } from './hooks.js';
 import {
   type Done,
   isSkip,
+  isTimeout,
   type Mocha,
   type MochaRunnable,
   type MochaRunner,
@@ -53,6 +55,8 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
   const { run } = Runnable.prototype;
   const { hookDown, hookUp, runTest, run: runAll, fail, _uncaught } = Runner.prototype;
 
+  noteHookSites(mocha);
+
   mocha.prototype.loadFilesAsync = function (this: Mocha['prototype'], ...args) {
     observeAssertImportsIn(this.files);
     return loadFilesAsync.apply(this, args);
@@ -70,17 +74,22 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
   };
 
   Runnable.prototype.run = function (this: MochaRunnable, done) {
-    if (!active || active.runner.currentRunnable !== this) return run.call(this, done);
-    if (this === active.test) active.guard.beginBody();
+    const guard = active?.runner.currentRunnable === this ? active.guard : undefined;
+    const hook = this.type === 'hook' && (guard ?? mode.guardsAll) ? startHook(this, guard?.scope) : undefined;
+    const context = hook ?? guard?.scope;
+    if (!context) return run.call(this, done);
+    if (!hook) guard?.beginBody(this.async > 0);
     // Only the user's function runs in the scope, so that Mocha's own timer is not traced.
     const { fn } = this;
-    this.fn = inScope(fn, active.guard.scope);
+    this.fn = inContext(fn, context);
     try {
       run.call(
         this,
         once((error) => {
+          if (isTimeout(error)) appendTo(error, (hook ?? guard)?.step?.timeoutNote());
+          hook?.end();
           hideOwnFrames(error);
-          const skips = endsTestEarly(error) && active?.guard.scope.bodyEnded === false && !active.guard.isObserving;
+          const skips = endsTestEarly(error) && guard?.scope.bodyEnded === false && !guard.isObserving;
           if (skips) this.pending = true;
           outsideScope(() => done(skips ? undefined : error));
         }),
@@ -162,9 +171,9 @@ function once(callback: Done): Done {
   };
 }
 
-function inScope(fn: MochaRunnable['fn'], scope: Scope): MochaRunnable['fn'] {
+function inContext(fn: MochaRunnable['fn'], context: Pick<Scope, 'run'>): MochaRunnable['fn'] {
   return function (...args) {
-    return scope.run(() => fn.apply(this, args));
+    return context.run(() => fn.apply(this, args));
   };
 }
 

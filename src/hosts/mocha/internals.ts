@@ -1,6 +1,6 @@
 import { printToStderr } from '../../guard/report/stderr.js';
 import { createRequire, join, Object, process } from '../../runtime/builtins.js';
-import { type Callable, classNameOf, nativeRequire, peek, unsupported } from '../../runtime/index.js';
+import { type Callable, classNameOf, isError, nativeRequire, peek, unsupported } from '../../runtime/index.js';
 import { supported } from '../supported.js';
 import { checkedVersion } from '../versions.js';
 
@@ -14,6 +14,10 @@ export interface MochaSuite {
 
 /** A test or a hook. */
 export interface MochaRunnable {
+  readonly type: string;
+  readonly title: string;
+  /** How many parameters its function has. One is `done`. */
+  readonly async: number;
   readonly parent?: MochaSuite;
   fn: (this: unknown, ...args: unknown[]) => unknown;
   pending: boolean;
@@ -88,6 +92,10 @@ function checkVersion(folder: string): void {
     printToStderr(`whenready: ${(error as Error).message}`);
     throw error;
   }
+}
+
+export function isTimeout(thrown: unknown): thrown is Error {
+  return isError(thrown) && /^Timeout of \d+ms exceeded/.test(String(peek(thrown, 'message')));
 }
 
 /** Whether `thrown` comes from `this.skip()`. Its class is not exported, and has had two names. */

@@ -1,12 +1,16 @@
+import { expectExit } from '../../guard/hangs/exit-report.js';
+import { catchSignals, isCommandsThread } from '../../guard/hangs/signals.js';
 import { endRun } from '../../guard/install.js';
 import { commandSettings } from '../../guard/report/levels.js';
 import { printToStderr } from '../../guard/report/stderr.js';
-import { collectTally, startTally } from '../../guard/report/tally.js';
+import { collectTally, printStuckSteps, startTally } from '../../guard/report/tally.js';
 import { mainProcess, shared } from '../../runtime/index.js';
 import type { MochaOptions, MochaRunnable, MochaRunner } from './internals.js';
 
 /** Closes the books when `runner` ends. Watch mode and parallel workers load their files again for each run. */
 export function watchEnd(runner: MochaRunner, { isWorker, watch }: MochaOptions = {}): void {
+  // Mocha ends its workers itself, and in watch mode nobody expects an exit.
+  if (!isWorker && !watch) runner.prependListener('end', () => expectExit());
   // What the last tests have left runs on until the process exits, and with no hold that is when to judge it.
   if (commandSettings().observe && !isWorker && !watch) return;
   runner.prependListener('end', () => {
@@ -27,7 +31,9 @@ export function failAfterwards(runner: MochaRunner, test: MochaRunnable, error: 
 
 /** Lets a worker fail the run after its last file, when Mocha no longer listens to it. The command does that itself. */
 export function listenToWorkers({ parallel, isWorker }: MochaOptions): void {
-  if (!parallel || isWorker || commandSettings().tallyFile) return;
+  if (!parallel || isWorker) return;
+  if (isCommandsThread()) catchSignals(printStuckSteps);
+  if (commandSettings().tallyFile) return;
   shared('mocha-workers', () => {
     const tallyFile = startTally({});
     const exit = mainProcess.exit.bind(mainProcess);

@@ -8,11 +8,12 @@ import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import { combine, prefaced } from '../../guard/report/wording.js';
 import { Object, process, Reflect, WeakMap, WeakSet } from '../../runtime/builtins.js';
 import { type Callable, endsTestEarly, hideOwnFrames, locate, peek, shared, sharedIn } from '../../runtime/index.js';
-import { currentOwner, currentScope, outsideScope } from '../../scope/scope.js';
+import { currentScope, outsideScope } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
 import { hideCommand } from '../environment.js';
 import { observeContextAssertions } from './context-assertions.js';
-import { asTestFailure, endTeardown, type NodeTest, testPrototypeOf, thrownBy } from './internals.js';
+import { asTestFailure, endTeardown, isHook, type NodeTest, testPrototypeOf, thrownBy } from './internals.js';
+import { endHook, noteHook, onRootRun, startHook, withTimeoutNote } from './timeouts.js';
 
 const declarations = new WeakMap<NodeTest, Declaration>();
 const guards = new WeakMap<NodeTest, GuardedTest>();
@@ -29,10 +30,10 @@ export function installNodeHost(guardsAll: boolean): void {
   installGuard(globalThis);
   const mode = shared('node-host', () => {
     const mode = { guardsAll: false };
-    inFlight.track(currentOwner);
     inFlight.observeResources('Test', function onTestAdded(resource) {
       const prototype = testPrototypeOf(resource);
-      sharedIn(prototype, 'node-host', () => patchTest(prototype));
+      sharedIn(prototype, 'node-host', () => patchTest(prototype, mode));
+      if (isHook(resource as NodeTest)) noteHook(resource as NodeTest, onTestAdded);
       if (Object.getPrototypeOf(resource) !== prototype) return;
       const declaration = declarationNow(mode.guardsAll || currentScope() !== undefined, onTestAdded, {
         realm: globalThis,
@@ -47,8 +48,8 @@ export function installNodeHost(guardsAll: boolean): void {
   mode.guardsAll ||= guardsAll;
 }
 
-function patchTest(prototype: NodeTest): void {
-  const { getRunArgs, run, runHook, runInAsyncScope, postRun } = prototype;
+function patchTest(prototype: NodeTest, mode: { readonly guardsAll: boolean }): void {
+  const { getRunArgs, run, runHook, runInAsyncScope, postRun, fail } = prototype;
 
   prototype.getRunArgs = function (this: NodeTest) {
     const hookArguments = getRunArgs.call(this);
@@ -60,16 +61,27 @@ function patchTest(prototype: NodeTest): void {
   prototype.run = function (this: NodeTest, ...args) {
     const declaration = this.parent && declarations.get(this);
     if (declaration && !guards.has(this)) open(this, declaration);
-    return run.apply(this, args);
+    if (!this.parent && !isHook(this)) onRootRun();
+    const running = run.apply(this, args);
+    const end = (): void => endHook(this);
+    if (isHook(this)) running.then(end, end);
+    return running;
+  };
+
+  prototype.fail = function (this: NodeTest, error) {
+    fail.call(this, this.error ? error : withTimeoutNote(this, error, guards.get(this)?.step));
   };
 
   // A test is an async resource, and calls its function, or a hook's, in the context in which that was registered.
   prototype.runInAsyncScope = function (this: NodeTest, fn, self, ...args) {
     const ownGuard = guards.get(this);
     const guard = ownGuard ?? guardOfHook(this);
-    if (!guard) return runInAsyncScope.call(this, fn, self, ...args);
-    ownGuard?.beginBody();
-    return runInAsyncScope.call(this, () => guard.scope.run((): unknown => Reflect.apply(fn as Callable, self, args)));
+    const takesDone = args.length > 1;
+    const hook = isHook(this) && (guard ?? mode.guardsAll) ? startHook(this, guard?.scope, takesDone) : undefined;
+    const context = hook ?? guard?.scope;
+    if (!context) return runInAsyncScope.call(this, fn, self, ...args);
+    ownGuard?.beginBody(takesDone);
+    return runInAsyncScope.call(this, () => context.run((): unknown => Reflect.apply(fn as Callable, self, args)));
   };
 
   prototype.runHook = function (this: NodeTest, name, hookArguments) {

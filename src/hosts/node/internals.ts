@@ -1,5 +1,5 @@
 import { Error, Object } from '../../runtime/builtins.js';
-import { peek, unsupported } from '../../runtime/index.js';
+import { classNameOf, peek, unsupported } from '../../runtime/index.js';
 import { supported } from '../supported.js';
 
 /** node:test's internal `Test`, which suites and hooks extend. */
@@ -40,6 +40,10 @@ export function testPrototypeOf(resource: object): NodeTest {
     throw unsupported("node:test's Test class", supported.node.text);
   }
   return prototype as NodeTest;
+}
+
+export function isHook(test: NodeTest): boolean {
+  return classNameOf(test) === 'TestHook';
 }
 
 /** What the test threw. node:test wraps that in an error of its own. */

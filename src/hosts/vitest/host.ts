@@ -17,6 +17,7 @@ import { hideCommand } from '../environment.js';
 import { nameLineOfMatcher } from './async-matchers.js';
 import { filtersErrors } from './error-filter.js';
 import { finishEarlierTry, finishIfSkipping, finishSkippedTests, whenFinished } from './finishing.js';
+import { explainTimeout, watchHooks } from './hooks.js';
 import {
   cancelPending,
   dropAbortListeners,
@@ -85,6 +86,7 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
   runner.onBeforeRunSuite = function (this: Runner, suite) {
     sharedIn(this, 'vitest-host', () => patchEndOfTest(this));
     wrapAroundHooks(suite, aroundEach);
+    watchHooks(suite, mode.guardsAll, (test) => entries.get(test)?.guard?.scope);
     return onBeforeRunSuite.call(this, suite);
   };
 
@@ -192,6 +194,7 @@ function runBody(test: Test): Promise<void> {
 /** Vitest would go straight to `afterEach`. */
 async function endFailedBody(test: Test, guard: GuardedTest, error: unknown): Promise<never> {
   shielded(() => nameLineOfMatcher(guard, error));
+  explainTimeout(error, guard.step);
   const late = await outsideScope(() => guard.endBody(false));
   const endsEarly = endsTestEarly(error) && !guard.isObserving;
   failWith(test, late, endsEarly || isPending(test) ? [] : [error].flat());

@@ -13,7 +13,6 @@ import { TimerQueue } from './queue.js';
 import { noteRealTimer } from './real-timers.js';
 import { Surroundings } from './surroundings.js';
 import { VirtualTimer } from './timer.js';
-import { Waits } from './waits.js';
 
 /** Capturing a stack is slow, so only the first timers of each part of a test are traced, and then one in so many. */
 const TRACE_BUDGET = 200;
@@ -68,7 +67,6 @@ export class VirtualClock implements ScopeClock {
   readonly queue = new TimerQueue();
   readonly holds = new Set<Pick<Job, 'name' | 'origin'>>();
   readonly leftovers: Leftovers = new Leftovers(this);
-  readonly waits: Waits = new Waits(this);
   readonly surroundings: Surroundings;
   readonly driver: ClockDriver;
   isRunning = true;
@@ -162,7 +160,6 @@ export class VirtualClock implements ScopeClock {
   stop(): void {
     if (!this.isRunning) return;
     this.isRunning = false;
-    this.waits.stop();
     for (let timer; (timer = this.queue.peek()); this.queue.shift()) this.#abandon(timer);
     this.driver.stop();
   }

@@ -1,24 +1,14 @@
-import { Set } from '../../runtime/builtins.js';
-import {
-  count,
-  type Frame,
-  frameAt,
-  hasFakeTimers,
-  namedError,
-  quoteCaller,
-  quoteLine,
-  tracedFrames,
-  withFrames,
-} from '../../runtime/index.js';
+import { type Frame, frameAt, hasFakeTimers, namedError, tracedFrames, withFrames } from '../../runtime/index.js';
+import { listJobs, quoteSafely } from '../../scope/hangs/job-list.js';
+import { withinLimit, worksOf } from '../../scope/hangs/report.js';
+import { waitingLines } from '../../scope/hangs/waiting-lines.js';
 import type { Job } from '../../work/job.js';
 import { formatDuration } from '../duration.js';
 import type { VirtualClock } from './clock.js';
 import type { VirtualTimer } from './timer.js';
 
-const MOST_LINES = 8;
-
 /** Something that a body may be waiting for. */
-type Pending = Pick<Job, 'name' | 'origin'>;
+type Pending = Pick<Job, 'name' | 'origin' | 'detail'>;
 
 /** The error for a body that nothing can wake. */
 export function stuck(clock: VirtualClock): Error {
@@ -59,26 +49,21 @@ export function runaway(clock: VirtualClock, limit: number, latest: readonly Vir
 
 function report(clock: VirtualClock, problem: string, pending: readonly Pending[], fix: string): Error {
   const frames = waitingFrames(clock);
-  const waits = frames.map((frame) => `Waiting at ${quoteLine(frame)}`);
+  const waits = frames.map((frame) => `Waiting at ${quoteSafely(frame)}`);
   return failure([problem, ...waits, ...list('Pending:', pending), `Fix: ${fix}`], frames.slice(0, 1));
 }
 
-function waitingFrames({ waits, owner }: VirtualClock): Frame[] {
-  const frames = waits.sites().slice(0, MOST_LINES);
+function waitingFrames({ owner }: VirtualClock): Frame[] {
+  const { own, others } = waitingLines(worksOf(owner.scope));
+  const frames = withinLimit([...own, ...others]);
   const site = frames.length === 0 && owner.site();
   return site ? [frameAt(site)] : frames;
 }
 
 function list(heading: string, pending: readonly Pending[]): string[] {
-  const shown = pending.slice(0, 10 * MOST_LINES).map(({ name, origin }) => {
-    const caller = origin && quoteCaller(origin);
-    return `- ${name}${caller ? `, started at ${caller}` : ''}`;
-  });
-  const lines = [...new Set(shown)].slice(0, MOST_LINES);
-  const isCut = lines.length === MOST_LINES && pending.length > MOST_LINES;
-  return lines.length === 0
-    ? []
-    : [heading, ...lines, ...(isCut ? [`- … of ${count(pending.length, 'item')} in all`] : [])];
+  // The time at which a virtual timer is due is no real one.
+  const lines = listJobs(pending.map(({ name, origin, detail }) => ({ name, origin, detail })));
+  return lines.length > 0 ? [heading, ...lines] : [];
 }
 
 function failure(lines: readonly string[], frames: readonly Frame[]): Error {

@@ -16,6 +16,11 @@ export class ChildPeer extends Peer {
     super('a child process', handle);
   }
 
+  get detail(): string | undefined {
+    const child = ownerOfHandle(this.handle) as ChildProcess | undefined;
+    return child && `${child.spawnfile?.split(/[\\/]/).at(-1)}, pid ${child.pid}`;
+  }
+
   override startAfresh(isAsked: boolean): void {
     if (isAsked) super.startAfresh(true);
     else this.traffic = new Conversation(false, this.#total('bytesWritten'), this.#total('bytesRead'));

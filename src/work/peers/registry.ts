@@ -1,16 +1,7 @@
 // The thread's sockets, children, workers, ports and watchers, while a watcher is there. They are everybody's, since pools outlive tests.
 import type { Worker } from 'node:worker_threads';
-import {
-  FinalizationRegistry,
-  Map,
-  Server,
-  Set,
-  subscribe,
-  threads,
-  WeakMap,
-  WeakRef,
-} from '../../runtime/builtins.js';
-import { captureTrace, classNameOf, natives, overhear, peek, type Trace } from '../../runtime/index.js';
+import { FinalizationRegistry, Map, Set, subscribe, threads, WeakRef } from '../../runtime/builtins.js';
+import { classNameOf, natives, peek, type Trace } from '../../runtime/index.js';
 import { resources, watching } from '../resources.js';
 import { ChildPeer } from './child.js';
 import { activeHandles, isRunnersChannel, peekSymbol } from './handles.js';
@@ -23,8 +14,6 @@ const peers = new Map<object, Peer>();
 /** The sockets and workers that were made while nothing watched. Node lists neither a worker nor an unref'd socket. */
 const announced = new Set<WeakRef<object>>();
 const forgotten = new FinalizationRegistry<WeakRef<object>>((reference) => announced.delete(reference));
-/** A server makes its handle some ticks after the user's call. */
-const listenOrigins = new WeakMap<object, Trace>();
 let lastCallback = -Infinity;
 let isListening = false;
 
@@ -48,12 +37,6 @@ export function listenForPeers(): void {
     const { worker } = message as { worker: Worker };
     announce(worker);
     if (watching.watcher) meetWorker(worker, true);
-  });
-}
-
-export function overhearServers(): void {
-  overhear(Server.prototype, 'listen', function onListen(server: Server) {
-    if (watching.watcher) listenOrigins.set(server, captureTrace(onListen));
   });
 }
 
@@ -116,7 +99,6 @@ function meetOwner(owner: object, isAsked: boolean): Peer | undefined {
   const inner = classNameOf(outer) === 'TLSWrap' ? peek(outer, '_parent') : undefined;
   const peer = meet(inner ?? outer, isAsked);
   if (inner && peer instanceof SocketPeer) peer.cleartext = outer;
-  if (peer) peer.origin = listenOrigins.get(owner) ?? peer.origin;
   return peer;
 }
 

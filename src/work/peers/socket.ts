@@ -48,6 +48,14 @@ export class SocketPeer extends Peer<StreamHandle> {
     return this.#isServer() ? 'a server' : this.handle.getpeername ? super.name : 'a pipe';
   }
 
+  get detail(): string | undefined {
+    const end: Address = {};
+    const code = this.#isServer() ? this.handle.getsockname?.(end) : this.handle.getpeername?.(end);
+    if (code !== 0) return undefined;
+    const isAccepted = peek(ownerOfHandle(this.handle), 'server');
+    return this.#isServer() ? `on port ${end.port}` : `${isAccepted ? 'from' : 'to'} ${end.address}:${end.port}`;
+  }
+
   override get isClosed(): boolean {
     if (!super.isClosed) return false;
     if (this.#route && byRoute.get(this.#route) === this) byRoute.delete(this.#route);

@@ -1,0 +1,56 @@
+// Says what keeps a process alive once its tests have ended. It never ends the process: that is the user's choice.
+import { natives, shared, shielded, showTime } from '../../runtime/index.js';
+import { listJobs } from '../../scope/hangs/job-list.js';
+import { outsideScope } from '../../scope/scope.js';
+import { pendingJobs } from '../../scope/settle.js';
+import { inFlight } from '../../work/index.js';
+import type { Job } from '../../work/job.js';
+import { leftBehind } from '../../work/work.js';
+import { printToStderr } from '../report/stderr.js';
+import { isAnyStepRunning } from './slow-steps.js';
+
+/** In real milliseconds. A process that has exited by then has needed no report. */
+const PATIENCE = 2400;
+
+const state = shared('exit-report', () => ({ timer: undefined as NodeJS.Timeout | undefined }));
+
+/** For a host to call when the process has run its last test. `patience` is for one that is about to be killed. */
+export function expectExit(patience: number = PATIENCE): void {
+  expectMoreTests();
+  inFlight.describeIdleCode('code outside any test');
+  state.timer = outsideScope(() => natives.setTimeout(() => shielded(() => report(patience)), patience).unref());
+}
+
+export function expectMoreTests(): void {
+  natives.clearTimeout(state.timer);
+  state.timer = undefined;
+}
+
+/** A hook may run after the last test, and the time counts from its end. */
+export function noteStep(): void {
+  const { timer } = state;
+  if (timer) outsideScope(() => timer.refresh());
+}
+
+function report(patience: number): void {
+  if (isAnyStepRunning()) return;
+  state.timer = undefined;
+  const jobs = pendingJobs(leftBehind).filter(isHoldingOn);
+  if (jobs.length === 0) return;
+  const { labels, work } = leftBehind;
+  const lines = [
+    `\n[whenready] The last test ended ${showTime(patience)} ago, and the process has not exited. These keep it alive:`,
+    ...listJobs(jobs, { ownerOf: (job) => labels.get(job), startOf: (job) => work.startOf(job), most: 30 }),
+    ...(jobs.some(({ origin }) => !origin?.userSites.length)
+      ? ['For the lines that are missing, run again with WHENREADY_TRACE=all in the environment.']
+      : []),
+    'Fix: clear or close each in an after hook, which also runs when a test fails, or unref() it if it is background work.',
+  ];
+  printToStderr(lines.join('\n'));
+}
+
+/** A child's pipes go with the child. A timer that is about to fire is not worth a word. */
+function isHoldingOn({ isReferenced, name, kind, due = 0, origin }: Job): boolean {
+  const isAboutToFire = kind === 'timeout' && !origin?.userSites.length && due < natives.now() + 500;
+  return isReferenced && !isAboutToFire && name !== 'a pipe' && name !== 'a message port';
+}

@@ -1,0 +1,58 @@
+import { Set } from '../../runtime/builtins.js';
+import { type Location, type Trace, tracedFrames } from '../../runtime/index.js';
+import { runAsHook, type Scope, workOwner } from '../../scope/scope.js';
+import { inFlight } from '../../work/index.js';
+import { type Owner, Work } from '../../work/work.js';
+import { functionRegisteredAt } from '../source/find-test.js';
+import type { TestSource } from '../source/test-source.js';
+import { Step } from './step.js';
+
+export interface HookOptions {
+  /** As the runner calls it: `beforeAll`, `after`. */
+  readonly kind: string;
+  readonly realm: typeof globalThis;
+  readonly takesDone: boolean;
+  /** The scripts in which it may be written, and the user's calls that registered it, as far as they are known. */
+  readonly scripts: readonly string[];
+  readonly calls?: () => readonly Location[];
+}
+
+/** Those two options, for a host that has traced the hook's registration. */
+export function registeredAt(trace: Trace | undefined): Pick<HookOptions, 'scripts' | 'calls'> {
+  return { scripts: trace?.userSites.map(({ script }) => script) ?? [], calls: () => tracedFrames(trace) };
+}
+
+/** One run of a hook: in the scope of a test, or else of a suite, and then it owns its work itself. */
+export class HookRun implements Owner {
+  readonly work: Work;
+  readonly step: Step;
+  readonly bodyEnded = false;
+  readonly owner = this;
+  isOpen = true;
+  readonly #scope: Scope | undefined;
+
+  constructor(scope: Scope | undefined, { kind, realm, takesDone, scripts, calls }: HookOptions) {
+    const name = `${/^a/.test(kind) ? 'an' : 'a'} ${kind} hook`;
+    inFlight.track(workOwner);
+    inFlight.describeIdleCode();
+    this.#scope = scope;
+    this.work = scope?.work ?? new Work();
+    this.work.begin(kind.startsWith('before') && scope?.work.isSettingUp ? 'set-up' : 'teardown');
+    if (!scope) this.work.label = name;
+    this.work.scripts = [...new Set([...this.work.scripts, ...scripts])];
+    const code = (): TestSource | undefined => calls?.().map(functionRegisteredAt).find(Boolean);
+    const label = scope ? `${name} of ${scope.work.label}` : name;
+    this.step = new Step(scope ?? this, { label, realm, takesDone, code });
+  }
+
+  run<T>(body: () => T): T {
+    return this.#scope ? this.#scope.run(body) : runAsHook(this, body);
+  }
+
+  end(): void {
+    if (!this.isOpen) return;
+    this.isOpen = false;
+    this.step.end();
+    if (!this.#scope) this.work.handOver(undefined);
+  }
+}

@@ -1,0 +1,93 @@
+// Looks in on the steps that take long, so that each has its report ready when a signal or a timeout comes.
+import { Map, readFileSync, threads } from '../../runtime/builtins.js';
+import { builtinModule, isFakeOrSpy, mainProcess, natives, shared, shielded } from '../../runtime/index.js';
+import { worksOf } from '../../scope/hangs/report.js';
+import { readWaits } from '../../scope/hangs/waiting-lines.js';
+import { outsideScope } from '../../scope/scope.js';
+import type { Owner } from '../../work/work.js';
+import { commandSettings } from '../report/levels.js';
+import { printToStderr } from '../report/stderr.js';
+import { tally } from '../report/tally.js';
+import { catchSignals, isCommandsThread, releaseSignals } from './signals.js';
+
+/** In real milliseconds: between two looks, until a step counts as slow, and between two reports to the command. */
+const LOOK_EVERY = 200;
+const SLOW_AFTER = 400;
+const PUBLISH_EVERY = 1000;
+
+export interface SlowStep {
+  readonly owner: Owner;
+  readonly label: string;
+  report(): string | undefined;
+}
+
+interface Watch {
+  readonly began: number;
+  published?: { readonly id: string; readonly at: number };
+}
+
+const state = shared('slow-steps', () => ({
+  running: new Map<SlowStep, Watch>(),
+  timer: undefined as NodeJS.Timeout | undefined,
+  isLooking: false,
+  count: 0,
+}));
+
+export function watchStep(step: SlowStep): void {
+  state.running.set(step, { began: natives.now() });
+  if (!state.isLooking) lookLater();
+}
+
+export function stopWatching(step: SlowStep): void {
+  const published = state.running.get(step)?.published;
+  if (!state.running.delete(step)) return;
+  if (published) tally({ type: 'stuck', id: published.id });
+  releaseSignals();
+}
+
+export function isAnyStepRunning(): boolean {
+  return state.running.size > 0;
+}
+
+function lookLater(): void {
+  state.isLooking = true;
+  outsideScope(
+    () => (state.timer = state.timer?.refresh() ?? natives.setTimeout(() => shielded(look), LOOK_EVERY).unref()),
+  );
+}
+
+function slowSteps(): [SlowStep, Watch][] {
+  return [...state.running].filter(([, { began }]) => natives.now() - began >= SLOW_AFTER);
+}
+
+function look(): void {
+  state.isLooking = false;
+  if (isAnyStepRunning()) lookLater();
+  // The command hears of a signal even where this thread cannot, or dies with nobody left to read its output.
+  const hasCommand = commandSettings().tallyFile !== undefined && !isCommandsThread();
+  for (const [step, watch] of slowSteps()) {
+    // A handler keeps a signal from ending code that never yields, so there is none from the moment that a wait ends.
+    for (const wait of worksOf(step.owner).flatMap(readWaits)) wait.onWake = releaseSignals;
+    if (hasCommand) publish(step, watch);
+    else if (threads.isMainThread) catchSignals(printReports);
+  }
+}
+
+function lastWordsOn(step: SlowStep): string {
+  return `\n[whenready] The run was stopped during ${step.label}. ${step.report() ?? ''}`;
+}
+
+function printReports(): void {
+  for (const [step] of slowSteps()) printToStderr(lastWordsOn(step));
+}
+
+function publish(step: SlowStep, watch: Watch): void {
+  const at = natives.now();
+  // A source map may be read through `fs`, where the test's spy would see it.
+  const isWatched =
+    builtinModule('node:fs').readFileSync !== readFileSync || isFakeOrSpy(builtinModule('node:fs').existsSync);
+  if (isWatched || at - (watch.published?.at ?? -Infinity) < PUBLISH_EVERY) return;
+  const id = watch.published?.id ?? `${mainProcess.pid} ${threads.threadId} ${++state.count}`;
+  watch.published = { id, at };
+  tally({ type: 'stuck', id, report: lastWordsOn(step) });
+}

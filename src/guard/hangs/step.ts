@@ -1,0 +1,50 @@
+// A step is what a runner times: a test's body, or one hook. Begin here. A host asks a step that has timed out for its
+// report, `slow-steps.ts` has one ready for a signal, and `exit-report.ts` takes over when no step is left.
+import { shielded } from '../../runtime/index.js';
+import { explainHang, hasVirtualClock } from '../../scope/hangs/report.js';
+import type { Owner } from '../../work/work.js';
+import { tally } from '../report/tally.js';
+import type { TestSource } from '../source/test-source.js';
+import { uncalledDone } from './done.js';
+import { noteStep } from './exit-report.js';
+import { type SlowStep, stopWatching, watchStep } from './slow-steps.js';
+
+export interface StepOptions {
+  /** What a message calls it: `the test "adds"`. */
+  readonly label: string;
+  readonly realm: typeof globalThis;
+  /** Whether it ends by calling back. */
+  readonly takesDone: boolean;
+  code(): TestSource | undefined;
+}
+
+export class Step implements SlowStep {
+  readonly owner: Owner;
+  readonly label: string;
+  readonly #options: StepOptions;
+
+  constructor(owner: Owner, options: StepOptions) {
+    this.owner = owner;
+    this.label = options.label;
+    this.#options = options;
+    watchStep(this);
+    noteStep();
+  }
+
+  report(): string | undefined {
+    const { realm, takesDone, code } = this.#options;
+    return shielded(() => explainHang(this.owner, { realm, cause: takesDone ? uncalledDone(code()) : undefined }));
+  }
+
+  /** What to add to the message of the runner's timeout, which may be nothing. */
+  timeoutNote(): string {
+    const report = hasVirtualClock(this.owner) ? undefined : this.report();
+    if (report) tally({ type: 'timeout' });
+    return report ? `\n[whenready] ${report}` : '';
+  }
+
+  end(): void {
+    stopWatching(this);
+    noteStep();
+  }
+}

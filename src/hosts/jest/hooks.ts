@@ -1,0 +1,53 @@
+import { HookRun } from '../../guard/hangs/hook-run.js';
+import { WeakMap, WeakSet } from '../../runtime/builtins.js';
+import { hideOwnFrames, type Location, shielded, userFramesOf } from '../../runtime/index.js';
+import type { Scope } from '../../scope/scope.js';
+import type { CircusEvent, CircusHook, TestBody } from './circus.js';
+import { inScope } from './scoped-body.js';
+import { withTimeoutNote } from './timeouts.js';
+
+/** What the hooks of a file need from the rest of the host. */
+interface HookHost {
+  readonly realm: typeof globalThis;
+  readonly script: string | undefined;
+  guardsAll(): boolean;
+}
+
+/** Runs each hook of one file as a step: in the scope of its test, or as the owner of its own work. */
+export class Hooks {
+  readonly #host: HookHost;
+  readonly #scoped = new WeakSet<TestBody>();
+  /** Concurrent tests share their hooks, so one hook may be running for several scopes. */
+  readonly #runs = new WeakMap<Scope | CircusHook, HookRun>();
+
+  constructor(host: HookHost) {
+    this.#host = host;
+  }
+
+  /** `scopeNow` gives the scope of the test whose hook is being called. */
+  prepare(hook: CircusHook, scopeNow: () => Scope | undefined): void {
+    if (this.#scoped.has(hook.fn)) return;
+    const { realm, script, guardsAll } = this.#host;
+    const isPerTest = hook.type.endsWith('Each');
+    const [scripts, calls] = [script ? [script] : [], (): Location[] => userFramesOf(hook.asyncError)];
+    hook.fn = inScope(hook.fn, (takesDone) => {
+      const scope = isPerTest ? scopeNow() : undefined;
+      if (!scope && (isPerTest || !guardsAll())) return undefined;
+      const run = shielded(() => new HookRun(scope, { kind: hook.type, realm, takesDone, scripts, calls }));
+      if (run) this.#runs.set(scope ?? hook, run);
+      return run ?? scope;
+    });
+    this.#scoped.add(hook.fn);
+  }
+
+  /** This is when to change an error, since Jest turns those of node:assert into text before the test is done. */
+  end(event: Extract<CircusEvent, { hook: CircusHook }>, scope: Scope | undefined): void {
+    const run = this.#runs.get(scope ?? event.hook);
+    this.#runs.delete(scope ?? event.hook);
+    if (event.name === 'hook_failure') {
+      hideOwnFrames(event.error);
+      event.error = withTimeoutNote(event.error, run?.step, event.hook.asyncError);
+    }
+    run?.end();
+  }
+}

@@ -1,0 +1,34 @@
+// Jest tells a test file nothing of the end of the run, so that is read off what its process does.
+import { expectExit } from '../../guard/hangs/exit-report.js';
+import { threads } from '../../runtime/builtins.js';
+import { captureTrace, mainProcess, peek, shared } from '../../runtime/index.js';
+
+/** The message that tells a worker to exit. Half a second later it is killed, with a warning that names no cause. */
+const END_MESSAGE = 2;
+const WORKER_PATIENCE = 250;
+
+type Channel = Record<'on' | 'off', (event: 'message', listener: (message: unknown) => void) => unknown>;
+
+export function watchRunEnd(): void {
+  shared('jest-run-end', () => {
+    const parent: Channel | null = threads.parentPort ?? (mainProcess.send ? mainProcess : null);
+    const isWorker = /jest-worker/.test(mainProcess.argv[1] ?? '');
+    return isWorker && parent ? watchWorker(parent) : watchCommand();
+  });
+}
+
+function watchWorker(parent: Channel): unknown {
+  return parent.on('message', function onMessage(message: unknown) {
+    if (peek(message, 0) !== END_MESSAGE) return;
+    // A listener would itself keep the worker alive.
+    parent.off('message', onMessage);
+    expectExit(WORKER_PATIENCE);
+  });
+}
+
+/** Jest's command listens for the exit once it has its results. In watch mode it never has them. */
+function watchCommand(): unknown {
+  return mainProcess.on('newListener', function onListener(event: unknown) {
+    if (event === 'exit' && /[\\/]jest-cli[\\/]/.test(captureTrace(onListener).caller ?? '')) expectExit();
+  });
+}

@@ -1,0 +1,12 @@
+import type { Step } from '../../guard/hangs/step.js';
+import { Error } from '../../runtime/builtins.js';
+import { framesOf, withFrames } from '../../runtime/index.js';
+
+/**
+ * The error to fail with in place of `error`. Jest's timeout is a string, which it would print in quotes and with
+ * escapes, above the stack of `registration`.
+ */
+export function withTimeoutNote(error: unknown, step: Step | undefined, registration: Error): unknown {
+  const note = typeof error === 'string' && error.startsWith('Exceeded timeout of ') && step?.timeoutNote();
+  return note ? withFrames(new Error(`thrown: "${error}"${note}`), framesOf(registration)) : error;
+}

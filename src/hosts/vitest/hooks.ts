@@ -1,0 +1,53 @@
+import { HookRun } from '../../guard/hangs/hook-run.js';
+import type { Step } from '../../guard/hangs/step.js';
+import { appendTo } from '../../guard/report/wording.js';
+import { Proxy, Reflect, WeakSet } from '../../runtime/builtins.js';
+import { type Callable, isError, isThenable, peek, shielded } from '../../runtime/index.js';
+import type { Scope } from '../../scope/scope.js';
+import type { Suite, Test } from './internals.js';
+import { TestRunner } from './test-runner.js';
+
+const KINDS = ['beforeAll', 'beforeEach', 'afterEach', 'afterAll'] as const;
+
+const watched = new WeakSet<Callable>();
+
+/** Adds the report on `step` to `error`, if that is Vitest's timeout. */
+export function explainTimeout(error: unknown, step: Step | undefined): void {
+  const isTimeout = isError(error) && /^(?:Test|Hook) timed out in \d+ms/.test(error.message);
+  if (isTimeout) appendTo(error, step?.timeoutNote());
+}
+
+/** Makes each hook of `suite` a step. Vitest has wrapped them in their timeouts by now. */
+export function watchHooks(suite: Suite, guardsAll: boolean, scopeOf: (test: Test) => Scope | undefined): void {
+  // A file that failed to load has no hooks.
+  const all = TestRunner.getSuiteHooks(suite) as Record<(typeof KINDS)[number], Callable[]> | undefined;
+  for (const kind of KINDS) {
+    function apply(hook: Callable, self: unknown, args: unknown[]): unknown {
+      const call = (): unknown => Reflect.apply(hook, self, args);
+      const scope = kind.endsWith('Each') ? scopeOf(peek(args[0], 'task') as Test) : undefined;
+      const options = { kind, realm: globalThis, takesDone: false, scripts: [suite.file.filepath] };
+      const run =
+        scope || (guardsAll && kind.endsWith('All')) ? shielded(() => new HookRun(scope, options)) : undefined;
+      return run ? callHook(run, scope ? call : () => run.run(call)) : call();
+    }
+    all?.[kind].forEach((hook, index, hooks) => {
+      if (!watched.has(hook)) watched.add((hooks[index] = new Proxy(hook, { apply })));
+    });
+  }
+}
+
+function callHook(run: HookRun, call: () => unknown): unknown {
+  let result: unknown;
+  try {
+    return (result = call());
+  } finally {
+    // This listens beside Vitest and ahead of it, so the hook takes no longer.
+    const end = (): void => run.end();
+    if (!isThenable(result)) end();
+    else
+      result.then(end, (error) => {
+        explainTimeout(error, run.step);
+        end();
+      });
+  }
+}

@@ -1,0 +1,37 @@
+// V8 knows which `await`s hang on a pending promise, but tells only in the stack of a microtask whose own result leads to
+// that promise. So one is made to, in a realm whose microtasks run on demand. Nothing has to be recorded beforehand.
+import { Array, createContext, runInVmContext, vmConstants } from './builtins.js';
+import type { CallSite } from './call-sites.js';
+import { shared } from './shared.js';
+import { detach, type LiveSite } from './stack.js';
+
+/** `then` takes its result from the species of `Bridge`, which passes `target` off as new. No promise here ever settles. */
+const READER = `Error.prepareStackTrace = (_error, sites) => sites;
+Error.stackTraceLimit = 60;
+(target, receive) => {
+  class Bridge extends Promise {
+    static [Symbol.species] = function (executor) {
+      executor(() => {}, () => {});
+      return target;
+    };
+  }
+  const reading = Promise.resolve().then(() => new Promise(() => receive(new Error().stack)));
+  new Bridge((resolve) => reading.then(resolve)).then();
+}`;
+
+type Reader = (target: object, receive: (sites: unknown) => void) => void;
+
+/**
+ * The `await`s that wait for `promise`, innermost first. They end at a promise that has several reactions, or that a
+ * callback settles. A step through `Promise.all` has no script, and its index for a position.
+ */
+export function sitesWaitingOn(promise: object): CallSite[] {
+  const { context, read } = shared('async-stack-reader', () => {
+    const context = createContext(vmConstants?.DONT_CONTEXTIFY, { microtaskMode: 'afterEvaluate' });
+    return { context, read: runInVmContext(READER, context) as Reader };
+  });
+  let found: LiveSite[] = [];
+  read(promise, (sites) => (found = Array.isArray(sites) ? [...(sites as LiveSite[])] : []));
+  runInVmContext('', context);
+  return found.filter((site) => site.isAsync()).map(detach);
+}

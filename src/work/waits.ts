@@ -1,0 +1,76 @@
+// The `await`s and `then`s that are pending. Only their promises are noted. Their lines are found when a report asks.
+import { Math, Set, WeakRef } from '../runtime/builtins.js';
+import { type CallSite, shared, sitesWaitingOn, type Trace } from '../runtime/index.js';
+
+/** The waits that still hold their promise. Most end within the turn, and a weak reference would cost more than they do. */
+const fresh = shared('fresh-waits', () => new Set<Wait>());
+
+const FIRST_SWEEP = 64;
+
+/** One reaction to a promise. */
+export class Wait {
+  /** Where the promise was made, unless that is itself the result of a reaction. */
+  origin: Trace | undefined;
+  /** The wait's own line. It is recorded only if the promise has other reactions, which hide it. */
+  trace: Trace | undefined;
+  /** Whether a fixture waits for its test here, which is never why a test is stuck. */
+  standsForTest = false;
+  /** Called when the promise settles, before the waiting code goes on. */
+  onWake: (() => void) | undefined;
+  #list: WaitList | undefined;
+  #promise: object | undefined;
+  #reference: WeakRef<object> | undefined;
+  #sites: readonly CallSite[] | undefined;
+
+  constructor(promise: object, list: WaitList) {
+    this.#promise = promise;
+    this.#list = list;
+    fresh.add(this);
+  }
+
+  get isOver(): boolean {
+    return this.#list === undefined;
+  }
+
+  /** The lines that wait here, innermost first. They are kept, since a promise that nothing can settle is soon collected. */
+  sites(): readonly CallSite[] {
+    const promise = this.#sites ? undefined : this.#reference?.deref();
+    if (promise) this.#sites = sitesWaitingOn(promise);
+    return this.#sites ?? [];
+  }
+
+  end(): void {
+    if (this.#promise) fresh.delete(this);
+    this.#list = this.#promise = this.#reference = this.#sites = this.origin = this.trace = this.onWake = undefined;
+  }
+
+  weaken(): void {
+    this.#reference = this.#promise && new WeakRef(this.#promise);
+    this.#promise = undefined;
+    this.#list?.add(this);
+  }
+}
+
+/** Lets go of the promises that are waited for. A test can tell that one is kept only after a turn of the event loop. */
+export function weakenWaits(): void {
+  if (fresh.size === 0) return;
+  for (const wait of fresh) wait.weaken();
+  fresh.clear();
+}
+
+/** The waits that one step of a test has begun, oldest first. */
+export class WaitList {
+  #waits: Wait[] = [];
+  #sweepAt = FIRST_SWEEP;
+
+  add(wait: Wait): void {
+    if (this.#waits.push(wait) < this.#sweepAt) return;
+    this.#waits = this.#waits.filter(({ isOver }) => !isOver);
+    this.#sweepAt = Math.max(FIRST_SWEEP, 2 * this.#waits.length);
+  }
+
+  pending(): Wait[] {
+    weakenWaits();
+    return this.#waits.filter(({ isOver }) => !isOver);
+  }
+}
