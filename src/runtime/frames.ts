@@ -40,12 +40,8 @@ export function formatLocation({ file, line, column }: Location): string {
 
 /** The code on the line of `location`, or nothing if that cannot be read. */
 export function codeAt({ file, line }: Location): string {
-  return (
-    readSource(file)
-      ?.split(/\r\n?|\n/)
-      [line - 1]?.trim()
-      .slice(0, 160) ?? ''
-  );
+  const lines = readSource(file)?.split(/\r\n?|\n/);
+  return lines?.[line - 1]?.trim().slice(0, 160) ?? '';
 }
 
 /** A location followed by the code on its line. */
