@@ -1,6 +1,7 @@
 import pTimeout from 'p-timeout';
 import { Math, Promise } from '../runtime/builtins.js';
-import { errorAt, quoteCaller, type Trace, tracedFrames } from '../runtime/index.js';
+import type { Trace } from '../runtime/traces.js';
+import { errorAt, quoteCaller, tracedFrames } from '../runtime/index.js';
 import { hangNote } from '../scope/hangs/own-limits.js';
 import { workOwner } from '../scope/scope.js';
 import type { Patience } from '../scope/settings.js';
@@ -41,15 +42,16 @@ export function race<T>(work: T | PromiseLike<T>, limit: number): Promise<Raced<
   });
 }
 
-/** The error for a wait that ran out of patience. `problem` ends the sentence "gave up after 1s: …". */
+/**
+ * The error for a wait that ran out of patience. `problem` ends the sentence "gave up after 1s: …".
+ * Unless something `isPending`, there is no hang to explain.
+ */
 export function outOfPatience(
   call: { readonly subject: string; readonly trace: Trace },
   patience: Patience,
   problem: string,
-  options?: ErrorOptions,
+  { isPending = true, ...options }: ErrorOptions & { readonly isPending?: boolean } = {},
 ): Error {
-  // An attempt that has failed says why itself.
-  const isPending = options?.cause === undefined;
   const caller = quoteCaller(call.trace);
   const note = isPending ? hangNote(workOwner(), tracedFrames(call.trace)[0]) : '';
   const lines = [

@@ -33,7 +33,8 @@ export function eventually<T>(check: () => T, patience?: PatienceConfig): Promis
         const tally = `${count(attempts, 'attempt')}${result.state === 'expired' ? ', the last still pending' : ''}.`;
         const cause = lastMiss?.state === 'rejected' ? { cause: lastMiss.reason } : undefined;
         hideOwnFrames(cause?.cause);
-        throw withDiffOf(cause?.cause, outOfPatience(call, resolved, tally + describeMiss(lastMiss), cause));
+        const options = { ...cause, isPending: result.state === 'expired' };
+        throw withDiffOf(cause?.cause, outOfPatience(call, resolved, tally + describeMiss(lastMiss), options));
       }
       await sleep(clock, Math.min(pauseAfter(clock.now() - start, interval), timeLeft()));
     }

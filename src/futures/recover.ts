@@ -1,8 +1,8 @@
 import { Promise, Set } from '../runtime/builtins.js';
+import type { Class } from '../runtime/classes.js';
 import {
   checkClass,
   checkPromise,
-  type Class,
   classNameOf,
   count,
   errorAt,

@@ -1,5 +1,7 @@
 import { NativePromise, Promise } from '../runtime/builtins.js';
-import { type Callable, captureTrace, isNative, peek, type Trace } from '../runtime/index.js';
+import type { Trace } from '../runtime/traces.js';
+import type { Callable } from '../runtime/call-sites.js';
+import { captureTrace, isNative, peek } from '../runtime/index.js';
 import { assertionRan } from '../scope/assertion-events.js';
 import { type Obligation, oweThrough } from '../scope/obligations.js';
 import { openScope, type Scope } from '../scope/scope.js';

@@ -1,6 +1,7 @@
 import { brief, type Expected, isAtom, refusePromise } from '../equality/expected.js';
 import { Object } from '../runtime/builtins.js';
-import { badArgument, checkClass, type Class, isInstance, isIterable, isThenable, peek } from '../runtime/index.js';
+import type { Class } from '../runtime/classes.js';
+import { badArgument, checkClass, isInstance, isIterable, isThenable, peek } from '../runtime/index.js';
 import { elementsOf, entriesOf, isMapLike, shown } from './collections.js';
 import { judgeEqual } from './equal.js';
 import { define, defineRaw, isMatcher, type Matcher } from './matcher.js';

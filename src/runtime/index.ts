@@ -1,5 +1,6 @@
 // What we take from Node: stacks and places in source, shared state, argument checks and printing. Begin with
-// `builtins.ts`. That one is imported by name, so that a reader sees which globals a file has replaced.
+// `builtins.ts`. That one is imported by name, so that a reader sees which globals a file has replaced. So is a type
+// that public declarations mention, since those must not lead to Node's.
 export * from './arguments.js';
 export * from './async-stack.js';
 export * from './call-sites.js';

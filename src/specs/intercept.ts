@@ -1,12 +1,12 @@
 import { settled } from '../futures/deadline.js';
 import { expectedRejection } from '../futures/values.js';
 import { TypeError, types } from '../runtime/builtins.js';
+import type { Class } from '../runtime/classes.js';
 import {
   badArgument,
   captureTrace,
   checkClass,
   checkFunction,
-  type Class,
   errorAt,
   isInstance,
   isThenable,

@@ -1,6 +1,7 @@
 import { combine } from '../guard/report/wording.js';
 import { Object, RangeError, WeakMap } from '../runtime/builtins.js';
-import { badArgument, errorAt, isCancellation, isPending, peek, type Trace } from '../runtime/index.js';
+import type { Trace } from '../runtime/traces.js';
+import { badArgument, errorAt, isCancellation, isPending, peek } from '../runtime/index.js';
 import { failureDelivered } from '../scope/assertion-events.js';
 
 /** How a test ended. Runners report a canceled or a pending test as skipped. */

@@ -162,6 +162,7 @@ function before(): void {
 
 function noteCallback({ job, owner }: Tracked): void {
   job?.onCallback?.();
+  weakenWaits();
   if (!job || !owner?.owner.isOpen) return;
   const { work } = owner.owner;
   if (job.onCallback) work.activity++;

@@ -47,6 +47,23 @@ describe.for(only('mocha'))('on %s', (runner) => {
     });
   });
 
+  test("a helper's file that passes chai on is followed, and one that wraps it is not", async () => {
+    const exporters = {
+      'object.cjs': `const chai = require('chai'); module.exports = { expect: chai.expect };`,
+      'whole.cjs': `module.exports = require('chai').use(() => {});`,
+      'again.mjs': `export { expect } from 'chai';`,
+      'declared.mjs': `import * as chai from 'chai'; export const { expect } = chai;`,
+      'wrapper.cjs': `const chai = require('chai'); exports.expect = (value) => [value].map((each) => [each].map(chai.expect)[0])[0];`,
+    };
+    const tests = Object.keys(exporters).map((name) => [
+      `${name}.test.cjs`,
+      `const { expect } = require('./${name}'); it('${name}', () => [${name === 'wrapper.cjs' ? 1 : ''}].forEach((row) => expect(row).to.equal(1)));`,
+    ]);
+    const run = await runFiles(runner, { ...exporters, ...Object.fromEntries(tests) });
+    expect(run.passed, run.told).toEqual(['wrapper.cjs']);
+    expect(run.failed).toHaveLength(4);
+  });
+
   test('a row of a table fails if its only check stands in a catch that it never entered', async () => {
     const run = await runSource(
       runner,

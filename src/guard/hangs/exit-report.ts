@@ -49,8 +49,7 @@ function report(patience: number): void {
   printToStderr(lines.join('\n'));
 }
 
-/** A child's pipes go with the child. A timer that is about to fire is not worth a word. */
-function isHoldingOn({ isReferenced, name, kind, due = 0, origin }: Job): boolean {
-  const isAboutToFire = kind === 'timeout' && !origin?.userSites.length && due < natives.now() + 500;
-  return isReferenced && !isAboutToFire && name !== 'a pipe' && name !== 'a message port';
+/** A timer that is about to fire, and that no line of the user's is known to start again, holds nothing up. */
+function isHoldingOn({ isReferenced, kind, due = 0, origin }: Job): boolean {
+  return isReferenced && (kind !== 'timeout' || due > natives.now() + 500 || Boolean(origin?.userSites.length));
 }

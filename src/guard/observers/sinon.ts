@@ -1,7 +1,17 @@
 import { dirname, join, Reflect } from '../../runtime/builtins.js';
 import { type Callable, forward, hideOwnFrames, mainGlobal, overhear, peek } from '../../runtime/index.js';
 import { assertionFailed, assertionRan } from '../../scope/assertion-events.js';
-import { calleeName, isMember, namesAlong } from '../source/nodes.js';
+import {
+  ancestorsOf,
+  calleeName,
+  type CallNode,
+  descendantsOf,
+  isCall,
+  isFunction,
+  isMember,
+  namesAlong,
+  variableHolding,
+} from '../source/nodes.js';
 import { siteOf } from '../source/sites.js';
 import type { Library } from './library.js';
 
@@ -45,12 +55,17 @@ export const sinon: Library = {
 
   spelling(call, bindings) {
     const { callee } = call;
-    if (calleeName(call) !== 'verify' || !isMember(callee) || callee.object.type !== 'Identifier') return undefined;
-    const declaration = bindings.resolve(callee.object.name, call);
-    const value = declaration?.type === 'VariableDeclarator' ? declaration.init : undefined;
-    if (!value || call.arguments.length > 0 || !namesAlong(value).some((name) => /^(?:mock|expects)$/.test(name)))
+    if (!/^verify(?:AndRestore)?$/.test(calleeName(call)) || !isMember(callee) || call.arguments.length > 0)
       return undefined;
-    const module = bindings.importOf(namesAlong(value)[0] ?? '', call)?.module;
-    return siteOf(call, { style: 'method', root: '.verify', module }, ['verify'], [callee.object]);
+    const owner = namesAlong(callee.object).join('.');
+    const isExpectation = (each: CallNode): boolean =>
+      calleeName(each) === 'expects' &&
+      (namesAlong(each).join('.') === `${owner}.expects` || variableHolding(each) === owner);
+    const around = ancestorsOf(call).filter(isFunction).slice(0, 2);
+    const isSure = around.some((code) => descendantsOf(code).filter(isCall).some(isExpectation));
+    if (!isSure && !/mock|sandbox|sinon/i.test(owner)) return undefined;
+    // With no expectation, `verify` says nothing, so one that seems not to have run may well have.
+    const library = { style: 'method', root: `verify@${call.start}`, module: isSure ? 'sinon' : undefined } as const;
+    return siteOf(call, library, ['verify'], [callee.object]);
   },
 };

@@ -1,4 +1,5 @@
 import { peek } from '../../runtime/index.js';
+import { packageBehind } from '../source/helpers.js';
 import { isFunction } from '../source/nodes.js';
 import type { Site } from '../source/sites.js';
 import type { Syntax } from '../source/syntax.js';
@@ -16,6 +17,8 @@ export function isObserved({ root, module, node }: Site, syntax: Syntax, realm: 
   ) {
     return isFunction(syntax.bindings.resolve(root.split('.')[0] ?? '', node));
   }
+  const passedOn = module?.startsWith('.') && packageBehind(root.split('.')[0] ?? '', node, syntax);
+  if (passedOn && observed.modules.has(passedOn)) return true;
   const isGlobal = !syntax.bindings.resolve(root, node);
   if (isGlobal && observed.functions.has(peek(realm, root) as object)) return true;
   return syntax.sites.some((other) => other.root === root && other.module === module && syntax.hasRun(other));

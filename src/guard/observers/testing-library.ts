@@ -10,7 +10,6 @@ export const testingLibrary: Library = {
   isWait(call, bindings) {
     const name = calleeName(call);
     if (FINDERS.test(name) || name === 'waitForElementToBeRemoved') return true;
-    const isImported = bindings.importOf(namesAlong(call)[0] ?? '', call) !== undefined;
-    return name === 'waitFor' && isImported && isFunction(call.arguments[0]);
+    return name === 'waitFor' && isFunction(call.arguments[0]) && !!bindings.importOf(namesAlong(call)[0] ?? '', call);
   },
 };

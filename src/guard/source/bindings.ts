@@ -84,7 +84,7 @@ export class Bindings {
       return { module: declaration.moduleReference.expression.value, members: [] };
     }
     if (declaration.type !== 'VariableDeclarator' || !declaration.init) return undefined;
-    const source = this.#importIn(declaration.init);
+    const source = this.importIn(declaration.init);
     if (declaration.id.type !== 'ObjectPattern') return source;
     const property = declaration.id.properties.find((each) => each.type === 'Property' && isNamed(each.value, name));
     return source && property?.type === 'Property'
@@ -93,17 +93,17 @@ export class Bindings {
   }
 
   /** The import that `require('x').y`, `await import('x')` or `x.y` stands for. */
-  #importIn(expression: Node): Import | undefined {
+  importIn(expression: Node): Import | undefined {
     const node = unwrap(expression);
-    if (node.type === 'AwaitExpression') return this.#importIn(node.argument);
+    if (node.type === 'AwaitExpression') return this.importIn(node.argument);
     if (node.type === 'Identifier') return this.importOf(node.name, node);
     if (isMember(node)) {
-      const source = this.#importIn(node.object);
+      const source = this.importIn(node.object);
       return source && { ...source, members: [...source.members, ...namesAlong(node).slice(-1)] };
     }
     // `require('chai').use(plugin)` gives chai.
     if (isCall(node) && isMember(node.callee) && calleeName(node) === 'use') {
-      const source = this.#importIn(node.callee.object);
+      const source = this.importIn(node.callee.object);
       return source?.module === 'chai' ? source : undefined;
     }
     const isRequired = isCall(node) && isNamed(node.callee, 'require');

@@ -1,7 +1,7 @@
 // The functions of the user's test code that a test calls, in its own file or in one that it imports by a relative path.
 import { dirname, join } from '../../runtime/builtins.js';
 import { shortPath } from '../../runtime/index.js';
-import { type CallNode, type FunctionNode, namesAlong, type Node } from './nodes.js';
+import { type CallNode, namesAlong, type Node, stringOf } from './nodes.js';
 import { sourceFile } from './source-file.js';
 import { type Syntax, syntaxOf } from './syntax.js';
 import { TestSource } from './test-source.js';
@@ -23,29 +23,55 @@ export function helpersOf({ syntax, calls }: TestSource): TestSource[] {
   });
 }
 
-function importedHelper(call: CallNode, { bindings, file }: Syntax): TestSource | undefined {
+function importedHelper(call: CallNode, user: Syntax): TestSource | undefined {
   const [name = '', ...members] = namesAlong(call.callee);
-  const source = bindings.importOf(name, call);
-  if (!source?.module.startsWith('.')) return undefined;
-  const path = join(dirname(file.path), source.module);
-  // TypeScript imports a file by the name that it has once it is compiled.
-  const paths = [...ENDINGS.map((ending) => path + ending), path.replace(/js(x?)$/, 'ts$1')];
-  const found = isTestCode(path) ? paths.map(sourceFile).find(Boolean) : undefined;
-  const syntax = found && /expect|assert|should/.test(found.text) ? syntaxOf(found) : undefined;
-  const helper = syntax && exportedFunction(syntax, [...source.members, ...members].join('.'));
+  const source = user.bindings.importOf(name, call);
+  const syntax = source && helperFile(user, source.module);
+  if (!syntax) return undefined;
+  const exported = [...source.members, ...members].join('.');
+  // A named export is nearly always a declaration of that name.
+  const { bindings, program } = syntax;
+  const helper = bindings.functionOf(exportedValue(syntax, exported)) ?? bindings.functionNamed(exported, program);
   return helper && new TestSource(syntax, call, helper);
 }
 
-/** The function that a file exports as `name`, which is empty for the default. */
-function exportedFunction({ program, bindings }: Syntax, name: string): FunctionNode | undefined {
-  const statements = (program as { body: Node[] }).body;
-  const value = statements.map((statement) => exportedBy(statement, name)).findLast(Boolean);
-  // A named export is nearly always a declaration of that name.
-  return bindings.functionOf(value) ?? bindings.functionNamed(name, program);
+/** The package behind the variable `name`, if a helper's file only passes that on, as in `export { expect }`. */
+export function packageBehind(name: string, node: Node, user: Syntax): string | undefined {
+  const source = user.bindings.importOf(name, node);
+  const syntax = source && helperFile(user, source.module);
+  if (!syntax) return undefined;
+  const [exported = ''] = source.members;
+  const moduleOf = (value: Node | undefined): string | undefined =>
+    value && (stringOf(value) ?? syntax.bindings.importIn(value)?.module);
+  const value = exportedValue(syntax, exported);
+  return value
+    ? moduleOf(value)
+    : (syntax.bindings.importOf(exported, syntax.program)?.module ?? moduleOf(exportedValue(syntax, '')));
+}
+
+function helperFile({ file }: Syntax, module: string): Syntax | undefined {
+  const path = join(dirname(file.path), module);
+  // TypeScript imports a file by the name that it has once it is compiled.
+  const paths = [...ENDINGS.map((ending) => path + ending), path.replace(/js(x?)$/, 'ts$1')];
+  const found = module.startsWith('.') ? paths.map(sourceFile).find(Boolean) : undefined;
+  const mayAssert =
+    found && isTestCode(found.path)
+      ? /expect|assert|should|chai/
+      : /['"](?:chai|should|sinon|vitest|@jest\/globals)['"]/;
+  return found && mayAssert.test(found.text) ? syntaxOf(found) : undefined;
+}
+
+/** What a file exports as `name`, which is empty for the default. For a re-export, that is the string after `from`. */
+function exportedValue({ program }: Syntax, name: string): Node | undefined {
+  return (program as { body: Node[] }).body.map((statement) => exportedBy(statement, name)).findLast(Boolean);
 }
 
 function exportedBy(statement: Node, name: string): Node | undefined {
   if (statement.type === 'ExportDefaultDeclaration') return name === '' ? statement.declaration : undefined;
+  if (statement.type === 'ExportNamedDeclaration') {
+    const specifier = statement.specifiers.find(({ exported }) => namesAlong(exported).join() === name);
+    return specifier && (statement.source ?? specifier.local);
+  }
   if (statement.type !== 'ExpressionStatement' || statement.expression.type !== 'AssignmentExpression')
     return undefined;
   const { left, right } = statement.expression;

@@ -13,6 +13,7 @@ import { Promise, WeakMap } from '../../runtime/builtins.js';
 import { endsTestEarly, hideOwnFrames, mainProcess, sharedIn, shielded } from '../../runtime/index.js';
 import { leaveContext, outsideScope } from '../../scope/scope.js';
 import type { Stray } from '../../scope/stray.js';
+import { noteRunnersPorts } from '../../work/peers/handles.js';
 import { hideCommand } from '../environment.js';
 import { nameLineOfMatcher } from './async-matchers.js';
 import { filtersErrors } from './error-filter.js';
@@ -54,16 +55,18 @@ const hasErrorFilter = filtersErrors(workerState('config'));
 export function installVitestHost(guardsAll: boolean): void {
   installGuard(globalThis, /[\\/]vitest[\\/]dist[\\/]/);
   const prototype = runnerPrototype();
-  const mode = sharedIn(prototype, 'vitest-host', () => patchRunner(prototype));
+  const mode = sharedIn(prototype, 'vitest-host', () => patchRunner(prototype, guardsAll));
   mode.guardsAll ||= guardsAll;
 }
 
-function patchRunner(runner: Runner): { guardsAll: boolean } {
+function patchRunner(runner: Runner, guardsAll: boolean): { guardsAll: boolean } {
   const mode = { guardsAll: false };
   const { importFile, extendTaskContext, onBeforeRunSuite, onBeforeTryTask, onAfterTryTask, onAfterRunSuite } = runner;
   observeVitestExpect(vitest.expect, vitest.chai as unknown as Chai);
   hideHookSymbolsInSnapshots();
   hideCommand();
+  // Before Vitest 4, its threads have ports besides the parent's. With only our `test`, a file has opened its own by now.
+  if (guardsAll) noteRunnersPorts();
 
   runner.importFile = function (this: Runner, file, source) {
     observeAssertImportsIn([file]);

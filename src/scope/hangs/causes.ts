@@ -7,12 +7,15 @@ import type { Progress } from '../../work/work.js';
 /** The share of its time from which a step counts as busy, or as asleep. */
 const MOSTLY = 0.7;
 
+/** In less time than this, setting a test up is enough to make it look busy. */
+const LEAST_WORK = 200;
+
 /** So many wakings by timers are a loop rather than a few sleeps. */
 const POLLING = 15;
 
 export function wasBusy({ began, idleBefore }: Progress): boolean {
   const elapsed = natives.now() - began;
-  return elapsed > 50 && natives.idleTime() - idleBefore < (1 - MOSTLY) * elapsed;
+  return elapsed > LEAST_WORK && natives.idleTime() - idleBefore < (1 - MOSTLY) * elapsed;
 }
 
 export function likelyCause(progress: Progress, jobs: readonly Job[], realm: typeof globalThis): string | undefined {
@@ -21,13 +24,13 @@ export function likelyCause(progress: Progress, jobs: readonly Job[], realm: typ
   const advance = 'Advance them while the test waits, or use real timers.';
   if (faked === undefined) return `fake timers are on, and may hold a timer that nothing advances. ${advance}`;
   if (faked > 0) return `fake timers are on, and hold ${count(faked, 'timer')} that nothing advances. ${advance}`;
-  if (wasBusy(progress)) return 'it was busy throughout, so it is slow and not stuck. Give it longer, or less to do.';
   const timers = jobs.filter(({ kind }) => kind === 'timeout' || kind === 'interval');
-  if (progress.wakings >= POLLING && timers.length > 0) {
-    return `timers have woken it ${progress.wakings} times, so it may be polling for something that never happens.`;
-  }
   if (jobs.length > 0 && timers.length === jobs.length && timers.every(({ isReferenced }) => !isReferenced)) {
     return "only an unref()'d timer could wake it, and Node does not stay alive for one. Keep a referenced timer while it waits.";
+  }
+  if (wasBusy(progress)) return 'it was busy throughout, so it is slow and not stuck. Give it longer, or less to do.';
+  if (progress.wakings >= POLLING && timers.length > 0) {
+    return `timers have woken it ${progress.wakings} times, so it may be polling for something that never happens.`;
   }
   const isAsleep = timers.length === jobs.length && timers.some(({ kind }) => kind === 'timeout');
   const slept = progress.slept + (isAsleep ? now - Math.max(progress.last?.at ?? 0, progress.began) : 0);

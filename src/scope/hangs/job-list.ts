@@ -34,10 +34,18 @@ export function quoteSafely(location: Location): string {
   return [formatLocation(location), safeCodeAt(location)].filter(Boolean).join(': ');
 }
 
+/** The pipes of a child and the ports of a worker go with it, and are started by the same line. */
+function isAttachment({ name, origin }: Listed, items: readonly Listed[]): boolean {
+  const isMaster = (other: Listed): boolean =>
+    /^a (?:child process|worker)$/.test(other.name) &&
+    other.origin?.userSites[0]?.position === origin?.userSites[0]?.position;
+  return /^a (?:pipe|message port)$/.test(name) && items.some(isMaster);
+}
+
 /** A line for each item, or for each group that one line has started for one owner. */
 export function listJobs<T extends Listed>(items: readonly T[], options: ListOptions<T> = {}): string[] {
   const groups = new Map<string, T[]>();
-  for (const item of items) {
+  for (const item of items.filter((each) => !isAttachment(each, items))) {
     const site = item.origin?.userSites[0];
     const key = [item.name, item.kind === 'exchange' && item.detail, site?.script, site?.position].join();
     if (!groups.get(key)?.push(item)) groups.set(key, [item]);

@@ -1,5 +1,5 @@
-import { Object, Set, threads } from '../../runtime/builtins.js';
-import { mainProcess, natives, peek } from '../../runtime/index.js';
+import { Object, Set, threads, WeakSet } from '../../runtime/builtins.js';
+import { mainProcess, natives, peek, shared } from '../../runtime/index.js';
 
 export const HANDLE_TYPES: ReadonlySet<string> = new Set(
   'TCPWRAP PIPEWRAP TCPSERVERWRAP PIPESERVERWRAP UDPWRAP PROCESSWRAP WORKER MESSAGEPORT FSEVENTWRAP STATWATCHER'.split(
@@ -17,9 +17,18 @@ export function isStandardStream(socket: unknown): boolean {
   return Boolean(peek(socket, '_isStdio')) || peek(socket, 'fd') === 0;
 }
 
+const runnersPorts = shared('runners-ports', () => new WeakSet<object>());
+
+/** For a runner whose worker threads report over ports of their own, to call before any of the user's code has run. */
+export function noteRunnersPorts(): void {
+  for (const handle of activeHandles()) if (handle instanceof threads.MessagePort) runnersPorts.add(handle);
+}
+
 /** The line to whoever started this process or thread, over which a runner reports. */
 export function isRunnersChannel(handle: object): boolean {
-  return handle === threads.parentPort || handle === peekSymbol(mainProcess, 'kChannelHandle');
+  return (
+    handle === threads.parentPort || runnersPorts.has(handle) || handle === peekSymbol(mainProcess, 'kChannelHandle')
+  );
 }
 
 /** The sockets, servers, children and ports that keep the thread alive, whoever opened them. */

@@ -3,6 +3,7 @@ import { Map, Math, Object, threads } from '../../runtime/builtins.js';
 import { natives, overhear } from '../../runtime/index.js';
 import { watching } from '../resources.js';
 import { awaitCalls } from '../unseen.js';
+import { isRunnersChannel } from './handles.js';
 import { workersByPort } from './worker.js';
 
 /** When each was sent, by its sender. */
@@ -18,7 +19,7 @@ export function overhearDatagrams(handle: object): void {
 }
 
 function onSend(sender: object): void {
-  if (!watching.watcher || sender === threads.parentPort) return;
+  if (!watching.watcher || isRunnersChannel(sender)) return;
   const worker = workersByPort.get(sender);
   if (!worker) unanswered.set(sender, [...(unanswered.get(sender) ?? []).slice(-100), natives.now()]);
   else if (worker.isUsersPort(sender)) worker.onPost();

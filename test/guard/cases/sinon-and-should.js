@@ -33,6 +33,23 @@ test('unreached-assertion: the verify of a mock', () => {
   never(() => mock.verify()); // <- here
 });
 
+describe('with a mock that a hook makes', () => {
+  let sandbox, storeMock;
+  beforeEach(() => void (storeMock = (sandbox = sinon.createSandbox()).mock({ save() {} })));
+
+  test('swallowed-failure: the verify of its sandbox', () => {
+    storeMock.expects('save');
+    quietly(() => sandbox.verify()); // <- here
+  });
+
+  test('unreached-assertion: its own verify', () => {
+    storeMock.expects('save');
+    never(() => storeMock.verify()); // <- here
+  });
+
+  test('passes: a verify that has nothing to say', () => quietly(() => sandbox.verify()));
+});
+
 test('passes: all of these in callbacks, and one that is expected to throw', () => {
   const store = { save() {} };
   const mock = sinon.mock(store);

@@ -43,6 +43,8 @@ export function isDeliberate({ site, frames, reads, checks }: Caught): boolean {
 }
 
 function mentionsFailure(check: Site): boolean {
+  // The node of a request's check is the whole chain up to it.
+  if (check.style === 'method') return false;
   return descendantsOf(check.node).some((node) =>
     node.type === 'Literal'
       ? /^(?:rejected|ERR_ASSERTION|AssertionError)$/.test(stringOf(node) ?? '')
