@@ -84,7 +84,8 @@ describe.for(only('mocha'))('on %s', (runner) => {
       test('thrown by the code', () => { orders.failSoon(); });
       test('behind a stub', () => { orders.saveLater({ save: sinon.stub().callsFake(orders.refuse) }); });
       test('done too early', (done) => { setTimeout(() => assert.fail(), 5); done(); });
-      test('done with no error', (done) => { Promise.resolve(1).then((one) => assert.equal(one, 2)).catch(() => done()); });`,
+      test('done with no error', (done) => { Promise.resolve(1).then((one) => assert.equal(one, 2)).catch(() => done()); });
+      test('done first', (done) => { done(); assert.equal(orders.length, 1); });`,
       {
         files: {
           'orders.cjs': `exports.failSoon = () => setTimeout(() => { throw new Error('no stock'); }, 1);
@@ -99,5 +100,6 @@ describe.for(only('mocha'))('on %s', (runner) => {
     expect(run.verdict('behind a stub').message).toMatch(/> 3 \|[^]*Thrown at orders.cjs:2:/);
     expect(run.verdict('done too early').message).toContain('pass its error on: done(error)');
     expect(run.verdict('done with no error').message).toContain('done(error), not done()');
+    expect(run.verdict('done first').message).toContain('call that after the last assertion');
   });
 });

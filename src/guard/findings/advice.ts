@@ -1,7 +1,9 @@
 // A fix has to be true of the user's code, so the usual one gives way where the source shows a better.
 import type { Location } from '../../runtime/index.js';
 import { libraries } from '../observers/libraries.js';
+import { ancestorsOf, calleeName, callTaking, isFunction, namesAlong, type Node } from '../source/nodes.js';
 import { placeOf } from '../source/place.js';
+import type { Site } from '../source/sites.js';
 import type { TestSource } from '../source/test-source.js';
 
 /** What a library says of a failure with these frames of the user's. */
@@ -14,4 +16,24 @@ export function librarysFix(frames: readonly Location[]): string | undefined {
 export function doneOf(test: TestSource | undefined): string | undefined {
   const last = test?.body.params.at(-1);
   return last?.type === 'Identifier' && /^(?:done|cb|callback|next)$/.test(last.name) ? last.name : undefined;
+}
+
+/** The fix for a test whose `done` has kept the failure of `site` from the runner. */
+export function doneFix(test: TestSource, site: Site | undefined): string | undefined {
+  const done = doneOf(test);
+  const isHandler = (node: Node): boolean => {
+    const call = isFunction(node) && callTaking(node);
+    return (
+      node.type === 'CatchClause' ||
+      (!!call && (/^(?:catch|finally)$/.test(calleeName(call)) || call.arguments[1] === node))
+    );
+  };
+  const bare = test.calls.filter((call) => namesAlong(call).join() === done && call.arguments.length === 0);
+  if (bare.some((call) => ancestorsOf(call, test.body).slice(0, -1).some(isHandler)))
+    return `pass the error on: ${done}(error), not ${done}().`;
+  const isInBody =
+    site && ancestorsOf(site.node).find((node) => isFunction(node) || node.type === 'TryStatement') === test.body;
+  return done && isInBody
+    ? `the runner ignores what fails once ${done}() has been called, so call that after the last assertion.`
+    : undefined;
 }

@@ -1,4 +1,4 @@
-import { Map, Set } from '../../runtime/builtins.js';
+import { Map, Math, Set } from '../../runtime/builtins.js';
 import { type CallSite, locate, type Location, readSource, shared, siteKey } from '../../runtime/index.js';
 
 /** A stretch of a file's text, by offsets. */
@@ -27,8 +27,10 @@ export class SourceFile {
     while (lineEnd.test(text)) this.#lineStarts.push(lineEnd.lastIndex);
   }
 
+  /** A source map may give a column beyond the end of its line, which must not be taken for a place in a later one. */
   offsetOf({ line, column }: Omit<Location, 'file'>): number {
-    return (this.#lineStarts[line - 1] ?? this.text.length) + column - 1;
+    const [start = this.text.length, next = Infinity] = [this.#lineStarts[line - 1], this.#lineStarts[line]];
+    return Math.min(start + column - 1, next - 1);
   }
 
   locationOf(offset: number): Location {

@@ -28,7 +28,7 @@ import { placeOf, siteAt } from '../../source/place.js';
 import { expectsError, isSentinel, type Site } from '../../source/sites.js';
 import type { Syntax } from '../../source/syntax.js';
 import type { TestSource } from '../../source/test-source.js';
-import { doneOf, librarysFix } from '../advice.js';
+import { doneFix, librarysFix } from '../advice.js';
 import type { Finding } from '../finding.js';
 import { isDeliberate } from './excuses.js';
 
@@ -61,11 +61,10 @@ export function swallowedFinding(failure: Failure, suspect: Suspect): Finding[] 
 }
 
 function fixFor(frames: readonly Frame[], { test }: Suspect): string {
-  const done = doneOf(test);
-  const usual = done
-    ? `catch the error where the assertion stands, and pass it on: ${done}(error), not ${done}().`
-    : 'let the error reach the test: move the assertion out of the try, the callback or the race, or wrap it with a Waiter.';
-  return librarysFix(frames.filter(({ file }) => isUserFile(file))) ?? usual;
+  const usual =
+    'let the error reach the test: move the assertion out of the try, the callback or the race, or wrap it with a Waiter.';
+  const usersFrames = frames.filter(({ file }) => isUserFile(file));
+  return librarysFix(usersFrames) ?? (test && doneFix(test, siteAt(usersFrames[0]))) ?? usual;
 }
 
 /** An async matcher fails with no frame of the user's on the stack, but its chain was started at the assertion. */
