@@ -1,12 +1,12 @@
 import { Math, Promise } from '../runtime/builtins.js';
 import { isFileSystemMocked, natives, runnerOf, shared } from '../runtime/index.js';
 import type { Job, Origin } from '../work/job.js';
-import { activeHandles } from '../work/peers/handles.js';
+import { activeHandles, isCutOff } from '../work/peers/handles.js';
 import { REPLY_WINDOW } from '../work/peers/peer.js';
 import { isOtherThreadAtWork } from '../work/processor.js';
-import type { Work } from '../work/work.js';
+import { leftBehind, type Work } from '../work/work.js';
 import { afterMicrotasks } from './microtasks.js';
-import { outsideScope, type Scope } from './scope.js';
+import { openScopes, outsideScope, type Scope } from './scope.js';
 import { timeScale } from './settings.js';
 import { claimStrayErrors } from './strays.js';
 
@@ -60,14 +60,14 @@ async function pollWork(scope: Scope, deadline: number, expectations: Expectatio
   const { work } = scope;
   const lastTimer = work.timersStarted + ENDLESS;
   const replyDeadline = Math.min(natives.now() + REPLY_WINDOW * settleScale(), deadline);
-  for (let quietLooks = 0; ;) {
+  for (let quietLooks = 0, seen = work.activity, lastActive = natives.now(); ;) {
     const { activity } = work;
     claimStrayErrors();
     await new Promise((resolve) => natives.setImmediate(resolve));
     const now = natives.now();
     if (isSatisfied() || (work.timersStarted > lastTimer && !isExpectingMore())) return;
     // A callback on one end of a connection may have left data for the other, which the next turn delivers.
-    if (work.activity !== activity) quietLooks = 0;
+    if (work.activity !== seen) [quietLooks, seen, lastActive] = [0, work.activity, now];
     if (work.activity !== activity && now < deadline) continue;
     const jobs = pendingJobs(scope).filter(
       ({ kind, due = now, origin }) => kind !== 'timeout' || (due <= deadline && !spares(origin)),
@@ -82,11 +82,19 @@ async function pollWork(scope: Scope, deadline: number, expectations: Expectatio
       ending.every(({ mayBeLost }) => mayBeLost) &&
       !(isOtherThreadAtWork() ?? (now < replyDeadline && !isFileSystemMocked()));
     quietLooks = seemLost ? quietLooks + 1 : 0;
+    const isHopeless = now > lastActive + REPLY_WINDOW * settleScale() && isUnanswerable(scope, ending, deadline);
     const isWorthWaiting =
-      (ending.length > 0 && quietLooks < 2) || (now < deadline && isExpectingMore() && mayCallBack());
+      (ending.length > 0 && quietLooks < 2 && !isHopeless) || (now < deadline && isExpectingMore() && mayCallBack());
     if (!isWorthWaiting) return;
     await new Promise((resolve) => natives.setTimeout(resolve, 1));
   }
+}
+
+/** Whether `ending` are only requests and writes, to a server in this thread that has nothing left to wake it. */
+function isUnanswerable(scope: Scope, ending: readonly Job[], deadline: number): boolean {
+  if (!ending.every(({ kind }) => kind === 'exchange')) return false;
+  const jobs = [...openScopes, scope, leftBehind].flatMap(pendingJobs);
+  return !jobs.some(({ kind, due = Infinity }) => kind === 'task' || due <= deadline) && isCutOff();
 }
 
 export function canEnd(job: Job, now: number, deadline: number): boolean {

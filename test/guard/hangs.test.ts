@@ -159,6 +159,20 @@ test.for(only('node'))("%s gives up on a test that only an unref()'d timer could
   expect(run.verdict('waits').message).toContain("only an unref()'d timer could wake it");
 });
 
+test.for(only('mocha'))('a request that nothing can answer does not hold a test of %s to the limit', async (runner) => {
+  const run = await runSource(
+    runner,
+    `require('whenready').configure({ settleLimit: '25s' });
+    const http = require('node:http'), server = http.createServer(() => {});
+    before((done) => void server.listen(0, '127.0.0.1', done));
+    after(() => { server.closeAllConnections(); server.close(); });
+    test('leaves a request', () => { http.get({ host: '127.0.0.1', port: server.address().port }).on('error', () => {}); limit = Date.now() + 25000; });
+    let limit;
+    test('comes before the limit', () => assert.ok(Date.now() < limit));`,
+  );
+  expect(run.passed, run.told).toEqual(['leaves a request', 'comes before the limit']);
+});
+
 test.for(only('mocha'))('WHENREADY_TRACE=all gives the line of a job beyond the budget, on %s', async (runner) => {
   const source = `${SLEEP} test('late', async () => { await Promise.all(Array.from({ length: 120 }, () => sleep(1)));
     await new Promise((resolve) => setTimeout(resolve, 700)); }).timeout(200);`;

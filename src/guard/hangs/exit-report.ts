@@ -38,10 +38,11 @@ function report(patience: number): void {
   const jobs = pendingJobs(leftBehind).filter(isHoldingOn);
   if (jobs.length === 0) return;
   const { labels, work } = leftBehind;
+  // No line starts a connection that a server has accepted.
   const lines = [
     `\n[whenready] The last test ended ${showTime(patience)} ago, and the process has not exited. These keep it alive:`,
     ...listJobs(jobs, { ownerOf: (job) => labels.get(job), startOf: (job) => work.startOf(job), most: 30 }),
-    ...(jobs.some(({ origin }) => !origin?.userSites.length)
+    ...(jobs.some(({ origin, detail }) => !origin?.userSites.length && !detail?.startsWith('from '))
       ? ['For the lines that are missing, run again with WHENREADY_TRACE=all in the environment.']
       : []),
     'Fix: clear or close each in an after hook, which also runs when a test fails, or unref() it if it is background work.',

@@ -1,5 +1,5 @@
 import { Object } from '../../runtime/builtins.js';
-import { peek, userCallSite } from '../../runtime/index.js';
+import { type Callable, isUserSite, liveSitesBelow, peek } from '../../runtime/index.js';
 import { assertionFailed, assertionRan } from '../../scope/assertion-events.js';
 import { ancestorsOf, calleeName, isCall, isMember, namesAlong } from '../source/nodes.js';
 import { siteOf } from '../source/sites.js';
@@ -14,8 +14,15 @@ interface Should {
 
 const STATICS = /^(?:exists?|ok|fail|throws|doesNotThrow|ifError|\w*[eE]qual)$/;
 
-/** An assertion catches the failures of those that it makes itself. Theirs are made further from the user's line. */
-const OUTERMOST_DEPTH = 6;
+/**
+ * Whether the error that is being made will reach the user. An assertion catches the failure of its own check, which it
+ * may be negating, and those of assertions that it makes itself. It then calls `fail`, just above the user's line.
+ */
+function isFinal(above: Callable): boolean {
+  const sites = liveSitesBelow(above, 6);
+  const names = sites.map((site) => site.getFunctionName());
+  return sites.some(isUserSite) && (!names.includes('assert') || names.includes('fail'));
+}
 
 /** should.js: `value.should.equal(1)`, `should(value).equal(1)` and `should.exist(value)`. */
 export const should: Library = {
@@ -27,7 +34,7 @@ export const should: Library = {
     observed.prototypes.add(Assertion.prototype);
     afterAssigning(Assertion.prototype, 'anyOne', (_assertion, setter) => assertionRan(setter, 4));
     afterAssigning(AssertionError.prototype, 'stackStartFunction', (error, setter) => {
-      if (userCallSite(setter, OUTERMOST_DEPTH)) assertionFailed(error);
+      if (isFinal(setter)) assertionFailed(error);
     });
     for (const owner of [exports as Should, not]) {
       for (const key of Object.keys(owner).filter((name) => STATICS.test(name))) {

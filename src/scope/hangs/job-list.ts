@@ -17,7 +17,7 @@ export const MOST_LINES = 8;
 export type Listed = Pick<Job, 'name' | 'origin'> & Partial<Pick<Job, 'detail' | 'kind' | 'due' | 'isReferenced'>>;
 
 export interface ListOptions<T> {
-  /** The scripts of the test, whose line is named beside that of the code which it called. */
+  /** The scripts of the test, whose line is named beside that of the code which it called. The default is any. */
   readonly scripts?: readonly string[];
   /** The real time at which an item was started. */
   readonly startOf?: (item: T) => number | undefined;
@@ -55,12 +55,12 @@ export function listJobs<T extends Listed>(items: readonly T[], options: ListOpt
   return groups.size > most ? [...lines, `- … of ${count(items.length, 'item')} in all`] : lines;
 }
 
-function describe<T extends Listed>(group: readonly T[], { scripts = [], startOf, ownerOf }: ListOptions<T>): string[] {
+function describe<T extends Listed>(group: readonly T[], { scripts, startOf, ownerOf }: ListOptions<T>): string[] {
   const [item] = group as [T];
   const { name, detail, origin, kind, due, isReferenced } = item;
   const [now, started] = [natives.now(), startOf?.(item)];
   const [frame] = tracedFrames(origin);
-  const inTest = origin?.userSites.findLast(({ script }) => scripts.includes(script));
+  const inTest = origin?.userSites.findLast(({ script }) => scripts?.includes(script) ?? true);
   const [caller] = tracedFrames(inTest && { userSites: [inTest], caller: undefined });
   const isTimer = kind === 'timeout' || kind === 'interval';
   const notes = [

@@ -72,13 +72,13 @@ function wakers(jobs: readonly Job[]): Job[] {
   const referenced = jobs.filter((job) => job.isReferenced && !isOfRequest(job));
   return requests.length + referenced.length > 0
     ? [...requests, ...referenced]
-    : jobs.filter(({ origin }) => origin?.userSites.length);
+    : jobs.filter(({ origin }) => origin?.caller && origin.userSites.length);
 }
 
 /** What hooks and earlier tests have left open, such as a connection in a pool. */
 function sharedJobs(): Job[] {
   return pendingJobs(leftBehind).filter(
-    (job) => job.kind === 'peer' && job.isReferenced && job.origin?.userSites.length,
+    (job) => job.kind === 'peer' && job.name !== 'a server' && job.isReferenced && job.origin?.userSites.length,
   );
 }
 

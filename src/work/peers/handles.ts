@@ -1,5 +1,5 @@
-import { Object, Set, threads, WeakSet } from '../../runtime/builtins.js';
-import { mainProcess, natives, peek, shared } from '../../runtime/index.js';
+import { Object, Server, Set, threads, WeakSet } from '../../runtime/builtins.js';
+import { classNameOf, mainProcess, natives, peek, shared } from '../../runtime/index.js';
 
 export const HANDLE_TYPES: ReadonlySet<string> = new Set(
   'TCPWRAP PIPEWRAP TCPSERVERWRAP PIPESERVERWRAP UDPWRAP PROCESSWRAP WORKER MESSAGEPORT FSEVENTWRAP STATWATCHER'.split(
@@ -35,6 +35,21 @@ export function isRunnersChannel(handle: object): boolean {
 export function activeHandles(): object[] {
   const all = natives.activeHandles?.() ?? [];
   return all.filter((owner) => !isStandardStream(owner) && !isRunnersChannel(owner));
+}
+
+/** Whether nothing outside this thread can call: no operation is under way, and each connection has both its ends here. */
+export function isCutOff(): boolean {
+  const others = activeHandles().filter((owner) => !(owner instanceof Server));
+  const route = (socket: object, from: string, to: string): string =>
+    `${String(peek(socket, from))} ${String(peek(socket, to))}`;
+  const routes = new Set(others.map((socket) => route(socket, 'localPort', 'remotePort')));
+  const isLocal = (owner: object): boolean =>
+    peek(owner, 'remotePort') !== undefined && routes.has(route(owner, 'remotePort', 'localPort'));
+  // A write to a peer that does not read is listed too.
+  return (
+    natives.activeRequests?.().every((request) => classNameOf(request) === 'WriteWrap') === true &&
+    others.every(isLocal)
+  );
 }
 
 /** Reads a field that Node keeps under a private symbol. */
