@@ -1,6 +1,6 @@
 // The likely reason for a hang, where the facts show one.
 import { Math } from '../../runtime/builtins.js';
-import { count, hasFakeTimers, natives, peek, showTime } from '../../runtime/index.js';
+import { count, hasFakeTimers, type Location, natives, peek, showTime, tracedFrames } from '../../runtime/index.js';
 import type { Job } from '../../work/job.js';
 import type { Progress } from '../../work/work.js';
 
@@ -18,7 +18,12 @@ export function wasBusy({ began, idleBefore }: Progress): boolean {
   return elapsed > LEAST_WORK && natives.idleTime() - idleBefore < (1 - MOSTLY) * elapsed;
 }
 
-export function likelyCause(progress: Progress, jobs: readonly Job[], realm: typeof globalThis): string | undefined {
+export function likelyCause(
+  progress: Progress,
+  jobs: readonly Job[],
+  waiting: readonly Location[],
+  realm: typeof globalThis,
+): string | undefined {
   const now = natives.now();
   const faked = hasFakeTimers(realm) ? fakeTimerCount(realm) : 0;
   const advance = 'Advance them while the test waits, or use real timers.';
@@ -32,9 +37,13 @@ export function likelyCause(progress: Progress, jobs: readonly Job[], realm: typ
   if (progress.wakings >= POLLING && timers.length > 0) {
     return `timers have woken it ${progress.wakings} times, so it may be polling for something that never happens.`;
   }
-  const isAsleep = timers.length === jobs.length && timers.some(({ kind }) => kind === 'timeout');
+  // A timer may be in flight beside a wait that has nothing to do with it.
+  const isAwaited = ({ origin }: Job): boolean =>
+    tracedFrames(origin).some((frame) => waiting.some(({ file, line }) => file === frame.file && line === frame.line));
+  const sleeps = timers.filter((timer) => timer.kind === 'timeout' && (waiting.length === 0 || isAwaited(timer)));
+  const isAsleep = timers.length === jobs.length && sleeps.length > 0;
   const slept = progress.slept + (isAsleep ? now - Math.max(progress.last?.at ?? 0, progress.began) : 0);
-  if (timers.length === 0 || slept < MOSTLY * (now - progress.began)) return undefined;
+  if (sleeps.length === 0 || slept < MOSTLY * (now - progress.began)) return undefined;
   return `it slept for ${showTime(slept)}. On a virtual clock that takes no time: use withVirtualTime(), or { clock: 'virtual' }.`;
 }
 

@@ -38,7 +38,7 @@ export function explainHang(owner: Owner, { realm, cause, named }: HangOptions):
   const jobs = wakers(works.flatMap((work) => pendingJobs({ work })));
   const startOf = (job: Job): number | undefined => works.map((work) => work.startOf(job)).find(Boolean);
   const shared = jobs.length > 0 ? [] : sharedJobs();
-  const reason = likelyCause(progress, jobs, realm);
+  const reason = likelyCause(progress, jobs, own, realm);
   const waiting = table(own.filter(isNew));
   return [
     headline(owner.work, jobs.length, shared.length) + (waiting.length > 0 ? ':' : '.'),

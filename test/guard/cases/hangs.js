@@ -48,6 +48,11 @@ limit('fails: a sleep', async () => {
   // says: due in
 });
 
+limit('fails: a wait beside a timer that has nothing to do with it', async () => {
+  setTimeout(() => {}, 900); // never says: slept
+  await new Promise(() => {}); // <- here
+});
+
 describe('with a server that never answers', () => {
   let server;
   // Loading it takes a while.
