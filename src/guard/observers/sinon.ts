@@ -53,7 +53,7 @@ export const sinon: Library = {
     return true;
   },
 
-  spelling(call, bindings) {
+  spelling(call) {
     const { callee } = call;
     if (!/^verify(?:AndRestore)?$/.test(calleeName(call)) || !isMember(callee) || call.arguments.length > 0)
       return undefined;
