@@ -1,13 +1,24 @@
+import { prepareDefaultClock } from './guard/default-clock.js';
 import { Object } from './runtime/builtins.js';
 import { checkCount, checkOneOf, checkOptions } from './runtime/index.js';
-import { type FindingKind, findingKinds, type FindingLevel, findingLevels, settingsOf } from './scope/settings.js';
+import {
+  type DefaultClock,
+  defaultClocks,
+  type FindingKind,
+  findingKinds,
+  type FindingLevel,
+  findingLevels,
+  settingsOf,
+} from './scope/settings.js';
 import { type Duration, toMilliseconds } from './time/duration.js';
 import { parsePatience, type PatienceConfig } from './time/patience.js';
 
 /** The defaults that `configure` can change. What is left out stays as it was. */
 export interface Configuration {
-  /** The patience of every call that has no nearer setting. */
-  readonly patience?: PatienceConfig | undefined;
+  /** The clock of every guarded test and hook that sets none. Those of a file share it. The command line wins over this. */
+  readonly clock?: DefaultClock | undefined;
+  /** The patience of every call that has no nearer setting. A bare duration is the timeout. */
+  readonly patience?: PatienceConfig | Duration | undefined;
   /** What each kind of finding does. The command line wins over this. */
   readonly findings?: { readonly [Kind in FindingKind]?: FindingLevel | undefined } | undefined;
   /** How long the guard may hold a test open for work that its body left running. The default is 1 s. */
@@ -21,6 +32,8 @@ export interface Configuration {
   readonly timerLimit?: number | undefined;
 }
 
+const KEYS = ['patience', 'findings', 'settleLimit', 'quietWindow', 'timerLimit', 'clock'];
+
 /**
  * Changes the defaults, typically in a setup file. Where the runner isolates test files, a call in one reaches no other.
  *
@@ -28,8 +41,9 @@ export interface Configuration {
  * configure({ patience: { timeout: '3s' }, findings: { leak: 'warn' } });
  */
 export function configure(configuration: Configuration): void {
-  checkOptions('configuration', configuration, ['patience', 'findings', 'settleLimit', 'quietWindow', 'timerLimit']);
-  const { patience, findings = {}, settleLimit, quietWindow, timerLimit } = configuration;
+  checkOptions('configuration', configuration, KEYS);
+  const { clock, patience, findings = {}, settleLimit, quietWindow, timerLimit } = configuration;
+  if (clock !== undefined) checkOneOf('clock', clock, defaultClocks);
   if (timerLimit !== undefined && timerLimit !== Infinity) checkCount('timerLimit', timerLimit);
   checkOptions('findings', findings, findingKinds);
   const levels = Object.entries(findings).filter(([, level]) => level !== undefined);
@@ -38,10 +52,12 @@ export function configure(configuration: Configuration): void {
   // Everything is checked before anything is set, so that a refused call changes nothing.
   const settings = settingsOf(globalThis);
   Object.assign(settings, {
+    clock: clock ?? settings.clock,
     patience: { ...settings.patience, ...parsePatience('patience', patience) },
     findings: { ...settings.findings, ...Object.fromEntries(levels) },
     settleLimit: settleLimit === undefined ? settings.settleLimit : toMilliseconds('settleLimit', settleLimit),
     quietWindow: quietWindow === undefined ? settings.quietWindow : toMilliseconds('quietWindow', quietWindow),
     timerLimit: timerLimit ?? settings.timerLimit,
   });
+  prepareDefaultClock(globalThis);
 }

@@ -2,7 +2,7 @@ import { parseArgs } from 'node:util';
 import type { CommandSettings } from '../guard/report/levels.js';
 import type { RunnerName } from '../hosts/supported.js';
 import { checkOneOf } from '../runtime/arguments.js';
-import { findingKinds, findingLevels } from '../scope/settings.js';
+import { defaultClocks, findingKinds, findingLevels } from '../scope/settings.js';
 import { UsageError } from './usage-error.js';
 
 const runners: readonly RunnerName[] = ['vitest', 'jest', 'mocha', 'node'];
@@ -17,6 +17,7 @@ Runs your test runner with a guard that fails the tests which would silently pas
 Options:
   --observe                       report findings and change nothing else: start here
   --warn                          hold tests as usual, but let no finding fail them
+  --clock <real|virtual>          the clock of every test and hook that sets none: on virtual, sleeps take no time
   --late-failure <level>          work that a test started failed after its body returned (default: error)
   --swallowed-failure <level>     an assertion failed, and something ate the error (default: error)
   --unreached-assertion <level>   an assertion in a test never ran (default: error)
@@ -32,6 +33,7 @@ A level is error, warn or off, and wins over configure().
 Examples:
   whenready npm test
   whenready vitest run
+  whenready --clock virtual npm test
   whenready --observe jest --coverage
   whenready --leak warn mocha 'test/**/*.spec.js'
   whenready node --test`;
@@ -58,6 +60,7 @@ export type Request =
 const options = {
   observe: { type: 'boolean' },
   warn: { type: 'boolean' },
+  clock: { type: 'string' },
   tags: { type: 'string' },
   'exclude-tags': { type: 'string' },
   help: { type: 'boolean', short: 'h' },
@@ -85,6 +88,8 @@ export function parseRequest(argv: string[]): Request {
     if (values['version']) return { action: 'version' };
     const levels = findingKinds.filter((kind) => kind in values).map((kind) => [kind, values[kind]] as const);
     for (const [kind, level] of levels) checkOneOf(`--${kind}`, level, findingLevels);
+    const { clock } = values;
+    if (clock !== undefined) checkOneOf('--clock', clock, defaultClocks);
     if (values['observe'] && values['warn']) throw new Error('Choose one of --observe and --warn.');
     if (!command) throw new Error(`Name the runner to start (${runners.join(', ')}), or a command such as npm test.`);
     return {
@@ -100,6 +105,7 @@ export function parseRequest(argv: string[]): Request {
         observe: values['observe'] === true,
         warn: values['warn'] === true,
         findings: Object.fromEntries(levels),
+        ...(clock && { clock }),
       },
     };
   } catch (error) {

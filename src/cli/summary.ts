@@ -12,6 +12,9 @@ const GAPS: Record<AuditGap, string> = {
   'too many assertions': 'with too many assertions',
 };
 
+/** In milliseconds: a run that has slept for longer is told of the virtual clock. */
+const LONG_SLEEP = 10_000;
+
 const NONE_GUARDED = [
   '',
   'whenready: WARNING: NO TEST WAS GUARDED. Either none ran, or they ran where the command cannot reach, such as a',
@@ -48,6 +51,7 @@ export function summarise(tallyFile: string, expectsTests: boolean): boolean {
       ...listFindings(findings),
       ...describeGaps(entries.flatMap((entry) => (entry.type === 'unaudited' ? entry.gap : []))),
       ...notes.flatMap(([amount, noun, text]) => (amount > 0 ? `${count(amount, noun)} ${text}` : [])),
+      ...describeSleep(entries),
     ];
     const headline = `whenready: ${count(tests, 'test')} guarded, ${results.join(', ') || 'no findings'}`;
     printToStderr(['', headline, ...lines.map((line) => `  ${line}`)].join('\n'));
@@ -86,4 +90,29 @@ function describeGaps(gaps: readonly AuditGap[]): string[] {
   if (gaps.length === 0) return [];
   const reasons = [...countEach(gaps)].map(([gap, amount]) => `${amount} ${GAPS[gap]}`);
   return [`${count(gaps.length, 'test')} not audited for unreached assertions: ${reasons.join(', ')}`];
+}
+
+function describeSleep(entries: readonly TallyEntry[]): string[] {
+  const total = (type: 'slept' | 'skipped'): number =>
+    entries.reduce((sum, entry) => sum + (entry.type === type && 'time' in entry ? entry.time : 0), 0);
+  if (entries.some(({ type }) => type === 'shared clock')) return [`skipped ${spellOut(total('skipped'))} of sleep`];
+  const slept = total('slept');
+  return slept > LONG_SLEEP ? [`the tests slept for ${spellOut(slept)}, which --clock virtual would skip`] : [];
+}
+
+/** The two largest units of a duration: `3m 12s`. */
+function spellOut(milliseconds: number): string {
+  if (milliseconds < 1000) return `${Math.round(milliseconds)}ms`;
+  const seconds = Math.round(milliseconds / 1000);
+  const parts = Object.entries({
+    d: seconds / 86_400,
+    h: (seconds / 3600) % 24,
+    m: (seconds / 60) % 60,
+    s: seconds % 60,
+  });
+  const first = parts.findIndex(([, amount]) => amount >= 1);
+  return parts
+    .slice(first, first + 2)
+    .flatMap(([unit, amount]) => (amount >= 1 ? `${Math.floor(amount)}${unit}` : []))
+    .join(' ');
 }

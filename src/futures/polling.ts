@@ -2,7 +2,7 @@ import { Math, Object } from '../runtime/builtins.js';
 import { checkFunction, count, endsTestEarly, errorAt, hideOwnFrames, peek, show } from '../runtime/index.js';
 import { assertionFailed, failureDelivered } from '../scope/assertion-events.js';
 import { formatDuration } from '../time/duration.js';
-import { defaultPatience, type PatienceConfig, resolvePatience } from '../time/patience.js';
+import { defaultPatience, type CallPatience, resolvePatience } from '../time/patience.js';
 import { currentClock, sleep } from '../time/schedule.js';
 import { attempt, outOfPatience, race, type Settled } from './deadline.js';
 import { watched } from './watched.js';
@@ -14,7 +14,7 @@ import { watched } from './watched.js';
  * @example
  * await eventually(() => expect(inbox).toHaveLength(1));
  */
-export function eventually<T>(check: () => T, patience?: PatienceConfig): Promise<Exclude<Awaited<T>, false>> {
+export function eventually<T>(check: () => T, patience?: CallPatience): Promise<Exclude<Awaited<T>, false>> {
   checkFunction('check', check);
   const resolved = resolvePatience(patience);
   const { timeout, interval } = resolved;
@@ -69,7 +69,7 @@ function withDiffOf(cause: unknown, error: Error): Error {
  * @example
  * await consistently(() => expect(inbox).toHaveLength(0), { timeout: '200ms' });
  */
-export function consistently<T>(check: () => T, patience?: PatienceConfig): Promise<Exclude<Awaited<T>, false>> {
+export function consistently<T>(check: () => T, patience?: CallPatience): Promise<Exclude<Awaited<T>, false>> {
   checkFunction('check', check);
   const resolved = resolvePatience(patience);
   const { timeout, interval } = resolved;

@@ -7,7 +7,7 @@ import { type Assertion, succeed } from '../scope/assertion.js';
 import { openScope } from '../scope/scope.js';
 import { type Patience, timeScale } from '../scope/settings.js';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration.js';
-import { type PatienceConfig, resolvePatience } from '../time/patience.js';
+import { type CallPatience, resolvePatience } from '../time/patience.js';
 import { outOfPatience } from './deadline.js';
 import { Inbox, type Reader } from './inbox.js';
 import { mismatch } from './mismatch.js';
@@ -19,15 +19,15 @@ export interface Probe<T> {
   /** Puts a message in the inbox. */
   readonly send: (message: T) => void;
   /** Takes the next message, which has to equal or match `expected` if that is given, and gives it. */
-  readonly expectMsg: (expected?: Expected<T>, patience?: PatienceConfig) => Promise<T>;
+  readonly expectMsg: (expected?: Expected<T>, patience?: CallPatience) => Promise<T>;
   /** Fails if a message is waiting, or comes within `duration`. The default is 100 ms, times the time scale. */
   readonly expectNoMessage: (duration?: Duration) => Promise<Assertion>;
   /** Takes the next `amount` messages, under one timeout. */
-  readonly receiveN: (amount: number, patience?: PatienceConfig) => Promise<T[]>;
+  readonly receiveN: (amount: number, patience?: CallPatience) => Promise<T[]>;
   /** Discards messages until one satisfies the predicate or the matcher, under one timeout, and gives that one. */
   readonly fishForMessage: {
-    <Wanted extends T>(isWanted: (message: T) => message is Wanted, patience?: PatienceConfig): Promise<Wanted>;
-    (isWanted: ((message: T) => boolean) | StandIn<T>, patience?: PatienceConfig): Promise<T>;
+    <Wanted extends T>(isWanted: (message: T) => message is Wanted, patience?: CallPatience): Promise<Wanted>;
+    (isWanted: ((message: T) => boolean) | StandIn<T>, patience?: CallPatience): Promise<T>;
   };
   /** Stops listening to the source. The end of a guarded test does so too. */
   readonly stop: () => void;
@@ -81,7 +81,7 @@ export function probe(...args: unknown[]): Probe<unknown> {
     return messages;
   }
 
-  function expectMsg(...given: [unknown?, PatienceConfig?]): Promise<unknown> {
+  function expectMsg(...given: [unknown?, CallPatience?]): Promise<unknown> {
     const [expected, patience] = given;
     refusePromise('expected', expected);
     const resolved = resolvePatience(patience);
@@ -106,13 +106,13 @@ export function probe(...args: unknown[]): Probe<unknown> {
     });
   }
 
-  function receiveN(amount: number, patience?: PatienceConfig): Promise<unknown[]> {
+  function receiveN(amount: number, patience?: CallPatience): Promise<unknown[]> {
     checkCount('amount', amount);
     const resolved = resolvePatience(patience);
     return watched('receiveN()', receiveN, (call) => take(call, resolved, amount));
   }
 
-  function fishForMessage(isWanted: unknown, patience?: PatienceConfig): Promise<unknown> {
+  function fishForMessage(isWanted: unknown, patience?: CallPatience): Promise<unknown> {
     const accepts = toPredicate(isWanted);
     const resolved = resolvePatience(patience);
     return watched('fishForMessage()', fishForMessage, async (call) => {

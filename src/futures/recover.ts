@@ -15,7 +15,7 @@ import {
 import { type Assertion, succeed } from '../scope/assertion.js';
 import { assertionFailed } from '../scope/assertion-events.js';
 import type { Patience } from '../scope/settings.js';
-import { type PatienceConfig, resolvePatience } from '../time/patience.js';
+import { type CallPatience, resolvePatience } from '../time/patience.js';
 import { outOfPatience, race, type Settled, settled } from './deadline.js';
 import { expectedRejection, settledWithin } from './values.js';
 import { type Call, watched } from './watched.js';
@@ -58,7 +58,7 @@ async function recover<E>(
 export function recoverToSucceededIf(
   ErrorClass: Class<unknown>,
   promise: PromiseLike<unknown>,
-  patience?: PatienceConfig,
+  patience?: CallPatience,
 ): Promise<Assertion> {
   checkClass('ErrorClass', ErrorClass);
   checkPromise('promise', promise);
@@ -78,7 +78,7 @@ export function recoverToSucceededIf(
 export function recoverToExceptionIf<E>(
   ErrorClass: Class<E>,
   promise: PromiseLike<unknown>,
-  patience?: PatienceConfig,
+  patience?: CallPatience,
 ): Promise<E> {
   checkClass('ErrorClass', ErrorClass);
   checkPromise('promise', promise);
@@ -95,7 +95,7 @@ export function recoverToExceptionIf<E>(
 export function failingWith(
   ErrorClass: Class<unknown>,
   promises: Iterable<PromiseLike<unknown>>,
-  patience?: PatienceConfig,
+  patience?: CallPatience,
 ): Promise<Assertion> {
   checkClass('ErrorClass', ErrorClass);
   const list = toList('promises', promises, 'promise');

@@ -2,7 +2,7 @@ import { checkFunction, checkPromise, endsTestEarly, errorAt, show } from '../ru
 import { assertionFailed, failureDelivered } from '../scope/assertion-events.js';
 import type { Patience } from '../scope/settings.js';
 import { type Duration, toMilliseconds } from '../time/duration.js';
-import { type PatienceConfig, resolvePatience } from '../time/patience.js';
+import { type CallPatience, resolvePatience } from '../time/patience.js';
 import { outOfPatience, race, type Settled, settled } from './deadline.js';
 import { type Call, watched } from './watched.js';
 
@@ -25,7 +25,7 @@ async function valueWithin<T>(call: Call, promise: PromiseLike<T>, patience: Pat
  * @example
  * expect(await futureValue(users.find('1'))).toEqual({ name: 'Ada' });
  */
-export function futureValue<T>(promise: PromiseLike<T>, patience?: PatienceConfig): Promise<T> {
+export function futureValue<T>(promise: PromiseLike<T>, patience?: CallPatience): Promise<T> {
   checkPromise('promise', promise);
   const resolved = resolvePatience(patience);
   return watched('futureValue()', futureValue, (call) => valueWithin(call, promise, resolved));
@@ -40,7 +40,7 @@ export function futureValue<T>(promise: PromiseLike<T>, patience?: PatienceConfi
 export function whenReady<T, R>(
   promise: PromiseLike<T>,
   check: (value: T) => R,
-  patience?: PatienceConfig,
+  patience?: CallPatience,
 ): Promise<Awaited<R>> {
   checkPromise('promise', promise);
   checkFunction('check', check);

@@ -2,8 +2,8 @@ import {
   type Callable,
   type CallSite,
   captureTrace,
-  checkOneOf,
   locate,
+  type Location,
   noteSourceMapper,
   shared,
   shielded,
@@ -14,18 +14,17 @@ import { parsePatience } from '../time/patience.js';
 import { startWaitingFor } from './findings/unreached-assertion/siblings.js';
 import { findLibraries } from './observers/libraries.js';
 import { findTest } from './source/find-test.js';
-import { isNewScript, sourceFile } from './source/source-file.js';
+import { isNewScript, locationOf, sourceFile } from './source/source-file.js';
 import { unlessTooDeep } from './source/syntax.js';
 import type { TestSource } from './source/test-source.js';
-import { clockModes, type TestOptions } from './test-options.js';
+import { chooseClock, type ClockChoice, type TestOptions } from './test-options.js';
 
 /** What is known of a test from the call that registered it. Each test has its own, which its retries share. */
-export interface Declaration {
+export interface Declaration extends ClockChoice {
   /** That call in the user's code, and then the calls of any helpers of the user's through which it was made. */
   readonly sites: readonly CallSite[];
   /** Its body, if that is written in one of those calls. */
   readonly source?: TestSource | undefined;
-  readonly clock?: TestOptions['clock'];
   readonly patience?: Partial<Patience>;
   /** Set for a test that comes through our own `test` or a spec style, which the runner then takes for the caller. */
   readonly isOurs?: true;
@@ -44,10 +43,14 @@ const REGISTRATION_DEPTH = 40;
 const state = shared<{ current?: Declaration | undefined }>('declaration', () => ({}));
 
 /** Runs `register`, which calls the runner, and marks the tests that it registers as guarded with these options. */
-export function declaring<T>(sites: readonly CallSite[], { clock, patience }: TestOptions, register: () => T): T {
-  if (clock !== undefined) checkOneOf('clock', clock, clockModes);
+export function declaring<T>(sites: readonly CallSite[], options: TestOptions, register: () => T): T {
   const outer = state.current;
-  state.current = { sites, clock, patience: parsePatience('patience', patience), isOurs: true };
+  state.current = {
+    sites,
+    ...chooseClock(options),
+    patience: parsePatience('patience', options.patience),
+    isOurs: true,
+  };
   try {
     return register();
   } finally {
@@ -63,6 +66,11 @@ export function declarationNow(guardsAll: boolean, above: Callable, loader: Load
   const declaration = { ...options, sites, source: shielded(() => unlessTooDeep(() => findTest(sites))) };
   startWaitingFor(declaration);
   return declaration;
+}
+
+/** Where its `sites` are in the source. */
+export function placesOf(declaration: Declaration | undefined): Location[] {
+  return declaration?.sites.flatMap((site) => locationOf(site) ?? []) ?? [];
 }
 
 /** The user's frames below `above`, innermost first. */

@@ -12,7 +12,8 @@ import { TestTime } from '../time/test-time.js';
 import { runningClocks } from '../time/virtual/running.js';
 import { inFlight } from '../work/index.js';
 import { Audit } from './audit.js';
-import type { Declaration } from './declaration.js';
+import { type Declaration, placesOf } from './declaration.js';
+import { DefaultClock, isVirtualByDefault } from './default-clock.js';
 import type { Culprit } from './findings/late-failure/finding.js';
 import { leaks } from './findings/leak.js';
 import { missingAwait } from './findings/missing-await.js';
@@ -24,6 +25,7 @@ import { commandSettings, isWanted, levelOf } from './report/levels.js';
 import { report, type Subject } from './report/report.js';
 import { printToStderr } from './report/stderr.js';
 import { tally } from './report/tally.js';
+import { isPerTestCode } from './source/per-test-code.js';
 import { type ErrorRules, UncaughtErrors } from './uncaught-errors.js';
 
 /** What the guard needs to know of one test, and of its runner. */
@@ -60,6 +62,8 @@ export class GuardedTest implements Subject {
   step: Step | undefined;
   readonly #host: TestHost;
   readonly #hold: Hold;
+  /** Under `--clock virtual`, unless the test has a virtual clock of its own. */
+  readonly #defaultClock: DefaultClock | undefined;
   /** A test that has nothing to do with a virtual clock does without. */
   #time: TestTime | undefined;
   #takenOver: ((error: unknown) => void) | undefined;
@@ -90,7 +94,8 @@ export class GuardedTest implements Subject {
     this.audit = new Audit(this.scope, declaration, realm);
     this.uncaught = new UncaughtErrors(this, declaration, host);
     this.#hold = new Hold(this.scope, this.audit, () => this.#hasFailed || this.uncaught.hasAny);
-    if (declaration.clock || (outer && !this.isObserving)) this.#time = this.#createTime();
+    this.#defaultClock = defaultClockOf(host);
+    if (declaration.clock || this.#defaultClock || (outer && !this.isObserving)) this.#time = this.#createTime();
     auditedTests.set(this.scope, this);
     if (!host.isRetry) tally({ type: 'test' });
     enterTest(declaration, this.name);
@@ -160,6 +165,11 @@ export class GuardedTest implements Subject {
     return errors;
   }
 
+  /** What to add to a failure of this test, or of one of its hooks. */
+  clockNote(): string | undefined {
+    return shielded(() => this.#defaultClock?.failureNote(this.scope, this.audit.source?.text));
+  }
+
   #endStep(): void {
     this.step?.end();
     this.step = undefined;
@@ -169,9 +179,11 @@ export class GuardedTest implements Subject {
     const host = this.#host;
     const { declaration, realm } = host;
     return new TestTime(this.scope, {
-      mode: declaration.clock,
+      mode: this.#defaultClock ? (this.#defaultClock.share ? 'shared' : 'real') : declaration.clock,
+      now: declaration.now,
       realm,
       site: () => declaration.sites[0] && locate(declaration.sites[0]),
+      isOwnCode: (site) => isPerTestCode(locate(site), this.audit.source),
       interrupt: (error) => (this.#takenOver ? this.#takenOver(error) : host.interrupt(error)),
     });
   }
@@ -180,12 +192,16 @@ export class GuardedTest implements Subject {
     // The body may have left a `withVirtualTime` running.
     if (runningClocks.length > 0) this.#time ??= this.#createTime();
     this.#time?.endPhase(hasPassed);
+    // Only the hold may move the clock now, since it knows which timers are worth it.
+    this.#defaultClock?.share?.pause();
     await this.#hold.wait(phase, this.#time, () => this.#hasFailed);
+    if (this.scope.isOpen) this.#defaultClock?.share?.resume();
   }
 
   #close(lingers: boolean): void {
     if (!lingers) this.#endAudit();
     shielded(() => this.#time?.close());
+    shielded(() => this.#defaultClock?.end());
     shielded(() => this.scope.close());
   }
 
@@ -257,6 +273,14 @@ export class GuardedTest implements Subject {
     const left = [...jobs, ...scope.droppedTimers, ...(this.#time?.leftovers() ?? [])];
     return leaks(left).flatMap((finding) => report(finding, this));
   }
+}
+
+/** A subtest takes after a parent that is not on the shared clock. */
+function defaultClockOf({ declaration, realm, outer }: TestHost): DefaultClock | undefined {
+  const { clock } = declaration;
+  const isLeftAlone = clock ? clock !== 'real' : outer !== undefined && !outer.scope.clock?.shared;
+  if (isLeftAlone || !isVirtualByDefault(realm)) return undefined;
+  return new DefaultClock({ realm, isReal: clock === 'real', places: placesOf(declaration) });
 }
 
 /** The test whose code is running, while it is being audited. */

@@ -1,7 +1,7 @@
 import { Map, Math } from '../runtime/builtins.js';
 import { natives, type Trace, tracedFrames } from '../runtime/index.js';
 import type { Scope } from '../scope/scope.js';
-import { settleDeadline, settleWork } from '../scope/settle.js';
+import { settleDeadline, settleWork, timeSkipped } from '../scope/settle.js';
 import type { TestTime } from '../time/test-time.js';
 import type { VirtualTimer } from '../time/virtual/timer.js';
 import { REPLY_WINDOW } from '../work/peers/peer.js';
@@ -53,10 +53,21 @@ export class Hold {
         isSatisfied,
         spares: (origin) => mayBeWatchdog(origin, origin?.isSetUp === true) || isSpent(origin),
       });
+    const horizon = phase === 'after teardown' ? undefined : (scope.clock?.now() ?? 0) + scope.settings.settleLimit;
+    // Teardown may stop a poller, and on a shared clock a timer lives on. So only a check is a reason to go far ahead.
+    const canWait = ({ due }: VirtualTimer): boolean =>
+      time?.isShared
+        ? horizon !== undefined || !audit.isWaiting()
+        : due > (horizon ?? Infinity) && !audit.hasChecksToCome();
     const spares = (timer: VirtualTimer): boolean =>
-      !mayWait || hasFailed() || isSatisfied() || mayBeWatchdog(timer.origin, time?.isFromSetUp(timer) === true);
-    await (time ? time.runOut(spares, deadline, settle) : settle());
-    this.#timeHeld += natives.now() - start;
+      !mayWait ||
+      hasFailed() ||
+      isSatisfied() ||
+      canWait(timer) ||
+      mayBeWatchdog(timer.origin, time?.isFromSetUp(timer) === true);
+    const skippedBefore = timeSkipped(scope);
+    await (time ? time.runOut({ spares, horizon, deadline, settleWork: settle }) : settle());
+    this.#timeHeld += natives.now() - start + timeSkipped(scope) - skippedBefore;
   }
 
   /** What the source says that a timer is for. It is asked at every look of a wait. */

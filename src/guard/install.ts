@@ -4,8 +4,10 @@ import { workOwner } from '../scope/scope.js';
 import { settleScale } from '../scope/settle.js';
 import { refineOwnership } from '../scope/strays.js';
 import { engine } from '../time/engine.js';
+import { stopSharedClock } from '../time/shared-time.js';
 import { inFlight } from '../work/index.js';
 import { tracesAll } from '../work/work.js';
+import { prepareDefaultClock } from './default-clock.js';
 import { judgeLingeringTests, ownerOfError } from './guarded-test.js';
 import { releaseSignals } from './hangs/signals.js';
 import { closeBooks, failProcess, hasOpenBooks } from './ledger.js';
@@ -32,6 +34,7 @@ export function installGuard(realm: typeof globalThis, runnersLoader?: RegExp): 
   listenToAssertions(recorder);
   refineOwnership(ownerOfError);
   observeNodeAssert(runnersLoader);
+  prepareDefaultClock(realm, true);
   // Ahead of the command's own listener, when the tests run in its process.
   shared('end-at-exit', () => mainProcess.prependListener('exit', endAtExit));
 }
@@ -42,6 +45,7 @@ export function installGuard(realm: typeof globalThis, runnersLoader?: RegExp): 
  */
 export function endRun(): Error[] {
   judgeLingeringTests();
+  stopSharedClock();
   forgetSourceMaps();
   forgetSourceFiles();
   forgetLibraries();

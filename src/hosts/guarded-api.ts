@@ -17,7 +17,7 @@ const MISSPELT = /^(?:cl[ock]|pat[ie])/i;
 /** For runners that take an options argument themselves, and ignore what they do not know in it. */
 export const passOptionsOn: PassOptions = (register, args, options, at) => {
   if (Object.keys(options).some((key) => MISSPELT.test(key))) {
-    throw badArgument('options', "an object with any of { clock, patience } and the runner's own", options);
+    throw badArgument('options', "an object with any of { clock, patience, now } and the runner's own", options);
   }
   return register(...args.toSpliced(at, 0, options));
 };
@@ -30,8 +30,8 @@ export function guardApi<Api extends Callable>(api: Api, passOptions: PassOption
   function apply(target: Api, _self: unknown, args: unknown[]): unknown {
     const register = (...given: unknown[]): unknown => Reflect.apply(target, owner, given);
     const at = optionsIndex(args);
-    const { clock, patience, ...others } = (args[at] ?? {}) as TestOptions;
-    const result = declaring(registeringSites(apply), { clock, patience }, () =>
+    const { clock, now, patience, ...others } = (args[at] ?? {}) as TestOptions;
+    const result = declaring(registeringSites(apply), { clock, now, patience }, () =>
       at < 0 ? register(...args) : passOptions(register, args.toSpliced(at, 1), others, at),
     );
     return typeof result === 'function' ? guardApi(result as Callable, passOptions) : result;

@@ -122,7 +122,8 @@ async function checkProperty(
 ): Promise<Assertion> {
   const outer = openScope();
   const testClock = clockOf(outer);
-  const clock = chosen ?? (testClock ? (testClock.isManual ? 'manual' : 'virtual') : 'real');
+  const testsKind = testClock ? (testClock.isManual ? 'manual' : 'virtual') : 'real';
+  const clock = chosen ?? (testClock?.shared ? undefined : testsKind);
   // One date for all runs, so that a smaller value is tried under the same conditions.
   const now = globalThis.Date.now();
   let earlyEnd: Error | undefined;
@@ -135,7 +136,7 @@ async function checkProperty(
     const attempt = async (): Promise<void> => {
       if ((await body(...values)) === false) throw errorAt(trace, 'TestFailedError', 'The property returned false.');
     };
-    const errors = await failuresOf(attempt, { mode: clock, now, outer, trace });
+    const errors = await failuresOf(attempt, { mode: clock, now, outer, trace, code: body });
     const failures = errors.filter((error) => !PreconditionFailure.isFailure(error) && !isEarlyEnd(error));
     if (failures.length > 0) throw combine(failures);
     earlyEnd = errors.find(isEarlyEnd);

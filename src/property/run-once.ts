@@ -10,7 +10,7 @@ import { InnerRun, type InnerRunOptions } from '../time/inner-run.js';
 /** Runs a property once, as a small test of its own, and gives what went wrong, the most telling first. */
 export async function failuresOf(
   body: () => unknown,
-  options: Pick<InnerRunOptions, 'mode' | 'now' | 'outer' | 'trace'>,
+  options: Pick<InnerRunOptions, 'mode' | 'now' | 'outer' | 'trace' | 'code'>,
 ): Promise<unknown[]> {
   const run = new InnerRun({ ...options, settlesAfterFailure: true, onStray });
   const { scope, time, strays } = run;

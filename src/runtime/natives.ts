@@ -1,5 +1,5 @@
 import { performance, timers } from './builtins.js';
-import { mainProcess, shared } from './shared.js';
+import { mainGlobal, mainProcess, shared } from './shared.js';
 
 /** The longest delay that Node takes. It fires a longer timer at once. */
 export const LONGEST_TIMER = 2 ** 31 - 1;
@@ -16,6 +16,8 @@ export const natives = shared('natives', () => ({
   /** Node has deprecated these two, so they may be missing. */
   activeHandles: internals._getActiveHandles,
   activeRequests: internals._getActiveRequests,
+  date: mainGlobal.Date.now,
+  hrtime: mainProcess.hrtime.bigint,
   /** Monotonic milliseconds. */
   now: performance.now.bind(performance),
   /** The milliseconds for which the event loop has had nothing to do. */

@@ -10,10 +10,19 @@ import type { Stray } from './stray.js';
 
 /** A clock other than the real one, as far as code outside `time` needs to know it. */
 export interface ScopeClock {
+  /** Set on the clock that a file's tests share. Its timers are jobs like real ones, and it runs at the real rate between jumps. */
+  readonly shared?: SharedClock | undefined;
   /** Monotonic milliseconds. */
   now(): number;
   /** Calls `callback` after `delay` ms on this clock, and returns a function that cancels it. */
   schedule(callback: () => void, delay: number): () => void;
+}
+
+export interface SharedClock {
+  /** The milliseconds that it has jumped over. */
+  skipped(): number;
+  /** Jumps on by `delay` ms, or gives up after a moment if real work forbids that. */
+  skip(delay: number): Promise<void>;
 }
 
 export interface ScopeOptions {

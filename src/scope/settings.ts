@@ -11,6 +11,11 @@ export const findingKinds = [
 
 export const findingLevels = ['error', 'warn', 'off'] as const;
 
+export const defaultClocks = ['real', 'virtual'] as const;
+
+/** The clock of the tests and hooks that set none. */
+export type DefaultClock = (typeof defaultClocks)[number];
+
 /** A way in which a test would silently pass. */
 export type FindingKind = (typeof findingKinds)[number];
 
@@ -24,6 +29,7 @@ export interface Patience {
 }
 
 export interface Settings {
+  clock: DefaultClock;
   patience: Partial<Patience>;
   findings: Record<FindingKind, FindingLevel>;
   /** Milliseconds for which a test may be held open after its body. */
@@ -37,6 +43,7 @@ export interface Settings {
 /** What `configure` has set. It is kept per realm, so that one Jest file cannot configure the next. */
 export function settingsOf(realm: object): Settings {
   return sharedIn<Settings>(realm, 'settings', () => ({
+    clock: 'real',
     patience: {},
     findings: {
       'late-failure': 'error',

@@ -55,16 +55,18 @@ export function settleWork(scope: Scope, deadline: number, expectations = NO_EXP
 }
 
 /** Looks at the scope's jobs after each turn of the event loop, until none is worth waiting for. */
-async function pollWork(scope: Scope, deadline: number, expectations: Expectations): Promise<void> {
+async function pollWork(scope: Scope, realDeadline: number, expectations: Expectations): Promise<void> {
   const { isExpectingMore, isSatisfied, spares } = expectations;
   const { work } = scope;
   const lastTimer = work.timersStarted + ENDLESS;
-  const replyDeadline = Math.min(natives.now() + REPLY_WINDOW * settleScale(), deadline);
+  const replyDeadline = Math.min(natives.now() + REPLY_WINDOW * settleScale(), realDeadline);
+  const skippedBefore = timeSkipped(scope);
   for (let quietLooks = 0, seen = work.activity, lastActive = natives.now(); ;) {
     const { activity } = work;
     claimStrayErrors();
     await new Promise((resolve) => natives.setImmediate(resolve));
     const now = natives.now();
+    const deadline = realDeadline - (timeSkipped(scope) - skippedBefore);
     if (isSatisfied() || (work.timersStarted > lastTimer && !isExpectingMore())) return;
     // A callback on one end of a connection may have left data for the other, which the next turn delivers.
     if (work.activity !== seen) [quietLooks, seen, lastActive] = [0, work.activity, now];
@@ -86,8 +88,19 @@ async function pollWork(scope: Scope, deadline: number, expectations: Expectatio
     const isWorthWaiting =
       (ending.length > 0 && quietLooks < 2 && !isHopeless) || (now < deadline && isExpectingMore() && mayCallBack());
     if (!isWorthWaiting) return;
-    await new Promise((resolve) => natives.setTimeout(resolve, 1));
+    const nextDue = (isExpectingMore() ? jobs : ending).reduce(
+      (first, { due }) => Math.min(first, due ?? first),
+      Infinity,
+    );
+    const clock = scope.clock?.shared;
+    if (clock && nextDue <= deadline) await clock.skip(nextDue - natives.now());
+    else await new Promise((resolve) => natives.setTimeout(resolve, 1));
   }
+}
+
+/** What a shared clock jumps over counts against the settle limit, so that a hold sees what it would on real time. */
+export function timeSkipped(scope: Scope): number {
+  return scope.clock?.shared?.skipped() ?? 0;
 }
 
 /** Whether `ending` are only requests and writes, to a server in this thread that has nothing left to wake it. */

@@ -1,6 +1,6 @@
-import { clockModes, type TestOptions } from '../guard/test-options.js';
+import { chooseClock, type ClockChoice } from '../guard/test-options.js';
 import { Array, Object, RangeError, Set } from '../runtime/builtins.js';
-import { badArgument, checkFunction, checkOneOf, checkOptions, isPlain } from '../runtime/index.js';
+import { badArgument, checkFunction, checkOptions, isPlain } from '../runtime/index.js';
 import type { Patience } from '../scope/settings.js';
 import { toMilliseconds } from '../time/duration.js';
 import { parsePatience } from '../time/patience.js';
@@ -21,8 +21,7 @@ export interface GivenOptions extends InheritedOptions {
 }
 
 /** The options in force: the nearest of each, with patience, tags and config merged. */
-export interface Settings {
-  readonly clock?: TestOptions['clock'];
+export interface Settings extends ClockChoice {
   readonly patience: Partial<Patience>;
   readonly timeLimit?: number | undefined;
   readonly parallel: boolean;
@@ -40,15 +39,24 @@ export const defaultSettings: Settings = {
 };
 
 const HOOKS = ['beforeAll', 'afterAll', 'beforeEach', 'afterEach'] as const;
-const TEST_KEYS = ['fixture', 'clock', 'patience', 'timeLimit', 'tags', 'config', 'parallel', 'oneInstancePerTest'];
+const TEST_KEYS = [
+  'fixture',
+  'clock',
+  'now',
+  'patience',
+  'timeLimit',
+  'tags',
+  'config',
+  'parallel',
+  'oneInstancePerTest',
+];
 const KEYS = { test: TEST_KEYS, suite: [...TEST_KEYS, 'suiteFixture', ...HOOKS] };
 
 /** Checks `options`, and gives the settings that they make of `outer`. */
 export function settingsFrom(kind: keyof typeof KEYS, options: GivenOptions, outer: Settings): Settings {
   checkOptions('options', options, KEYS[kind]);
-  const { clock = outer.clock, timeLimit, tags = [], config = {} } = options;
+  const { timeLimit, tags = [], config = {} } = options;
   const { parallel = outer.parallel, oneInstancePerTest = outer.oneInstancePerTest } = options;
-  if (clock !== undefined) checkOneOf('clock', clock, clockModes);
   checkTags(tags);
   if (!isPlain(config)) throw badArgument('config', 'a plain object', config);
   for (const [name, flag] of Object.entries({ parallel, oneInstancePerTest })) {
@@ -56,7 +64,7 @@ export function settingsFrom(kind: keyof typeof KEYS, options: GivenOptions, out
   }
   for (const name of HOOKS) if (options[name] !== undefined) checkFunction(name, options[name]);
   return {
-    clock,
+    ...chooseClock(options, outer),
     patience: { ...outer.patience, ...parsePatience('patience', options.patience) },
     timeLimit: timeLimit === undefined ? outer.timeLimit : toTimeLimit(timeLimit),
     parallel,

@@ -115,8 +115,8 @@ export function addTest(declared: Declared): void {
   const sites = test.site ? [test.site] : [];
   if (!isEnabled(test)) return declaring(sites, {}, () => host.test({ ...entryOf(test), only: false }, undefined));
   noteFocus(test, host);
-  const { clock, patience } = test.settings;
-  declaring(sites, { clock, patience }, () =>
+  const { clock, now, patience } = test.settings;
+  declaring(sites, { clock, now, patience }, () =>
     host.test(entryOf(test), (context) => runTest(test, instanceOf, context)),
   );
 }

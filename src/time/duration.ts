@@ -3,8 +3,11 @@ import { badArgument } from '../runtime/index.js';
 
 const UNITS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1 } as const;
 
+/** A number with a unit: `'150ms'`, `'2s'`, `'5m'`, `'1h'`, `'3d'`. */
+export type DurationWithUnit = `${number}${keyof typeof UNITS}`;
+
 /** Milliseconds, or a number with a unit: `'150ms'`, `'2s'`, `'5m'`, `'1h'`, `'3d'`. Zero and `Infinity` are valid. */
-export type Duration = number | `${number}${keyof typeof UNITS}`;
+export type Duration = number | DurationWithUnit;
 
 const EXPECTED = "milliseconds from 0 to Infinity, or a string like '150ms', '2s', '5m', '1h' or '3d'";
 const WITH_UNIT = /^((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)(ms|[smhd])$/;

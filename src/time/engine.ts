@@ -2,15 +2,17 @@ import { Error, Set } from '../runtime/builtins.js';
 import { hasFakeTimers, mainGlobal, natives, outsideSandbox, runnerTraits, unsupported } from '../runtime/index.js';
 import { inFlight } from '../work/index.js';
 import { forwardDates } from './forwarders/dates.js';
-import { forwardReadings, realReadings } from './forwarders/readings.js';
+import { forwardReadings } from './forwarders/readings.js';
 import { forwardTimers } from './forwarders/timers.js';
 import { startMonitor, stopMonitor } from './monitor.js';
+import { watchUnmoved } from './unmoved.js';
 import { type ClockOptions, VirtualClock } from './virtual/clock.js';
 import { Driver } from './virtual/driver.js';
 import { timeoutClass } from './virtual/node-timeout.js';
 import { running } from './virtual/own-work.js';
 import { timedOut } from './virtual/reports.js';
 import { runningClocks } from './virtual/running.js';
+import { inheritSurvivors } from './virtual/survivors.js';
 
 /** The way into `forwarders`, `virtual` and the monitor. They keep their state in modules, so all copies use one. */
 export const engine = outsideSandbox('time-engine', () => ({ installForwarders, startClock, explainTimeout }));
@@ -26,8 +28,8 @@ function installForwarders(realm: typeof globalThis): void {
 }
 
 function startClock(options: ClockOptions): VirtualClock {
-  const { realm } = options.owner;
-  if (hasFakeTimers(realm)) {
+  const { realm, owner } = options;
+  if (owner && hasFakeTimers(realm)) {
     throw new Error(
       'Virtual time cannot start while fake timers are installed, since they would take every timer from it.\n' +
         'Fix: restore the real timers first, as vi.useRealTimers() or jest.useRealTimers() does.',
@@ -37,8 +39,10 @@ function startClock(options: ClockOptions): VirtualClock {
   timeoutClass();
   installForwarders(realm);
   for (const runner of runnerTraits) runner.prepareForClock?.(realm);
-  const clock = new VirtualClock(options, realReadings(), (clock) => new Driver(clock, () => onStop(clock)));
+  const clock = new VirtualClock(options, (clock) => new Driver(clock, () => onStop(clock)));
   if (runningClocks.push(clock) === 1) startMonitor();
+  if (!owner) watchUnmoved();
+  inheritSurvivors(clock);
   clock.driver.wake();
   return clock;
 }
@@ -46,10 +50,13 @@ function startClock(options: ClockOptions): VirtualClock {
 function onStop(clock: VirtualClock): void {
   runningClocks.splice(runningClocks.indexOf(clock), 1);
   if (runningClocks.length === 0) stopMonitor();
+  if (clock.outer?.isRunning) inheritSurvivors(clock.outer);
   for (const { driver } of runningClocks) driver.wake();
 }
 
 /** An error that lists what is pending, if it is one of the runner's timers that has just ended the test. */
 function explainTimeout(clock: VirtualClock): Error | undefined {
-  return running.isRunnersTimer ? timedOut(clock, [...clock.holds, ...clock.surroundings.pending()]) : undefined;
+  return running.isRunnersTimer && !clock.shared
+    ? timedOut(clock, [...clock.holds, ...clock.surroundings.pending()])
+    : undefined;
 }

@@ -1,5 +1,5 @@
 import { Promise } from '../runtime/builtins.js';
-import { type Trace, tracedFrames } from '../runtime/index.js';
+import { type Callable, type Trace, tracedFrames } from '../runtime/index.js';
 import { createScope } from '../scope/open.js';
 import type { Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
@@ -12,6 +12,8 @@ export interface InnerRunOptions extends Pick<TestTimeOptions, 'mode' | 'now'> {
   readonly outer: Scope | undefined;
   /** The user's call. */
   readonly trace: Trace;
+  /** The user's function, which is taken to be written in that call. */
+  readonly code: Callable;
   /** Whether the work of a body that has failed is still waited for. */
   readonly settlesAfterFailure: boolean;
   /** Decides on an uncaught error, as a scope's `onStray` does. */
@@ -28,7 +30,7 @@ export class InnerRun {
   interrupt: (error: unknown) => void = () => {};
   readonly #settlesAfterFailure: boolean;
 
-  constructor({ mode, now, outer, trace, settlesAfterFailure, onStray }: InnerRunOptions) {
+  constructor({ mode, now, outer, trace, code, settlesAfterFailure, onStray }: InnerRunOptions) {
     const settings = outer?.settings ?? settingsOf(globalThis);
     this.#settlesAfterFailure = settlesAfterFailure;
     this.scope = createScope({ settings, parent: outer, onStray: (stray) => onStray(stray, this) });
@@ -37,6 +39,10 @@ export class InnerRun {
       now,
       realm: globalThis,
       site: () => tracedFrames(trace)[0],
+      isOwnCode({ script, line }) {
+        const [call] = trace.userSites;
+        return script === call?.script && line >= call.line && line < call.line + String(code).split('\n').length;
+      },
       interrupt: (error) => this.interrupt(error),
     });
   }
@@ -50,7 +56,7 @@ export class InnerRun {
     time.endPhase(true);
     const [deadline, hasFailed] = [settleDeadline(scope), errors.length > 0];
     const settle = (): Promise<void> => settleWork(scope, hasFailed && !this.#settlesAfterFailure ? 0 : deadline);
-    await time.runOut(() => hasFailed, deadline, settle);
+    await time.runOut({ spares: () => hasFailed || time.isShared, deadline, settleWork: settle });
     return { value, errors };
   }
 

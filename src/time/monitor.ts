@@ -1,25 +1,36 @@
 // While any virtual clock runs, tells each of the real work that concerns it, and adopts the timers that Node starts.
 import { AsyncResource, Object, types } from '../runtime/builtins.js';
-import { type Callable, captureTrace } from '../runtime/index.js';
+import { type Callable, captureTrace, natives } from '../runtime/index.js';
 import { openScope, outsideScope } from '../scope/scope.js';
 import { inFlight } from '../work/index.js';
 import type { Job } from '../work/job.js';
 import type { WorkWatcher } from '../work/resources.js';
 import { callerOf } from './forwarders/callers.js';
+import { forwardDateHeader } from './forwarders/date-header.js';
 import { forwardTimerMethods } from './forwarders/timers.js';
+import { noteIfUnmoved } from './unmoved.js';
 import type { VirtualClock } from './virtual/clock.js';
 import { keepListsOpen, type Timeout, timeoutClass } from './virtual/node-timeout.js';
 import { ownResources, running, unlinkSoon } from './virtual/own-work.js';
 import { isNotedRealTimer, noteRealTimer } from './virtual/real-timers.js';
 import { clockInForce, clockOf, runningClocks } from './virtual/running.js';
-import { VIRTUAL_TIMER } from './virtual/timer.js';
+import { armingOf, VIRTUAL_TIMER } from './virtual/timer.js';
 
 let closeLists: (() => void) | undefined;
 
 const monitor: WorkWatcher = {
-  takesOver: (type, resource, above) =>
-    running.isUnwatched || type === VIRTUAL_TIMER || (type === 'Timeout' && adopts(resource as Timeout, above)),
-  trace: (above) => audience()[0]?.trace(above),
+  takesOver(type, resource, above) {
+    noteIfUnmoved(type, above);
+    return running.isUnwatched || type === VIRTUAL_TIMER || (type === 'Timeout' && adopts(resource as Timeout, above));
+  },
+  trace: (above) =>
+    audience()
+      .find(({ shared }) => !shared)
+      ?.trace(above),
+  dueOf(handle) {
+    const timer = armingOf(handle);
+    return timer?.clock.shared && timer.clock.isRunning ? natives.now() + timer.due - timer.clock.now() : undefined;
+  },
   onStart: (job) => stir(audience(), job),
   onStir: (job) => stir(runningClocks, job),
   onCallback(resource) {
@@ -35,6 +46,7 @@ const monitor: WorkWatcher = {
 
 export function startMonitor(): void {
   forwardTimerMethods();
+  forwardDateHeader();
   closeLists = outsideScope(keepListsOpen);
   inFlight.watch(monitor);
 }
@@ -60,20 +72,23 @@ function stir(clocks: readonly VirtualClock[], job?: Job): void {
   }
 }
 
-/** A timer that came through no forwarder: Node's own, the runner's, or one from a reference that was taken earlier. */
+/**
+ * Takes a timer that no forwarder has: Node's own, one from a reference that was taken earlier, or any on a shared clock.
+ * Returns whether it is then no job.
+ */
 function adopts(handle: Timeout, above: Callable): boolean {
   const [scope, clock] = [openScope(), clockInForce()];
   const caller = clock && callerOf(above, 9);
   if (!clock || caller === 'machinery') return false;
-  if (caller === 'user') {
+  if (caller === 'user' && !clock.shared) {
     noteRealTimer(handle, scope, captureTrace(above), handle._idleTimeout <= clock.quietWindow / 10);
     stir([clock]);
     return false;
   }
-  clock.adopt(handle, caller === 'helper' ? scope : undefined, clock.trace(above));
+  clock.adopt(handle, caller === 'node' ? undefined : scope, clock.shared ? undefined : clock.trace(above));
   // Node has yet to put it in a list.
   unlinkSoon(handle);
-  return true;
+  return !clock.shared;
 }
 
 function isTick(resource: object): boolean {

@@ -1,8 +1,8 @@
-import { Object } from '../runtime/builtins.js';
-import { checkFunction, checkOptions } from '../runtime/index.js';
+import { Object, TypeError } from '../runtime/builtins.js';
+import { badArgument, checkFunction, checkOptions } from '../runtime/index.js';
 import { contextPatience, currentScope, runInContext } from '../scope/scope.js';
 import { type Patience, settingsOf, timeScale } from '../scope/settings.js';
-import { type Duration, formatDuration, toMilliseconds } from './duration.js';
+import { type Duration, type DurationWithUnit, formatDuration, toMilliseconds } from './duration.js';
 
 /** How long to wait, and how often to look. A field that is left out comes from the nearest setting that has it. */
 export interface PatienceConfig {
@@ -12,6 +12,9 @@ export interface PatienceConfig {
   readonly interval?: Duration | undefined;
 }
 
+/** The patience of one call. A bare timeout needs its unit, since a number there could as well be an expected value. */
+export type CallPatience = PatienceConfig | DurationWithUnit;
+
 export const defaultPatience: Patience = { timeout: 1000, interval: 15 };
 
 /** Patience for tests that cross a network or a process: 15 s, looking every 150 ms. */
@@ -20,9 +23,10 @@ export const integrationPatience: { readonly timeout: number; readonly interval:
   interval: 150,
 });
 
-/** Checks the argument called `name`, and keeps only the fields that it sets. */
-export function parsePatience(name: string, config: PatienceConfig | undefined): Partial<Patience> {
+/** Checks the argument called `name`, and keeps only the fields that it sets. A bare duration is the timeout. */
+export function parsePatience(name: string, config: PatienceConfig | Duration | undefined): Partial<Patience> {
   if (config === undefined) return {};
+  if (typeof config === 'number' || typeof config === 'string') return { timeout: toMilliseconds(name, config) };
   checkOptions(name, config, ['timeout', 'interval']);
   const { timeout, interval } = config;
   return {
@@ -32,7 +36,11 @@ export function parsePatience(name: string, config: PatienceConfig | undefined):
 }
 
 /** The patience in force for one call, stretched by the time scale. */
-export function resolvePatience(config: PatienceConfig | undefined, name = 'patience'): Patience {
+export function resolvePatience(config: CallPatience | undefined, name = 'patience'): Patience {
+  if (typeof config === 'number') {
+    const advice = `For a bare timeout, give its unit: '${String(config)}ms'.`;
+    throw badArgument(name, 'an object with any of { timeout, interval }', config, TypeError, advice);
+  }
   const { timeout, interval } = {
     ...defaultPatience,
     ...(currentScope()?.settings ?? settingsOf(globalThis)).patience,
@@ -55,8 +63,9 @@ export function formatTimeout({ timeout }: Patience): string {
  * @example
  * await withPatience(integrationPatience, () => eventually(() => database.isUp()));
  */
-export function withPatience<T>(config: PatienceConfig, body: () => T): T {
-  checkOptions('config', config, ['timeout', 'interval']);
+export function withPatience<T>(config: PatienceConfig | Duration, body: () => T): T {
+  if (config === undefined) checkOptions('config', config, ['timeout', 'interval']);
+  const patience = parsePatience('config', config);
   checkFunction('body', body);
-  return runInContext(currentScope(), { ...contextPatience(), ...parsePatience('config', config) }, body);
+  return runInContext(currentScope(), { ...contextPatience(), ...patience }, body);
 }

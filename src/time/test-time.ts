@@ -1,23 +1,26 @@
 import { Promise } from '../runtime/builtins.js';
-import type { Location } from '../runtime/index.js';
+import type { CallSite, Location } from '../runtime/index.js';
 import type { Scope } from '../scope/scope.js';
 import { engine } from './engine.js';
 import type { VirtualClock } from './virtual/clock.js';
-import { clockOf, runningClocks } from './virtual/running.js';
+import type { RunOutPlan } from './virtual/leftovers.js';
+import { clockOf, runningClocks, sharedClock } from './virtual/running.js';
 import type { VirtualTimer } from './virtual/timer.js';
 
 export interface TestTimeOptions {
   /** Without one, the test shares the clock of the one around it. */
-  readonly mode: 'real' | 'virtual' | 'manual' | undefined;
+  readonly mode: 'real' | 'virtual' | 'manual' | 'shared' | undefined;
   readonly now?: number | undefined;
   readonly realm: typeof globalThis;
   /** The line that starts the test, for a message that knows none better. */
   readonly site: () => Location | undefined;
+  /** Whether `site` is in code that is this test's alone. */
+  readonly isOwnCode: (site: CallSite) => boolean;
   /** Ends the running body with `error`. */
   readonly interrupt: (error: unknown) => void;
 }
 
-/** One test's dealings with its clock, be that its own, an outer test's or the real one. */
+/** One test's dealings with its clock, be that its own, an outer test's, its file's or the real one. */
 export class TestTime {
   readonly #scope: Scope;
   readonly #options: TestTimeOptions;
@@ -35,17 +38,22 @@ export class TestTime {
     this.#options = options;
     if (mode === 'virtual' || mode === 'manual') {
       const fail = (error: Error): unknown => this.interrupt(error) || this.#errors.push(error);
-      const owner = { scope, realm, site, fail, isInBody: () => this.#isInBody };
+      const owner = { scope, site, fail, isInBody: () => this.#isInBody };
+      const [{ settings }, isManual] = [scope, mode === 'manual'];
       try {
-        this.#own = engine.startClock({ owner, outer, isManual: mode === 'manual', now });
+        this.#own = engine.startClock({ owner, realm, settings, outer: outer ?? sharedClock(), isManual, now });
       } catch (error) {
         this.#errors.push(error);
       }
     }
     // The runner is about to start this test's timeout, which has to be recognised by its trace.
     outer?.renewTraces();
-    scope.clock = mode ? this.#own : outer;
+    scope.clock = mode === 'shared' ? sharedClock() : mode ? this.#own : outer;
     if (mode === 'real') this.#releaseOuter = outer?.hold(undefined);
+  }
+
+  get isShared(): boolean {
+    return this.#scope.clock?.shared !== undefined;
   }
 
   beginBody(): void {
@@ -57,9 +65,10 @@ export class TestTime {
       void Promise.resolve().then(() => this.#isInBody && this.interrupt(this.#errors.shift()));
   }
 
-  /** Ends the body with `error`, if it is running and virtual time is involved. */
+  /** Ends the body with `error`, if it is running and a clock of its own is involved. */
   interrupt(error: unknown): boolean {
-    if (!this.#isInBody || (!this.#scope.clock && (this.#options.mode ?? 'real') === 'real')) return false;
+    if (!this.#isInBody || this.isShared || (!this.#scope.clock && (this.#options.mode ?? 'real') === 'real'))
+      return false;
     this.#isInBody = false;
     this.#options.interrupt(error);
     return true;
@@ -73,18 +82,22 @@ export class TestTime {
     if (report) this.#errors.push(report);
   }
 
-  /** Calls `settleWork`, which waits for real work, in turns with running out the leftover timers that are not spared. */
-  runOut(spares: (timer: VirtualTimer) => boolean, deadline: number, settleWork: () => Promise<void>): Promise<void> {
-    return clockOf(this.#scope)?.leftovers.runOut(this.#scope, spares, deadline, settleWork) ?? settleWork();
+  /** Waits for real work, in turns with running out the leftover timers that are not spared. */
+  async runOut(plan: RunOutPlan): Promise<void> {
+    const leftovers = clockOf(this.#scope)?.leftovers;
+    // The timers of a shared clock are waited for as real ones are, and most of those that are left then live on.
+    if (!leftovers || this.isShared) await plan.settleWork();
+    if (this.isShared && leftovers?.of(this.#scope).every(plan.spares)) return;
+    await leftovers?.runOut(this.#scope, plan);
   }
 
   isFromSetUp(timer: VirtualTimer): boolean {
     return timer.serial <= this.#lastOfSetUp;
   }
 
-  /** The test's timers that have not fired. */
+  /** The test's timers that have not fired, and that are not among its jobs. */
   leftovers(): VirtualTimer[] {
-    return clockOf(this.#scope)?.leftovers.of(this.#scope) ?? [];
+    return this.isShared ? [] : (clockOf(this.#scope)?.leftovers.of(this.#scope) ?? []);
   }
 
   takeErrors(): unknown[] {
@@ -93,13 +106,23 @@ export class TestTime {
 
   close(): void {
     this.#isInBody = false;
-    for (const timer of this.#own ? [] : this.leftovers()) if (!timer.outlivesClock) timer.drop();
+    for (const timer of this.leftovers()) {
+      timer.servesAll ||= this.#isModulesBackground(timer);
+      if (!this.#own && !timer.servesAll) timer.drop();
+    }
     for (const clock of this.#clocks().reverse()) clock.stop();
     this.#releaseOuter?.();
   }
 
+  /** Whether it is an `unref()`'d timer that code which other tests share has started. */
+  #isModulesBackground({ isReferenced, origin }: VirtualTimer): boolean {
+    const [site] = origin?.userSites ?? [];
+    if (isReferenced || !origin?.caller) return false;
+    return site?.script !== origin.caller || !this.#options.isOwnCode(site);
+  }
+
   /** The test's own clock, and those of any subtest or `withVirtualTime` that it has left running. */
   #clocks(): VirtualClock[] {
-    return runningClocks.filter(({ owner }) => this.#scope.encloses(owner.scope));
+    return runningClocks.filter(({ owner }) => this.#scope.encloses(owner?.scope));
   }
 }

@@ -34,7 +34,10 @@ export function withVirtualTime<T>(body: (clock: Clock) => T, options: VirtualTi
   const now = options.now === undefined ? undefined : toEpoch('options.now', options.now);
   const trace = captureTrace(withVirtualTime);
   const outer = openScope();
-  const promise = resultOf(body, new InnerRun({ mode, now, outer, trace, settlesAfterFailure: false, onStray }));
+  const promise = resultOf(
+    body,
+    new InnerRun({ mode, now, outer, trace, code: body, settlesAfterFailure: false, onStray }),
+  );
   const fix = 'await it, or return it from the test.';
   const obligation: Obligation = { subject: 'withVirtualTime()', trace, fix, isMet: () => isFollowed(promise) };
   outer?.obligations.add(obligation);

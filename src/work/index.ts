@@ -4,7 +4,7 @@ import { outsideSandbox } from '../runtime/index.js';
 import { overhearCompression } from './compression.js';
 import { messagesHeldUntil, overhearMessages } from './peers/messages.js';
 import { forgetPeers, listenForPeers, onPeerCallback, scanPeers } from './peers/registry.js';
-import { setOrigin, watching, type WorkWatcher } from './resources.js';
+import { originOf, setOrigin, standIn, watching, type WorkWatcher } from './resources.js';
 import { observeResources, runningMicrotaskOwner, runningOrigin, track, trackCallbacks } from './tracker.js';
 import { awaitPromise, earlierTasks, overhearCompiles } from './unseen.js';
 import { leftBehind } from './work.js';
@@ -16,6 +16,8 @@ export const inFlight = outsideSandbox('in-flight', () => ({
   runningOrigin,
   runningMicrotaskOwner,
   setOrigin,
+  standIn,
+  originOf,
   prepareToWatch(realm: typeof globalThis): void {
     listenForPeers();
     overhearCompiles(realm);

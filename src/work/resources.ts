@@ -21,6 +21,8 @@ export interface WorkWatcher {
   /** Something has happened that may concern anyone. */
   onStir(job?: Job): void;
   onCallback(resource: object): void;
+  /** For a timer that the watcher fires in Node's place: the real time at which it would if nothing were skipped. */
+  dueOf(timer: object): number | undefined;
 }
 
 export const resources = createStamp<Tracked>();
@@ -42,4 +44,14 @@ export function addToOwner(job: Job): void {
 
 export function setOrigin(resource: object, owner: Owner, origin: Origin): void {
   resources.set(resource, { owner, origin });
+}
+
+/** Has a callback of `resource` count as one of `original`. */
+export function standIn(resource: object, original: object): void {
+  const tracked = resources.get(original);
+  if (tracked) resources.set(resource, tracked);
+}
+
+export function originOf(resource: object): Origin | undefined {
+  return resources.get(resource)?.origin;
 }

@@ -1,6 +1,7 @@
 import { WeakRef } from '../runtime/builtins.js';
 import { natives, type Trace } from '../runtime/index.js';
 import type { Job, Outlook } from './job.js';
+import { watching } from './resources.js';
 
 /** The fields of Node's `Timeout` and `Immediate` that tell whether one is pending. */
 export interface TimerInternals {
@@ -38,7 +39,8 @@ export class TimerJob implements Job {
 
   /** When the timer first fires. A `refresh()` may have put that off, which only makes a wait end at its limit. */
   get due(): number {
-    return this.#started + (this.timer.deref()?._idleTimeout ?? 0);
+    const timer = this.timer.deref();
+    return (timer && watching.watcher?.dueOf(timer)) ?? this.#started + (timer?._idleTimeout ?? 0);
   }
 
   outlook(): Outlook {

@@ -3,6 +3,7 @@ import { type Location, type Trace, tracedFrames } from '../../runtime/index.js'
 import { runAsHook, type Scope, workOwner } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
 import { type Owner, Work } from '../../work/work.js';
+import { DefaultClock, isVirtualByDefault } from '../default-clock.js';
 import { functionRegisteredAt } from '../source/find-test.js';
 import type { TestSource } from '../source/test-source.js';
 import { Step } from './step.js';
@@ -15,6 +16,8 @@ export interface HookOptions {
   /** The scripts in which it may be written, and the user's calls that registered it, as far as they are known. */
   readonly scripts: readonly string[];
   readonly calls?: () => readonly Location[];
+  /** For a host that does not know those calls: whether the hook's suite has opted out of the shared clock. */
+  readonly isReal?: () => boolean;
 }
 
 /** Those two options, for a host that has traced the hook's registration. */
@@ -26,12 +29,14 @@ export function registeredAt(trace: Trace | undefined): Pick<HookOptions, 'scrip
 export class HookRun implements Owner {
   readonly work: Work;
   readonly step: Step;
+  /** For the hook of a suite, under `--clock virtual`. */
+  readonly clock: DefaultClock | undefined;
   readonly bodyEnded = false;
   readonly owner = this;
   isOpen = true;
   readonly #scope: Scope | undefined;
 
-  constructor(scope: Scope | undefined, { kind, realm, takesDone, scripts, calls }: HookOptions) {
+  constructor(scope: Scope | undefined, { kind, realm, takesDone, scripts, calls, isReal }: HookOptions) {
     const name = `${/^a/.test(kind) ? 'an' : 'a'} ${kind} hook`;
     inFlight.track(workOwner);
     inFlight.describeIdleCode();
@@ -43,6 +48,8 @@ export class HookRun implements Owner {
     const code = (): TestSource | undefined => calls?.().map(functionRegisteredAt).find(Boolean);
     const label = scope ? `${name} of ${scope.work.label}` : name;
     this.step = new Step(scope ?? this, { label, realm, takesDone, code });
+    if (!scope && isVirtualByDefault(realm))
+      this.clock = new DefaultClock({ realm, isReal: isReal?.() === true, places: calls?.() ?? [] });
   }
 
   run<T>(body: () => T): T {
@@ -53,6 +60,7 @@ export class HookRun implements Owner {
     if (!this.isOpen) return;
     this.isOpen = false;
     this.step.end();
+    this.clock?.end();
     if (!this.#scope) this.work.handOver(undefined);
   }
 }

@@ -1,8 +1,9 @@
 // A step is what a runner times: a test's body, or one hook. Begin here. A host asks a step that has timed out for its
 // report, `slow-steps.ts` has one ready for a signal, and `exit-report.ts` takes over when no step is left.
+import { Math } from '../../runtime/builtins.js';
 import { shielded } from '../../runtime/index.js';
 import { explainHang, hasVirtualClock } from '../../scope/hangs/report.js';
-import type { Owner } from '../../work/work.js';
+import type { Owner, Progress } from '../../work/work.js';
 import { tally } from '../report/tally.js';
 import type { TestSource } from '../source/test-source.js';
 import { uncalledDone } from './done.js';
@@ -22,11 +23,13 @@ export class Step implements SlowStep {
   readonly owner: Owner;
   readonly label: string;
   readonly #options: StepOptions;
+  readonly #progress: Progress;
 
   constructor(owner: Owner, options: StepOptions) {
     this.owner = owner;
     this.label = options.label;
     this.#options = options;
+    this.#progress = owner.work.progress;
     watchStep(this);
     noteStep();
   }
@@ -44,6 +47,9 @@ export class Step implements SlowStep {
   }
 
   end(): void {
+    const { slept } = this.#progress;
+    if (slept >= 1) tally({ type: 'slept', time: Math.round(slept) });
+    this.#progress.slept = 0;
     stopWatching(this);
     noteStep();
   }

@@ -1,7 +1,7 @@
 import { JSON, process } from '../../runtime/builtins.js';
 import { shared } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
-import type { FindingKind, FindingLevel } from '../../scope/settings.js';
+import type { DefaultClock, FindingKind, FindingLevel } from '../../scope/settings.js';
 
 /** The variable through which the `whenready` command reaches the runner's workers. */
 export const COMMAND_VARIABLE = 'WHENREADY_COMMAND';
@@ -9,6 +9,7 @@ export const COMMAND_VARIABLE = 'WHENREADY_COMMAND';
 /** What the `whenready` command was asked for. */
 export interface CommandSettings {
   readonly findings?: Partial<Record<FindingKind, FindingLevel>>;
+  readonly clock?: DefaultClock;
   /** Turns every error into a warning. */
   readonly warn?: boolean;
   /** Reports findings and changes nothing else. */

@@ -23,8 +23,10 @@ import { printToStderr } from './stderr.js';
 export type AuditGap = 'no source' | 'no body' | 'shared body' | 'too many assertions';
 
 export type TallyEntry =
-  | { readonly type: 'test' | 'timeout' }
+  | { readonly type: 'test' | 'timeout' | 'shared clock' }
   | { readonly type: 'finding'; readonly kind: FindingKind; readonly level: 'error' | 'warn'; readonly place: string }
+  /** The milliseconds for which a step waited for real timers, or that the shared clock saved it. */
+  | { readonly type: 'slept' | 'skipped'; readonly time: number }
   | { readonly type: 'unaudited'; readonly gap: AuditGap }
   /** A step that is taking long, and what to say if the run is stopped. The same id with no report says that it has ended. */
   | { readonly type: 'stuck'; readonly id: string; readonly report?: string }

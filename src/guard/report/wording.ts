@@ -16,6 +16,7 @@ import {
   withFrames,
 } from '../../runtime/index.js';
 import type { Finding } from '../findings/finding.js';
+import { printToStderr } from './stderr.js';
 
 /** What reporters read to draw a diff. */
 const DIFF_FIELDS = ['actual', 'expected', 'showDiff', 'operator', 'code', 'diffOptions', 'matcherResult'];
@@ -69,6 +70,20 @@ export function appendTo(error: Error, note: string | undefined): void {
   const frames = /\n +at [^]*/.exec(error.stack ?? '')?.[0] ?? '';
   Reflect.set(error, 'message', error.message + note);
   Reflect.set(error, 'stack', `${error.name}: ${error.message}${frames}`);
+}
+
+/** Adds `note` to what a test has thrown, and leaves the rest of its stack as it is. If it takes none, the note is printed. */
+export function annotate(thrown: unknown, note: string | undefined): void {
+  const [message, stack] = [peek(thrown, 'message'), peek(thrown, 'stack')];
+  if (!note || (typeof message === 'string' && message.includes('[whenready] This ran on'))) return;
+  const isAdded = typeof message === 'string' && Reflect.set(thrown as object, 'message', message.trimEnd() + note);
+  if (!isAdded) return printToStderr(`\nA test has failed with: ${show(thrown)}${note}`);
+  if (typeof stack !== 'string') return;
+  const noted =
+    stack.includes(message) && message !== ''
+      ? stack.replace(message, () => message.trimEnd() + note)
+      : stack.replace(/(?=\n +at )|$/, () => note);
+  Reflect.set(thrown as object, 'stack', noted);
 }
 
 /** An error that passes for `original` with reporters, but has another message and stack. */

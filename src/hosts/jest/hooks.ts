@@ -1,4 +1,6 @@
+import { isVirtualByDefault } from '../../guard/default-clock.js';
 import { HookRun } from '../../guard/hangs/hook-run.js';
+import { annotate } from '../../guard/report/wording.js';
 import { WeakMap, WeakSet } from '../../runtime/builtins.js';
 import { hideOwnFrames, type Location, shielded, userFramesOf } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
@@ -32,7 +34,7 @@ export class Hooks {
     const [scripts, calls] = [script ? [script] : [], (): Location[] => userFramesOf(hook.asyncError)];
     hook.fn = inScope(hook.fn, (takesDone) => {
       const scope = isPerTest ? scopeNow() : undefined;
-      if (!scope && (isPerTest || !guardsAll())) return undefined;
+      if (!scope && (isPerTest || !(guardsAll() || isVirtualByDefault(realm)))) return undefined;
       const run = shielded(() => new HookRun(scope, { kind: hook.type, realm, takesDone, scripts, calls }));
       if (run) this.#runs.set(scope ?? hook, run);
       return run ?? scope;
@@ -47,6 +49,7 @@ export class Hooks {
     if (event.name === 'hook_failure') {
       hideOwnFrames(event.error);
       event.error = withTimeoutNote(event.error, run?.step, event.hook.asyncError);
+      annotate(event.error, run?.clock?.failureNote());
     }
     run?.end();
   }

@@ -5,6 +5,7 @@ import { endRun, installGuard } from '../../guard/install.js';
 import { enterVerdict, failProcess, type Verdict } from '../../guard/ledger.js';
 import { observeJestExpect } from '../../guard/observers/jest-expect.js';
 import { commandSettings } from '../../guard/report/levels.js';
+import { annotate } from '../../guard/report/wording.js';
 import { Array, Promise, Set, WeakMap } from '../../runtime/builtins.js';
 import {
   endsTestEarly,
@@ -213,6 +214,7 @@ class JestFile {
     if (run.early) this.#earlyErrors.set(test, given);
     else test.fn = run.body;
     if (!run.guard.isObserving) addErrors(test, given);
+    if (test.errors.length > 0) annotate(thrownIn(test.errors[0]), run.guard.clockNote());
     this.#undecided.add(test);
     if (!mayRunAgain(test, state, this.#sandbox.realm)) this.#decide(test);
   }

@@ -26,12 +26,12 @@ type TakesOptions = {
 loadJestHost(false);
 
 /**
- * Jest's `test`, guarded, and taking `{ clock, patience, timeout }` before the body.
+ * Jest's `test`, guarded, and taking `{ clock, now, patience, timeout }` before the body.
  *
  * @example
  * test('the cache expires', { clock: 'virtual' }, async () => {});
  */
 export const test = guardApi(jestTest, (register, [name, body, timeout], options: { timeout?: number }) => {
-  checkOptions('options', options, ['clock', 'patience', 'timeout']);
+  checkOptions('options', options, ['clock', 'patience', 'timeout', 'now']);
   return register(name, body, options.timeout ?? timeout);
 }) as TakesOptions & typeof jestTest;

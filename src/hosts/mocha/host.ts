@@ -1,10 +1,11 @@
 import '../traits.js';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
+import { isVirtualByDefault } from '../../guard/default-clock.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { installGuard } from '../../guard/install.js';
 import { enterVerdict } from '../../guard/ledger.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
-import { appendTo, combine } from '../../guard/report/wording.js';
+import { annotate, appendTo, combine } from '../../guard/report/wording.js';
 import { Promise, WeakMap } from '../../runtime/builtins.js';
 import { endsTestEarly, hideOwnFrames, natives, sharedIn } from '../../runtime/index.js';
 import { outsideScope, type Scope } from '../../scope/scope.js';
@@ -75,7 +76,10 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
 
   Runnable.prototype.run = function (this: MochaRunnable, done) {
     const guard = active?.runner.currentRunnable === this ? active.guard : undefined;
-    const hook = this.type === 'hook' && (guard ?? mode.guardsAll) ? startHook(this, guard?.scope) : undefined;
+    const hook =
+      this.type === 'hook' && (guard ?? (mode.guardsAll || isVirtualByDefault(globalThis)))
+        ? startHook(this, guard?.scope)
+        : undefined;
     const context = hook ?? guard?.scope;
     if (!context) return run.call(this, done);
     if (!hook) guard?.beginBody(this.async > 0);
@@ -87,6 +91,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
         this,
         once((error) => {
           if (isTimeout(error)) appendTo(error, (hook ?? guard)?.step?.timeoutNote());
+          if (hook && error && !isSkip(error)) annotate(error, guard?.clockNote() ?? hook.clock?.failureNote());
           hook?.end();
           hideOwnFrames(error);
           const skips = endsTestEarly(error) && guard?.scope.bodyEnded === false && !guard.isObserving;
@@ -118,6 +123,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
       if (!active) return done(error);
       if (active.guard.isObserving) {
         void active.guard.endBody(!error && !active.test.pending);
+        if (error && !isSkip(error)) annotate(error, active.guard.clockNote());
         return done(error);
       }
       void conclude(active, error, runAfterEach).then((verdict) => resume(done, verdict));
@@ -232,8 +238,11 @@ async function conclude(
   errors.push(...(await guard.finish(hasPassed() && !ending[0])));
   errors.forEach(hideOwnFrames);
   [active, earlyAfterEach] = [undefined, { run, ending }];
-  if (errors.length > 0) test.pending = false;
-  return combine(errors);
+  if (errors.length === 0) return undefined;
+  test.pending = false;
+  const verdict = combine(errors);
+  annotate(verdict, guard.clockNote());
+  return verdict;
 }
 
 /** Adds `error` to the verdict of `test`, if that is being held. */

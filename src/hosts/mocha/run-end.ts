@@ -5,15 +5,20 @@ import { commandSettings } from '../../guard/report/levels.js';
 import { printToStderr } from '../../guard/report/stderr.js';
 import { collectTally, printStuckSteps, startTally } from '../../guard/report/tally.js';
 import { mainProcess, shared } from '../../runtime/index.js';
+import { runOutSharedClock } from '../../time/shared-time.js';
 import type { MochaOptions, MochaRunnable, MochaRunner } from './internals.js';
 
 /** Closes the books when `runner` ends. Watch mode and parallel workers load their files again for each run. */
 export function watchEnd(runner: MochaRunner, { isWorker, watch }: MochaOptions = {}): void {
   // Mocha ends its workers itself, and in watch mode nobody expects an exit.
-  if (!isWorker && !watch) runner.prependListener('end', () => expectExit());
-  // What the last tests have left runs on until the process exits, and with no hold that is when to judge it.
-  if (commandSettings().observe && !isWorker && !watch) return;
+  const isLastRun = !isWorker && !watch;
   runner.prependListener('end', () => {
+    if (isLastRun) {
+      expectExit();
+      runOutSharedClock();
+    }
+    // What the last tests have left runs on until the process exits, and with no hold that is when to judge it.
+    if (commandSettings().observe && isLastRun) return;
     // Mocha has no failure without a test, but this count is its exit code, and a worker passes it on.
     for (const error of endRun()) {
       printToStderr(`\n${error.stack}`);

@@ -26,13 +26,13 @@ interface Register {
 }
 
 /**
- * Mocha's `it`, guarded, and taking `{ clock, patience, timeout }` before the body.
+ * Mocha's `it`, guarded, and taking `{ clock, now, patience, timeout }` before the body.
  *
  * @example
  * test('the cache expires', { clock: 'virtual' }, async () => {});
  */
 export const test = guardApi(installMochaHost(false).it, (register, args, options: { timeout?: number }) => {
-  checkOptions('options', options, ['clock', 'patience', 'timeout']);
+  checkOptions('options', options, ['clock', 'patience', 'timeout', 'now']);
   const registered = register(...args) as Registered;
   return options.timeout === undefined ? registered : registered.timeout(options.timeout);
 }) as Register & { readonly only: Register; readonly skip: Register };

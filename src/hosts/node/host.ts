@@ -1,11 +1,12 @@
 import '../traits.js';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
+import { isVirtualByDefault } from '../../guard/default-clock.js';
 import { stopWaitingFor } from '../../guard/findings/unreached-assertion/siblings.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { installGuard } from '../../guard/install.js';
 import { enterVerdict, failRun, type Verdict } from '../../guard/ledger.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
-import { combine, prefaced } from '../../guard/report/wording.js';
+import { annotate, combine, prefaced } from '../../guard/report/wording.js';
 import { Object, process, Reflect, WeakMap, WeakSet } from '../../runtime/builtins.js';
 import { type Callable, endsTestEarly, hideOwnFrames, locate, peek, shared, sharedIn } from '../../runtime/index.js';
 import { currentScope, outsideScope } from '../../scope/scope.js';
@@ -13,7 +14,7 @@ import { inFlight } from '../../work/index.js';
 import { hideCommand } from '../environment.js';
 import { observeContextAssertions } from './context-assertions.js';
 import { asTestFailure, endTeardown, isHook, type NodeTest, testPrototypeOf, thrownBy } from './internals.js';
-import { endHook, noteHook, onRootRun, startHook, withTimeoutNote } from './timeouts.js';
+import { clockNoteOf, endHook, noteHook, onRootRun, startHook, withTimeoutNote } from './timeouts.js';
 
 const declarations = new WeakMap<NodeTest, Declaration>();
 const guards = new WeakMap<NodeTest, GuardedTest>();
@@ -69,7 +70,10 @@ function patchTest(prototype: NodeTest, mode: { readonly guardsAll: boolean }): 
   };
 
   prototype.fail = function (this: NodeTest, error) {
-    fail.call(this, this.error ? error : withTimeoutNote(this, error, guards.get(this)?.step));
+    if (this.error) return fail.call(this, error);
+    const note = clockNoteOf(this);
+    fail.call(this, withTimeoutNote(this, error, guards.get(this)?.step));
+    if (note) annotate(thrownBy(this)[0], note);
   };
 
   // A test is an async resource, and calls its function, or a hook's, in the context in which that was registered.
@@ -77,7 +81,10 @@ function patchTest(prototype: NodeTest, mode: { readonly guardsAll: boolean }): 
     const ownGuard = guards.get(this);
     const guard = ownGuard ?? guardOfHook(this);
     const takesDone = args.length > 1;
-    const hook = isHook(this) && (guard ?? mode.guardsAll) ? startHook(this, guard?.scope, takesDone) : undefined;
+    const hook =
+      isHook(this) && (guard ?? (mode.guardsAll || isVirtualByDefault(globalThis)))
+        ? startHook(this, guard?.scope, takesDone)
+        : undefined;
     const context = hook ?? guard?.scope;
     if (!context) return runInAsyncScope.call(this, fn, self, ...args);
     ownGuard?.beginBody(takesDone);
@@ -101,6 +108,8 @@ function patchTest(prototype: NodeTest, mode: { readonly guardsAll: boolean }): 
     declarations.delete(this);
     // node:test keeps each test to the end, and a list that has grown is several times the size of an empty one.
     if (this.hooks.after.length === 1) this.hooks.after.length = 0;
+    if (!this.passed && peek(this.error, 'failureType') !== 'subtestsFailed')
+      annotate(thrownBy(this)[0], guard.clockNote());
     // A test is still open here if it is only observed, or was cancelled and so ran no hooks.
     const closing = guard.finish(guard.isObserving && this.passed && hasPassed(this));
     const verdict = verdictOf(this);

@@ -23,7 +23,7 @@ type TakesOptions = {
 installNodeHost(false);
 
 /**
- * node:test's `test`, guarded with its subtests, and taking `clock` and `patience` among its options.
+ * node:test's `test`, guarded with its subtests, and taking `clock`, `now` and `patience` among its options.
  *
  * @example
  * test('the cache expires', { clock: 'virtual' }, async () => {});

@@ -13,6 +13,7 @@ import {
   withFrames,
 } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
+import { runOutSharedClock } from '../../time/shared-time.js';
 import type { NodeTest } from './internals.js';
 
 /** The hooks that are running. */
@@ -30,6 +31,11 @@ export function startHook(hook: NodeTest, scope: Scope | undefined, takesDone: b
   const run = shielded(() => new HookRun(scope, { ...options, ...registeredAt(traces.get(hook)) }));
   if (run) hookRuns.set(hook, run);
   return run;
+}
+
+/** What to add to a failure of `hook`, if it is that of a suite. */
+export function clockNoteOf(hook: NodeTest): string | undefined {
+  return hookRuns.get(hook)?.clock?.failureNote();
 }
 
 export function endHook(hook: NodeTest): void {
@@ -63,4 +69,5 @@ export function withTimeoutNote(test: NodeTest, error: Error, body: Step | undef
 /** node:test runs its root when no test is left, for the sake of the last hooks. */
 export function onRootRun(): void {
   if (!process.env['WATCH_REPORT_DEPENDENCIES']) expectExit();
+  runOutSharedClock();
 }

@@ -1,6 +1,7 @@
+import { isVirtualByDefault } from '../../guard/default-clock.js';
 import { HookRun } from '../../guard/hangs/hook-run.js';
 import type { Step } from '../../guard/hangs/step.js';
-import { appendTo } from '../../guard/report/wording.js';
+import { annotate, appendTo } from '../../guard/report/wording.js';
 import { Proxy, Reflect, WeakSet } from '../../runtime/builtins.js';
 import { type Callable, isError, isThenable, peek, shielded } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
@@ -11,6 +12,14 @@ const KINDS = ['beforeAll', 'beforeEach', 'afterEach', 'afterAll'] as const;
 
 const watched = new WeakSet<Callable>();
 
+/** What the hooks need from the rest of the host. */
+interface HookHost {
+  readonly guardsAll: boolean;
+  scopeOf(test: Test): Scope | undefined;
+  /** Whether a comment keeps `test` off the shared clock. Vitest keeps no line of a hook, so one takes after its tests. */
+  isReal(test: Test): boolean;
+}
+
 /** Adds the report on `step` to `error`, if that is Vitest's timeout. */
 export function explainTimeout(error: unknown, step: Step | undefined): void {
   const isTimeout = isError(error) && /^(?:Test|Hook) timed out in \d+ms/.test(error.message);
@@ -18,16 +27,23 @@ export function explainTimeout(error: unknown, step: Step | undefined): void {
 }
 
 /** Makes each hook of `suite` a step. Vitest has wrapped them in their timeouts by now. */
-export function watchHooks(suite: Suite, guardsAll: boolean, scopeOf: (test: Test) => Scope | undefined): void {
+export function watchHooks(suite: Suite, { guardsAll, scopeOf, isReal }: HookHost): void {
+  const watchesSuites = guardsAll || isVirtualByDefault(globalThis);
   // A file that failed to load has no hooks.
   const all = TestRunner.getSuiteHooks(suite) as Record<(typeof KINDS)[number], Callable[]> | undefined;
   for (const kind of KINDS) {
     function apply(hook: Callable, self: unknown, args: unknown[]): unknown {
       const call = (): unknown => Reflect.apply(hook, self, args);
       const scope = kind.endsWith('Each') ? scopeOf(peek(args[0], 'task') as Test) : undefined;
-      const options = { kind, realm: globalThis, takesDone: false, scripts: [suite.file.filepath] };
+      const options = {
+        kind,
+        realm: globalThis,
+        takesDone: false,
+        scripts: [suite.file.filepath],
+        isReal: () => testsIn(suite).every(isReal),
+      };
       const run =
-        scope || (guardsAll && kind.endsWith('All')) ? shielded(() => new HookRun(scope, options)) : undefined;
+        scope || (watchesSuites && kind.endsWith('All')) ? shielded(() => new HookRun(scope, options)) : undefined;
       return run ? callHook(run, scope ? call : () => run.run(call)) : call();
     }
     all?.[kind].forEach((hook, index, hooks) => {
@@ -36,10 +52,17 @@ export function watchHooks(suite: Suite, guardsAll: boolean, scopeOf: (test: Tes
   }
 }
 
+function testsIn({ tasks }: Suite): Test[] {
+  return tasks.flatMap((task) => (task.type === 'suite' ? testsIn(task) : [task]));
+}
+
 function callHook(run: HookRun, call: () => unknown): unknown {
   let result: unknown;
   try {
     return (result = call());
+  } catch (error) {
+    annotate(error, run.clock?.failureNote());
+    throw error;
   } finally {
     // This listens beside Vitest and ahead of it, so the hook takes no longer.
     const end = (): void => run.end();
@@ -47,6 +70,7 @@ function callHook(run: HookRun, call: () => unknown): unknown {
     else
       result.then(end, (error) => {
         explainTimeout(error, run.step);
+        annotate(error, run.clock?.failureNote());
         end();
       });
   }

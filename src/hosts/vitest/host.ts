@@ -1,6 +1,6 @@
 import type { TestContext } from 'vitest';
 import '../traits.js';
-import { type Declaration, declarationNow } from '../../guard/declaration.js';
+import { type Declaration, declarationNow, placesOf } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { endRun, installGuard } from '../../guard/install.js';
 import { enterVerdict, type Verdict } from '../../guard/ledger.js';
@@ -8,7 +8,8 @@ import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import type { Chai } from '../../guard/observers/chai.js';
 import { observeVitestExpect } from '../../guard/observers/vitest-expect.js';
 import { tally } from '../../guard/report/tally.js';
-import { combine } from '../../guard/report/wording.js';
+import { annotate, combine } from '../../guard/report/wording.js';
+import { isKeptOnRealTime } from '../../guard/source/clock-comments.js';
 import { Promise, WeakMap } from '../../runtime/builtins.js';
 import { endsTestEarly, hideOwnFrames, mainProcess, sharedIn, shielded } from '../../runtime/index.js';
 import { leaveContext, outsideScope } from '../../scope/scope.js';
@@ -89,7 +90,11 @@ function patchRunner(runner: Runner, guardsAll: boolean): { guardsAll: boolean }
   runner.onBeforeRunSuite = function (this: Runner, suite) {
     sharedIn(this, 'vitest-host', () => patchEndOfTest(this));
     wrapAroundHooks(suite, aroundEach);
-    watchHooks(suite, mode.guardsAll, (test) => entries.get(test)?.guard?.scope);
+    watchHooks(suite, {
+      guardsAll: mode.guardsAll,
+      scopeOf: (test) => entries.get(test)?.guard?.scope,
+      isReal: (test) => placesOf(entries.get(test)?.declaration).some(isKeptOnRealTime),
+    });
     return onBeforeRunSuite.call(this, suite);
   };
 
@@ -174,6 +179,7 @@ function close(test: Test): void {
   enterVerdict(entry.declaration, verdictOf(test, entry));
   leaveContext();
   test.result?.errors?.forEach(hideOwnFrames);
+  if (test.result?.state === 'fail') annotate(test.result.errors?.[0], entry.guard.clockNote());
   dropAbortListeners(test);
 }
 

@@ -27,7 +27,7 @@ type Conditions = Record<'skipIf' | 'runIf', (condition: unknown) => TakesOption
 installVitestHost(false);
 
 /**
- * Vitest's `test`, guarded, and taking `clock` and `patience` among its options.
+ * Vitest's `test`, guarded, and taking `clock`, `now` and `patience` among its options.
  *
  * @example
  * test('the cache expires', { clock: 'virtual' }, async () => {});

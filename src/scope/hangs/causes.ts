@@ -44,7 +44,7 @@ export function likelyCause(
   const isAsleep = timers.length === jobs.length && sleeps.length > 0;
   const slept = progress.slept + (isAsleep ? now - Math.max(progress.last?.at ?? 0, progress.began) : 0);
   if (sleeps.length === 0 || slept < MOSTLY * (now - progress.began)) return undefined;
-  return `it slept for ${showTime(slept)}. On a virtual clock that takes no time: use withVirtualTime(), or { clock: 'virtual' }.`;
+  return `it slept for ${showTime(slept)}. On a virtual clock that takes no time: use --clock virtual, withVirtualTime() or { clock: 'virtual' }.`;
 }
 
 /** Those of Jest, Vitest and sinon can be counted. */

@@ -24,9 +24,11 @@ export function worksOf(owner: Owner): Work[] {
   return [owner.work, ...inner.map(({ work }) => work)];
 }
 
-/** Whether `owner` is on a virtual clock or has one inside it. That gives a report of its own, with its timers. */
+/** Whether `owner` is on a virtual clock of its own or has one inside it. That gives a report of its own, with its timers. */
 export function hasVirtualClock(owner: Owner): boolean {
-  return [...openScopes].some((scope) => scope.clock && (owner as Partial<Scope>).encloses?.(scope));
+  return [...openScopes].some(
+    (scope) => scope.clock && !scope.clock.shared && (owner as Partial<Scope>).encloses?.(scope),
+  );
 }
 
 /** The report on a step that has not ended, starting with "It has been". */

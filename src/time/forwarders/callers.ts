@@ -2,6 +2,7 @@ import { Map, Set } from '../../runtime/builtins.js';
 import { type Callable, isOwnFile, liveSitesBelow, runnerOf, toPath } from '../../runtime/index.js';
 import { openScope } from '../../scope/scope.js';
 import type { VirtualClock } from '../virtual/clock.js';
+import type { Dial } from '../virtual/dial.js';
 import { clockInForce } from '../virtual/running.js';
 
 /**
@@ -60,4 +61,9 @@ export function callerOf(above: Callable, depth = 5): Caller {
 export function clockOfCaller(above: Callable, isWary = false): VirtualClock | undefined {
   const clock = clockInForce();
   return clock && ((!isWary && openScope()) || callerOf(above) !== 'machinery') ? clock : undefined;
+}
+
+/** The dial that the caller of `above` reads, unless it would give the real time. */
+export function dialOfCaller(above: Callable, isWary = false): Dial | undefined {
+  return clockInForce()?.time.isReal === false ? clockOfCaller(above, isWary)?.time : undefined;
 }

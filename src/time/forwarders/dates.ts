@@ -1,6 +1,6 @@
 import { Object, Proxy, Reflect, WeakMap } from '../../runtime/builtins.js';
 import { type Callable, forward, isNative, sharedIn } from '../../runtime/index.js';
-import { clockOfCaller } from './callers.js';
+import { dialOfCaller } from './callers.js';
 
 const date: ProxyHandler<DateConstructor> = {
   // Some libraries read a class's name from its source, and a proxy's has none.
@@ -9,28 +9,28 @@ const date: ProxyHandler<DateConstructor> = {
     return isSource ? target.toString.bind(target) : Reflect.get(target, key, receiver);
   },
   construct: function construct(target, args, newTarget): object {
-    const clock = args.length === 0 ? clockOfCaller(construct) : undefined;
+    const dial = args.length === 0 ? dialOfCaller(construct) : undefined;
     // Constructing through the proxy would give the same object, only slowly.
     const isSubclass = newTarget.prototype !== target.prototype;
-    return Reflect.construct(target, clock ? [clock.time.date()] : args, isSubclass ? newTarget : target) as object;
+    return Reflect.construct(target, dial ? [dial.date()] : args, isSubclass ? newTarget : target) as object;
   },
   apply: function apply(target): string {
-    const clock = clockOfCaller(apply);
-    return clock ? new target(clock.time.date()).toString() : target();
+    const dial = dialOfCaller(apply);
+    return dial ? new target(dial.date()).toString() : target();
   },
 };
 
 const now: ProxyHandler<() => number> = {
   apply: function apply(target): number {
-    return clockOfCaller(apply)?.time.date() ?? target();
+    return dialOfCaller(apply)?.date() ?? target();
   },
 };
 
 /** For a function that formats the present when it is given no date. */
 const formatter: ProxyHandler<Callable> = {
   apply: function apply(target, self, args): unknown {
-    const clock = args[0] === undefined ? clockOfCaller(apply) : undefined;
-    return Reflect.apply(target, self, clock ? [clock.time.date()] : args);
+    const dial = args[0] === undefined ? dialOfCaller(apply) : undefined;
+    return Reflect.apply(target, self, dial ? [dial.date()] : args);
   },
 };
 
@@ -66,9 +66,9 @@ function forwardTemporal({ Now, Instant }: Temporal): void {
   for (const [key, convert] of Object.entries(TEMPORAL_READINGS)) {
     forward<Callable>(Now, key, {
       apply: function apply(target, self, args): unknown {
-        const clock = clockOfCaller(apply);
-        if (!clock) return Reflect.apply(target, self, args);
-        const zoned = Instant.fromEpochMilliseconds(clock.time.date()).toZonedDateTimeISO(args[0] ?? Now.timeZoneId());
+        const dial = dialOfCaller(apply);
+        if (!dial) return Reflect.apply(target, self, args);
+        const zoned = Instant.fromEpochMilliseconds(dial.date()).toZonedDateTimeISO(args[0] ?? Now.timeZoneId());
         return convert ? zoned[convert]?.() : zoned;
       },
     });

@@ -1,16 +1,8 @@
 import { Object, performance, Reflect } from '../../runtime/builtins.js';
-import { type Callable, forward, mainGlobal, mainProcess, natives } from '../../runtime/index.js';
-import type { Readings } from '../virtual/dial.js';
-import { clockOfCaller } from './callers.js';
-
-const { now: realDate } = mainGlobal.Date;
-const { bigint: realHrtime } = mainProcess.hrtime;
+import { type Callable, forward, natives } from '../../runtime/index.js';
+import { dialOfCaller } from './callers.js';
 
 const NANOSECONDS = 1_000_000_000n;
-
-export function realReadings(): Readings {
-  return { date: realDate(), performance: natives.now(), hrtime: realHrtime() };
-}
 
 /** A forwarder to a monotonic clock. Runners time their tests with these, from inside the test's scope. */
 function monotonic(
@@ -20,8 +12,8 @@ function monotonic(
     apply: function apply(target, self, args): unknown {
       // The real call checks the arguments.
       const real: unknown = Reflect.apply(target, self, args);
-      const clock = clockOfCaller(apply, true);
-      return clock ? read(clock.time, real as never, args as never) : real;
+      const dial = dialOfCaller(apply, true);
+      return dial ? read(dial, real as never, args as never) : real;
     },
   };
 }
@@ -38,8 +30,8 @@ const hrtime = monotonic((time, _real, [[seconds, nanoseconds] = [0, 0]]: [[numb
 function stamped(fill: (now: number, args: unknown[]) => unknown[]): ProxyHandler<Callable> {
   return {
     apply: function apply(target, self, args: unknown[]): unknown {
-      const clock = args.length > 0 ? clockOfCaller(apply) : undefined;
-      return Reflect.apply(target, self, clock ? fill(clock.time.performance(), args) : args);
+      const dial = args.length > 0 ? dialOfCaller(apply) : undefined;
+      return Reflect.apply(target, self, dial ? fill(dial.performance(), args) : args);
     },
   };
 }
@@ -58,5 +50,5 @@ export function forwardReadings(realm: typeof globalThis): void {
   forward(prototype, 'measure', measure);
   forward(realm.process, 'uptime', uptime);
   forward(realm.process, 'hrtime', hrtime);
-  if (realm.process?.hrtime?.bigint === realHrtime) forward(realm.process.hrtime, 'bigint', hrtimeBigint);
+  if (realm.process?.hrtime?.bigint === natives.hrtime) forward(realm.process.hrtime, 'bigint', hrtimeBigint);
 }

@@ -9,6 +9,7 @@ import { noteRealTimer } from '../virtual/real-timers.js';
 import { clockInForce, runningClocks } from '../virtual/running.js';
 import { armingOf } from '../virtual/timer.js';
 import { callerOf, clockOfCaller } from './callers.js';
+import { forwardFrames, isFrameInterval } from './frames.js';
 import { forwardWindowIntervals, takeWindowInterval } from './window-intervals.js';
 
 const nativeSetInterval = timers.setInterval;
@@ -18,6 +19,8 @@ function starter(repeats: boolean): ProxyHandler<Callable> {
     apply: function apply(target, self, args: unknown[]): unknown {
       const scope = openScope();
       const clock = clockInForce();
+      // The monitor adopts it, once it is a job like any real timer.
+      if (clock?.shared) return Reflect.apply(target, self, args);
       const origin = clock?.trace(apply);
       // A runner starts its timers at the start of a test or hook, which is when they are traced.
       const caller = !scope || origin ? callerOf(apply) : 'user';
@@ -32,6 +35,7 @@ function starter(repeats: boolean): ProxyHandler<Callable> {
       unlink(handle);
       const timer = clock.adopt(handle, caller === 'node' ? undefined : scope, origin);
       if (takeWindowInterval()) timer.isInterval = true;
+      timer.servesAll = repeats && isFrameInterval(args[1], apply);
       return handle;
     },
   };
@@ -51,6 +55,7 @@ function forwardIn(owner: Pick<typeof timers, 'setTimeout' | 'setInterval'>): bo
 export function forwardTimers(realm: typeof globalThis): void {
   forwardIn(realm);
   forwardWindowIntervals(realm);
+  forwardFrames(realm);
   if (forwardIn(timers)) syncBuiltinESMExports();
 }
 
@@ -60,12 +65,14 @@ const refresh: ProxyHandler<(this: Timeout) => Timeout> = {
     const last = armingOf(handle);
     const isKept = last?.clock.isRunning === true;
     const clock = isKept ? last.clock : clockOfCaller(apply, true);
-    if (!clock) return target.call(handle);
+    // Node announces a spent timer as a new one, which the monitor then adopts.
+    if (!clock || (clock.shared && handle._destroyed)) return target.call(handle);
     unwatched(() => target.call(handle));
     if (handle._destroyed || !handle._onTimeout) return handle;
     if (isKept) {
       unlink(handle);
-      last.runInAsyncScope(() => clock.adopt(handle, last.scope, last.origin)).outlivesClock = last.outlivesClock;
+      const origin = clock.shared ? undefined : last.origin;
+      last.runInAsyncScope(() => clock.adopt(handle, last.scope, origin)).servesAll = last.servesAll;
     } else {
       // This may be the timer's own callback, after which Node takes one that is in no list for spent.
       clock.adopt(handle, undefined, undefined);
@@ -79,9 +86,8 @@ const refresh: ProxyHandler<(this: Timeout) => Timeout> = {
 const unref: ProxyHandler<(this: Timeout) => Timeout> = {
   apply: function apply(target, handle: Timeout): Timeout {
     const timer = armingOf(handle);
-    if (timer?.isPending && !timer.isInterval && callerOf(apply, 1) === 'user' && !userCallSite(apply, 1)) {
-      timer.outlivesClock = true;
-    }
+    const wouldBeDropped = timer?.isPending && !timer.outlivesClock && !timer.isInterval;
+    if (wouldBeDropped && callerOf(apply, 1) === 'user' && !userCallSite(apply, 1)) timer.servesAll = true;
     return target.call(handle);
   },
 };

@@ -1,17 +1,19 @@
 // The virtual clock. Begin here, with its state. `driver.ts` moves it, and `surroundings.ts` says when real work
 // forbids that.
 import { Math, Promise, Set } from '../../runtime/builtins.js';
-import { type Callable, captureTrace, type Location, LONGEST_TIMER, type Trace } from '../../runtime/index.js';
-import { openScope, type Scope, type ScopeClock } from '../../scope/scope.js';
+import { type Callable, captureTrace, type Location, LONGEST_TIMER, natives, type Trace } from '../../runtime/index.js';
+import { openScope, type Scope, type ScopeClock, type SharedClock } from '../../scope/scope.js';
+import type { Settings } from '../../scope/settings.js';
 import { settleScale } from '../../scope/settle.js';
 import type { Job } from '../../work/job.js';
-import { Dial, type Readings } from './dial.js';
+import { type Dial, ExactDial, RunningDial } from './dial.js';
 import { Leftovers } from './leftovers.js';
 import { type Timeout, timeoutClass } from './node-timeout.js';
 import { unwatched } from './own-work.js';
 import { TimerQueue } from './queue.js';
 import { noteRealTimer } from './real-timers.js';
 import { Surroundings } from './surroundings.js';
+import { addSurvivor, delayOfSurvivor, replaceSurvivor } from './survivors.js';
 import { VirtualTimer } from './timer.js';
 
 /** Capturing a stack is slow, so only the first timers of each part of a test are traced, and then one in so many. */
@@ -21,14 +23,16 @@ const TRACE_EVERY = 1009;
 /** The test that a clock belongs to. */
 export interface ClockOwner {
   readonly scope: Scope;
-  readonly realm: typeof globalThis;
   site(): Location | undefined;
   isInBody(): boolean;
   fail(error: Error): void;
 }
 
 export interface ClockOptions {
-  readonly owner: ClockOwner;
+  /** A clock with no owner is shared by the tests of a file, and fails none of them. */
+  readonly owner: ClockOwner | undefined;
+  readonly realm: typeof globalThis;
+  readonly settings: Settings;
   /** The clock of the test that the owner runs inside. */
   readonly outer: VirtualClock | undefined;
   readonly isManual: boolean;
@@ -51,14 +55,19 @@ export interface ClockDriver {
   wake(): void;
   /** Has the driver look around after the next poll for I/O. */
   look(): void;
+  /** Has the timers that fire count from 0 again. */
+  renewLimit(): void;
   /** Brings a flowing clock up to date, before real work calls back. */
   catchUp(): void;
   stop(): void;
 }
 
-/** One test's clock: its time, its timers and what holds it. The driver moves it. */
+/** One clock: its time, its timers and what holds it. The driver moves it. */
 export class VirtualClock implements ScopeClock {
-  readonly owner: ClockOwner;
+  readonly owner: ClockOwner | undefined;
+  readonly shared: SharedClock | undefined;
+  readonly realm: typeof globalThis;
+  readonly settings: Settings;
   readonly outer: VirtualClock | undefined;
   readonly isManual: boolean;
   /** In real milliseconds. */
@@ -74,19 +83,22 @@ export class VirtualClock implements ScopeClock {
   #tracesLeft = TRACE_BUDGET;
 
   constructor(
-    { owner, outer, isManual, now }: ClockOptions,
-    real: Readings,
+    { owner, realm, settings, outer, isManual, now }: ClockOptions,
     drive: (clock: VirtualClock) => ClockDriver,
   ) {
     this.owner = owner;
+    this.realm = realm;
+    this.settings = settings;
     this.outer = outer;
     this.isManual = isManual;
-    this.quietWindow = owner.scope.settings.quietWindow * settleScale();
-    const start = outer
-      ? { date: outer.time.date(), performance: outer.time.performance(), hrtime: outer.time.hrtime() }
-      : real;
-    this.time = new Dial({ ...start, date: now ?? start.date }, !isManual);
-    this.surroundings = new Surroundings(owner.scope, this.quietWindow);
+    this.quietWindow = settings.quietWindow * settleScale();
+    const running = new RunningDial();
+    const from = outer?.time ?? running;
+    const start = { date: now ?? from.date(), performance: from.performance(), hrtime: from.hrtime() };
+    this.time = owner ? new ExactDial(start, !isManual) : running;
+    const skip = (delay: number): Promise<void> => this.advanceTo(this.now() + delay, natives.now() + 1);
+    this.shared = owner ? undefined : { skipped: () => running.skipped, skip };
+    this.surroundings = new Surroundings(owner?.scope, this.quietWindow);
     this.driver = drive(this);
   }
 
@@ -105,15 +117,18 @@ export class VirtualClock implements ScopeClock {
   }
 
   /** Takes over the firing of `handle`. */
-  adopt(handle: Timeout, scope: Scope | undefined, origin: Trace | undefined): VirtualTimer {
+  adopt(handle: Timeout, scope: Scope | undefined, origin: Trace | undefined, delay?: number): VirtualTimer {
     const timer = new VirtualTimer(this, handle, scope, origin);
-    this.arm(timer, timer.delay);
+    if (scope && timer.isInterval) replaceSurvivor(timer);
+    this.arm(timer, delay ?? timer.delay);
     return timer;
   }
 
   arm(timer: VirtualTimer, delay: number): void {
+    const { elapsed } = this.time;
+    timer.due =
+      elapsed + (timer.servesAll && !timer.scope && !this.shared ? delayOfSurvivor(timer, delay, elapsed) : delay);
     if (!this.isRunning) return this.#abandon(timer);
-    timer.due = this.time.elapsed + delay;
     timer.serial = ++this.armings;
     this.queue.add(timer);
     this.driver.wake();
@@ -153,8 +168,12 @@ export class VirtualClock implements ScopeClock {
     };
   }
 
+  /** The timers, soonest first, but for those that earlier tests have left. */
   pending(): VirtualTimer[] {
-    return this.queue.all().sort((a, b) => a.due - b.due || a.serial - b.serial);
+    return this.queue
+      .all()
+      .filter(({ scope, servesAll }) => scope ?? !servesAll)
+      .sort((a, b) => a.due - b.due || a.serial - b.serial);
   }
 
   stop(): void {
@@ -165,8 +184,11 @@ export class VirtualClock implements ScopeClock {
   }
 
   #abandon(timer: VirtualTimer): void {
-    if (!timer.outlivesClock) return timer.drop();
-    timer.release();
-    if (!timer.isReferenced) noteRealTimer(timer.handle, undefined, undefined, timer.delay <= this.quietWindow / 10);
+    if (!timer.outlivesClock && !timer.servesAll) return timer.drop();
+    const delay = Math.max(1, Math.min(Math.ceil(timer.due - this.now()), timer.delay, LONGEST_TIMER));
+    timer.release(delay);
+    if (this.shared) return;
+    if (timer.servesAll) addSurvivor(timer, delay);
+    if (!timer.isReferenced) noteRealTimer(timer.handle, undefined, undefined, delay <= this.quietWindow / 10);
   }
 }

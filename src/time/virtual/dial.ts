@@ -12,10 +12,64 @@ export interface Readings {
   readonly hrtime: bigint;
 }
 
-/** What time it is on one clock. It stands still while code runs, so that a test can name exact moments. */
-export class Dial {
+/** What time it is on one clock. */
+export interface Dial {
   /** Milliseconds since the clock started. */
+  readonly elapsed: number;
+  /** Whether its readings are the real ones so far. */
+  readonly isReal: boolean;
+  date(): number;
+  performance(): number;
+  hrtime(): bigint;
+  setDate(date: number): void;
+  jumpTo(time: number): void;
+  /** Has time pass at the real rate from now on, or no longer. */
+  flow?(): void;
+  stand?(): void;
+  /** Moves the clock on by the real time for which it has flowed, but not beyond `limit`. */
+  catchUp?(limit: number): void;
+}
+
+/** Real time plus the jumps, so that code which was written for real time measures what it did there. */
+export class RunningDial implements Dial {
+  /** The milliseconds that it has jumped over. They are whole, so that `Date` never shows a sleep as too short. */
+  skipped = 0;
+  #dateShift = 0;
+  readonly #began = natives.now();
+
+  get elapsed(): number {
+    return this.performance() - this.#began;
+  }
+
+  get isReal(): boolean {
+    return this.skipped === 0 && this.#dateShift === 0;
+  }
+
+  date(): number {
+    return natives.date() + this.skipped + this.#dateShift;
+  }
+
+  performance(): number {
+    return natives.now() + this.skipped;
+  }
+
+  hrtime(): bigint {
+    return natives.hrtime() + BigInt(this.skipped) * 1_000_000n;
+  }
+
+  setDate(date: number): void {
+    this.#dateShift += date - this.date();
+  }
+
+  jumpTo(time: number): void {
+    this.skipped += Math.max(0, Math.ceil(time - this.elapsed));
+  }
+}
+
+/** It stands still while code runs, so that a test can name exact moments. */
+export class ExactDial implements Dial {
   elapsed = 0;
+  readonly isReal = false;
   readonly #start: Readings;
   readonly #canFlow: boolean;
   #dateAtStart: number;
@@ -54,7 +108,6 @@ export class Dial {
     this.#reads = 0;
   }
 
-  /** Lets time pass at the real rate from now on. */
   flow(): void {
     if (this.#canFlow) this.#flowedUntil ??= natives.now();
   }
@@ -63,7 +116,6 @@ export class Dial {
     this.#flowedUntil = undefined;
   }
 
-  /** Moves a flowing clock on by the real time that has passed, but not beyond `limit`. */
   catchUp(limit: number): void {
     this.#reads = 0;
     if (this.#flowedUntil === undefined) return;

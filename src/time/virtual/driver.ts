@@ -1,11 +1,11 @@
 import { Math } from '../../runtime/builtins.js';
-import { mainProcess, natives } from '../../runtime/index.js';
+import { hasFakeTimers, mainProcess, natives } from '../../runtime/index.js';
 import { drainMicrotasks } from '../../scope/microtasks.js';
 import { openScopes, outsideScope } from '../../scope/scope.js';
 import type { ClockDriver, Goal, VirtualClock } from './clock.js';
 import { ownResource, running } from './own-work.js';
 import { runaway, stuck } from './reports.js';
-import { runningClocks } from './running.js';
+import { runningClocks, sharers } from './running.js';
 import type { VirtualTimer } from './timer.js';
 
 /** So many timers may fire in one turn of the event loop, if they set off nothing but promises. */
@@ -29,6 +29,9 @@ export class Driver implements ClockDriver {
   #backgroundRounds = 0;
   #isAwake = false;
   #alarm: NodeJS.Timeout | undefined;
+  #timersPhase: NodeJS.Timeout | undefined;
+  /** The count of real work at the end of the last turn. */
+  #stirsSeen = 0;
   /** The real time since which there has been nothing to do and nothing to wait for. */
   #idleSince: number | undefined;
 
@@ -42,12 +45,12 @@ export class Driver implements ClockDriver {
   }
 
   get isNearLimit(): boolean {
-    return this.#fired + LAST_TIMERS >= this.#clock.owner.scope.settings.timerLimit;
+    return !this.#clock.shared && this.#fired + LAST_TIMERS >= this.#clock.settings.timerLimit;
   }
 
   addGoal(goal: Goal): void {
     this.#goals.splice(this.#goals.findLastIndex(({ time }) => time <= goal.time) + 1, 0, goal);
-    this.#clock.time.stand();
+    this.#clock.time.stand?.();
     this.wake();
   }
 
@@ -62,13 +65,18 @@ export class Driver implements ClockDriver {
     ownResource(() => outsideScope(() => natives.setImmediate(this.#turn)));
   }
 
+  renewLimit(): void {
+    this.#fired = this.#backgroundRounds = 0;
+  }
+
   catchUp(): void {
     const { time, queue } = this.#clock;
-    time.catchUp(Math.min(queue.peek()?.due ?? Infinity, this.#goals[0]?.time ?? Infinity));
+    time.catchUp?.(Math.min(queue.peek()?.due ?? Infinity, this.#goals[0]?.time ?? Infinity));
   }
 
   stop(): void {
     natives.clearTimeout(this.#alarm);
+    natives.clearTimeout(this.#timersPhase);
     this.#lastFired.length = 0;
     for (const goal of this.#goals.splice(0)) goal.resolve();
     this.#onStop();
@@ -82,6 +90,7 @@ export class Driver implements ClockDriver {
       nap = this.#move();
     } finally {
       this.#isAwake = running.isFiring = false;
+      this.#stirsSeen = this.#clock.surroundings.stirs;
       natives.clearTimeout(this.#alarm);
       if (nap <= 0) this.look();
       else if (this.#clock.isRunning) this.#sleep(Math.min(nap, LONGEST_NAP));
@@ -90,26 +99,48 @@ export class Driver implements ClockDriver {
 
   #sleep(delay: number): void {
     this.#alarm = ownResource(() => natives.setTimeout(() => this.look(), Math.ceil(delay)));
+    // It outlives the tests, and its timers keep the process alive by themselves.
+    if (this.#clock.shared && this.#goals.length === 0) this.#alarm.unref();
+  }
+
+  /**
+   * Fires the timers that are due. A turn comes between I/O callbacks and their immediates and `close` events, where Node
+   * runs no timer. So after real work they wait for a calm turn, or for Node's own timers if none comes.
+   */
+  #fireDue(): number {
+    if (this.#clock.surroundings.stirs === this.#stirsSeen) return this.#fire(false);
+    const fire = (): void => {
+      this.#timersPhase = undefined;
+      try {
+        if ((this.#clock.queue.peek()?.due ?? Infinity) <= this.#clock.now()) this.#fire(false);
+      } finally {
+        running.isFiring = false;
+        this.look();
+      }
+    };
+    this.#timersPhase ??= ownResource(() => natives.setTimeout(fire, 1));
+    return 0;
   }
 
   /** Does the next thing that can be done, and returns the real milliseconds to wait before looking again. */
   #move(): number {
-    const { queue, time, surroundings, isManual } = this.#clock;
+    const { queue, time, surroundings, isManual, shared } = this.#clock;
     const next = queue.peek();
-    if (next && next.due <= time.elapsed) return this.#fire(false);
+    if (next && next.due <= time.elapsed) return this.#fireDue();
     const [goal] = this.#goals;
     const untilDue = isManual ? Infinity : Math.min(next?.due ?? Infinity, goal?.time ?? Infinity) - time.elapsed;
+    if (shared && !goal && !(next && this.#mayJump(next))) return untilDue;
     const wait = surroundings.timeToWait();
     if (wait === 'turn') return 0;
     if (wait > 0) {
       this.#idleSince = undefined;
       if (goal && natives.now() >= goal.deadline) return this.#reach(time.elapsed);
-      time.flow();
-      return surroundings.hasImmediates() ? 0 : Math.min(wait, untilDue || Infinity);
+      time.flow?.();
+      return surroundings.hasImmediates() ? 0 : Math.min(wait, untilDue > 0 ? untilDue : Infinity);
     }
     if (goal && !(next && next.due <= goal.time)) return this.#reach(goal.time);
     if (next && (goal || this.#mayJump(next))) return this.#fire(surroundings.isEmpty());
-    time.flow();
+    time.flow?.();
     return Math.min(this.#idle(), untilDue);
   }
 
@@ -123,6 +154,12 @@ export class Driver implements ClockDriver {
 
   #isHeld(): boolean {
     const clock = this.#clock;
+    // Between tests, under a suite's own fake timers and in a runaway loop, a shared clock is as good as the real one.
+    if (
+      clock.shared &&
+      (sharers.on.size === 0 || this.#fired >= clock.settings.timerLimit || hasFakeTimers(clock.realm))
+    )
+      return true;
     return clock.holds.size > 0 || runningClocks.some(({ outer, driver }) => outer === clock && !driver.isIdle);
   }
 
@@ -138,14 +175,17 @@ export class Driver implements ClockDriver {
     const { queue, time, leftovers, surroundings } = this.#clock;
     const { stirs } = surroundings;
     this.#idleSince = undefined;
+    natives.clearTimeout(this.#timersPhase);
+    this.#timersPhase = undefined;
     running.isFiring = true;
-    for (let timer = queue.peek(), left = BATCH; timer && this.#count(timer);) {
+    for (let timer = queue.peek(), left = BATCH, reached = 0; timer && this.#count(timer);) {
       queue.shift();
       time.jumpTo(timer.due);
+      if (timer.due > reached) reached = time.elapsed;
       if (!leftovers.park(timer)) call(timer);
       if (!drainMicrotasks() || !this.#clock.isRunning) break;
       timer = queue.peek();
-      if (!timer || timer.due <= time.elapsed) continue;
+      if (!timer || timer.due <= reached) continue;
       const [goal] = this.#goals;
       const isAllowed = goal ? timer.due <= goal.time : this.#mayJump(timer);
       if (!mayGoOn || !isAllowed || surroundings.stirs !== stirs || --left === 0) break;
@@ -158,8 +198,8 @@ export class Driver implements ClockDriver {
     const clock = this.#clock;
     this.#backgroundRounds = isBackground(timer) ? this.#backgroundRounds + 1 : 0;
     if (this.isNearLimit) this.#lastFired.unshift(timer);
-    const limit = clock.owner.scope.settings.timerLimit;
-    if (++this.#fired <= limit) return true;
+    const limit = clock.settings.timerLimit;
+    if (++this.#fired <= limit || !clock.owner) return true;
     // Whoever is advancing the clock must not go on as if it had moved.
     for (const goal of this.#goals.splice(0)) if (goal.deadline !== Infinity) goal.resolve();
     for (const each of clock.queue.all()) if (each.scope) each.drop();
@@ -179,7 +219,7 @@ export class Driver implements ClockDriver {
     if (this.#idleSince === undefined) clock.outer?.driver.look();
     const left = (this.#idleSince ??= now) + STUCK_AFTER - now;
     if (left > 0) return left;
-    if (clock.owner.isInBody() && !hasCompany(clock)) clock.owner.fail(stuck(clock));
+    if (clock.owner?.isInBody() && !hasCompany(clock)) clock.owner.fail(stuck(clock));
     return STUCK_AFTER;
   }
 }
@@ -187,8 +227,9 @@ export class Driver implements ClockDriver {
 /** Whether another test is still at work, and so might settle a promise that this one waits for. */
 function hasCompany(clock: VirtualClock): boolean {
   return (
-    runningClocks.some((other) => other !== clock && (other.outer === clock || !other.driver.isIdle)) ||
-    [...openScopes].some((scope) => !scope.clock && !scope.encloses(clock.owner.scope))
+    runningClocks.some(
+      (other) => other !== clock && !other.shared && (other.outer === clock || !other.driver.isIdle),
+    ) || [...openScopes].some((scope) => (!scope.clock || scope.clock.shared) && !scope.encloses(clock.owner?.scope))
   );
 }
 

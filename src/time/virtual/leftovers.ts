@@ -6,6 +6,8 @@ import type { TimerClock, VirtualTimer } from './timer.js';
 
 /** Leftovers may start this many further timers, and ten for each of their own number. Any more come from a poller. */
 const FURTHER_TIMERS = 1000;
+/** Before teardown, which may stop a poller, only this many of those may be due after the settle limit. */
+const FURTHER_FAR_TIMERS = 10;
 const LAST_TIMERS = 20;
 
 /** What it takes of a clock to run timers out. */
@@ -17,11 +19,21 @@ interface RunnableClock extends TimerClock {
   advanceTo(time: number, deadline: number): Promise<void>;
 }
 
-interface Run {
-  readonly spares: (timer: VirtualTimer) => boolean;
+/** Which leftovers to fire, and how to wait for real work. */
+export interface RunOutPlan {
+  spares(timer: VirtualTimer): boolean;
+  /** Before teardown: the time on the clock at which the settle limit ends. */
+  readonly horizon?: number | undefined;
+  /** Real I/O may hold the run up until a quiet window after this real time. */
+  readonly deadline: number;
+  settleWork(): Promise<void>;
+}
+
+interface Run extends RunOutPlan {
   /** The last timer from before the run. */
   readonly lastSerial: number;
   allowance: number;
+  farAllowance: number;
   readonly parked: VirtualTimer[];
 }
 
@@ -44,14 +56,12 @@ export class Leftovers {
     return this.#clock.queue.all().filter((timer) => timer.scope?.owner === scope);
   }
 
-  /**
-   * Fires the scope's one-shot timers but for those that `spares` holds of, and lets `settleWork` wait for its real
-   * work, until neither sets off the other. Real I/O may hold that up until a quiet window after the real time `deadline`.
-   */
-  async runOut(scope: Scope, spares: Run['spares'], deadline: number, settleWork: () => Promise<void>): Promise<void> {
+  /** Fires the scope's one-shot timers and waits for its real work, until neither sets off the other. */
+  async runOut(scope: Scope, plan: RunOutPlan): Promise<void> {
+    const { deadline, settleWork } = plan;
     const clock = this.#clock;
     const allowance = FURTHER_TIMERS + 10 * this.of(scope).length;
-    const run: Run = { spares, lastSerial: clock.armings, allowance, parked: [] };
+    const run: Run = { ...plan, lastSerial: clock.armings, allowance, farAllowance: FURTHER_FAR_TIMERS, parked: [] };
     this.#runs.set(scope, run);
     clock.renewTraces();
     const lastDue = (): number =>
@@ -72,12 +82,16 @@ export class Leftovers {
     const run = this.#runs.size > 0 && timer.scope ? this.#runs.get(timer.scope.owner) : undefined;
     if (!run) return false;
     if (!isLeftToFire(timer, run)) return run.parked.push(timer) > 0;
-    if (timer.serial > run.lastSerial) run.allowance--;
+    if (timer.serial > run.lastSerial) run[allowanceFor(timer, run)]--;
     return false;
   }
 }
 
 function isLeftToFire(timer: VirtualTimer, run: Run): boolean {
   if (!timer.isReferenced || timer.isInterval || run.spares(timer)) return false;
-  return timer.serial <= run.lastSerial || run.allowance > 0;
+  return timer.serial <= run.lastSerial || run[allowanceFor(timer, run)] > 0;
+}
+
+function allowanceFor({ due }: VirtualTimer, { horizon = Infinity }: Run): 'allowance' | 'farAllowance' {
+  return due > horizon ? 'farAllowance' : 'allowance';
 }

@@ -50,9 +50,12 @@ export function retire(handle: Timeout): void {
   handle._idleTimeout = delay;
 }
 
-/** Node's own `refresh`, whatever has been put in its place. */
-export function refreshOnRealTime(handle: Timeout): void {
+/** Node's own `refresh`, whatever has been put in its place. `delay` holds for this one firing. */
+export function refreshOnRealTime(handle: Timeout, delay: number): void {
+  const { _idleTimeout: wholeDelay } = handle;
+  handle._idleTimeout = delay;
   refresh.call(handle);
+  handle._idleTimeout = wholeDelay;
 }
 
 /**

@@ -15,7 +15,7 @@ export function stuck(clock: VirtualClock): Error {
   const timers = clock.pending();
   const because = (reason: string, fix: string): Error =>
     report(clock, `The test is stuck: ${reason}, so nothing can wake it.`, timers, fix);
-  if (hasFakeTimers(clock.owner.realm)) {
+  if (hasFakeTimers(clock.realm)) {
     const fix = 'leave the fake timers out, since the virtual clock does their job, or advance them yourself.';
     return because('fake timers have taken the place of its clock and nothing is moving them', fix);
   }
@@ -54,9 +54,9 @@ function report(clock: VirtualClock, problem: string, pending: readonly Pending[
 }
 
 function waitingFrames({ owner }: VirtualClock): Frame[] {
-  const { own, others } = waitingLines(worksOf(owner.scope));
+  const { own, others } = waitingLines(owner ? worksOf(owner.scope) : []);
   const frames = withinLimit([...own, ...others]);
-  const site = frames.length === 0 && owner.site();
+  const site = frames.length === 0 && owner?.site();
   return site ? [frameAt(site)] : frames;
 }
 

@@ -1,9 +1,17 @@
+import { Set } from '../../runtime/builtins.js';
 import { shared } from '../../runtime/index.js';
 import { openScope, type Scope } from '../../scope/scope.js';
 import type { VirtualClock } from './clock.js';
 
 /** The virtual clocks of this thread, oldest first. */
 export const runningClocks = shared('running-clocks', (): VirtualClock[] => []);
+
+/** The tests and hooks that are running on the shared clock, and those that have opted out of it. */
+export const sharers = shared('sharers', () => ({ on: new Set<object>(), off: new Set<object>() }));
+
+export function sharedClock(): VirtualClock | undefined {
+  return runningClocks.find(({ shared }) => shared);
+}
 
 export function clockOf(scope: Scope | undefined): VirtualClock | undefined {
   const clock = scope?.owner.clock as VirtualClock | undefined;
@@ -13,7 +21,8 @@ export function clockOf(scope: Scope | undefined): VirtualClock | undefined {
 /** The clock for code with no scope: that of the one virtual test, or of the innermost if they are nested. */
 function soleClock(): VirtualClock | undefined {
   const isOneNest = runningClocks.every((clock, index) => clock.outer === runningClocks[index - 1]);
-  return isOneNest ? runningClocks.at(-1) : undefined;
+  const clock = isOneNest ? runningClocks.at(-1) : undefined;
+  return clock?.shared && sharers.off.size > 0 && sharers.on.size === 0 ? undefined : clock;
 }
 
 /** The virtual clock that the running code is on, if any. */

@@ -3,26 +3,30 @@ import { natives } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
 import type { Job } from '../../work/job.js';
+import type { Peer } from '../../work/peers/peer.js';
 import { type RealTimer, realTimers } from './real-timers.js';
 
 /** After any real work the event loop gets this many turns, in which a peer in this process hears of it. */
 const CALM_TURNS = 2;
 /** In real milliseconds: how often to look at work that may end with no callback that we see. */
 const RECHECK = 20;
+const FIRST_SWEEP = 256;
 
 /** The real work around one clock, which decides whether it may jump. */
 export class Surroundings {
   /** Counts the starts and callbacks of real work. */
   stirs = 0;
-  readonly #scope: Scope;
+  /** The peers that the last look found. */
+  peers: readonly Peer[] = [];
+  readonly #scope: Scope | undefined;
   readonly #quietWindow: number;
   readonly #tasks = new Set<Job>(inFlight.earlierTasks());
   #turnsLeft = CALM_TURNS;
-  #hasPeers = false;
+  #sweepAt = FIRST_SWEEP;
   /** The real time since which there has been an immediate in every turn. */
   #spinningSince: number | undefined;
 
-  constructor(scope: Scope, quietWindow: number) {
+  constructor(scope: Scope | undefined, quietWindow: number) {
     this.#scope = scope;
     this.#quietWindow = quietWindow;
   }
@@ -30,6 +34,8 @@ export class Surroundings {
   /** Says that real work has started or called back. */
   stir(job?: Job): void {
     this.stirs++;
+    // A clock with nothing to jump to does not look at its tasks.
+    if (job && this.#tasks.size >= this.#sweepAt) this.#sweep();
     if (job?.kind === 'task' || job?.kind === 'immediate') this.#tasks.add(job);
     this.#turnsLeft = CALM_TURNS;
   }
@@ -40,15 +46,14 @@ export class Surroundings {
 
   /** Whether, at the last look, there was nothing that a timer could set off unnoticed or a turn could deliver. */
   isEmpty(): boolean {
-    return !this.#hasPeers && !this.hasImmediates();
+    return this.peers.length === 0 && !this.hasImmediates();
   }
 
   /** The real milliseconds for which the clock is held, or that the event loop needs a turn while time stands still. */
   timeToWait(): number | 'turn' {
     const now = natives.now();
     const quietWindow = this.#quietWindow;
-    const peers = inFlight.scanPeers();
-    this.#hasPeers = peers.length > 0;
+    const peers = (this.peers = inFlight.scanPeers());
     let until = Math.max(this.#tasksHeldUntil(now), inFlight.messagesHeldUntil(quietWindow));
     for (const peer of peers) until = Math.max(until, peer.heldUntil?.(now, quietWindow) ?? 0);
     for (const { holds, due } of this.#realTimers()) {
@@ -68,6 +73,12 @@ export class Surroundings {
     return [...tasks, ...inFlight.scanPeers().filter((peer) => peer.mayCall()), ...this.#realTimers()];
   }
 
+  #sweep(): void {
+    const now = natives.now();
+    for (const task of this.#tasks) if (task.outlook(now) === 'done') this.#tasks.delete(task);
+    this.#sweepAt = Math.max(FIRST_SWEEP, 2 * this.#tasks.size);
+  }
+
   #tasksHeldUntil(now: number): number {
     let until = 0;
     let hasImmediates = false;
@@ -84,6 +95,8 @@ export class Surroundings {
 
   #realTimers(): RealTimer[] {
     const own = this.#scope;
-    return realTimers().filter(({ scope }) => !scope || scope.clock === own.clock || scope.owner.encloses(own));
+    return realTimers().filter(
+      ({ scope }) => !scope || (own && (scope.clock === own.clock || scope.owner.encloses(own))),
+    );
   }
 }

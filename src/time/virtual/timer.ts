@@ -1,6 +1,6 @@
 import { AsyncResource, Math } from '../../runtime/builtins.js';
 import { createStamp, type Trace } from '../../runtime/index.js';
-import type { Scope } from '../../scope/scope.js';
+import type { Scope, ScopeClock } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
 import type { Origin } from '../../work/job.js';
 import { formatDuration } from '../duration.js';
@@ -9,10 +9,10 @@ import { refreshOnRealTime, retire, type Timeout } from './node-timeout.js';
 export const VIRTUAL_TIMER = 'whenready.Timer';
 
 /** A virtual clock, as far as its timers know it. */
-export interface TimerClock {
+export interface TimerClock extends ScopeClock {
   readonly isRunning: boolean;
   arm(timer: VirtualTimer, delay: number): void;
-  adopt(handle: Timeout, scope: Scope | undefined, origin: Trace | undefined): VirtualTimer;
+  adopt(handle: Timeout, scope: Scope | undefined, origin: Trace | undefined, delay?: number): VirtualTimer;
 }
 
 const armings = createStamp<VirtualTimer | undefined>();
@@ -28,9 +28,11 @@ export class VirtualTimer extends AsyncResource {
   readonly handle: Timeout;
   /** There is none for a timer that is not a test's own. */
   readonly scope: Scope | undefined;
-  readonly origin: Origin | undefined;
+  readonly #origin: Origin | undefined;
   /** Whether it goes back to real time when the clock stops, rather than being dropped. */
-  outlivesClock: boolean;
+  readonly outlivesClock: boolean;
+  /** Whether it may serve later tests too, and so joins the next clock that starts. */
+  servesAll = false;
   isInterval: boolean;
   delay: number;
   due = 0;
@@ -42,12 +44,16 @@ export class VirtualTimer extends AsyncResource {
     this.clock = clock;
     this.handle = handle;
     this.scope = scope;
-    this.origin = origin;
-    this.outlivesClock = scope === undefined;
+    this.#origin = origin;
+    this.outlivesClock = scope === undefined || clock.shared !== undefined;
     this.isInterval = Boolean(handle._repeat);
     this.delay = Math.trunc(handle._idleTimeout);
     armings.set(handle, this);
     if (scope && origin) inFlight.setOrigin(this, scope, origin);
+  }
+
+  get origin(): Origin | undefined {
+    return this.#origin ?? inFlight.originOf(this.handle);
   }
 
   get name(): string {
@@ -66,6 +72,7 @@ export class VirtualTimer extends AsyncResource {
   /** Calls back, and throws what the callback throws. */
   fire(): void {
     const { handle } = this;
+    if (this.clock.shared) inFlight.standIn(this, handle);
     try {
       this.runInAsyncScope(handle._onTimeout, handle, ...(handle._timerArgs ?? []));
     } finally {
@@ -79,9 +86,9 @@ export class VirtualTimer extends AsyncResource {
     retire(this.handle);
   }
 
-  /** Puts the timer back on real time, where its delay starts again. */
-  release(): void {
+  /** Puts the timer back on real time, where it fires after `delay`. */
+  release(delay: number): void {
     armings.set(this.handle, undefined);
-    refreshOnRealTime(this.handle);
+    refreshOnRealTime(this.handle, delay);
   }
 }

@@ -39,6 +39,11 @@ export class Peer<H extends Handle = Handle> implements Job {
     return this.handle.hasRef?.() === undefined;
   }
 
+  /** Whether it is known to run on a clock other than this thread's. */
+  get isOutside(): boolean {
+    return false;
+  }
+
   get isReferenced(): boolean {
     return this.handle.hasRef?.() === true;
   }

@@ -64,6 +64,10 @@ export class SocketPeer extends Peer<StreamHandle> {
     return true;
   }
 
+  override get isOutside(): boolean {
+    return this.#route !== undefined && !this.#otherEnd && Boolean(this.handle.bytesRead);
+  }
+
   override mayCall(): boolean {
     return super.mayCall() && !isStandardStream(ownerOfHandle(this.handle)) && (!this.child || this.child.isClosed);
   }

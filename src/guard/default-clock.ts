@@ -1,0 +1,86 @@
+// `--clock virtual` for one test or hook: whether it is on the shared clock, and what to say of that.
+import { Set } from '../runtime/builtins.js';
+import { formatLocation, hasFakeTimers, type Location, sharedIn, showTime, tracedFrames } from '../runtime/index.js';
+import type { Scope } from '../scope/scope.js';
+import { settingsOf } from '../scope/settings.js';
+import { keepOffSharedClock, Share, startSharedClock } from '../time/shared-time.js';
+import { unmovedUses } from '../time/unmoved.js';
+import { commandSettings } from './report/levels.js';
+import { tally } from './report/tally.js';
+import { isKeptOnRealTime, REAL_CLOCK_COMMENT } from './source/clock-comments.js';
+
+const FILE_TIMES = /\b(?:[amc]|birth)time(?:Ms|Ns)?\b/;
+
+const guardIn = (realm: object): { isInstalled: boolean } => sharedIn(realm, 'guard', () => ({ isInstalled: false }));
+
+export function isVirtualByDefault(realm: object): boolean {
+  return (commandSettings().clock ?? settingsOf(realm).clock) === 'virtual';
+}
+
+/** Starts the shared clock as soon as both it and the guard are asked for, so that it has the timers of a file that loads. */
+export function prepareDefaultClock(realm: typeof globalThis, isGuarded = false): void {
+  const guard = guardIn(realm);
+  guard.isInstalled ||= isGuarded;
+  if (!guard.isInstalled || !isVirtualByDefault(realm)) return;
+  startSharedClock(realm);
+  tally({ type: 'shared clock' });
+}
+
+export interface DefaultClockOptions {
+  readonly realm: typeof globalThis;
+  /** Whether it has opted out by an option. */
+  readonly isReal: boolean;
+  /** The calls that registered it. */
+  readonly places: readonly Location[];
+}
+
+export class DefaultClock {
+  /** There is none if it has opted out. */
+  readonly share: Share | undefined;
+  readonly #realm: typeof globalThis;
+  readonly #comeBack: (() => void) | undefined;
+  readonly #skippedBefore: number;
+  readonly #startedOnFakes: boolean;
+  #hasEnded = false;
+
+  constructor({ realm, isReal, places }: DefaultClockOptions) {
+    this.#realm = realm;
+    if (isReal || places.some(isKeptOnRealTime)) this.#comeBack = keepOffSharedClock();
+    else this.share = new Share(realm);
+    this.#skippedBefore = this.#skipped();
+    this.#startedOnFakes = hasFakeTimers(realm);
+  }
+
+  /** What to add to a failure. `code` is the text of the test. */
+  failureNote(scope?: Scope, code = ''): string | undefined {
+    const skipped = this.#skipped() - this.#skippedBefore;
+    if (!this.share || (skipped === 0 && (this.#startedOnFakes || hasFakeTimers(this.#realm)))) return undefined;
+    const { clock } = this.share;
+    const unmoved = new Set([
+      ...[...unmovedUses([clock, scope])].map(([name, trace]) => {
+        const [frame] = tracedFrames(trace);
+        return frame ? `${name} from ${formatLocation(frame)}` : name;
+      }),
+      ...(clock.surroundings.peers.some(({ isOutside }) => isOutside) ? ['a server in another process'] : []),
+      ...(FILE_TIMES.test(code) ? ['the times of files'] : []),
+    ]);
+    const amount = skipped > 0 ? `, which skipped ${showTime(skipped)}` : '';
+    return [
+      `\n\n[whenready] This ran on virtual time${amount}.`,
+      ...(unmoved.size > 0 ? [`It used what that clock cannot move: ${[...unmoved].join('; ')}.`] : []),
+      `To opt out, and run it on real time, put this comment above the test or its suite: ${REAL_CLOCK_COMMENT}`,
+    ].join('\n');
+  }
+
+  end(): void {
+    if (this.#hasEnded) return;
+    this.#hasEnded = true;
+    this.#comeBack?.();
+    this.share?.pause();
+    if (this.share?.saved) tally({ type: 'skipped', time: this.share.saved });
+  }
+
+  #skipped(): number {
+    return this.share?.clock.shared?.skipped() ?? 0;
+  }
+}

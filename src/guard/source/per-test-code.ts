@@ -1,0 +1,13 @@
+import type { Location } from '../../runtime/index.js';
+import { ancestorsOf, calleeName, isCall } from './nodes.js';
+import { placeOf } from './place.js';
+import type { TestSource } from './test-source.js';
+
+/** Whether `location` is in `test`, or in a hook that runs afresh for each test. */
+export function isPerTestCode(location: Location | undefined, test: TestSource | undefined): boolean {
+  if (location && test?.holds(location)) return true;
+  const node = placeOf(location)?.node;
+  return (
+    !!node && ancestorsOf(node).some((each) => isCall(each) && /^(?:before|after|around)Each$/.test(calleeName(each)))
+  );
+}
