@@ -5,6 +5,7 @@ import type { Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
 import { keepOffSharedClock, Share, startSharedClock } from '../time/shared-time.js';
 import { unmovedUses } from '../time/unmoved.js';
+import { inFlight } from '../work/index.js';
 import { commandSettings } from './report/levels.js';
 import { tally } from './report/tally.js';
 import { isKeptOnRealTime, REAL_CLOCK_COMMENT } from './source/clock-comments.js';
@@ -55,13 +56,13 @@ export class DefaultClock {
   failureNote(scope?: Scope, code = ''): string | undefined {
     const skipped = this.#skipped() - this.#skippedBefore;
     if (!this.share || (skipped === 0 && (this.#startedOnFakes || hasFakeTimers(this.#realm)))) return undefined;
-    const { clock } = this.share;
+    const { clock, started } = this.share;
     const unmoved = new Set([
       ...[...unmovedUses([clock, scope])].map(([name, trace]) => {
         const [frame] = tracedFrames(trace);
         return frame ? `${name} from ${formatLocation(frame)}` : name;
       }),
-      ...(clock.surroundings.peers.some(({ isOutside }) => isOutside) ? ['a server in another process'] : []),
+      ...(inFlight.hasHeardFromOutside(started) ? ['a server in another process'] : []),
       ...(FILE_TIMES.test(code) ? ['the times of files'] : []),
     ]);
     const amount = skipped > 0 ? `, which skipped ${showTime(skipped)}` : '';

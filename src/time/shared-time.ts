@@ -4,6 +4,7 @@ import { Math } from '../runtime/builtins.js';
 import { natives, shared } from '../runtime/index.js';
 import { outsideScope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
+import { inFlight } from '../work/index.js';
 import { engine } from './engine.js';
 import type { VirtualClock } from './virtual/clock.js';
 import { ownResource } from './virtual/own-work.js';
@@ -65,6 +66,7 @@ export function runOutSharedClock(): void {
 /** One test's or hook's use of the shared clock. */
 export class Share {
   readonly clock: VirtualClock;
+  readonly started: number = natives.now();
   /** How much the clock skipped while this ran, leaving out what a concurrent one has counted. */
   saved = 0;
 
@@ -74,13 +76,14 @@ export class Share {
     engine.installForwarders(realm);
     this.clock.driver.renewLimit();
     state.ending = undefined;
+    if (sharers.on.size === 0) inFlight.forgetBackgroundTalk();
     this.resume();
   }
 
   /** Lets the clock jump. */
   resume(): void {
     if (sharers.on.size === 0) state.counted = this.#skipped();
-    sharers.on.add(this);
+    sharers.on.set(this, this.started);
     this.clock.driver.wake();
   }
 

@@ -3,7 +3,14 @@
 import { outsideSandbox } from '../runtime/index.js';
 import { overhearCompression } from './compression.js';
 import { messagesHeldUntil, overhearMessages } from './peers/messages.js';
-import { forgetPeers, listenForPeers, onPeerCallback, scanPeers } from './peers/registry.js';
+import {
+  forgetBackgroundTalk,
+  forgetPeers,
+  hasHeardFromOutside,
+  listenForPeers,
+  onPeerCallback,
+  scanPeers,
+} from './peers/registry.js';
 import { originOf, setOrigin, standIn, watching, type WorkWatcher } from './resources.js';
 import { observeResources, runningMicrotaskOwner, runningOrigin, track, trackCallbacks } from './tracker.js';
 import { awaitPromise, earlierTasks, overhearCompiles } from './unseen.js';
@@ -43,5 +50,7 @@ export const inFlight = outsideSandbox('in-flight', () => ({
   awaitPromise,
   scanPeers,
   onPeerCallback,
+  forgetBackgroundTalk,
+  hasHeardFromOutside,
   messagesHeldUntil,
 }));

@@ -1,20 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { expectVerdict, readCases } from '../support/cases.ts';
-import { extensionOf, importing, only, runFiles, runners, runSource, withPrelude } from '../support/runners.ts';
-
-const fakesOf = (api) =>
-  `{ on: () => ${api}.useFakeTimers(), tick: (ms) => ${api}.advanceTimersByTime(ms), off: () => ${api}.useRealTimers() }`;
-
-const fakes = {
-  vitest: fakesOf('vi'),
-  jest: fakesOf('jest'),
-  mocha: `{ on() { this.clock = require('@sinonjs/fake-timers').install({ toFake: ['setTimeout', 'clearTimeout', 'Date'] }); }, tick(ms) { this.clock.tick(ms); }, off() { this.clock.uninstall(); } }`,
-  node: `{ on: () => test.mock.timers.enable({ apis: ['setTimeout', 'Date'] }), tick: (ms) => test.mock.timers.tick(ms), off: () => test.mock.timers.reset() }`,
-};
-
-const importGuarded = (runner) =>
-  `${importing(runner, runner === 'vitest' || runner === 'node' ? 'test as guarded' : 'test: guarded', `whenready/${runner}`)}`;
+import { describeCases, expectVerdict, readCases } from '../support/cases.ts';
+import { importGuarded, withClockPrelude } from '../support/clocks.ts';
+import { extensionOf, only, runFiles, runners, runSource, withPrelude } from '../support/runners.ts';
 
 const source = readFileSync(new URL('cases/guarded.js', import.meta.url), 'utf8');
 const cases = readCases(source);
@@ -28,7 +16,7 @@ const setups = [
 describe.for(setups)('on $name', ({ runner, args }) => {
   let run;
   beforeAll(async () => {
-    const prelude = `${importGuarded(runner)} const fakes = ${fakes[runner]};`;
+    const prelude = withClockPrelude(runner);
     run = await runSource(runner, prelude + source.replace(/ *\/\/ (<- here|says: .*)/g, ''), { args });
   });
 
@@ -43,6 +31,13 @@ describe.for(setups)('on $name', ({ runner, args }) => {
     const timedOut = run.tests.filter(({ message }) => message.includes('ran out of real time'));
     expect(timedOut.map(({ name }) => name)).toEqual(['fails: a timeout lists what is pending']);
   });
+});
+
+describe.for([
+  ...only('vitest').flatMap((runner) => ['jsdom', 'happy-dom'].map((name) => [runner, `--environment=${name}`])),
+  ...only('jest').flatMap((runner) => ['jsdom', '@happy-dom/jest-environment'].map((name) => [runner, `--env=${name}`])),
+])('%s %s', ([runner, flag]) => {
+  describeCases(new URL('cases/shared-state.js', import.meta.url), [runner], { prelude: importGuarded(runner), args: [flag] });
 });
 
 const SLEEP = `const HOUR = 3_600_000, sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));`;

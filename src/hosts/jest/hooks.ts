@@ -2,9 +2,10 @@ import { isVirtualByDefault } from '../../guard/default-clock.js';
 import { HookRun } from '../../guard/hangs/hook-run.js';
 import { annotate } from '../../guard/report/wording.js';
 import { WeakMap, WeakSet } from '../../runtime/builtins.js';
-import { hideOwnFrames, type Location, shielded, userFramesOf } from '../../runtime/index.js';
+import { hideOwnFrames, isUserFile, type Location, shielded } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
 import type { CircusEvent, CircusHook, TestBody } from './circus.js';
+import { framesOfRegistration } from './registration.js';
 import { inScope } from './scoped-body.js';
 import { withTimeoutNote } from './timeouts.js';
 
@@ -31,7 +32,10 @@ export class Hooks {
     if (this.#scoped.has(hook.fn)) return;
     const { realm, script, guardsAll } = this.#host;
     const isPerTest = hook.type.endsWith('Each');
-    const [scripts, calls] = [script ? [script] : [], (): Location[] => userFramesOf(hook.asyncError)];
+    const [scripts, calls] = [
+      script ? [script] : [],
+      (): Location[] => framesOfRegistration(hook.asyncError).filter(({ file }) => isUserFile(file)),
+    ];
     hook.fn = inScope(hook.fn, (takesDone) => {
       const scope = isPerTest ? scopeNow() : undefined;
       if (!scope && (isPerTest || !(guardsAll() || isVirtualByDefault(realm)))) return undefined;

@@ -15,7 +15,6 @@ import {
   locate,
   sharedIn,
   unsupported,
-  withFrames,
 } from '../../runtime/index.js';
 import { isAssertion } from '../../scope/assertion.js';
 import type { Scope } from '../../scope/scope.js';
@@ -37,6 +36,7 @@ import {
 } from './circus.js';
 import { Hooks } from './hooks.js';
 import { adaptJest29 } from './jest-29.js';
+import { setFramesOfRegistration } from './registration.js';
 import { watchRunEnd } from './run-end.js';
 import { runningCircus, runsConcurrentTestsInPlace } from './running.js';
 import { inScope } from './scoped-body.js';
@@ -124,7 +124,7 @@ class JestFile {
     this.#declarations.set(asyncError, declaration);
     // Jest takes the test's location from this stack, whose top frame would be ours.
     const location = declaration.isOurs && declaration.sites[0] && locate(declaration.sites[0]);
-    if (location) withFrames(asyncError, [frameAt(location)]);
+    if (location) setFramesOfRegistration(asyncError, [frameAt(location)]);
   }
 
   #open(test: CircusTest): void {

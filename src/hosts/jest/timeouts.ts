@@ -1,6 +1,7 @@
 import type { Step } from '../../guard/hangs/step.js';
 import { Error } from '../../runtime/builtins.js';
-import { framesOf, withFrames } from '../../runtime/index.js';
+import { withFrames } from '../../runtime/index.js';
+import { framesOfRegistration } from './registration.js';
 
 /**
  * The error to fail with in place of `error`. Jest's timeout is a string, which it would print in quotes and with
@@ -8,5 +9,5 @@ import { framesOf, withFrames } from '../../runtime/index.js';
  */
 export function withTimeoutNote(error: unknown, step: Step | undefined, registration: Error): unknown {
   const note = typeof error === 'string' && error.startsWith('Exceeded timeout of ') && step?.timeoutNote();
-  return note ? withFrames(new Error(`thrown: "${error}"${note}`), framesOf(registration)) : error;
+  return note ? withFrames(new Error(`thrown: "${error}"${note}`), framesOfRegistration(registration)) : error;
 }

@@ -3,6 +3,7 @@ import { hasFakeTimers, mainProcess, natives } from '../../runtime/index.js';
 import { drainMicrotasks } from '../../scope/microtasks.js';
 import { openScopes, outsideScope } from '../../scope/scope.js';
 import type { ClockDriver, Goal, VirtualClock } from './clock.js';
+import { involvesOutside, mayWaitForOutside } from './outside.js';
 import { ownResource, running } from './own-work.js';
 import { runaway, stuck } from './reports.js';
 import { runningClocks, sharers } from './running.js';
@@ -139,7 +140,9 @@ export class Driver implements ClockDriver {
       return surroundings.hasImmediates() ? 0 : Math.min(wait, untilDue > 0 ? untilDue : Infinity);
     }
     if (goal && !(next && next.due <= goal.time)) return this.#reach(goal.time);
-    if (next && (goal || this.#mayJump(next))) return this.#fire(surroundings.isEmpty());
+    if (shared && !goal && mayWaitForOutside(this.#clock)) return untilDue;
+    if (next && (goal || this.#mayJump(next)))
+      return this.#fire(surroundings.isEmpty() && !(shared && involvesOutside(this.#clock)));
     time.flow?.();
     return Math.min(this.#idle(), untilDue);
   }

@@ -1,4 +1,4 @@
-import { Set } from '../../runtime/builtins.js';
+import { Map, Set } from '../../runtime/builtins.js';
 import { shared } from '../../runtime/index.js';
 import { openScope, type Scope } from '../../scope/scope.js';
 import type { VirtualClock } from './clock.js';
@@ -6,8 +6,8 @@ import type { VirtualClock } from './clock.js';
 /** The virtual clocks of this thread, oldest first. */
 export const runningClocks = shared('running-clocks', (): VirtualClock[] => []);
 
-/** The tests and hooks that are running on the shared clock, and those that have opted out of it. */
-export const sharers = shared('sharers', () => ({ on: new Set<object>(), off: new Set<object>() }));
+/** The tests and hooks that are running on the shared clock, each with its real start, and those that have opted out. */
+export const sharers = shared('sharers', () => ({ on: new Map<object, number>(), off: new Set<object>() }));
 
 export function sharedClock(): VirtualClock | undefined {
   return runningClocks.find(({ shared }) => shared);

@@ -21,6 +21,10 @@ export class ChildPeer extends Peer {
     return child && `${child.spawnfile?.split(/[\\/]/).at(-1)}, pid ${child.pid}`;
   }
 
+  override get isOutside(): boolean {
+    return true;
+  }
+
   override startAfresh(isAsked: boolean): void {
     if (isAsked) super.startAfresh(true);
     else this.traffic = new Conversation(false, this.#total('bytesWritten'), this.#total('bytesRead'));

@@ -39,7 +39,7 @@ export class Peer<H extends Handle = Handle> implements Job {
     return this.handle.hasRef?.() === undefined;
   }
 
-  /** Whether it is known to run on a clock other than this thread's. */
+  /** Whether it is known to keep time by itself, so that no clock of this thread moves it. */
   get isOutside(): boolean {
     return false;
   }

@@ -15,10 +15,16 @@ const peers = new Map<object, Peer>();
 const announced = new Set<WeakRef<object>>();
 const forgotten = new FinalizationRegistry<WeakRef<object>>((reference) => announced.delete(reference));
 let lastCallback = -Infinity;
+let lastFromOutside = -Infinity;
 let isListening = false;
 
 /** A file watcher hears of a change a moment after the operation that made it has ended. */
 class WatcherPeer extends Peer {
+  /** That of `fs.watchFile` polls on a timer of libuv's. */
+  override get isOutside(): boolean {
+    return classNameOf(this.handle) === 'StatWatcher';
+  }
+
   override heldUntil(_now: number, quietWindow: number): number {
     return this.mayCall() ? lastCallback + quietWindow / 10 : 0;
   }
@@ -134,9 +140,20 @@ export function onPeerCallback(resource: object): boolean {
   if (peer && (kind === 'MessagePort' || kind === 'UDP')) onMessage(resource);
   peer?.observe?.(true);
   if (peer instanceof SocketPeer) peer.child?.observe?.(true);
+  if (peer instanceof SocketPeer && peer.isOutside) lastFromOutside = natives.now();
   return (
     peer !== undefined || worker !== undefined || /^HTTP/i.test(kind) || /^HTTP/.test(String(peek(resource, 'type')))
   );
+}
+
+/** Whether a server in another process or thread has been heard from since the real time `start`. */
+export function hasHeardFromOutside(start: number): boolean {
+  return lastFromOutside >= start;
+}
+
+/** Forgets what `unref()`'d workers and children have been asked. A compiler's has answered in a way that nothing sees. */
+export function forgetBackgroundTalk(): void {
+  for (const peer of peers.values()) if (!(peer instanceof SocketPeer) && !peer.isReferenced) peer.startAfresh(false);
 }
 
 export function forgetPeers(): void {

@@ -20,11 +20,15 @@ interface StreamHandle extends Handle {
 /** The connected sockets, by the addresses of their two ends. */
 const byRoute = new Map<string, SocketPeer>();
 
+/** The ports of this thread's servers. A server may have closed its end before the client hears from it. */
+const portsServed = new Set<number | undefined>();
+
 /** The handles of open HTTP/2 streams. Nothing leads from a socket to its own. */
 export const http2Streams = new Set<object>();
 
 export function forgetSockets(): void {
   byRoute.clear();
+  portsServed.clear();
   http2Streams.clear();
 }
 
@@ -36,6 +40,7 @@ export class SocketPeer extends Peer<StreamHandle> {
   child: Peer | undefined;
   #cleartextTraffic: Conversation | undefined;
   #route: string | undefined;
+  #remotePort: number | undefined;
   #otherEnd: SocketPeer | undefined;
   #queued = 0;
   #lastCallback = this.started;
@@ -65,7 +70,8 @@ export class SocketPeer extends Peer<StreamHandle> {
   }
 
   override get isOutside(): boolean {
-    return this.#route !== undefined && !this.#otherEnd && Boolean(this.handle.bytesRead);
+    const isClient = this.#remotePort !== undefined && !peek(ownerOfHandle(this.handle), 'server');
+    return isClient && !this.#otherEnd && !portsServed.has(this.#remotePort);
   }
 
   override mayCall(): boolean {
@@ -130,7 +136,12 @@ export class SocketPeer extends Peer<StreamHandle> {
 
   #findOtherEnd(): void {
     const [here, there]: [Address, Address] = [{}, {}];
+    if (this.#isServer() && this.handle.getsockname?.(here) === 0) {
+      portsServed.add(here.port);
+      this.#route = `listening ${here.port}`;
+    }
     if (this.#isServer() || this.handle.getpeername?.(there) !== 0 || this.handle.getsockname?.(here) !== 0) return;
+    this.#remotePort = there.port;
     const [from, to] = [here, there].map(({ address, port }) => `${address?.replace('::ffff:', '')} ${port}`);
     byRoute.set((this.#route = `${from} ${to}`), this);
     this.#otherEnd = byRoute.get(`${to} ${from}`);

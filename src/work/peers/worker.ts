@@ -20,6 +20,10 @@ export class WorkerPeer extends Peer {
     super('a worker', handle);
   }
 
+  override get isOutside(): boolean {
+    return true;
+  }
+
   override get isClosed(): boolean {
     return (this.#worker?.deref()?.threadId ?? -1) === -1;
   }
@@ -30,6 +34,11 @@ export class WorkerPeer extends Peer {
     const ports = ['kPublicPort', 'kPort'].flatMap((name) => (peekSymbol(worker, name) as object | undefined) ?? []);
     for (const port of ports) workersByPort.set(port, this);
     return ports;
+  }
+
+  override startAfresh(isAsked: boolean): void {
+    super.startAfresh(isAsked);
+    this.#unanswered = 0;
   }
 
   isUsersPort(port: object): boolean {
