@@ -6,7 +6,12 @@ import type { Finding } from './findings/finding.js';
 import { asyncPredicateFindings, checkedPromiseFindings } from './findings/missing-await.js';
 import { type Suspect, swallowedFinding } from './findings/swallowed-failure/finding.js';
 import { DroppedChecks, droppedChecksIn } from './findings/unreached-assertion/dropped-checks.js';
-import { droppedSteps, runsStraight, unreachedSites } from './findings/unreached-assertion/finding.js';
+import {
+  droppedSteps,
+  isUnrunComparison,
+  runsStraight,
+  unreachedSites,
+} from './findings/unreached-assertion/finding.js';
 import { hasWaitingSibling, stopWaitingFor } from './findings/unreached-assertion/siblings.js';
 import { uncheckedFindings } from './findings/unreached-assertion/unchecked.js';
 import { unfinishedFindings, unreachedFinding } from './findings/unreached-assertion/wording.js';
@@ -15,6 +20,7 @@ import { currentMoment, TestRecord, wasDelivered } from './observers/recorder.js
 import { isWanted } from './report/levels.js';
 import { printToStderr } from './report/stderr.js';
 import { type AuditGap, tally } from './report/tally.js';
+import { ancestorsOf } from './source/nodes.js';
 import type { Site } from './source/sites.js';
 import { sourceFile } from './source/source-file.js';
 import { syntaxOf, unlessTooDeep } from './source/syntax.js';
@@ -73,6 +79,18 @@ export class Audit {
     ]);
     // A `t.plan` has been met by now. Jest and Vitest count `expect.assertions` later.
     return toCome.length > 0 && this.source?.plan !== 'checked with the body';
+  }
+
+  /** Whether one of `frames` is in a statement of the test with a comparison that has yet to run. */
+  leadsToComparison(frames: readonly Location[]): boolean {
+    const found = this.#examine(({ sites, syntax }) =>
+      sites.filter((site) => {
+        const around = ancestorsOf(site.node, this.source?.body).filter(({ type }) => type === 'ExpressionStatement');
+        const isLedTo = around.some((statement) => frames.some((frame) => syntax.file.holds(statement, frame)));
+        return isLedTo && isUnrunComparison(site, syntax);
+      }),
+    );
+    return found.length > 0;
   }
 
   /** Whether an assertion has failed, and its error has not surfaced so far. */

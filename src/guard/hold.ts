@@ -55,9 +55,9 @@ export class Hold {
       });
     const horizon = phase === 'after teardown' ? undefined : (scope.clock?.now() ?? 0) + scope.settings.settleLimit;
     // Teardown may stop a poller, and on a shared clock a timer lives on. So only a check is a reason to go far ahead.
-    const canWait = ({ due }: VirtualTimer): boolean =>
+    const canWait = ({ due, origin }: VirtualTimer): boolean =>
       time?.isShared
-        ? horizon !== undefined || !audit.isWaiting()
+        ? horizon !== undefined || !(audit.isWaiting() || audit.leadsToComparison(tracedFrames(origin)))
         : due > (horizon ?? Infinity) && !audit.hasChecksToCome();
     const spares = (timer: VirtualTimer): boolean =>
       !mayWait ||

@@ -39,12 +39,14 @@ export function startSharedClock(realm: typeof globalThis): VirtualClock {
   return outsideScope(() => engine.startClock(options));
 }
 
-/** Puts the timers that are left on real time, where they do what they would have without the clock. */
+/** Puts the timers that are left on real time. The process does not sleep on for a test's, unless it is an interval. */
 export function stopSharedClock(): void {
   if (state.ending) return;
   sharers.on.clear();
   sharers.off.clear();
-  sharedClock()?.stop();
+  const clock = sharedClock();
+  for (const { scope, isInterval, handle } of clock?.pending() ?? []) if (scope && !isInterval) handle.unref();
+  clock?.stop();
 }
 
 /** For a process that stays until its timers have fired: fires them without the wait. */

@@ -35,9 +35,14 @@ describe.for(setups)('on $name', ({ runner, args }) => {
 
 describe.for([
   ...only('vitest').flatMap((runner) => ['jsdom', 'happy-dom'].map((name) => [runner, `--environment=${name}`])),
-  ...only('jest').flatMap((runner) => ['jsdom', '@happy-dom/jest-environment'].map((name) => [runner, `--env=${name}`])),
+  ...only('jest').flatMap((runner) =>
+    ['jsdom', '@happy-dom/jest-environment'].map((name) => [runner, `--env=${name}`]),
+  ),
 ])('%s %s', ([runner, flag]) => {
-  describeCases(new URL('cases/shared-state.js', import.meta.url), [runner], { prelude: importGuarded(runner), args: [flag] });
+  describeCases(new URL('cases/shared-state.js', import.meta.url), [runner], {
+    prelude: importGuarded(runner),
+    args: [flag],
+  });
 });
 
 const SLEEP = `const HOUR = 3_600_000, sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));`;

@@ -2,13 +2,26 @@
 import { describe, expect, test } from 'vitest';
 import { describeCases } from '../support/cases.ts';
 import { importGuarded, withClockPrelude } from '../support/clocks.ts';
-import { extensionOf, importing, only, runFiles, runners, runSource, setupLines, SLEEP, withPrelude } from '../support/runners.ts';
+import {
+  extensionOf,
+  importing,
+  only,
+  runFiles,
+  runners,
+  runSource,
+  setupLines,
+  SLEEP,
+  withPrelude,
+} from '../support/runners.ts';
 
 const flags = ['--clock', 'virtual'];
 const HOUR = `const HOUR = 3_600_000; ${SLEEP}`;
 
 for (const runner of runners)
-  describeCases(new URL('cases/shared-clock.js', import.meta.url), [runner], { prelude: withClockPrelude(runner), flags });
+  describeCases(new URL('cases/shared-clock.js', import.meta.url), [runner], {
+    prelude: withClockPrelude(runner),
+    flags,
+  });
 
 test.for(runners)('configure() sets the clock with only the line of config, on %s', async (runner) => {
   const source = `${importing(runner, 'configure', 'whenready')} configure({ clock: 'virtual' }); ${HOUR}
@@ -17,20 +30,24 @@ test.for(runners)('configure() sets the clock with only the line of config, on %
   expect(run.passed, run.output).toEqual(['sleeps']);
 });
 
-test.for(runners)('a comment keeps one file of two on real time, and the summary counts the other, on %s', async (runner) => {
-  const file = (name) => `${name}.test.${extensionOf(runner)}`;
-  const isReal = `assert.ok(Date.now() < ${Date.now() + 3_600_000})`;
-  const run = await runFiles(
-    runner,
-    {
-      [file('a')]: withPrelude(runner, `${HOUR} test('virtual', () => sleep(HOUR + 12 * 60_000 + 30_000));`),
-      [file('b')]: `// @whenready-clock real\n${withPrelude(runner, `describe('b', () => { before(() => ${isReal}); test('real', () => ${isReal}); });`)}`,
-    },
-    { flags },
-  );
-  expect(run.passed.toSorted(), run.output).toEqual(['real', 'virtual']);
-  expect(run.output).toContain('skipped 1h 12m of sleep');
-});
+test.for(runners)(
+  'a comment keeps one file of two on real time, and the summary counts the other, on %s',
+  async (runner) => {
+    const file = (name) => `${name}.test.${extensionOf(runner)}`;
+    const isReal = `assert.ok(Date.now() < ${Date.now() + 3_600_000})`;
+    const run = await runFiles(
+      runner,
+      {
+        [file('a')]: withPrelude(runner, `${HOUR} test('virtual', () => sleep(HOUR + 12 * 60_000 + 30_000));`),
+        [file('b')]:
+          `// @whenready-clock real\n${withPrelude(runner, `describe('b', () => { before(() => ${isReal}); test('real', () => ${isReal}); });`)}`,
+      },
+      { flags },
+    );
+    expect(run.passed.toSorted(), run.output).toEqual(['real', 'virtual']);
+    expect(run.output).toContain('skipped 1h 12m of sleep');
+  },
+);
 
 test.for(runners)('a failed hook says that it ran on virtual time, on %s', async (runner) => {
   const source = `describe('a suite', () => { before(async () => { throw new Error('no database'); }); test('a', () => {}); });`;
@@ -64,10 +81,14 @@ test.for(only('vitest', 'jest', 'node'))('concurrent tests on %s share the clock
 });
 
 describe.for(only('mocha', 'node'))('after the last test on %s', (runner) => {
-  const leave = (code) => runSource(runner, `${HOUR} const leave = () => void ${code};\ntest('a', () => leave());`, { flags });
+  const leave = (code) =>
+    runSource(runner, `${HOUR} const leave = () => void ${code};\ntest('a', () => leave());`, { flags });
 
   test('a timer that keeps the process alive fires at once', async () => {
-    expect(await leave(`setTimeout(console.log, HOUR, 'rang')`)).toMatchObject({ code: 0, stdout: expect.stringContaining('rang') });
+    expect(await leave(`setTimeout(console.log, HOUR, 'rang')`)).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('rang'),
+    });
   });
 
   test('what it throws still fails the run', async () => {
@@ -95,7 +116,9 @@ describe.for(only('mocha'))('the command, on %s', (runner) => {
 
 test.for(only('vitest'))('a run on %s is told of the switch once it has slept for ten seconds', async (runner) => {
   const sleeping = (count) =>
-    runSource(runner, `${SLEEP} test.concurrent.for(Array(${count}).fill(0))('%#', () => sleep(250));`, { args: ['--maxConcurrency=99'] });
+    runSource(runner, `${SLEEP} test.concurrent.for(Array(${count}).fill(0))('%#', () => sleep(250));`, {
+      args: ['--maxConcurrency=99'],
+    });
   expect((await sleeping(48)).stderr).toMatch(/the tests slept for 1\ds, which --clock virtual would skip/);
   expect((await sleeping(2)).stderr).not.toContain('--clock');
 });

@@ -21,7 +21,7 @@ const HELPERS = /^node:(?:timers\/promises|internal\/abort_controller)$/;
 const GO_BETWEENS = /^node:(?:timers|internal\/(?:timers|async_hooks))$|[\\/]node_modules[\\/]jsdom[\\/]/;
 
 /** This passes it on to a timer function that it took before ours was there. */
-const HAPPY_DOM = /[\\/]node_modules[\\/]happy-dom[\\/]/;
+const HAPPY_DOM = /[\\/]node_modules[\\/]@?happy-dom[\\/]/;
 
 type Verdict = Caller | 'go-between' | 'environment';
 

@@ -13,6 +13,7 @@ import {
 } from '../../source/nodes.js';
 import { isSentinel, isUnfinished, type Site } from '../../source/sites.js';
 import { contains } from '../../source/source-file.js';
+import type { Syntax } from '../../source/syntax.js';
 import type { TestSource } from '../../source/test-source.js';
 import { isExcused } from './excuses.js';
 
@@ -47,8 +48,6 @@ export function droppedSteps({ syntax, sites, body, calls }: TestSource): Node[]
     const isOuter = declaration !== undefined && !contains(body, declaration.start);
     return isOuter && !isCheckedIn(sites, name) && isCheckedIn(syntax.sites, name);
   };
-  const isComparison = (site: Site): boolean =>
-    isSentinel(site) && site.operands.length > 1 && site.words[0] !== 'fail' && !syntax.hasRun(site);
   const dropped = calls.filter(
     (call) => calleeName(call) === 'then' && chainFrom(call).parent?.type === 'ExpressionStatement',
   );
@@ -56,13 +55,18 @@ export function droppedSteps({ syntax, sites, body, calls }: TestSource): Node[]
     .flatMap((call) => call.arguments.filter(isFunction))
     .filter((node) => {
       const own = sites.filter((site) => enclosingFunction(site.node) === node);
-      if (own.length > 0) return own.some(isComparison);
+      if (own.length > 0) return own.some((site) => isUnrunComparison(site, syntax));
       const mayEndTest = body.params.some(
         (each) => each.type === 'Identifier' && variablesIn(node).includes(each.name),
       );
       const isAwaited = mayEndTest || enclosingFunction(node) !== body;
       return !isAwaited && variablesChangedIn(node).some((name) => isForOthers(name, node));
     });
+}
+
+/** Whether `site` compares constants and has not run. Unlike `fail()`, that may be a check as well as a tripwire. */
+export function isUnrunComparison(site: Site, syntax: Syntax): boolean {
+  return isSentinel(site) && site.operands.length > 1 && site.words[0] !== 'fail' && !syntax.hasRun(site);
 }
 
 /** The innermost construct that can have kept `site` from running. */
