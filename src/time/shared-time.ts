@@ -77,6 +77,7 @@ export class Share {
     // A suite's fake timers may have put the originals back.
     engine.installForwarders(realm);
     this.clock.driver.renewLimit();
+    this.clock.surroundings.lookAway();
     state.ending = undefined;
     if (sharers.on.size === 0) inFlight.forgetBackgroundTalk();
     this.resume();

@@ -130,7 +130,10 @@ export class Driver implements ClockDriver {
     if (next && next.due <= time.elapsed) return this.#fireDue();
     const [goal] = this.#goals;
     const untilDue = isManual ? Infinity : Math.min(next?.due ?? Infinity, goal?.time ?? Infinity) - time.elapsed;
-    if (shared && !goal && !(next && this.#mayJump(next))) return untilDue;
+    if (shared && !goal && !(next && this.#mayJump(next))) {
+      surroundings.lookAway();
+      return untilDue;
+    }
     const wait = surroundings.timeToWait();
     if (wait === 'turn') return 0;
     if (wait > 0) {

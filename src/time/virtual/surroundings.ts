@@ -40,6 +40,11 @@ export class Surroundings {
     this.#turnsLeft = CALM_TURNS;
   }
 
+  /** Says that the clock is not looking, and so will not know whether the next immediate is one in a row. */
+  lookAway(): void {
+    this.#spinningSince = undefined;
+  }
+
   hasImmediates(): boolean {
     return this.#spinningSince !== undefined;
   }
