@@ -1,4 +1,4 @@
-import { prepareDefaultClock } from './guard/default-clock.js';
+import { prepareDefaultClock } from './guard/clock-setting.js';
 import { Object } from './runtime/builtins.js';
 import { checkCount, checkOneOf, checkOptions } from './runtime/index.js';
 import {

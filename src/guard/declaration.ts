@@ -40,6 +40,9 @@ export interface Loader {
 /** Room for a runner's own frames, and for those of any library or interface that wraps it. */
 const REGISTRATION_DEPTH = 40;
 
+/** Room for a runner's own frames. Most tests are found within these, and a deep stack is slow to capture. */
+const DIRECT_DEPTH = 8;
+
 const state = shared<{ current?: Declaration | undefined }>('declaration', () => ({}));
 
 /** Runs `register`, which calls the runner, and marks the tests that it registers as guarded with these options. */
@@ -61,9 +64,15 @@ export function declaring<T>(sites: readonly CallSite[], options: TestOptions, r
 /** For a host to call while its runner registers a test. `undefined` means that the test is to be left alone. */
 export function declarationNow(guardsAll: boolean, above: Callable, loader: Loader): Declaration | undefined {
   if (!state.current && !guardsAll) return undefined;
-  const { sites, ...options } = state.current ?? { sites: shielded(() => registeringSites(above)) ?? [] };
-  for (const site of sites) if (isNewScript(site.script)) shielded(() => prepareScript(site, loader));
-  const declaration = { ...options, sites, source: shielded(() => unlessTooDeep(() => findTest(sites))) };
+  const given = state.current;
+  const declare = (sites: readonly CallSite[]): Declaration => {
+    for (const site of sites) if (isNewScript(site.script)) shielded(() => prepareScript(site, loader));
+    return { ...given, sites, source: shielded(() => unlessTooDeep(() => findTest(sites))) };
+  };
+  const sitesWithin = (depth: number): readonly CallSite[] =>
+    shielded(() => captureTrace(above, depth).userSites) ?? [];
+  let declaration = declare(given?.sites ?? sitesWithin(DIRECT_DEPTH));
+  if (!given && declaration.source?.mayBeWrapper !== false) declaration = declare(sitesWithin(REGISTRATION_DEPTH));
   startWaitingFor(declaration);
   return declaration;
 }

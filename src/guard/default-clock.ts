@@ -1,31 +1,14 @@
 // `--clock virtual` for one test or hook: whether it is on the shared clock, and what to say of that.
 import { Set } from '../runtime/builtins.js';
-import { formatLocation, hasFakeTimers, type Location, sharedIn, showTime, tracedFrames } from '../runtime/index.js';
+import { formatLocation, hasFakeTimers, type Location, showTime, tracedFrames } from '../runtime/index.js';
 import type { Scope } from '../scope/scope.js';
-import { settingsOf } from '../scope/settings.js';
-import { keepOffSharedClock, Share, startSharedClock } from '../time/shared-time.js';
+import { keepOffSharedClock, Share } from '../time/shared-time.js';
 import { unmovedUses } from '../time/unmoved.js';
 import { inFlight } from '../work/index.js';
-import { commandSettings } from './report/levels.js';
 import { tally } from './report/tally.js';
 import { isKeptOnRealTime, REAL_CLOCK_COMMENT } from './source/clock-comments.js';
 
 const FILE_TIMES = /\b(?:[amc]|birth)time(?:Ms|Ns)?\b/;
-
-const guardIn = (realm: object): { isInstalled: boolean } => sharedIn(realm, 'guard', () => ({ isInstalled: false }));
-
-export function isVirtualByDefault(realm: object): boolean {
-  return (commandSettings().clock ?? settingsOf(realm).clock) === 'virtual';
-}
-
-/** Starts the shared clock as soon as both it and the guard are asked for, so that it has the timers of a file that loads. */
-export function prepareDefaultClock(realm: typeof globalThis, isGuarded = false): void {
-  const guard = guardIn(realm);
-  guard.isInstalled ||= isGuarded;
-  if (!guard.isInstalled || !isVirtualByDefault(realm)) return;
-  startSharedClock(realm);
-  tally({ type: 'shared clock' });
-}
 
 export interface DefaultClockOptions {
   readonly realm: typeof globalThis;

@@ -7,7 +7,7 @@ import { engine } from '../time/engine.js';
 import { stopSharedClock } from '../time/shared-time.js';
 import { inFlight } from '../work/index.js';
 import { tracesAll } from '../work/work.js';
-import { prepareDefaultClock } from './default-clock.js';
+import { prepareDefaultClock } from './clock-setting.js';
 import { judgeLingeringTests, ownerOfError } from './guarded-test.js';
 import { releaseSignals } from './hangs/signals.js';
 import { closeBooks, failProcess, hasOpenBooks } from './ledger.js';

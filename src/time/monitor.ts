@@ -40,7 +40,7 @@ const monitor: WorkWatcher = {
     running.isRunnersTimer = resource instanceof timeoutClass() && !isNotedRealTimer(resource);
     running.isAnswering = inFlight.onPeerCallback(resource);
     for (const { driver } of runningClocks) driver.catchUp();
-    stir(running.isAnswering ? runningClocks : audience());
+    stir(running.isAnswering ? runningClocks : audience(), undefined, running.isAnswering);
   },
 };
 
@@ -65,10 +65,10 @@ function audience(): readonly VirtualClock[] {
   return clock ? [clock] : [];
 }
 
-function stir(clocks: readonly VirtualClock[], job?: Job): void {
+function stir(clocks: readonly VirtualClock[], job?: Job, isIo = job?.kind === 'task' || job?.kind === 'peer'): void {
   for (const { surroundings, driver } of clocks) {
     surroundings.stir(job);
-    driver.look();
+    driver.hear(isIo);
   }
 }
 

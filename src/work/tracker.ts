@@ -12,7 +12,7 @@ import {
   Server,
   Set,
 } from '../runtime/builtins.js';
-import { beforeEachCall, type Callable, forward, runnerOf, shielded } from '../runtime/index.js';
+import { beforeEachCall, type Callable, forward, peek, runnerOf, shielded } from '../runtime/index.js';
 import { CompressionJob } from './compression.js';
 import { clientRequestJob, HttpJob, type Stage, watchFetches } from './http.js';
 import type { Job, Origin } from './job.js';
@@ -88,6 +88,7 @@ function init(_id: number, type: string, _trigger: number, resource: object): vo
 function record(type: string, resource: object): void {
   const { watcher, currentOwner } = watching;
   if (type === 'Immediate') weakenWaits();
+  if (type === 'Timeout' && isServersRound(resource)) return;
   if (watcher?.takesOver(type, resource, init)) return;
   const isTimer = type === 'Timeout' || type === 'Immediate';
   const isJob = isTimer || type === 'ZLIB' || isRequestType(type) || HANDLE_TYPES.has(type);
@@ -110,6 +111,11 @@ function record(type: string, resource: object): void {
   if (job && isJob && work) work.add(job);
   else if (job && mayLast) leaveBehind(job, (owner ?? leftBehind).work.label);
   if (isNews) watcher?.onStart(job);
+}
+
+/** Each HTTP server checks its connections now and then, against a clock in C++. That is no work of a test. */
+function isServersRound(timer: object): boolean {
+  return peek(peek(timer, '_onTimeout'), 'name') === 'bound checkConnections';
 }
 
 /** Where a job is being started. Those that are few, and likely to keep the process alive, are always traced. */

@@ -167,10 +167,11 @@ test.for(only('mocha'))('a request that nothing can answer does not hold a test 
     before((done) => void server.listen(0, '127.0.0.1', done));
     after(() => { server.closeAllConnections(); server.close(); });
     test('leaves a request', () => { http.get({ host: '127.0.0.1', port: server.address().port }).on('error', () => {}); limit = Date.now() + 25000; });
+    test('leaves a lookup', () => { http.get({ host: 'localhost', lookup() {} }); });
     let limit;
     test('comes before the limit', () => assert.ok(Date.now() < limit));`,
   );
-  expect(run.passed, run.told).toEqual(['leaves a request', 'comes before the limit']);
+  expect(run.passed, run.told).toEqual(['leaves a request', 'leaves a lookup', 'comes before the limit']);
 });
 
 test.for(only('mocha'))('WHENREADY_TRACE=all gives the line of a job beyond the budget, on %s', async (runner) => {

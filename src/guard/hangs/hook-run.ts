@@ -3,7 +3,8 @@ import { type Location, type Trace, tracedFrames } from '../../runtime/index.js'
 import { runAsHook, type Scope, workOwner } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
 import { type Owner, Work } from '../../work/work.js';
-import { DefaultClock, isVirtualByDefault } from '../default-clock.js';
+import { isVirtualByDefault } from '../clock-setting.js';
+import { DefaultClock } from '../default-clock.js';
 import { functionRegisteredAt } from '../source/find-test.js';
 import type { TestSource } from '../source/test-source.js';
 import { Step } from './step.js';

@@ -1,4 +1,4 @@
-import { isVirtualByDefault } from '../../guard/default-clock.js';
+import { isVirtualByDefault } from '../../guard/clock-setting.js';
 import { HookRun } from '../../guard/hangs/hook-run.js';
 import { annotate } from '../../guard/report/wording.js';
 import { WeakMap, WeakSet } from '../../runtime/builtins.js';

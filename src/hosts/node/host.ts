@@ -1,6 +1,6 @@
 import '../traits.js';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
-import { isVirtualByDefault } from '../../guard/default-clock.js';
+import { isVirtualByDefault } from '../../guard/clock-setting.js';
 import { stopWaitingFor } from '../../guard/findings/unreached-assertion/siblings.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { installGuard } from '../../guard/install.js';

@@ -1,4 +1,4 @@
-import { isVirtualByDefault } from '../../guard/default-clock.js';
+import { isVirtualByDefault } from '../../guard/clock-setting.js';
 import { HookRun } from '../../guard/hangs/hook-run.js';
 import type { Step } from '../../guard/hangs/step.js';
 import { annotate, appendTo } from '../../guard/report/wording.js';

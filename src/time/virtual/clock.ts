@@ -55,6 +55,10 @@ export interface ClockDriver {
   wake(): void;
   /** Has the driver look around after the next poll for I/O. */
   look(): void;
+  /** Says that real work has started or called back. */
+  hear(isIo: boolean): void;
+  /** Says that a timer has been set for the time `due`. */
+  expect(due: number): void;
   /** Has the timers that fire count from 0 again. */
   renewLimit(): void;
   /** Brings a flowing clock up to date, before real work calls back. */
@@ -131,7 +135,7 @@ export class VirtualClock implements ScopeClock {
     if (!this.isRunning) return this.#abandon(timer);
     timer.serial = ++this.armings;
     this.queue.add(timer);
-    this.driver.wake();
+    this.driver.expect(timer.due);
   }
 
   /** Records where a timer is being started, if this is one of those that are traced. */

@@ -14,6 +14,8 @@ const BATCH = 1000;
 /** In real milliseconds: how long a body must have had nothing to wake it, and how often a waiting clock looks around. */
 const STUCK_AFTER = 60;
 const LONGEST_NAP = 100;
+/** In real milliseconds: how long a shared clock looks away from I/O that goes on, since each look costs a scan. */
+const BUSY_NAP = 4;
 /** After so many rounds in a row, unref'd intervals are taken for background work that will not wake the body. */
 const BACKGROUND_ROUNDS = 10_000;
 /** So many timers before the limit are traced, for the message. */
@@ -33,6 +35,9 @@ export class Driver implements ClockDriver {
   #timersPhase: NodeJS.Timeout | undefined;
   /** The count of real work at the end of the last turn. */
   #stirsSeen = 0;
+  #hasHeardIo = false;
+  /** While a shared clock looks away: the time on it at which that ends. */
+  #awayUntil: number | undefined;
   /** The real time since which there has been nothing to do and nothing to wait for. */
   #idleSince: number | undefined;
 
@@ -66,6 +71,15 @@ export class Driver implements ClockDriver {
     ownResource(() => outsideScope(() => natives.setImmediate(this.#turn)));
   }
 
+  hear(isIo: boolean): void {
+    this.#hasHeardIo ||= isIo;
+    if (this.#awayUntil === undefined) this.look();
+  }
+
+  expect(due: number): void {
+    if (due < (this.#awayUntil ?? Infinity)) this.wake();
+  }
+
   renewLimit(): void {
     this.#fired = this.#backgroundRounds = 0;
   }
@@ -86,6 +100,7 @@ export class Driver implements ClockDriver {
   readonly #turn = (): void => {
     if (!this.#clock.isRunning) return;
     let nap = 0;
+    this.#awayUntil = undefined;
     try {
       this.catchUp();
       nap = this.#move();
@@ -130,9 +145,13 @@ export class Driver implements ClockDriver {
     if (next && next.due <= time.elapsed) return this.#fireDue();
     const [goal] = this.#goals;
     const untilDue = isManual ? Infinity : Math.min(next?.due ?? Infinity, goal?.time ?? Infinity) - time.elapsed;
-    if (shared && !goal && !(next && this.#mayJump(next))) {
+    const hasHeardIo = this.#hasHeardIo;
+    this.#hasHeardIo = false;
+    if (shared && !goal && (hasHeardIo || !next || !this.#mayJump(next))) {
       surroundings.lookAway();
-      return untilDue;
+      if (!hasHeardIo) return untilDue;
+      this.#awayUntil = time.elapsed + BUSY_NAP;
+      return Math.min(BUSY_NAP, untilDue);
     }
     const wait = surroundings.timeToWait();
     if (wait === 'turn') return 0;

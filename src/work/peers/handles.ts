@@ -1,4 +1,4 @@
-import { Object, Server, Set, threads, WeakSet } from '../../runtime/builtins.js';
+import { Map, Object, Server, Set, threads, WeakSet } from '../../runtime/builtins.js';
 import { classNameOf, mainProcess, natives, peek, shared } from '../../runtime/index.js';
 
 export const HANDLE_TYPES: ReadonlySet<string> = new Set(
@@ -39,7 +39,8 @@ export function activeHandles(): object[] {
 
 /** Whether nothing outside this thread can call: no operation is under way, and each connection has both its ends here. */
 export function isCutOff(): boolean {
-  const others = activeHandles().filter((owner) => !(owner instanceof Server));
+  // One that is connecting has an operation under way, unless it waits for a stub of `lookup`.
+  const others = activeHandles().filter((owner) => !(owner instanceof Server) && peek(owner, 'connecting') !== true);
   const route = (socket: object, from: string, to: string): string =>
     `${String(peek(socket, from))} ${String(peek(socket, to))}`;
   const routes = new Set(others.map((socket) => route(socket, 'localPort', 'remotePort')));
@@ -52,8 +53,13 @@ export function isCutOff(): boolean {
   );
 }
 
+const lastSymbols = new Map<string, symbol>();
+
 /** Reads a field that Node keeps under a private symbol. */
 export function peekSymbol(target: unknown, description: string): unknown {
-  const key = Object.getOwnPropertySymbols(target ?? {}).find((symbol) => symbol.description === description);
+  let key = lastSymbols.get(description);
+  if (!key || !Object.hasOwn(target ?? {}, key))
+    key = Object.getOwnPropertySymbols(target ?? {}).find((symbol) => symbol.description === description);
+  if (key) lastSymbols.set(description, key);
   return key && peek(target, key);
 }
