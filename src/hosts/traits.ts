@@ -5,7 +5,9 @@ import { overhearVitestRequests } from './vitest/requests.js';
 
 const traits: RunnerTraits[] = [
   {
-    scripts: /[\\/]@vitest[\\/]runner[\\/]|[\\/]vitest[\\/]dist[\\/]chunks[\\/](?:console|rpc|init|run)[.-]/,
+    scripts: /[\\/]@vitest[\\/]runner[\\/]|[\\/]vitest[\\/]dist[\\/](?:chunks|vendor)[\\/](?:console|rpc|init|run)[.-]/,
+    // One of these sets the timeouts of a worker's calls to the main process.
+    goBetweens: /[\\/]vitest[\\/]dist[\\/](?:chunks|vendor)[\\/]index[.-]/,
     prepareForClock(realm) {
       overhearVitestRequests(realm);
       // After `vi.setSystemTime`, this puts back the `Date` that Vitest saw as it loaded, which is not the forwarder.

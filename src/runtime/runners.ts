@@ -7,6 +7,8 @@ export interface RunnerTraits {
   readonly scripts: RegExp;
   /** The functions in those scripts that do work for the test. */
   readonly helpers?: readonly string[];
+  /** Scripts that work for whoever calls them, the runner or a test. */
+  readonly goBetweens?: RegExp;
   hasFakeTimers?(realm: typeof globalThis): boolean;
   /** Called whenever a virtual clock starts. */
   prepareForClock?(realm: typeof globalThis): void;

@@ -78,7 +78,7 @@ function stir(clocks: readonly VirtualClock[], job?: Job, isIo = job?.kind === '
  */
 function adopts(handle: Timeout, above: Callable): boolean {
   const [scope, clock] = [openScope(), clockInForce()];
-  const caller = clock && callerOf(above, 10);
+  const caller = clock && callerOf(above, 11);
   if (!clock || caller === 'machinery') return false;
   if (caller === 'user' && !clock.shared) {
     noteRealTimer(handle, scope, captureTrace(above), handle._idleTimeout <= clock.quietWindow / 10);

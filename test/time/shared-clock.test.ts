@@ -68,6 +68,28 @@ test.for(runners)('a hang is explained as on real time, on %s', async (runner) =
   expect(message).toMatch(/It has been waiting[^]*subject\.test\.\w+:5:[^]*This ran on virtual time/);
 });
 
+test.for(only('vitest'))(
+  "the timeouts of %s's own calls stay real, and its helpers follow the clock",
+  async (runner) => {
+    const source = `${HOUR} test('waits', async () => {
+    let isUp = false;
+    setTimeout(() => (isUp = true), HOUR);
+    console.log('a report is on its way');
+    await new Promise(setImmediate);
+    await vi.waitFor(() => assert.ok(isUp), { timeout: 2 * HOUR, interval: 60_000 });
+    setTimeout(() => (isUp = false), HOUR);
+    await import('./other.mjs');
+    await expect.poll(() => isUp, { timeout: 2 * HOUR, interval: 60_000 }).toBe(false);
+    const { clock } = require('whenready'), timers = clock.pending().length;
+    const call = globalThis.__vitest_worker__.rpc.onTaskUpdate([], []);
+    assert.equal(clock.pending().length, timers);
+    await call;
+  });`;
+    const run = await runSource(runner, source, { flags, files: { 'other.mjs': 'export {};' } });
+    expect(run, run.told).toMatchObject({ code: 0, passed: ['waits'] });
+  },
+);
+
 test.for(only('vitest', 'jest', 'node'))('concurrent tests on %s share the clock', async (runner) => {
   const [open, register] = runner === 'node' ? [`{ concurrency: true },`, 'test'] : ['', 'test.concurrent'];
   const source = `${HOUR} const woken = [];

@@ -1,5 +1,5 @@
 import { Map, Set } from '../../runtime/builtins.js';
-import { type Callable, isOwnFile, liveSitesBelow, runnerOf, toPath } from '../../runtime/index.js';
+import { type Callable, isOwnFile, liveSitesBelow, runnerOf, runnerTraits, toPath } from '../../runtime/index.js';
 import { openScope } from '../../scope/scope.js';
 import type { VirtualClock } from '../virtual/clock.js';
 import type { Dial } from '../virtual/dial.js';
@@ -29,7 +29,7 @@ const verdicts = new Map<string, Verdict>();
 
 function judge(script: string): Verdict {
   if (HAPPY_DOM.test(script)) return 'environment';
-  if (GO_BETWEENS.test(script)) return 'go-between';
+  if (GO_BETWEENS.test(script) || runnerTraits.some(({ goBetweens }) => goBetweens?.test(script))) return 'go-between';
   if (runnerOf(script) || isOwnFile(toPath(script))) return 'machinery';
   return HELPERS.test(script) ? 'helper' : script.startsWith('node:') ? 'node' : 'user';
 }
