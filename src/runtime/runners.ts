@@ -7,7 +7,7 @@ export interface RunnerTraits {
   readonly scripts: RegExp;
   /** The functions in those scripts that do work for the test. */
   readonly helpers?: readonly string[];
-  /** Scripts that work for whoever calls them, the runner or a test. */
+  /** Scripts that work for whoever calls them, and for the runner if no caller is in sight. */
   readonly goBetweens?: RegExp;
   hasFakeTimers?(realm: typeof globalThis): boolean;
   /** Called whenever a virtual clock starts. */

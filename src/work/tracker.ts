@@ -115,7 +115,9 @@ function record(type: string, resource: object): void {
 
 /** Each HTTP server checks its connections now and then, against a clock in C++. That is no work of a test. */
 function isServersRound(timer: object): boolean {
-  return peek(peek(timer, '_onTimeout'), 'name') === 'bound checkConnections';
+  return (
+    Boolean((timer as TimerInternals)._repeat) && peek(peek(timer, '_onTimeout'), 'name') === 'bound checkConnections'
+  );
 }
 
 /** Where a job is being started. Those that are few, and likely to keep the process alive, are always traced. */

@@ -20,6 +20,24 @@ describe('with no binary of oxc', () => {
   });
 });
 
+test.for(only('mocha'))('a file is parsed once, however many of its tests need the tree, on %s', async (runner) => {
+  // The functions of oxc cannot be replaced, so it is Babel that counts.
+  const env = { NAPI_RS_NATIVE_LIBRARY_PATH: 'missing.node' };
+  const count = `const parser = require('@babel/parser'), { parse } = parser;
+    globalThis.parses = 0;
+    parser.parse = (...args) => (parses++, parse(...args));`;
+  const source = `const assert = require('node:assert');
+    it('one', () => { [].forEach(() => assert.fail()); });
+    it('two', () => { [1].forEach((row) => assert.ok(row)); });
+    it('parsed once', () => assert.equal(parses, 1));`;
+  const run = await runFiles(
+    runner,
+    { 'a.test.cjs': source, 'count.cjs': count },
+    { args: ['--require=./count.cjs'], env },
+  );
+  expect(run.passed, run.told).toEqual(['one', 'two', 'parsed once']);
+});
+
 test.for(only('mocha'))('a file in Flow is audited, on %s', async (runner) => {
   // The transform keeps every column where it is.
   const strip = String.raw`const { prototype } = require('node:module'), { _compile } = prototype;

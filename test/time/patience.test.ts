@@ -71,6 +71,16 @@ describe('durations', () => {
   });
 });
 
+test('a bare duration is the timeout', async () => {
+  await expect(futureValue(never(), '3ms')).rejects.toThrow('gave up after 3ms');
+  expect(await withPatience(4, timeoutOf)).toBe('4ms');
+  configure({ patience: '5ms' });
+  expect(await timeoutOf()).toBe('5ms');
+  expect(() => futureValue(never(), 50)).toThrow("give its unit: '50ms'");
+  expect(() => configure({ patience: 'soon' })).toThrow(RangeError);
+  expect(() => configure({ clock: 'manual' })).toThrow("clock must be one of 'real', 'virtual'");
+});
+
 test('a misspelt or misplaced option is refused, and changes nothing', async () => {
   expect(() => futureValue(never(), 50)).toThrow(
     'patience must be an object with any of { timeout, interval }, but got 50.',

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { describeCases, expectVerdict, readCases } from '../support/cases.ts';
 import { importGuarded, withClockPrelude } from '../support/clocks.ts';
-import { extensionOf, only, runFiles, runners, runSource, withPrelude } from '../support/runners.ts';
+import { extensionOf, importing, only, runFiles, runners, runSource, withPrelude } from '../support/runners.ts';
 
 const source = readFileSync(new URL('cases/guarded.js', import.meta.url), 'utf8');
 const cases = readCases(source);
@@ -119,6 +119,33 @@ test.for([
   expect(run.passed, run.output).toEqual(['sleeps', 'sleeps']);
   expect(run.tests.filter(({ message }) => message.includes('The test is stuck'))).toHaveLength(2);
   expect(run.output).not.toMatch(/Warning|Unhandled/);
+});
+
+test.for(runners)('the guarded test and the specs take a date and a bare patience on %s', async (runner) => {
+  const run = await runSource(
+    runner,
+    `${importGuarded(runner)} ${importing(runner, 'asyncFunSuite', `whenready/${runner}`)} ${SLEEP}
+    const { futureValue } = require('whenready'), year = () => new Date().getUTCFullYear();
+    guarded('test', { now: '2031-06-01', patience: '2h' }, () => futureValue(sleep(HOUR)).then(() => assert.equal(year(), 2031)));
+    asyncFunSuite('suite', { now: 0, patience: 2 * HOUR }, (test) => {
+      test('inherits', () => futureValue(sleep(HOUR)).then(() => assert.equal(Date.now(), HOUR)));
+      test('overrides', { clock: 'manual', now: '2032-06-01' }, () => assert.equal(year(), 2032));
+      test('is real', { clock: 'real' }, () => assert.ok(year() > 2000));
+    });
+    assert.throws(() => guarded('a', { clock: 'real', now: 0 }, () => {}), /now must be left out/);
+    assert.throws(() => guarded('a', { now: 'soon' }, () => {}), /now must be a valid Date.* but got 'soon'/);`,
+  );
+  expect(run.passed, run.told).toEqual(['test', 'inherits', 'overrides', 'is real']);
+});
+
+test.for(only('mocha'))("a spec's fixture on %s is torn down before a poller runs on", async (runner) => {
+  const run = await runSource(
+    runner,
+    `let rounds = 0, timer; const poll = () => (timer = setTimeout(() => rounds++ + poll(), 3000));
+    const afterEach = () => { clearTimeout(timer); assert.equal(rounds, 0); };
+    require('whenready/mocha').asyncFunSuite('suite', { clock: 'virtual', afterEach }, (test) => test('polls', () => assert.ok(poll())));`,
+  );
+  expect(run.passed, run.told).toEqual(['polls']);
 });
 
 test.for(runners)('withVirtualTime works on %s with no guard', async (runner) => {

@@ -46,6 +46,14 @@ test('one that refreshes itself on real time joins the running clock', async () 
   expect(await printedBy(script)).toBe('ticked');
 });
 
+test("that of a function outside the body is the next clock's too", async () => {
+  const script = `let cached;
+    const second = () => (cached ??= (setTimeout(() => (cached = undefined), 1000).unref(), Date.now()));
+    const first = await withVirtualTime(() => second());
+    console.log(await withVirtualTime(() => sleep(1500).then(() => second() !== first)));`;
+  expect(await printedBy(script)).toBe('true');
+});
+
 test("the user's own is dropped", async () => {
   const script = `await withVirtualTime(() => void setTimeout(console.log, 1, 'fired').unref());
     await sleep(20);

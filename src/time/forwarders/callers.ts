@@ -23,13 +23,14 @@ const GO_BETWEENS = /^node:(?:timers|internal\/(?:timers|async_hooks))$|[\\/]nod
 /** This passes it on to a timer function that it took before ours was there. */
 const HAPPY_DOM = /[\\/]node_modules[\\/]@?happy-dom[\\/]/;
 
-type Verdict = Caller | 'go-between' | 'environment';
+type Verdict = Caller | 'go-between' | 'runners go-between' | 'environment';
 
 const verdicts = new Map<string, Verdict>();
 
 function judge(script: string): Verdict {
   if (HAPPY_DOM.test(script)) return 'environment';
-  if (GO_BETWEENS.test(script) || runnerTraits.some(({ goBetweens }) => goBetweens?.test(script))) return 'go-between';
+  if (GO_BETWEENS.test(script)) return 'go-between';
+  if (runnerTraits.some(({ goBetweens }) => goBetweens?.test(script))) return 'runners go-between';
   if (runnerOf(script) || isOwnFile(toPath(script))) return 'machinery';
   return HELPERS.test(script) ? 'helper' : script.startsWith('node:') ? 'node' : 'user';
 }
@@ -37,6 +38,7 @@ function judge(script: string): Verdict {
 /** Who called `above`, going by the `depth` frames below it. */
 export function callerOf(above: Callable, depth = 5): Caller {
   let user: Caller = 'user';
+  let isInRunner = false;
   for (const site of liveSitesBelow(above, depth)) {
     const script = site.getFileName();
     // The timer functions of edge-runtime are proxies, in code that has no file.
@@ -49,9 +51,10 @@ export function callerOf(above: Callable, depth = 5): Caller {
     // A forwarder of ours may stand between the caller and jsdom.
     if (verdict === 'machinery' && site.getFunctionName() === 'apply') continue;
     if (verdict === 'environment') user = 'helper';
+    else if (verdict === 'runners go-between') isInRunner = true;
     else if (verdict !== 'go-between') return verdict === 'user' ? user : verdict;
   }
-  return user;
+  return isInRunner ? 'machinery' : user;
 }
 
 /**

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { pbkdf2, pbkdf2Sync } from 'node:crypto';
 import dgram from 'node:dgram';
 import { once } from 'node:events';
 import http from 'node:http';
@@ -195,5 +196,36 @@ export default {
     },
     run: (unit, { socket }) => echoBetweenSleeps(unit, socket),
     after: ({ server }) => server.close(),
+  },
+  async 'after a slow I/O callback, an immediate and a close come before a zero timer'() {
+    const server = net.createServer((socket) => setTimeout(() => socket.end('hello'), 5)).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    for (let round = 0; round < 3; round++) {
+      // The clock goes at the real rate while this is under way.
+      pbkdf2('a', 'b', 200_000, 32, 'sha256', () => {});
+      const order = [];
+      const socket = net.connect(server.address().port, '127.0.0.1').on('close', () => order.push('close'));
+      await new Promise((resolve) =>
+        socket.once('data', () => {
+          setTimeout(() => resolve(order.push('timer')), 0);
+          setImmediate(() => order.push('immediate'));
+          socket.destroy();
+          pbkdf2Sync('a', 'b', 10_000, 32, 'sha256');
+        }),
+      );
+      assert.equal(order.join(), 'immediate,close,timer');
+    }
+    server.close();
+  },
+  async 'the Date header'(unit) {
+    const server = http.createServer((request, response) => response.end()).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    await sleep(unit);
+    const [response] = await once(
+      http.get({ host: '127.0.0.1', port: server.address().port, agent: false }),
+      'response',
+    );
+    server.close();
+    assert.ok(Date.now() - Date.parse(response.resume().headers.date) < 30_000);
   },
 };
