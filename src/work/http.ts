@@ -50,7 +50,8 @@ export function clientRequestJob(resource: object, origin: Trace | undefined): H
 function stageOfClientRequest(resource: WeakRef<object>): Stage {
   const request = peek(resource.deref(), 'req') as (ClientRequest & { res: { complete: boolean } | null }) | undefined;
   if (!request || request.destroyed || request.res?.complete || peek(request, 'upgradeOrConnect')) return 'done';
-  return request.res ? 'receiving' : request.writableEnded ? 'waiting' : 'sending';
+  // Connecting is a task of its own, unless the socket waits for a stub of `lookup` that may never answer.
+  return request.res ? 'receiving' : request.writableEnded && !request.socket?.connecting ? 'waiting' : 'sending';
 }
 
 /** Calls `onStart` for each request of `fetch` or undici, in the context of the code that makes it. */

@@ -39,8 +39,7 @@ export function activeHandles(): object[] {
 
 /** Whether nothing outside this thread can call: no operation is under way, and each connection has both its ends here. */
 export function isCutOff(): boolean {
-  // One that is connecting has an operation under way, unless it waits for a stub of `lookup`.
-  const others = activeHandles().filter((owner) => !(owner instanceof Server) && peek(owner, 'connecting') !== true);
+  const others = activeHandles().filter((owner) => !(owner instanceof Server));
   const route = (socket: object, from: string, to: string): string =>
     `${String(peek(socket, from))} ${String(peek(socket, to))}`;
   const routes = new Set(others.map((socket) => route(socket, 'localPort', 'remotePort')));

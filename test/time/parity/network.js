@@ -198,7 +198,8 @@ export default {
     after: ({ server }) => server.close(),
   },
   async 'after a slow I/O callback, an immediate and a close come before a zero timer'() {
-    const server = net.createServer((socket) => setTimeout(() => socket.end('hello'), 5)).listen(0, '127.0.0.1');
+    const greet = (socket) => pbkdf2('a', 'b', 20_000, 32, 'sha256', () => socket.end('hello'));
+    const server = net.createServer(greet).listen(0, '127.0.0.1');
     await once(server, 'listening');
     for (let round = 0; round < 3; round++) {
       // The clock goes at the real rate while this is under way.
