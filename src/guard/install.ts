@@ -6,7 +6,7 @@ import { refineOwnership } from '../scope/strays.js';
 import { engine } from '../time/engine.js';
 import { stopSharedClock } from '../time/shared-time.js';
 import { inFlight } from '../work/index.js';
-import { tracesAll } from '../work/work.js';
+import { tracesAll } from '../work/trace-all.js';
 import { prepareDefaultClock } from './clock-setting.js';
 import { judgeLingeringTests, ownerOfError } from './guarded-test.js';
 import { releaseSignals } from './hangs/signals.js';

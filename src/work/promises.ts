@@ -1,8 +1,9 @@
 import { promiseHooks, Set } from '../runtime/builtins.js';
 import { type Callable, captureTrace, createStamp, shared, type Trace } from '../runtime/index.js';
 import type { Origin } from './job.js';
+import { tracesAll } from './trace-all.js';
 import { Wait } from './waits.js';
-import { type Owner, tracesAll, type Work } from './work.js';
+import type { Owner, Work } from './work.js';
 
 /** What becomes of a promise. Holding this instead of the promise leaves its value free to be collected. */
 export interface Fate {
@@ -10,71 +11,80 @@ export interface Fate {
   hasSettled: boolean;
 }
 
-const stamps = shared('promise-stamps', () => ({
-  origin: createStamp<Origin>(),
-  /** The latest wait for a promise, or `true` if that belongs to no owner. */
-  followed: createStamp<Wait | true>(),
-  /** The wait whose result a promise is. */
-  wait: createStamp<Wait>(),
-  fate: createStamp<Fate>(),
-  test: createStamp<true>(),
-}));
+/** What is known of one promise. It is one stamp, since this is read several times for each `await`. */
+class Notes {
+  origin: Origin | undefined;
+  /** The latest wait for the promise, or `true` if that belongs to no owner. */
+  followed: Wait | true | undefined;
+  /** The wait whose result the promise is. */
+  wait: Wait | undefined;
+  fate: Fate | undefined;
+  isTest = false;
+}
+
+const stamp = shared('promise-notes', () => createStamp<Notes>());
 
 const watches = shared('promise-watches', () => new Set<PromiseWatch>());
 
+function notesOn(promise: object): Notes {
+  let notes = stamp.get(promise);
+  if (!notes) stamp.set(promise, (notes = new Notes()));
+  return notes;
+}
+
 /** Where the chain that `promise` belongs to was started. */
 export function promiseOrigin(promise: object): Origin | undefined {
-  return stamps.origin.get(promise);
+  return stamp.get(promise)?.origin;
 }
 
 /** Whether any code has awaited `promise` or chained on it. */
 export function isFollowed(promise: object): boolean {
-  return stamps.followed.get(promise) !== undefined;
+  return stamp.get(promise)?.followed !== undefined;
 }
 
 export function fateOf(promise: object): Fate {
-  let fate = stamps.fate.get(promise);
-  if (fate) return fate;
-  fate = { isFollowed: isFollowed(promise), hasSettled: false };
-  stamps.fate.set(promise, fate);
-  return fate;
+  return (notesOn(promise).fate ??= { isFollowed: isFollowed(promise), hasSettled: false });
 }
 
 /** Says that a fixture waits for its test through `promise`. */
 export function markAsTest<T>(promise: Promise<T>): Promise<T> {
-  stamps.test.set(promise, true);
+  notesOn(promise).isTest = true;
   return promise;
 }
 
 export function trackPromises(currentOwner: () => Owner | undefined, runningOrigin: () => Origin | undefined): void {
   promiseHooks.onInit(function onPromise(promise: object, parent: object | undefined) {
     const owner = currentOwner();
-    const origin = parent
-      ? stamps.origin.get(parent)
-      : owner?.bodyEnded === false && owner.work.tracePromise(onPromise, runningOrigin);
-    if (origin) stamps.origin.set(promise, origin);
     if (parent) follow(parent, promise, owner?.isOpen ? owner.work : undefined, onPromise);
+    const origin = !parent && owner?.bodyEnded === false && owner.work.tracePromise(onPromise, runningOrigin);
+    if (origin) notesOn(promise).origin = origin;
     if (watches.size > 0) for (const watch of watches) watch.offer(promise, onPromise);
   });
   promiseHooks.onSettled((promise: object) => {
-    stamps.wait.get(promise)?.end();
-    const [fate, waiter] = [stamps.fate.get(promise), stamps.followed.get(promise)];
-    if (fate) fate.hasSettled = true;
-    if (waiter !== true) waiter?.onWake?.();
+    const notes = stamp.get(promise);
+    if (!notes) return;
+    notes.wait?.end();
+    if (notes.fate) notes.fate.hasSettled = true;
+    if (notes.followed !== true) notes.followed?.onWake?.();
   });
 }
 
 /** Notes that `result` comes of an `await` or a `then` on `promise`. */
 function follow(promise: object, result: object, work: Work | undefined, above: Callable): void {
-  const fate = stamps.fate.get(promise);
-  if (fate) fate.isFollowed = true;
-  if (!work) return stamps.followed.set(promise, true);
-  const [earlier, wait] = [stamps.followed.get(promise), new Wait(promise, work.waits)];
-  wait.standsForTest = stamps.test.get(promise) === true;
-  if (!stamps.wait.get(promise)) wait.origin = stamps.origin.get(promise);
+  const notes = notesOn(promise);
+  const { followed: earlier, origin } = notes;
+  const wait = work && new Wait(promise, work.waits);
+  if (notes.fate) notes.fate.isFollowed = true;
+  notes.followed = wait ?? true;
+  if (origin ?? wait) {
+    const results = notesOn(result);
+    results.origin = origin;
+    results.wait = wait;
+  }
+  if (!wait) return;
+  wait.standsForTest = notes.isTest;
+  if (!notes.wait) wait.origin = origin;
   if (earlier === true || earlier?.isOver === false || tracesAll()) wait.trace = work.traceWait(above);
-  stamps.followed.set(promise, wait);
-  stamps.wait.set(result, wait);
 }
 
 /** One promise that a watch has chosen. */

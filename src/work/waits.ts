@@ -1,11 +1,15 @@
 // The `await`s and `then`s that are pending. Only their promises are noted. Their lines are found when a report asks.
-import { Math, Set, WeakRef } from '../runtime/builtins.js';
+import { Math, WeakRef } from '../runtime/builtins.js';
 import { type CallSite, shared, sitesWaitingOn, type Trace } from '../runtime/index.js';
+import { tracesAll } from './trace-all.js';
 
 /** The waits that still hold their promise. Most end within the turn, and a weak reference would cost more than they do. */
-const fresh = shared('fresh-waits', () => new Set<Wait>());
+const fresh = shared('fresh-waits', () => ({ waits: [] as Wait[], sweepAt: 0 }));
 
 const FIRST_SWEEP = 64;
+
+/** Of more waits than this that begin in one turn, the first and the last are kept. The others mostly repeat their lines. */
+const MOST_AT_ONCE = 2000;
 
 /** One reaction to a promise. */
 export class Wait {
@@ -25,7 +29,9 @@ export class Wait {
   constructor(promise: object, list: WaitList) {
     this.#promise = promise;
     this.#list = list;
-    fresh.add(this);
+    if (fresh.waits.push(this) < fresh.sweepAt) return;
+    fresh.waits = fresh.waits.filter(({ isOver }) => !isOver);
+    fresh.sweepAt = Math.max(FIRST_SWEEP, 2 * fresh.waits.length);
   }
 
   get isOver(): boolean {
@@ -40,7 +46,6 @@ export class Wait {
   }
 
   end(): void {
-    if (this.#promise) fresh.delete(this);
     this.#list = this.#promise = this.#reference = this.#sites = this.origin = this.trace = this.onWake = undefined;
   }
 
@@ -53,9 +58,12 @@ export class Wait {
 
 /** Lets go of the promises that are waited for. A test can tell that one is kept only after a turn of the event loop. */
 export function weakenWaits(): void {
-  if (fresh.size === 0) return;
-  for (const wait of fresh) wait.weaken();
-  fresh.clear();
+  if (fresh.waits.length === 0) return;
+  const pending = fresh.waits.filter(({ isOver }) => !isOver);
+  const dropped = tracesAll() ? [] : pending.splice(MOST_AT_ONCE / 2, pending.length - MOST_AT_ONCE);
+  for (const wait of dropped) wait.end();
+  for (const wait of pending) wait.weaken();
+  fresh.waits = [];
 }
 
 /** The waits that one step of a test has begun, oldest first. */

@@ -1,6 +1,7 @@
-import { Map, Math, process, WeakMap } from '../runtime/builtins.js';
+import { Map, Math, WeakMap } from '../runtime/builtins.js';
 import { type Callable, type CallSite, captureTrace, natives, shared, type Trace } from '../runtime/index.js';
 import type { Job, Origin } from './job.js';
+import { tracesAll } from './trace-all.js';
 import { WaitList, weakenWaits } from './waits.js';
 
 const FIRST_SWEEP = 256;
@@ -9,12 +10,6 @@ const FIRST_SWEEP = 256;
 export const JOB_TRACE_BUDGET = 100;
 const PROMISE_TRACE_BUDGET = 25;
 const WAIT_TRACE_BUDGET = 5;
-
-let isTracingAll: boolean | undefined;
-
-/** Whether the user has lifted those budgets. Read once, since a test may clear the environment. */
-export const tracesAll = (): boolean =>
-  (isTracingAll ??= shared('traces-all', () => process.env['WHENREADY_TRACE'] === 'all'));
 
 type Cause = () => Origin | undefined;
 

@@ -3,7 +3,8 @@
 import { Math } from '../../runtime/builtins.js';
 import { formatLocation, type Location, natives, showTime, tracedFrames } from '../../runtime/index.js';
 import type { Job } from '../../work/job.js';
-import { JOB_TRACE_BUDGET, leftBehind, type Owner, tracesAll, type Work } from '../../work/work.js';
+import { tracesAll } from '../../work/trace-all.js';
+import { JOB_TRACE_BUDGET, leftBehind, type Owner, type Work } from '../../work/work.js';
 import { openScopes, type Scope } from '../scope.js';
 import { pendingJobs } from '../settle.js';
 import { likelyCause, wasBusy } from './causes.js';

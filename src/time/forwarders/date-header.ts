@@ -1,6 +1,6 @@
 // Node's HTTP server takes its `Date` header from a `Date` that no forwarder reaches.
-import { Array, Date, Object, Reflect } from '../../runtime/builtins.js';
-import { builtinModule, type Callable, forward } from '../../runtime/index.js';
+import { Array, Date, Object, Reflect, subscribe } from '../../runtime/builtins.js';
+import { builtinModule, type Callable, forward, shared } from '../../runtime/index.js';
 import { clockInForce } from '../virtual/running.js';
 
 interface Message {
@@ -29,6 +29,8 @@ function setsDate(headers: object | null | undefined): boolean {
   return names.some((name) => String(name).toLowerCase() === 'date');
 }
 
+/** `node:http` is slow to load, so this waits until a server has a request. */
 export function forwardDateHeader(): void {
-  forward(builtinModule('node:http').OutgoingMessage.prototype, '_storeHeader', storeHeader);
+  const patch = (): void => forward(builtinModule('node:http').OutgoingMessage.prototype, '_storeHeader', storeHeader);
+  shared('date-header', () => subscribe('http.server.request.start', patch));
 }
