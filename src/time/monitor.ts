@@ -20,8 +20,9 @@ let closeLists: (() => void) | undefined;
 
 const monitor: WorkWatcher = {
   takesOver(type, resource, above) {
+    if (running.isUnwatched || type === VIRTUAL_TIMER) return true;
     noteIfUnmoved(type, above);
-    return running.isUnwatched || type === VIRTUAL_TIMER || (type === 'Timeout' && adopts(resource as Timeout, above));
+    return type === 'Timeout' && adopts(resource as Timeout, above);
   },
   trace: (above) =>
     audience()

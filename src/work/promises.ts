@@ -2,7 +2,7 @@ import { promiseHooks, Set } from '../runtime/builtins.js';
 import { type Callable, captureTrace, createStamp, shared, type Trace } from '../runtime/index.js';
 import type { Origin } from './job.js';
 import { tracesAll } from './trace-all.js';
-import { Wait } from './waits.js';
+import { isTurnCrowded, noteIfLast, Wait, type WaitList } from './waits.js';
 import type { Owner, Work } from './work.js';
 
 /** What becomes of a promise. Holding this instead of the promise leaves its value free to be collected. */
@@ -73,18 +73,21 @@ export function trackPromises(currentOwner: () => Owner | undefined, runningOrig
 function follow(promise: object, result: object, work: Work | undefined, above: Callable): void {
   const notes = notesOn(promise);
   const { followed: earlier, origin } = notes;
-  const wait = work && new Wait(promise, work.waits);
   if (notes.fate) notes.fate.isFollowed = true;
-  notes.followed = wait ?? true;
-  if (origin ?? wait) {
-    const results = notesOn(result);
-    results.origin = origin;
-    results.wait = wait;
-  }
-  if (!wait) return;
-  wait.standsForTest = notes.isTest;
+  if (origin) notesOn(result).origin = origin;
+  notes.followed = true;
+  if (!work) return;
+  const { waits } = work;
+  if (isTurnCrowded()) return noteIfLast(() => addWait(promise, result, waits));
+  const wait = addWait(promise, result, waits);
   if (!notes.wait) wait.origin = origin;
   if (earlier === true || earlier?.isOver === false || tracesAll()) wait.trace = work.traceWait(above);
+}
+
+function addWait(promise: object, result: object, list: WaitList): Wait {
+  const [notes, wait] = [notesOn(promise), new Wait(promise, list)];
+  wait.standsForTest = notes.isTest;
+  return (notes.followed = notesOn(result).wait = wait);
 }
 
 /** One promise that a watch has chosen. */

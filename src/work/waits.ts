@@ -4,12 +4,27 @@ import { type CallSite, shared, sitesWaitingOn, type Trace } from '../runtime/in
 import { tracesAll } from './trace-all.js';
 
 /** The waits that still hold their promise. Most end within the turn, and a weak reference would cost more than they do. */
-const fresh = shared('fresh-waits', () => ({ waits: [] as Wait[], sweepAt: 0 }));
+const fresh = shared('fresh-waits', () => ({
+  waits: [] as Wait[],
+  /** A ring of the latest of those that were put off, and how many there were. */
+  putOff: [] as (() => void)[],
+  putOffCount: 0,
+}));
 
 const FIRST_SWEEP = 64;
 
-/** Of more waits than this that begin in one turn, the first and the last are kept. The others mostly repeat their lines. */
-const MOST_AT_ONCE = 2000;
+/** Of the waits that begin in one turn, only the first and the last are noted. The others mostly repeat their lines. */
+const FIRST_OF_TURN = 1000;
+const LAST_OF_TURN = 32;
+
+export function isTurnCrowded(): boolean {
+  return fresh.waits.length >= FIRST_OF_TURN && !tracesAll();
+}
+
+/** Calls `note` when the turn ends, if its wait proves to be one of the last. */
+export function noteIfLast(note: () => void): void {
+  fresh.putOff[fresh.putOffCount++ % LAST_OF_TURN] = note;
+}
 
 /** One reaction to a promise. */
 export class Wait {
@@ -29,9 +44,7 @@ export class Wait {
   constructor(promise: object, list: WaitList) {
     this.#promise = promise;
     this.#list = list;
-    if (fresh.waits.push(this) < fresh.sweepAt) return;
-    fresh.waits = fresh.waits.filter(({ isOver }) => !isOver);
-    fresh.sweepAt = Math.max(FIRST_SWEEP, 2 * fresh.waits.length);
+    fresh.waits.push(this);
   }
 
   get isOver(): boolean {
@@ -59,10 +72,10 @@ export class Wait {
 /** Lets go of the promises that are waited for. A test can tell that one is kept only after a turn of the event loop. */
 export function weakenWaits(): void {
   if (fresh.waits.length === 0) return;
-  const pending = fresh.waits.filter(({ isOver }) => !isOver);
-  const dropped = tracesAll() ? [] : pending.splice(MOST_AT_ONCE / 2, pending.length - MOST_AT_ONCE);
-  for (const wait of dropped) wait.end();
-  for (const wait of pending) wait.weaken();
+  const { putOff, putOffCount } = fresh;
+  for (let index = 0; index < putOff.length; index++) putOff[(putOffCount + index) % putOff.length]?.();
+  for (const wait of fresh.waits) if (!wait.isOver) wait.weaken();
+  putOff.length = fresh.putOffCount = 0;
   fresh.waits = [];
 }
 

@@ -109,7 +109,9 @@ test.for(only('jest', 'mocha', 'node'))(
     });
     const output = () => streams.stdout + streams.stderr;
     await eventually(() => expect(output()).toContain('Fix: clear or close'), { timeout: '20s', interval: 50 });
-    expect(output()).toMatch(/- a timer of 9000 ms, started at a.test.\w+:1:.*\n.*\n {2}left by a file as it loaded/);
+    expect(output()).toMatch(
+      /- a timer of 9000 ms, started at a.test.\w+:1:.*\n {2}from a.test.\w+:2:.*\n.*\n {2}left by a file as it loaded/,
+    );
     expect(output()).toMatch(
       /- a server, started at a.test.\w+:4:.*\n {2}on port \d+.*\n {2}left by a before(All)? hook/,
     );

@@ -53,6 +53,12 @@ limit('fails: a wait beside a timer that has nothing to do with it', async () =>
   await new Promise(() => {}); // <- here
 });
 
+limit('fails: a wait after thousands of others in one turn', async () => {
+  const gate = new Promise(() => {});
+  for (let round = 0; round < 3000; round++) await round;
+  await gate; // <- here
+});
+
 describe('with a server that never answers', () => {
   let server;
   // Loading it takes a while.
