@@ -24,7 +24,6 @@ export class DefaultClock {
   readonly #realm: typeof globalThis;
   readonly #comeBack: (() => void) | undefined;
   readonly #skippedBefore: number;
-  readonly #startedOnFakes: boolean;
   #hasEnded = false;
 
   constructor({ realm, isReal, places }: DefaultClockOptions) {
@@ -32,13 +31,12 @@ export class DefaultClock {
     if (isReal || places.some(isKeptOnRealTime)) this.#comeBack = keepOffSharedClock();
     else this.share = new Share(realm);
     this.#skippedBefore = this.#skipped();
-    this.#startedOnFakes = hasFakeTimers(realm);
   }
 
   /** What to add to a failure. `code` is the text of the test. */
   failureNote(scope?: Scope, code = ''): string | undefined {
     const skipped = this.#skipped() - this.#skippedBefore;
-    if (!this.share || (skipped === 0 && (this.#startedOnFakes || hasFakeTimers(this.#realm)))) return undefined;
+    if (!this.share || this.share.startedOnFakes || (skipped === 0 && hasFakeTimers(this.#realm))) return undefined;
     const { clock, started } = this.share;
     const unmoved = new Set([
       ...[...unmovedUses([clock, scope])].map(([name, trace]) => {

@@ -54,20 +54,25 @@ export class Hold {
         spares: (origin) => mayBeWatchdog(origin, origin?.isSetUp === true) || isSpent(origin),
       });
     const horizon = phase === 'after teardown' ? undefined : (scope.clock?.now() ?? 0) + scope.settings.settleLimit;
-    // Teardown may stop a poller, and on a shared clock a timer lives on. So only a check is a reason to go far ahead.
-    const canWait = ({ due, origin }: VirtualTimer): boolean =>
-      time?.isShared
-        ? horizon !== undefined || !(audit.isWaiting() || audit.leadsToComparison(tracedFrames(origin)))
-        : due > (horizon ?? Infinity) && !audit.hasChecksToCome();
     const spares = (timer: VirtualTimer): boolean =>
       !mayWait ||
       hasFailed() ||
       isSatisfied() ||
-      canWait(timer) ||
+      this.#canWait(timer, horizon) ||
       mayBeWatchdog(timer.origin, time?.isFromSetUp(timer) === true);
     const skippedBefore = timeSkipped(scope);
     await (time ? time.runOut({ spares, horizon, deadline, settleWork: settle }) : settle());
     this.#timeHeld += natives.now() - start + timeSkipped(scope) - skippedBefore;
+  }
+
+  /**
+   * Teardown may stop a poller, and on a shared clock a timer lives on. So only a check is a reason to go far ahead.
+   * `horizon` is the end of the settle limit, before teardown.
+   */
+  #canWait({ due, origin, clock }: VirtualTimer, horizon: number | undefined): boolean {
+    const audit = this.#audit;
+    if (!clock.shared) return due > (horizon ?? Infinity) && !audit.hasChecksToCome();
+    return horizon !== undefined || !(audit.isWaiting() || audit.leadsToComparison(tracedFrames(origin)));
   }
 
   /** What the source says that a timer is for. It is asked at every look of a wait. */

@@ -46,6 +46,7 @@ export function installGuard(realm: typeof globalThis, runnersLoader?: RegExp): 
 export function endRun(): Error[] {
   judgeLingeringTests();
   stopSharedClock();
+  engine.dropSurvivorsOfSandbox();
   forgetSourceMaps();
   forgetSourceFiles();
   forgetLibraries();

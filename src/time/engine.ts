@@ -12,10 +12,15 @@ import { timeoutClass } from './virtual/node-timeout.js';
 import { running } from './virtual/own-work.js';
 import { timedOut } from './virtual/reports.js';
 import { runningClocks } from './virtual/running.js';
-import { inheritSurvivors } from './virtual/survivors.js';
+import { dropSurvivorsOfSandbox, inheritSurvivors } from './virtual/survivors.js';
 
 /** The way into `forwarders`, `virtual` and the monitor. They keep their state in modules, so all copies use one. */
-export const engine = outsideSandbox('time-engine', () => ({ installForwarders, startClock, explainTimeout }));
+export const engine = outsideSandbox('time-engine', () => ({
+  installForwarders,
+  startClock,
+  explainTimeout,
+  dropSurvivorsOfSandbox,
+}));
 
 /** Points the realm's sources of time at the clock in force. A further call mends those that were put back since. */
 function installForwarders(realm: typeof globalThis): void {

@@ -1,7 +1,7 @@
 // The clock that the tests and hooks of a file share under `--clock virtual`. It runs from the file's loading to its end,
 // at the real rate, and jumps only while one of them waits.
 import { Math } from '../runtime/builtins.js';
-import { natives, shared } from '../runtime/index.js';
+import { hasFakeTimers, natives, shared } from '../runtime/index.js';
 import { outsideScope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
 import { inFlight } from '../work/index.js';
@@ -18,8 +18,8 @@ const LAST_ROUNDS = 1000;
 const state = shared('shared-time', () => ({
   /** What the clock had skipped when that was last counted. */
   counted: 0,
-  /** Set once the last test seems to have ended, until another starts. */
-  ending: undefined as object | undefined,
+  /** Set once the last test has ended in a process that stays for its timers. */
+  isRunningOut: false,
 }));
 
 /** The shared clock of the file that runs in `realm`. */
@@ -41,7 +41,7 @@ export function startSharedClock(realm: typeof globalThis): VirtualClock {
 
 /** Puts the timers that are left on real time. The process does not sleep on for a test's, unless it is an interval. */
 export function stopSharedClock(): void {
-  if (state.ending) return;
+  if (state.isRunningOut) return;
   sharers.on.clear();
   sharers.off.clear();
   const clock = sharedClock();
@@ -53,16 +53,19 @@ export function stopSharedClock(): void {
 export function runOutSharedClock(): void {
   const clock = sharedClock();
   if (!clock) return;
-  const ending = (state.ending = {});
-  async function runOut(clock: VirtualClock): Promise<void> {
-    for (let round = 0; round < LAST_ROUNDS && state.ending === ending && clock.isRunning; round++) {
-      const holders = clock.pending().filter(({ isReferenced }) => isReferenced);
-      // With an interval among them the process never exits.
-      if (holders.length === 0 || holders.some(({ isInterval }) => isInterval)) return;
-      await clock.advanceTo(holders[0]?.due ?? 0, Infinity);
-    }
-  }
+  state.isRunningOut = true;
   outsideScope(() => ownResource(() => natives.setTimeout(() => void runOut(clock), LAST_WORDS).unref()));
+}
+
+async function runOut(clock: VirtualClock): Promise<void> {
+  for (let round = 0; round < LAST_ROUNDS && clock.isRunning; round++) {
+    // A hook may come after the last test.
+    if (sharers.on.size + sharers.off.size > 0) return runOutSharedClock();
+    const holders = clock.pending().filter(({ isReferenced }) => isReferenced);
+    // With an interval among them the process never exits.
+    if (holders.length === 0 || holders.some(({ isInterval }) => isInterval)) return;
+    await clock.advanceTo(holders[0]?.due ?? 0, Infinity);
+  }
 }
 
 /** One test's or hook's use of the shared clock. */
@@ -71,20 +74,23 @@ export class Share {
   readonly started: number = natives.now();
   /** How much the clock skipped while this ran, leaving out what a concurrent one has counted. */
   saved = 0;
+  /** One that starts under fake timers gets no jumps, since turning them off may bring back a `Date` that is not ours. */
+  readonly startedOnFakes: boolean;
 
   constructor(realm: typeof globalThis) {
     this.clock = startSharedClock(realm);
+    this.startedOnFakes = hasFakeTimers(realm);
     // A suite's fake timers may have put the originals back.
     engine.installForwarders(realm);
     this.clock.driver.renewLimit();
     this.clock.surroundings.lookAway();
-    state.ending = undefined;
     if (sharers.on.size === 0) inFlight.forgetBackgroundTalk();
     this.resume();
   }
 
   /** Lets the clock jump. */
   resume(): void {
+    if (this.startedOnFakes) return;
     if (sharers.on.size === 0) state.counted = this.#skipped();
     sharers.on.set(this, this.started);
     this.clock.driver.wake();
@@ -104,7 +110,6 @@ export class Share {
 /** Keeps code that belongs to no test on real time, until the function that it returns is called. */
 export function keepOffSharedClock(): () => void {
   const visit = {};
-  state.ending = undefined;
   sharers.off.add(visit);
   return () => void sharers.off.delete(visit);
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { describeCases, expectVerdict, readCases } from '../support/cases.ts';
 import { importGuarded, withClockPrelude } from '../support/clocks.ts';
@@ -146,6 +146,18 @@ test.for(only('mocha'))("a spec's fixture on %s is torn down before a poller run
     require('whenready/mocha').asyncFunSuite('suite', { clock: 'virtual', afterEach }, (test) => test('polls', () => assert.ok(poll())));`,
   );
   expect(run.passed, run.told).toEqual(['polls']);
+});
+
+test.for(only('jest'))("a module's background timer ends with its file on %s", async (runner) => {
+  const text = withPrelude(
+    runner,
+    `${importGuarded(runner)} ${SLEEP}
+    const start = () => void setTimeout(() => require('node:fs').writeFileSync('rang', ''), HOUR).unref();
+    guarded('starts it', { clock: 'virtual' }, () => sleep(2 * HOUR).then(start));`,
+  );
+  const run = await runFiles(runner, { 'a.test.cjs': text, 'b.test.cjs': text }, { args: ['--runInBand'] });
+  expect(run, run.told).toMatchObject({ code: 0, passed: ['starts it', 'starts it'] });
+  expect(readdirSync(run.folder)).not.toContain('rang');
 });
 
 test.for(runners)('withVirtualTime works on %s with no guard', async (runner) => {

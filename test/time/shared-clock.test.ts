@@ -5,6 +5,7 @@ import { importGuarded, withClockPrelude } from '../support/clocks.ts';
 import {
   extensionOf,
   importing,
+  jestConfig,
   only,
   runFiles,
   runners,
@@ -113,9 +114,47 @@ describe.for(only('mocha', 'node'))('after the last test on %s', (runner) => {
     });
   });
 
+  test('so does one that the last hook starts', async () => {
+    const run = await runSource(
+      runner,
+      `${HOUR} test('a', () => {}); after(() => void setTimeout(console.log, HOUR, 'rang'));`,
+      { flags },
+    );
+    expect(run).toMatchObject({ code: 0, stdout: expect.stringContaining('rang') });
+  });
+
   test('what it throws still fails the run', async () => {
     expect((await leave(`setTimeout(() => JSON.parse('{'), HOUR)`)).code).not.toBe(0);
   });
+});
+
+test.for(only('jest'))(
+  'a test on %s that turns the fake timers of its config off measures its sleep',
+  async (runner) => {
+    const source = `${SLEEP} test('measures', async () => {
+    jest.useRealTimers();
+    const start = Date.now();
+    await sleep(300);
+    assert.ok(Date.now() - start >= 290);
+  });`;
+    const files = { 'package.json': jestConfig({ fakeTimers: { enableGlobally: true } }) };
+    const run = await runSource(runner, source, { flags, files });
+    expect(run.passed, run.told).toEqual(['measures']);
+  },
+);
+
+test.for([
+  ...only('jest').map((runner) => [runner, '--maxWorkers=2 --no-cache']),
+  ...only('mocha').map((runner) => [runner, '--parallel --jobs=2']),
+  ...only('vitest').map((runner) => [runner, '--pool=threads --no-isolate --maxWorkers=1']),
+])('each file that a worker of %s %s serves is on the clock', async ([runner, args]) => {
+  const text = withPrelude(
+    runner,
+    `${HOUR} describe('a', () => { before(() => sleep(HOUR)); test('sleeps', () => sleep(HOUR)); });`,
+  );
+  const files = Object.fromEntries(['a', 'b', 'c'].map((name) => [`${name}.test.${extensionOf(runner)}`, text]));
+  const run = await runFiles(runner, files, { flags, args: args.split(' '), report: false });
+  expect(run).toMatchObject({ code: 0, stderr: expect.stringMatching(/3 tests guarded[^]*skipped (6h|5h 59m)/) });
 });
 
 describe.for(only('mocha'))('the command, on %s', (runner) => {

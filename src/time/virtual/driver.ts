@@ -1,12 +1,12 @@
 import { Math } from '../../runtime/builtins.js';
-import { hasFakeTimers, mainProcess, natives } from '../../runtime/index.js';
+import { mainProcess, natives } from '../../runtime/index.js';
 import { drainMicrotasks } from '../../scope/microtasks.js';
 import { openScopes, outsideScope } from '../../scope/scope.js';
 import type { ClockDriver, Goal, VirtualClock } from './clock.js';
-import { involvesOutside, mayWaitForOutside } from './outside.js';
 import { ownResource, running } from './own-work.js';
 import { runaway, stuck } from './reports.js';
-import { runningClocks, sharers } from './running.js';
+import { runningClocks } from './running.js';
+import { involvesOutside, keepsRealRate, mayWaitForOutside } from './shared-rules.js';
 import type { VirtualTimer } from './timer.js';
 
 /** So many timers may fire in one turn of the event loop, if they set off nothing but promises. */
@@ -179,12 +179,7 @@ export class Driver implements ClockDriver {
 
   #isHeld(): boolean {
     const clock = this.#clock;
-    // Between tests, under a suite's own fake timers and in a runaway loop, a shared clock is as good as the real one.
-    if (
-      clock.shared &&
-      (sharers.on.size === 0 || this.#fired >= clock.settings.timerLimit || hasFakeTimers(clock.realm))
-    )
-      return true;
+    if (clock.shared && keepsRealRate(clock, this.#fired)) return true;
     return clock.holds.size > 0 || runningClocks.some(({ outer, driver }) => outer === clock && !driver.isIdle);
   }
 

@@ -1,7 +1,7 @@
 // A module may keep one background timer for all tests, as a cache of the current second does. Dropped with the test
 // that happened to start it, it would leave the module broken. So it survives its clock, and joins the next.
 import { Map, Math } from '../../runtime/builtins.js';
-import { siteKey } from '../../runtime/index.js';
+import { mainGlobal, siteKey } from '../../runtime/index.js';
 import { unlink } from './node-timeout.js';
 import { unwatched } from './own-work.js';
 import { armingOf, type TimerClock, type VirtualTimer } from './timer.js';
@@ -30,6 +30,15 @@ export function replaceSurvivor(timer: VirtualTimer): void {
   if (!older || older.handle === timer.handle) return;
   intervals.delete(starter);
   older.drop();
+}
+
+/** For the end of a file. The modules of a sandbox end with it. */
+export function dropSurvivorsOfSandbox(): void {
+  for (const timer of [...waiting.keys(), ...intervals.values()]) {
+    if (timer.clock.realm !== mainGlobal) timer.drop();
+  }
+  for (const timer of waiting.keys()) if (timer.handle._destroyed) waiting.delete(timer);
+  for (const [starter, { handle }] of intervals) if (handle._destroyed) intervals.delete(starter);
 }
 
 export function inheritSurvivors(clock: TimerClock): void {

@@ -11,6 +11,7 @@ export const VIRTUAL_TIMER = 'whenready.Timer';
 /** A virtual clock, as far as its timers know it. */
 export interface TimerClock extends ScopeClock {
   readonly isRunning: boolean;
+  readonly realm: typeof globalThis;
   arm(timer: VirtualTimer, delay: number): void;
   adopt(handle: Timeout, scope: Scope | undefined, origin: Trace | undefined, delay?: number): VirtualTimer;
 }
