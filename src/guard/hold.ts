@@ -71,8 +71,13 @@ export class Hold {
    */
   #canWait({ due, origin, clock }: VirtualTimer, horizon: number | undefined): boolean {
     const audit = this.#audit;
-    if (!clock.shared) return due > (horizon ?? Infinity) && !audit.hasChecksToCome();
-    return horizon !== undefined || !(audit.isWaiting() || audit.leadsToComparison(tracedFrames(origin)));
+    if (clock.shared)
+      return horizon !== undefined || !(audit.isWaiting() || audit.leadsToComparison(tracedFrames(origin)));
+    if (due <= (horizon ?? Infinity) || audit.hasChecksToCome()) return false;
+    // Whatever the test itself has written into a timer is for its fixtures to hear of.
+    const frames = tracedFrames(origin);
+    const isWrittenInTest = origin?.caller === origin?.userSites[0]?.script && frames.slice(0, 1).some(audit.isInTest);
+    return !isWrittenInTest && !audit.leadsToComparison(frames);
   }
 
   /** What the source says that a timer is for. It is asked at every look of a wait. */
