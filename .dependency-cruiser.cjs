@@ -1,5 +1,5 @@
 // A folder of src imports only from those before it, and no files import each other in a loop, not even for a type.
-const folders = 'runtime equality work scope time futures matchers guard specs property hosts cli'.split(' ');
+const folders = 'runtime equality work scope time futures matchers guard races specs property hosts cli'.split(' ');
 
 module.exports = {
   forbidden: [

@@ -2,7 +2,7 @@ import { printToStderr } from '../guard/report/stderr.js';
 import { type AuditGap, collectTally, printStuckSteps, type TallyEntry } from '../guard/report/tally.js';
 import { configLines } from '../hosts/supported.js';
 import { Map, Math, Object } from '../runtime/builtins.js';
-import { count } from '../runtime/show.js';
+import { count, showTime } from '../runtime/show.js';
 import { findingKinds } from '../scope/settings.js';
 
 const GAPS: Record<AuditGap, string> = {
@@ -95,24 +95,7 @@ function describeGaps(gaps: readonly AuditGap[]): string[] {
 function describeSleep(entries: readonly TallyEntry[]): string[] {
   const total = (type: 'slept' | 'skipped'): number =>
     entries.reduce((sum, entry) => sum + (entry.type === type && 'time' in entry ? entry.time : 0), 0);
-  if (entries.some(({ type }) => type === 'shared clock')) return [`skipped ${spellOut(total('skipped'))} of sleep`];
+  if (entries.some(({ type }) => type === 'shared clock')) return [`skipped ${showTime(total('skipped'))} of sleep`];
   const slept = total('slept');
-  return slept > LONG_SLEEP ? [`the tests slept for ${spellOut(slept)}, which --clock virtual would skip`] : [];
-}
-
-/** The two largest units of a duration: `3m 12s`. */
-function spellOut(milliseconds: number): string {
-  if (milliseconds < 1000) return `${Math.round(milliseconds)}ms`;
-  const seconds = Math.round(milliseconds / 1000);
-  const parts = Object.entries({
-    d: seconds / 86_400,
-    h: (seconds / 3600) % 24,
-    m: (seconds / 60) % 60,
-    s: seconds % 60,
-  });
-  const first = parts.findIndex(([, amount]) => amount >= 1);
-  return parts
-    .slice(first, first + 2)
-    .flatMap(([unit, amount]) => (amount >= 1 ? `${Math.floor(amount)}${unit}` : []))
-    .join(' ');
+  return slept > LONG_SLEEP ? [`the tests slept for ${showTime(slept)}, which --clock virtual would skip`] : [];
 }

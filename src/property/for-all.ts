@@ -1,4 +1,4 @@
-// Properties over fast-check's values. Begin here. `run-once.ts` runs the body for one value, as a small test of its
+// Properties over fast-check's values. `guard/run-once.ts` runs the body for one value, as a small test of its
 // own, so that a late failure shrinks like any other.
 import {
   __version as fastCheckVersion,
@@ -35,7 +35,7 @@ import { assertionFailed } from '../scope/assertion-events.js';
 import { nextTurn } from '../scope/microtasks.js';
 import { openScope } from '../scope/scope.js';
 import { clockOf } from '../time/virtual/running.js';
-import { failuresOf } from './run-once.js';
+import { failuresOf } from '../guard/run-once.js';
 
 /** How `forAll` runs. All but `clock` are fast-check's, and default to what its `configureGlobal` has set. */
 export interface ForAllOptions<Values extends unknown[] = unknown[]> {

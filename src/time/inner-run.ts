@@ -20,7 +20,7 @@ export interface InnerRunOptions extends Pick<TestTimeOptions, 'mode' | 'now'> {
   onStray(stray: Stray, run: InnerRun): boolean;
 }
 
-/** A body that runs inside a test, with a scope and a clock of its own: that of `withVirtualTime`, or of `forAll`. */
+/** A body that runs inside a test, with a scope and a clock of its own: that of `withVirtualTime`, `forAll` or `explore`. */
 export class InnerRun {
   readonly scope: Scope;
   readonly time: TestTime;

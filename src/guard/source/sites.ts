@@ -24,6 +24,7 @@ const OWN_ASSERTIONS = [
   'whenReady',
   'eventually',
   'consistently',
+  'explore',
   'failed',
   'failingWith',
   'recoverToSucceededIf',

@@ -116,6 +116,7 @@ export class VirtualClock implements ScopeClock {
       () => new (timeoutClass())(callback, Math.min(Math.max(1, delay), LONGEST_TIMER), undefined, false, true),
     );
     const timer = new VirtualTimer(this, handle, openScope(), this.trace(this.schedule));
+    timer.isOurs = true;
     this.arm(timer, (timer.delay = Math.max(1, Math.ceil(delay))));
     return () => timer.drop();
   }

@@ -34,6 +34,8 @@ export class VirtualTimer extends AsyncResource {
   readonly outlivesClock: boolean;
   /** Whether it may serve later tests too, and so joins the next clock that starts. */
   servesAll = false;
+  /** Whether it is whenready's own: patience, a time limit or a pause between two attempts. */
+  isOurs = false;
   isInterval: boolean;
   delay: number;
   due = 0;

@@ -1,13 +1,13 @@
-import { lateFailure } from '../guard/findings/late-failure/finding.js';
-import { missingAwait } from '../guard/findings/missing-await.js';
-import { failsOn } from '../guard/report/levels.js';
-import { toError } from '../guard/report/wording.js';
+import { lateFailure } from './findings/late-failure/finding.js';
+import { missingAwait } from './findings/missing-await.js';
+import { failsOn } from './report/levels.js';
+import { toError } from './report/wording.js';
 import { failureDelivered } from '../scope/assertion-events.js';
 import type { Scope } from '../scope/scope.js';
 import { type Stray, takeStrays } from '../scope/stray.js';
 import { InnerRun, type InnerRunOptions } from '../time/inner-run.js';
 
-/** Runs a property once, as a small test of its own, and gives what went wrong, the most telling first. */
+/** Runs the body of `forAll` or `explore` once, as a small test of its own, and gives what went wrong, the most telling first. */
 export async function failuresOf(
   body: () => unknown,
   options: Pick<InnerRunOptions, 'mode' | 'now' | 'outer' | 'trace' | 'code'>,
