@@ -5,6 +5,7 @@ import { importGuarded, withClockPrelude } from '../support/clocks.ts';
 import {
   extensionOf,
   importing,
+  isAtLeast,
   jestConfig,
   only,
   runFiles,
@@ -145,7 +146,8 @@ test.for(only('jest'))(
 
 test.for([
   ...only('jest').map((runner) => [runner, '--maxWorkers=2 --no-cache']),
-  ...only('mocha').map((runner) => [runner, '--parallel --jobs=2']),
+  // The workers of earlier versions do not start on Node 20.
+  ...(isAtLeast('mocha', '8.2') ? only('mocha') : []).map((runner) => [runner, '--parallel --jobs=2']),
   ...only('vitest').map((runner) => [runner, '--pool=threads --no-isolate --maxWorkers=1']),
 ])('each file that a worker of %s %s serves is on the clock', async ([runner, args]) => {
   const text = withPrelude(
