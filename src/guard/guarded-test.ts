@@ -6,7 +6,7 @@ import { failureDelivered } from '../scope/assertion-events.js';
 import { createScope } from '../scope/open.js';
 import { findInScope, type Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
-import { canEnd, pendingJobs, settleDeadline } from '../scope/settle.js';
+import { canEnd, pendingJobs, settleDeadline, settleWork } from '../scope/settle.js';
 import type { Stray } from '../scope/stray.js';
 import { TestTime } from '../time/test-time.js';
 import { runningClocks } from '../time/virtual/running.js';
@@ -135,7 +135,7 @@ export class GuardedTest implements Subject {
     this.#endStep();
     this.#hasFailed ||= !hasPassed;
     this.scope.bodyEnded = true;
-    if (!this.isObserving) await this.#wait('after teardown', hasPassed).catch(reportFault);
+    if (!this.isObserving) await this.#wait('after teardown', hasPassed).catch((fault) => this.#waitPlainly(fault));
     const errors = shielded(() => this.#takeFailures()) ?? [];
     // What a failed or skipped test left undone is a consequence, and would only bury the cause.
     const isAudited = !this.#hasFailed;
@@ -197,6 +197,12 @@ export class GuardedTest implements Subject {
     this.#defaultClock?.share?.pause();
     await this.#hold.wait(phase, this.#time, () => this.#hasFailed);
     if (this.scope.isOpen) this.#defaultClock?.share?.resume();
+  }
+
+  /** After a fault of ours, the test's own late failure is still to be its verdict. */
+  async #waitPlainly(fault: unknown): Promise<void> {
+    reportFault(fault);
+    await settleWork(this.scope, settleDeadline(this.scope)).catch(reportFault);
   }
 
   #close(lingers: boolean): void {

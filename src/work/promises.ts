@@ -2,7 +2,7 @@ import { promiseHooks, Set } from '../runtime/builtins.js';
 import { type Callable, captureTrace, createStamp, shared, type Trace } from '../runtime/index.js';
 import type { Origin } from './job.js';
 import { tracesAll } from './trace-all.js';
-import { isTurnCrowded, noteIfLast, Wait, type WaitList } from './waits.js';
+import { forgetPutOff, isTurnCrowded, noteIfLast, Wait, type WaitList } from './waits.js';
 import type { Owner, Work } from './work.js';
 
 /** What becomes of a promise. Holding this instead of the promise leaves its value free to be collected. */
@@ -61,6 +61,7 @@ export function trackPromises(currentOwner: () => Owner | undefined, runningOrig
     if (watches.size > 0) for (const watch of watches) watch.offer(promise, onPromise);
   });
   promiseHooks.onSettled((promise: object) => {
+    forgetPutOff(promise);
     const notes = stamp.get(promise);
     if (!notes) return;
     notes.wait?.end();
@@ -78,7 +79,7 @@ function follow(promise: object, result: object, work: Work | undefined, above: 
   notes.followed = true;
   if (!work) return;
   const { waits } = work;
-  if (isTurnCrowded()) return noteIfLast(() => addWait(promise, result, waits));
+  if (isTurnCrowded()) return noteIfLast(result, () => addWait(promise, result, waits));
   const wait = addWait(promise, result, waits);
   if (!notes.wait) wait.origin = origin;
   if (earlier === true || earlier?.isOver === false || tracesAll()) wait.trace = work.traceWait(above);

@@ -6,8 +6,9 @@ import { tracesAll } from './trace-all.js';
 /** The waits that still hold their promise. Most end within the turn, and a weak reference would cost more than they do. */
 const fresh = shared('fresh-waits', () => ({
   waits: [] as Wait[],
-  /** A ring of the latest of those that were put off, and how many there were. */
-  putOff: [] as (() => void)[],
+  /** A ring of the latest of those that were put off, one of their results, and how many there were. */
+  putOff: [] as ((() => void) | undefined)[],
+  results: [] as object[],
   putOffCount: 0,
 }));
 
@@ -21,9 +22,16 @@ export function isTurnCrowded(): boolean {
   return fresh.waits.length >= FIRST_OF_TURN && !tracesAll();
 }
 
-/** Calls `note` when the turn ends, if its wait proves to be one of the last. */
-export function noteIfLast(note: () => void): void {
-  fresh.putOff[fresh.putOffCount++ % LAST_OF_TURN] = note;
+/** Calls `note` when the turn ends, if the wait that leads to `result` is one of the last and is still pending. */
+export function noteIfLast(result: object, note: () => void): void {
+  const index = fresh.putOffCount++ % LAST_OF_TURN;
+  fresh.putOff[index] = note;
+  fresh.results[index] = result;
+}
+
+export function forgetPutOff(result: object): void {
+  const index = fresh.putOffCount > 0 ? fresh.results.indexOf(result) : -1;
+  if (index >= 0) fresh.putOff[index] = undefined;
 }
 
 /** One reaction to a promise. */
@@ -75,7 +83,7 @@ export function weakenWaits(): void {
   const { putOff, putOffCount } = fresh;
   for (let index = 0; index < putOff.length; index++) putOff[(putOffCount + index) % putOff.length]?.();
   for (const wait of fresh.waits) if (!wait.isOver) wait.weaken();
-  putOff.length = fresh.putOffCount = 0;
+  putOff.length = fresh.results.length = fresh.putOffCount = 0;
   fresh.waits = [];
 }
 

@@ -15,10 +15,13 @@ import {
 import { siteOf } from '../source/sites.js';
 import type { Library } from './library.js';
 
+/** The frames between the user's line and the verdict. A sandbox's `verify` has the most. */
+const DEPTH = 8;
+
 /** Each assertion of sinon's ends in a call of `pass` or of `fail`. */
 const verdict: ProxyHandler<Callable> = {
   apply: function apply(target, self, args): unknown {
-    assertionRan(apply, 4);
+    assertionRan(apply, DEPTH);
     try {
       return Reflect.apply(target, self, args);
     } catch (error) {
