@@ -91,6 +91,11 @@ describe.for(runners)('on %s', (runner) => {
         await sleep(20);
         await assert.rejects(refused, /refused/);
         await sleep(5);
+      });
+      test('in its last line', async () => {
+        const refused = Promise.reject(new Error('refused'));
+        await sleep(20);
+        await assert.rejects(refused, /refused/);
       });`;
     const [plain, guarded] = [await runSource(runner, source, { command: false }), await runSource(runner, source)];
     expect(guarded.code).toBe(plain.code);
