@@ -1,8 +1,9 @@
 // The guard fails tests that would silently pass. Begin here, with the life of one test. `ledger.ts` has the run's
 // accounts, `observers` and `source` gather the facts, `findings` judges them, and `report` tells the user.
-import { Map } from '../runtime/builtins.js';
+import { Map, Promise } from '../runtime/builtins.js';
 import { hideOwnFrames, locate, natives, reportFault, shared, shielded, show, userFramesOf } from '../runtime/index.js';
 import { failureDelivered } from '../scope/assertion-events.js';
+import { afterMicrotasks } from '../scope/microtasks.js';
 import { createScope } from '../scope/open.js';
 import { findInScope, type Scope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
@@ -39,6 +40,8 @@ export interface TestHost extends ErrorRules {
   readonly outer?: GuardedTest | undefined;
   readonly isRetry: boolean;
   readonly reporterShowsCode: boolean;
+  /** Whether the runner by itself fails a test whose last line handles a rejection, since it hears of that too late. */
+  readonly judgesBeforeTicks?: boolean;
   /** Ends the running body with `error`. */
   interrupt(error: unknown): void;
 }
@@ -193,6 +196,8 @@ export class GuardedTest implements Subject {
     // The body may have left a `withVirtualTime` running.
     if (runningClocks.length > 0) this.#time ??= this.#createTime();
     this.#time?.endPhase(hasPassed);
+    // The last line may have handled a rejection, which Node tells of in a tick.
+    if (hasPassed && this.uncaught.hasAny && !this.#host.judgesBeforeTicks) await new Promise<void>(afterMicrotasks);
     // Only the hold may move the clock now, since it knows which timers are worth it.
     this.#defaultClock?.share?.pause();
     await this.#hold.wait(phase, this.#time, () => this.#hasFailed);

@@ -36,9 +36,8 @@ export class Hold {
   async wait(phase: HoldPhase, time: TestTime | undefined, hasFailed: () => boolean): Promise<void> {
     const [scope, audit] = [this.#scope, this.#audit];
     const isSatisfied = (): boolean => phase === 'before teardown' && (this.#isLost() || !audit.hasChecksToCome());
-    // Node has yet to tell of a check that has only just failed, or of a rejection that has only just found its handler.
-    // That takes no turn of the event loop.
-    if (isSatisfied() && (hasFailed() || !(audit.hasLooseFailure() || this.#isLost()))) return;
+    // A check that has only just failed is still to be reported as unhandled, which takes no turn of the event loop.
+    if (isSatisfied() && (hasFailed() || !audit.hasLooseFailure())) return;
 
     const start = natives.now();
     const mayWait = levelOf('late-failure', scope) !== 'off' || isWanted('unreached-assertion', scope);

@@ -137,6 +137,7 @@ class JestFile {
       isRetry: test.invocations > 1,
       reporterShowsCode: true,
       retriesUncaught: true,
+      judgesBeforeTicks: true,
       // Circus would blame the test whose turn it is.
       runnerHandles: ({ event, isInContext }) =>
         event === 'uncaughtException' && isInContext && !this.#running.get(test)?.early,
