@@ -84,7 +84,7 @@ test.for(only('vitest'))(
     await expect.poll(() => isUp, { timeout: 2 * HOUR, interval: 60_000 }).toBe(false);
     const { clock } = require('whenready'), timers = clock.pending().length;
     const call = globalThis.__vitest_worker__.rpc.onTaskUpdate([], []);
-    assert.equal(clock.pending().length, timers);
+    queueMicrotask(() => queueMicrotask(() => assert.equal(clock.pending().length, timers)));
     await call;
   });`;
     const run = await runSource(runner, source, { flags, files: { 'other.mjs': 'export {};' } });

@@ -41,6 +41,8 @@ export function callerOf(above: Callable, depth = 5): Caller {
   let isInRunner = false;
   for (const site of liveSitesBelow(above, depth)) {
     const script = site.getFileName();
+    // The event loop has resumed the runner's work, and whoever awaits that has not called it.
+    if (isInRunner && (site.isAsync() || script?.startsWith('node:'))) break;
     // The timer functions of edge-runtime are proxies, in code that has no file.
     if (!script && site.isEval() && site.getFunctionName() === 'apply') user = 'helper';
     if (!script) continue;
