@@ -15,6 +15,8 @@ const privateEntries = [
   'cli/attach',
   'cli/whenready-preload',
   'outside',
+  'races/shake/worker',
+  'cli/bare-command',
   'hosts/jest/host',
   'hosts/mocha/host',
   'hosts/node/host',

@@ -1,6 +1,7 @@
 // Adds the guard to a runner that is about to start in this process.
 import Module from 'node:module';
 import { join } from 'node:path';
+import { commandSettings } from '../guard/report/levels.js';
 import { addJestSetup } from '../hosts/jest/add-setup.js';
 import type { Installation } from '../hosts/recognise.js';
 import type { RunnerName } from '../hosts/supported.js';
@@ -20,6 +21,8 @@ export function attach({ runner, folder }: Installation): Promise<void> | void {
   if (runner === 'jest') return addJestSetup(folder, setup);
   // Mocha passes its arguments on when it starts itself again with flags for Node.
   process.argv.splice(2, 0, '--require', setup);
+  // A failed test often leaves a server open.
+  if (commandSettings().round && commandSettings().round?.purpose !== 'survey') process.argv.splice(2, 0, '--exit');
 }
 
 /** For the preload, when the main script of this process is a runner's command. */

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 // The `whenready` command. Begin here: it reads the `options.ts`, starts a runner through `run-here.ts` or any other
-// command through `run-command.ts`, and prints the `summary.ts` when that exits.
+// command through `run-command.ts`, and prints the `summary.ts` when that exits. `shake.ts` starts it many times.
 import { join } from 'node:path';
-import { COMMAND_VARIABLE, type CommandSettings } from '../guard/report/levels.js';
+import { COMMAND_VARIABLE, type CommandSettings, type Round, ROUND_VARIABLE } from '../guard/report/levels.js';
 import { startTally } from '../guard/report/tally.js';
 import { hasPreload } from '../hosts/preload-flag.js';
 import { nativeRequire, packageRoot } from '../runtime/shared.js';
@@ -23,9 +23,17 @@ async function main(argv: string[]): Promise<void> {
     return console.log(request.action === 'help' ? usage : version);
   }
   const { command, args } = request;
+  const round = takeRound();
+  const outer = outerCommand();
+  // A script may have a `whenready --shake` of its own, inside a round of this one.
+  if (!round && !outer?.round) {
+    if (request.shake) return void (process.exitCode = await (await import('./shake.js')).shake(request.shake));
+    if (request.replay) return void (process.exitCode = await (await import('./shake.js')).replay(request.replay));
+  }
+  const own = round ? settingsOfRound(request.settings, round) : request.settings;
   const runHere = isRunner(command) && command !== 'node' ? prepareRunner(command, args) : undefined;
   let expectsTests = !args.some((arg) => RUNS_NO_TESTS.test(arg));
-  const settings = joinOuterCommand(request.settings) ?? summariseAtExit(request.settings, () => expectsTests);
+  const settings = outer ? joinOuterCommand(own, outer) : summariseAtExit(own, () => expectsTests);
   Object.assign(process.env, request.environment, { [COMMAND_VARIABLE]: JSON.stringify(settings) });
   if (runHere) return runHere();
   await runCommand(command, args, settings).then(endAs, (error: unknown) => {
@@ -34,11 +42,33 @@ async function main(argv: string[]): Promise<void> {
   });
 }
 
-/** Under `whenready npm test`, a script may have a `whenready` of its own. The outer one sums up, and its options win. */
-function joinOuterCommand(own: CommandSettings): CommandSettings | undefined {
+/** Takes it out of the environment, so that what a test starts is no round. */
+function takeRound(): Round | undefined {
+  const text = process.env[ROUND_VARIABLE];
+  delete process.env[ROUND_VARIABLE];
+  return text ? (JSON.parse(text) as Round) : undefined;
+}
+
+/** A delay may outlast the guard's hold, and what it then finds undone would be no fault of the test. */
+function settingsOfRound(settings: CommandSettings, round: Round): CommandSettings {
+  if (round.purpose === 'survey') return { ...settings, round };
+  const audits = {
+    'swallowed-failure': 'off',
+    'unreached-assertion': 'off',
+    'missing-await': 'off',
+    leak: 'off',
+  } as const;
+  return { ...settings, round, findings: { ...settings.findings, ...audits } };
+}
+
+/** Under `whenready npm test`, a script may have a `whenready` of its own. */
+function outerCommand(): CommandSettings | undefined {
   const text = hasPreload(process.env) && process.env[COMMAND_VARIABLE];
-  if (!text) return undefined;
-  const outer = JSON.parse(text) as CommandSettings;
+  return text ? (JSON.parse(text) as CommandSettings) : undefined;
+}
+
+/** The outer one sums up, and its options win. */
+function joinOuterCommand(own: CommandSettings, outer: CommandSettings): CommandSettings {
   const { observe, warn } = outer.observe || outer.warn ? outer : own;
   return { ...own, ...outer, observe, warn, findings: { ...own.findings, ...outer.findings } };
 }

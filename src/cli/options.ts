@@ -1,8 +1,11 @@
 import { parseArgs } from 'node:util';
 import type { CommandSettings } from '../guard/report/levels.js';
 import type { RunnerName } from '../hosts/supported.js';
-import { checkOneOf } from '../runtime/arguments.js';
+import { parseToken, type Token } from '../races/shake/token.js';
+import { badArgument, checkOneOf } from '../runtime/arguments.js';
 import { defaultClocks, findingKinds, findingLevels } from '../scope/settings.js';
+import { toMilliseconds } from '../time/duration.js';
+import type { ShakeRequest } from './shake.js';
 import { UsageError } from './usage-error.js';
 
 const runners: readonly RunnerName[] = ['vitest', 'jest', 'mocha', 'node'];
@@ -18,11 +21,15 @@ Options:
   --observe                       report findings and change nothing else: start here
   --warn                          hold tests as usual, but let no finding fail them
   --clock <real|virtual>          the clock of every test and hook that sets none: on virtual, sleeps take no time
+  --shake                         run the suite many times, with I/O and timers held back, to find flaky tests
+  --budget <time>                 how long --shake searches, such as 90s or 5m (default: 20 runs' time, from 1m to 10m)
+  --replay <token>                repeat one failure that --shake has found
   --late-failure <level>          work that a test started failed after its body returned (default: error)
   --swallowed-failure <level>     an assertion failed, and something ate the error (default: error)
   --unreached-assertion <level>   an assertion in a test never ran (default: error)
   --missing-await <level>         a promise was dropped, or checked in place of its value (default: error)
   --leak <level>                  a timer or handle outlived afterEach (default: off)
+  --timing-dependent <level>      --shake has made a test fail by a delay alone (default: error)
   --tags <a,b>                    run only the specs that have one of these tags
   --exclude-tags <a,b>            leave out the specs that have one of these tags
   -h, --help                      show this help
@@ -34,6 +41,7 @@ Examples:
   whenready npm test
   whenready vitest run
   whenready --clock virtual npm test
+  whenready --shake npm test
   whenready --observe jest --coverage
   whenready --leak warn mocha 'test/**/*.spec.js'
   whenready node --test`;
@@ -55,12 +63,17 @@ export type Request =
       readonly args: string[];
       readonly settings: CommandSettings;
       readonly environment: Record<string, string>;
+      readonly shake: ShakeRequest | undefined;
+      readonly replay: Token | undefined;
     };
 
 const options = {
   observe: { type: 'boolean' },
   warn: { type: 'boolean' },
   clock: { type: 'string' },
+  shake: { type: 'boolean' },
+  budget: { type: 'string' },
+  replay: { type: 'string' },
   tags: { type: 'string' },
   'exclude-tags': { type: 'string' },
   help: { type: 'boolean', short: 'h' },
@@ -91,11 +104,23 @@ export function parseRequest(argv: string[]): Request {
     const { clock } = values;
     if (clock !== undefined) checkOneOf('--clock', clock, defaultClocks);
     if (values['observe'] && values['warn']) throw new Error('Choose one of --observe and --warn.');
+    const searchWords = new Set(
+      tokens.flatMap((token) =>
+        token.kind === 'option' && token.index < at && ['shake', 'budget'].includes(token.name)
+          ? [token.index, token.index + Number(token.inlineValue === false)]
+          : [],
+      ),
+    );
     if (!command) throw new Error(`Name the runner to start (${runners.join(', ')}), or a command such as npm test.`);
     return {
       action: 'run',
       command,
       args,
+      shake: parseShake(
+        values,
+        argv.filter((_word, index) => !searchWords.has(index)),
+      ),
+      replay: typeof values['replay'] === 'string' ? parseToken('--replay', values['replay']) : undefined,
       environment: Object.fromEntries(
         Object.entries(TAG_VARIABLES).flatMap(([option, variable]) =>
           option in values ? [[variable, String(values[option])]] : [],
@@ -111,4 +136,12 @@ export function parseRequest(argv: string[]): Request {
   } catch (error) {
     throw new UsageError(`${(error as Error).message}\n${HINT}`);
   }
+}
+
+function parseShake({ shake, budget, replay }: Record<string, unknown>, words: string[]): ShakeRequest | undefined {
+  if (shake && replay !== undefined) throw new Error('Choose one of --shake and --replay.');
+  if (!shake && budget !== undefined) throw new Error('--budget is the time for --shake, which is missing.');
+  if (budget !== undefined && !/^(?=.*[1-9])[\d.]+(?:ms|[smh])$/.test(budget as string))
+    throw badArgument('--budget', "a time above 0 with a unit, such as '90s' or '5m'", budget, RangeError);
+  return shake ? { words, budget: budget === undefined ? undefined : toMilliseconds('--budget', budget) } : undefined;
 }

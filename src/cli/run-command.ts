@@ -4,6 +4,7 @@ import { delimiter, dirname, join, sep } from 'node:path';
 import { COMMAND_VARIABLE, type CommandSettings } from '../guard/report/levels.js';
 import { addPreload, preloadFlag, removePreload } from '../hosts/preload-flag.js';
 import { runnerBehind } from '../hosts/recognise.js';
+import { isHiddenRound } from '../hosts/round.js';
 import { builtinModule, packageRoot } from '../runtime/shared.js';
 import { setupFile } from './attach.js';
 import { shimNode } from './node-shim.js';
@@ -17,7 +18,7 @@ export interface Ending {
 
 const PRELOAD_FLAG = preloadFlag(join(packageRoot, 'dist/cjs/cli/whenready-preload.js').replaceAll(sep, '/'));
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** Starts any command, so that each runner which it starts is guarded and follows `settings`, and waits for its end. */
 export async function runCommand(command: string, args: readonly string[], settings: CommandSettings): Promise<Ending> {
@@ -38,7 +39,7 @@ function startNode(args: readonly string[], env: NodeJS.ProcessEnv): ChildProces
   const script = args.findIndex((arg) => runnerBehind(arg) !== undefined);
   const isTestCommand = args.slice(0, script < 0 ? undefined : script).includes('--test');
   // `node --test` passes its flags on to the process of each file.
-  if (isTestCommand) removePreload(env);
+  if (isTestCommand && !isHiddenRound()) removePreload(env);
   const setup = isTestCommand || script < 0 ? ['--require', setupFile('node')] : [];
   return builtinModule('node:child_process').spawn(process.execPath, [...setup, ...args], { stdio: 'inherit', env });
 }

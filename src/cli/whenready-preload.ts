@@ -2,14 +2,21 @@
 // and in any other it loads and changes nothing.
 import { createRequire } from 'node:module';
 import { removePreload } from '../hosts/preload-flag.js';
-import { isNodeTestFile, nodeTestRole, runnerBehind } from '../hosts/recognise.js';
+import { isCoverageTool, isNodeTestFile, nodeTestRole, runnerBehind } from '../hosts/recognise.js';
 
 const load = (entry: string): unknown => createRequire(import.meta.url)(entry);
+
+const bareCommand = (): typeof import('./bare-command.js') =>
+  load('./bare-command.js') as typeof import('./bare-command.js');
+
+/** Read as text, so that no other process loads anything for it. */
+const isHiddenRound = process.env['WHENREADY_COMMAND']?.includes('"purpose":"search"') === true;
 
 function guardIfRunner(script: string | undefined): void {
   const role = nodeTestRole();
   // The processes of its files need the flag.
-  if (role === 'launcher') return;
+  if (role === 'launcher') return isHiddenRound ? bareCommand().dropReportFlags() : undefined;
+  if (isHiddenRound && script && isCoverageTool(script)) bareCommand().skipCoverageTool();
   const installation = role || !script ? undefined : runnerBehind(script);
   if (!installation && !role && !(script && isNodeTestFile(script))) return;
   // A thread inherits the flag of its process, and its arguments too.

@@ -13,7 +13,7 @@ import { TestTime } from '../time/test-time.js';
 import { runningClocks } from '../time/virtual/running.js';
 import { inFlight } from '../work/index.js';
 import { Audit } from './audit.js';
-import { type Declaration, placesOf } from './declaration.js';
+import { placesOf } from './declaration.js';
 import { isVirtualByDefault } from './clock-setting.js';
 import { DefaultClock } from './default-clock.js';
 import type { Culprit } from './findings/late-failure/finding.js';
@@ -28,12 +28,11 @@ import { report, type Subject } from './report/report.js';
 import { printToStderr } from './report/stderr.js';
 import { tally } from './report/tally.js';
 import { isPerTestCode } from './source/per-test-code.js';
+import { following, type TestIdentity } from './test-listener.js';
 import { type ErrorRules, UncaughtErrors } from './uncaught-errors.js';
 
 /** What the guard needs to know of one test, and of its runner. */
-export interface TestHost extends ErrorRules {
-  readonly name: string;
-  readonly declaration: Declaration;
+export interface TestHost extends TestIdentity, ErrorRules {
   /** The global object of the test's file. */
   readonly realm: typeof globalThis;
   /** The test that this one is a subtest of. */
@@ -42,8 +41,6 @@ export interface TestHost extends ErrorRules {
   readonly reporterShowsCode: boolean;
   /** Whether the runner by itself fails a test whose last line handles a rejection, since it hears of that too late. */
   readonly judgesBeforeTicks?: boolean;
-  /** Ends the running body with `error`. */
-  interrupt(error: unknown): void;
 }
 
 /** The open tests of this thread. Under `--observe`, one _lingers_ here after its verdict while its checks may yet run. */
@@ -103,6 +100,7 @@ export class GuardedTest implements Subject {
     auditedTests.set(this.scope, this);
     if (!host.isRetry) tally({ type: 'test' });
     enterTest(declaration, this.name);
+    following.listener?.onOpen(host, this.scope);
   }
 
   beginBody(takesDone = false): void {

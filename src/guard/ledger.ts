@@ -1,23 +1,13 @@
 // Every test that the guard opens is entered here, and every error that it takes from the runner. Hosts report the
 // runner's final verdicts. Whatever no failed test accounts for then fails the run, so that a red run stays red.
 import { Error, Map } from '../runtime/builtins.js';
-import { mainProcess, shared, withFrames } from '../runtime/index.js';
+import { mainProcess, shared, shielded, withFrames } from '../runtime/index.js';
 import type { Declaration } from './declaration.js';
 import { commandSettings } from './report/levels.js';
 import { printToStderr } from './report/stderr.js';
 import { tally } from './report/tally.js';
 import { prefaced } from './report/wording.js';
-
-/** What the runner made of a test, after any retries. */
-export type Verdict =
-  | 'passed'
-  | 'failed'
-  | 'skipped'
-  | 'todo'
-  /** It was meant to fail, and had a failure of its own. */
-  | 'failed as expected'
-  /** It was meant to fail, and had no failure but those that the guard gave it. */
-  | 'failed late as expected';
+import { following, type Verdict } from './test-listener.js';
 
 /** An error that the runner would have got, had the guard not been there. */
 export interface TakenError {
@@ -68,7 +58,9 @@ export function cancelErrors(test: Declaration, errors: ReadonlySet<unknown>): v
   entered.push(...entered.splice(0).filter(({ error }) => !errors.has(error)));
 }
 
-export function enterVerdict(test: Declaration, verdict: Verdict): void {
+/** `failure` is the first error of a failed test. */
+export function enterVerdict(test: Declaration, verdict: Verdict, failure: unknown): void {
+  shielded(() => following.listener?.onVerdict(test, verdict, failure));
   const account = ledger.accounts.get(test);
   if (!account) return;
   const { name, errors } = account;

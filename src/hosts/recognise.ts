@@ -31,6 +31,10 @@ export function runnerBehind(script: string): Installation | undefined {
   return undefined;
 }
 
+export function isCoverageTool(script: string): boolean {
+  return /[\\/](c8|nyc)[\\/]bin[\\/]\1\.js$/.test(fileOf(script) ?? '');
+}
+
 /** Whether this process is a `node --test`, and whether it runs the tests itself or starts a process for each file. */
 export function nodeTestRole(): 'launcher' | 'runner' | undefined {
   if (!process.execArgv.includes('--test')) return undefined;

@@ -8,6 +8,7 @@ const traits: RunnerTraits[] = [
     scripts: /[\\/]@vitest[\\/]runner[\\/]|[\\/]vitest[\\/]dist[\\/](?:chunks|vendor)[\\/](?:console|rpc|init|run)[.-]/,
     // One of these sets the timeouts of a worker's calls to the main process.
     goBetweens: /[\\/]vitest[\\/]dist[\\/](?:chunks|vendor)[\\/]index[.-]/,
+    overdue: /^(?:Test|Hook) timed out in (\d+)ms/,
     prepareForClock(realm) {
       overhearVitestRequests(realm);
       // After `vi.setSystemTime`, this puts back the `Date` that Vitest saw as it loaded, which is not the forwarder.
@@ -22,7 +23,7 @@ const traits: RunnerTraits[] = [
     hasFakeTimers: ({ setTimeout, process }) =>
       [setTimeout, peek(process, 'nextTick')].every((each) => peek(each, '_isMockFunction')),
   },
-  { scripts: /[\\/]node_modules[\\/](?:mocha|workerpool)[\\/]/ },
+  { scripts: /[\\/]node_modules[\\/](?:mocha|workerpool)[\\/]/, overdue: /^Timeout of (\d+)ms exceeded/ },
   {
     scripts: /^node:internal\/test_runner\//,
     helpers: ['waitFor', 'poller'],

@@ -3,7 +3,8 @@ import { type Callable, captureTrace, isThenable, shared } from '../runtime/inde
 import { findInScope, outsideScope, type Scope } from '../scope/scope.js';
 import type { VirtualClock } from '../time/virtual/clock.js';
 import { clockOf } from '../time/virtual/running.js';
-import { choiceCount, hashOf, type Options, type Step, usualChoice } from './steps.js';
+import { hashOf } from './hash.js';
+import { choiceCount, type Options, type Step, usualChoice } from './steps.js';
 import type { Timeline, TimelineCall } from './timeline.js';
 
 /** An event is passed over no more often than this, since the body may be polling until it has happened. */

@@ -33,9 +33,3 @@ export function usualChoice(options: Options): number {
 export function delaysIn(steps: readonly Step[]): number {
   return steps.reduce((sum, step) => sum + delaysOf(step, step.choice), 0);
 }
-
-/** FNV-1a, continued from `hash`. */
-export function hashOf(text: string, hash = 0x811c9dc5): number {
-  for (let index = 0; index < text.length; index++) hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
-  return hash >>> 0;
-}

@@ -48,10 +48,10 @@ export const { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmdi
 export const { createRequire, syncBuiltinESMExports } = modules;
 export const { Server } = net;
 export const { tmpdir } = os;
-export const { dirname, isAbsolute, join, sep } = path;
+export const { dirname, isAbsolute, join, relative, sep } = path;
 export const { performance } = perfHooks;
 export const { fileURLToPath } = url;
-export const { inspect } = util;
+export const { inspect, stripVTControlCharacters } = util;
 export const types = { ...util.types };
 export const promiseHooks: typeof v8.promiseHooks = { ...v8.promiseHooks };
 export const { constants: vmConstants, createContext, runInContext: runInVmContext } = vm;

@@ -10,6 +10,7 @@ export * from './faults.js';
 export * from './files.js';
 export * from './forward.js';
 export * from './frames.js';
+export * from './json-lines.js';
 export * from './kinds.js';
 export * from './natives.js';
 export * from './runners.js';

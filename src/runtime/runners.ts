@@ -9,6 +9,8 @@ export interface RunnerTraits {
   readonly helpers?: readonly string[];
   /** Scripts that work for whoever calls them, and for the runner if no caller is in sight. */
   readonly goBetweens?: RegExp;
+  /** Its message for a timeout, with the limit in a group, if it also fails a test that ends after that limit. */
+  readonly overdue?: RegExp;
   hasFakeTimers?(realm: typeof globalThis): boolean;
   /** Called whenever a virtual clock starts. */
   prepareForClock?(realm: typeof globalThis): void;

@@ -7,6 +7,7 @@ export const findingKinds = [
   'unreached-assertion',
   'missing-await',
   'leak',
+  'timing-dependent',
 ] as const;
 
 export const findingLevels = ['error', 'warn', 'off'] as const;
@@ -51,6 +52,7 @@ export function settingsOf(realm: object): Settings {
       'unreached-assertion': 'error',
       'missing-await': 'error',
       leak: 'off',
+      'timing-dependent': 'error',
     },
     settleLimit: 1000,
     quietWindow: 1200,

@@ -1,3 +1,4 @@
+import { excuseDelays } from '../races/shake/time-limits.js';
 import { Promise } from '../runtime/builtins.js';
 import { errorAt, LONGEST_TIMER, natives, quoteCaller, type Trace } from '../runtime/index.js';
 import { hangNote } from '../scope/hangs/own-limits.js';
@@ -29,6 +30,7 @@ export class Watchdog {
     const owner = workOwner();
     const expire = (): void => end(this.timeout(step, hangNote(owner, undefined)));
     const timer = step.limit < LONGEST_TIMER ? outsideScope(() => natives.setTimeout(expire, step.limit)) : undefined;
+    excuseDelays(timer);
     this.#end = end;
     return () => {
       natives.clearTimeout(timer);

@@ -9,10 +9,19 @@ import {
   hasHeardFromOutside,
   listenForPeers,
   onPeerCallback,
+  putOff,
   scanPeers,
 } from './peers/registry.js';
 import { originOf, setOrigin, standIn, watching, type WorkWatcher } from './resources.js';
-import { observeResources, runningMicrotaskOwner, runningOrigin, track, trackCallbacks } from './tracker.js';
+import {
+  observeAllResources,
+  observeResources,
+  recordLateStart,
+  runningMicrotaskOwner,
+  runningOrigin,
+  track,
+  trackCallbacks,
+} from './tracker.js';
 import { awaitPromise, earlierTasks, overhearCompiles } from './unseen.js';
 import { leftBehind } from './work.js';
 
@@ -20,6 +29,9 @@ import { leftBehind } from './work.js';
 export const inFlight = outsideSandbox('in-flight', () => ({
   track,
   observeResources,
+  observeAllResources,
+  recordLateStart,
+  putOff,
   runningOrigin,
   runningMicrotaskOwner,
   setOrigin,

@@ -15,9 +15,14 @@ const requestNames = new Map([
   ...WRITE.map((type) => [type, 'a write'] as const),
 ]);
 
-/** Whether an async resource of this type calls back exactly once. Crypto's types all end in REQUEST. */
+/** Whether an async resource of this type calls back exactly once. */
 export function isRequestType(type: string): boolean {
-  return requestNames.has(type) || (type.endsWith('REQUEST') && type !== 'HTTPCLIENTREQUEST');
+  return requestNames.has(type) || isLookupOrCrypto(type);
+}
+
+/** Crypto's types all end in REQUEST. */
+export function isLookupOrCrypto(type: string): boolean {
+  return LOOKUP.includes(type) || (type.endsWith('REQUEST') && type !== 'HTTPCLIENTREQUEST');
 }
 
 /** The requests that libuv lists while they run. One that failed to start is not listed, and never calls back. */

@@ -35,7 +35,10 @@ const RARE_TYPES = new Set(['PROCESSWRAP', 'WORKER', 'UDPWRAP', 'FSEVENTWRAP']);
 /** `fetch` makes its request far below the user's call. */
 const FETCH_DEPTH = 40;
 
+type ResourceObserver = (type: string, resource: object, above: Callable) => void;
+
 const observers = new Map<string, (resource: object) => void>();
+let onEachResource: ResourceObserver | undefined;
 let initHook: AsyncHook | undefined;
 let callbackHook: AsyncHook | undefined;
 let microtaskOwner: Owner | undefined;
@@ -67,6 +70,16 @@ export function observeResources(type: string, observer: (resource: object) => v
   observers.set(type, observer);
 }
 
+/** Calls `observer` with each new async resource but promises, before it is recorded. */
+export function observeAllResources(observer: ResourceObserver): void {
+  onEachResource = observer;
+}
+
+/** Records a request that is only now handed to Node's loop, and so has been taken for one that failed to start. */
+export function recordLateStart(type: string, request: object): void {
+  shielded(() => record(type, request));
+}
+
 /** Where the work whose callback is running was started. */
 export function runningOrigin(): Origin | undefined {
   const resource = executionAsyncResource();
@@ -82,6 +95,7 @@ export function runningMicrotaskOwner(): Owner | undefined {
 function init(_id: number, type: string, _trigger: number, resource: object): void {
   if (type === 'PROMISE') return;
   observers.get(type)?.(resource);
+  if (onEachResource) shielded(() => onEachResource?.(type, resource, init));
   shielded(() => record(type, resource));
 }
 

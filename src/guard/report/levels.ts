@@ -6,6 +6,9 @@ import type { DefaultClock, FindingKind, FindingLevel } from '../../scope/settin
 /** The variable through which the `whenready` command reaches the runner's workers. */
 export const COMMAND_VARIABLE = 'WHENREADY_COMMAND';
 
+/** The variable through which `--shake` tells the command that it is a round. */
+export const ROUND_VARIABLE = 'WHENREADY_ROUND';
+
 /** What the `whenready` command was asked for. */
 export interface CommandSettings {
   readonly findings?: Partial<Record<FindingKind, FindingLevel>>;
@@ -16,6 +19,14 @@ export interface CommandSettings {
   readonly observe?: boolean;
   /** The file to which each worker appends its counts. */
   readonly tallyFile?: string;
+  /** Set in each run that `--shake` or `--replay` starts. */
+  readonly round?: Round;
+}
+
+export interface Round {
+  /** A `survey` is the first run, which holds nothing back. Nobody sees the runs of the `search`. */
+  readonly purpose: 'survey' | 'search' | 'replay';
+  readonly planFile: string;
 }
 
 /** Read once, since a test may clear the environment. */

@@ -1,4 +1,4 @@
-// What each process and thread of a run tells the one that started it: lines of JSON, appended to a temporary file.
+// What each process and thread of a run counts for the command's summary, in a temporary file.
 import {
   closeSync,
   dirname,
@@ -12,9 +12,8 @@ import {
   Set,
   tmpdir,
   unlinkSync,
-  writeSync,
 } from '../../runtime/builtins.js';
-import { readSource, shared } from '../../runtime/index.js';
+import { JsonLines, shared } from '../../runtime/index.js';
 import type { FindingKind } from '../../scope/settings.js';
 import { COMMAND_VARIABLE, commandSettings, type CommandSettings } from './levels.js';
 import { printToStderr } from './stderr.js';
@@ -37,23 +36,18 @@ export type TallyEntry =
   /** A failure that no test accounts for, a fault of our own, and a failure that no runner could be told of. */
   | { readonly type: 'outstanding' | 'fault' | 'unreported' };
 
-const state = shared('tally', () => ({
-  descriptor: undefined as number | undefined,
-  unwritten: '',
-  printed: new Set<string>(),
-}));
+const state = shared('tally', () => ({ files: new Map<string, JsonLines<TallyEntry>>(), printed: new Set<string>() }));
 
-/** Counts towards the command's summary. It is written at once, since a worker may be killed unannounced. */
+function linesOf(tallyFile: string): JsonLines<TallyEntry> {
+  const lines = state.files.get(tallyFile) ?? new JsonLines(tallyFile);
+  state.files.set(tallyFile, lines);
+  return lines;
+}
+
+/** Counts towards the command's summary. */
 export function tally(entry: TallyEntry): void {
   const { tallyFile } = commandSettings();
-  if (!tallyFile) return;
-  state.unwritten += `${JSON.stringify(entry)}\n`;
-  try {
-    writeSync((state.descriptor ??= openSync(tallyFile, 'a')), state.unwritten);
-    state.unwritten = '';
-  } catch {
-    // A test may have mocked the file system below `fs`. The next entry takes these along.
-  }
+  if (tallyFile) linesOf(tallyFile).append(entry);
 }
 
 /** Makes the file, and has the processes that start from now on write to it and follow `settings`. */
@@ -65,27 +59,19 @@ export function startTally(settings: CommandSettings): string {
 }
 
 /** Prints the reports of the steps that were still running when the run was stopped, each once. */
-export function printStuckSteps(entries = readEntries(commandSettings().tallyFile ?? '')): void {
+export function printStuckSteps(entries = linesOf(commandSettings().tallyFile ?? '').read()): void {
   const latest = new Map(entries?.flatMap((entry) => (entry.type === 'stuck' ? [[entry.id, entry.report]] : [])));
   for (const [id, report] of latest) {
     if (report && state.printed.size < state.printed.add(id).size) printToStderr(report);
   }
 }
 
-function readEntries(tallyFile: string): TallyEntry[] | undefined {
-  const text = readSource(tallyFile);
-  // What follows the last line break is empty, or was cut off with its worker.
-  const lines = text === undefined ? undefined : (text + state.unwritten).split('\n').slice(0, -1);
-  return lines?.map((line) => JSON.parse(line) as TallyEntry);
-}
-
 /** Reads the file and removes it. Gives `undefined` if something else has. */
 export function collectTally(tallyFile: string): TallyEntry[] | undefined {
-  const entries = readEntries(tallyFile);
+  const entries = linesOf(tallyFile).read();
   try {
     // Windows removes no file that is open.
-    if (state.descriptor !== undefined) closeSync(state.descriptor);
-    state.descriptor = undefined;
+    linesOf(tallyFile).close();
     unlinkSync(tallyFile);
     rmdirSync(dirname(tallyFile));
   } catch {

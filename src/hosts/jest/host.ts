@@ -2,10 +2,11 @@ import '../traits.js';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { endRun, installGuard } from '../../guard/install.js';
-import { enterVerdict, failProcess, type Verdict } from '../../guard/ledger.js';
+import { enterVerdict, failProcess } from '../../guard/ledger.js';
 import { observeJestExpect } from '../../guard/observers/jest-expect.js';
 import { commandSettings } from '../../guard/report/levels.js';
 import { annotate } from '../../guard/report/wording.js';
+import type { Verdict } from '../../guard/test-listener.js';
 import { Array, Promise, Set, WeakMap } from '../../runtime/builtins.js';
 import {
   endsTestEarly,
@@ -19,6 +20,7 @@ import {
 import { isAssertion } from '../../scope/assertion.js';
 import type { Scope } from '../../scope/scope.js';
 import { hideCommand } from '../environment.js';
+import { joinAnyRound } from '../round.js';
 import { supported } from '../supported.js';
 import {
   addCircusHandlers,
@@ -56,6 +58,7 @@ interface Running {
 /** Guards the tests of one file: all of them, or those that come through our API. */
 export function installJestHost(sandbox: Sandbox, guardsAll: boolean): void {
   installGuard(sandbox.realm, /[\\/]jest-runtime[\\/]/);
+  joinAnyRound();
   sharedIn(sandbox.realm, 'jest-host', () => new JestFile(sandbox)).guardsAll ||= guardsAll;
 }
 
@@ -132,6 +135,7 @@ class JestFile {
     if (!declaration || this.#running.has(test) || this.#earlyErrors.has(test)) return;
     const guard = GuardedTest.open({
       name: fullNameOf(test),
+      file: testPathIn(this.#sandbox.realm),
       declaration,
       realm: this.#sandbox.realm,
       isRetry: test.invocations > 1,
@@ -225,7 +229,7 @@ class JestFile {
     this.#undecided.delete(test);
     // Something other than circus may yet run a failed test again.
     if (test.errors.length === 0) this.#declarations.delete(test.asyncError);
-    if (declaration) enterVerdict(declaration, verdictOf(test));
+    if (declaration) enterVerdict(declaration, verdictOf(test), thrownIn(test.errors[0]));
   }
 
   #endFile(state: CircusState): void {

@@ -9,7 +9,9 @@ import { annotate, appendTo, combine } from '../../guard/report/wording.js';
 import { Promise, WeakMap } from '../../runtime/builtins.js';
 import { endsTestEarly, hideOwnFrames, natives, sharedIn } from '../../runtime/index.js';
 import { outsideScope, type Scope } from '../../scope/scope.js';
+import { isLeftOut } from '../../races/shake/plan.js';
 import { hideCommand } from '../environment.js';
+import { isHiddenRound, joinAnyRound } from '../round.js';
 import { noteHookSites, startHook } from './hooks.js';
 import {
   type Done,
@@ -33,6 +35,7 @@ interface Active {
   readonly runner: MochaRunner;
   /** The errors of its verdict, from the end of its body until Mocha is given them. */
   heldErrors?: unknown[];
+  hookError?: unknown;
 }
 
 let active: Active | undefined;
@@ -43,6 +46,7 @@ let earlyAfterEach: { readonly run: Active; readonly ending: Parameters<Done> } 
 /** Guards the tests that come through our own API, or with `guardsAll` every test from now on. */
 export function installMochaHost(guardsAll: boolean): Mocha {
   installGuard(globalThis);
+  joinAnyRound();
   const mocha = runningMocha();
   sharedIn(mocha.Runner, 'mocha-host', () => patchMocha(mocha)).guardsAll ||= guardsAll;
   return mocha;
@@ -60,18 +64,23 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
 
   mocha.prototype.loadFilesAsync = function (this: Mocha['prototype'], ...args) {
     observeAssertImportsIn(this.files);
+    if (isHiddenRound()) this.bail(false);
     return loadFilesAsync.apply(this, args);
   };
 
   mocha.prototype.run = function (this: Mocha['prototype'], ...args) {
     listenToWorkers(this.options);
+    if (isHiddenRound() && !this.options.isWorker) this.reporter('dot');
     return start.apply(this, args);
   };
 
   Suite.prototype.addTest = function onTestAdded(this: MochaSuite, test) {
     const declaration = declarationNow(mode.guardsAll, onTestAdded, { realm: globalThis });
     if (declaration) declarations.set(test, declaration);
-    return addTest.call(this, test);
+    const suite = addTest.call(this, test);
+    // The file is still loaded, since it may have hooks for all. A suite with no tests runs none of its own.
+    if (test.file && isLeftOut(test.file)) this.tests.pop();
+    return suite;
   };
 
   Runnable.prototype.run = function (this: MochaRunnable, done) {
@@ -92,6 +101,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
         once((error) => {
           if (isTimeout(error)) appendTo(error, (hook ?? guard)?.step?.timeoutNote());
           if (hook && error && !isSkip(error)) annotate(error, guard?.clockNote() ?? hook.clock?.failureNote());
+          if (hook && guard && active) active.hookError ??= error;
           hook?.end();
           hideOwnFrames(error);
           const skips = endsTestEarly(error) && guard?.scope.bodyEnded === false && !guard.isObserving;
@@ -189,6 +199,8 @@ function open(runner: MochaRunner, test: MochaRunnable): void {
   if (!declaration) return;
   const guard = GuardedTest.open({
     name: test.fullTitle(),
+    file: test.file,
+    hasNoTimeout: test.timeout() === 0,
     declaration,
     realm: globalThis,
     isRetry: firstTry !== undefined,
@@ -203,9 +215,13 @@ function open(runner: MochaRunner, test: MochaRunnable): void {
 }
 
 /** Reports what Mocha has made of a test. One that a failed hook has cut off has no state. */
-function decide({ test, declaration, runner }: Active): void {
+function decide({ test, declaration, runner, hookError }: Active): void {
   const { state } = test;
-  enterVerdict(declaration, state === 'passed' ? 'passed' : state === 'pending' ? 'skipped' : 'failed');
+  enterVerdict(
+    declaration,
+    state === 'passed' ? 'passed' : state === 'pending' ? 'skipped' : 'failed',
+    test.err ?? hookError,
+  );
   // Unless it cleans up, Mocha may run the same tests again.
   if (state === 'passed' && runner._opts?.cleanReferencesAfterRun) declarations.delete(test.retriedTest() ?? test);
 }

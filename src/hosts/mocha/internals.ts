@@ -8,6 +8,7 @@ export type Done = (error?: unknown, suite?: unknown) => void;
 
 export interface MochaSuite {
   readonly parent?: MochaSuite;
+  readonly tests: MochaRunnable[];
   addTest(test: MochaRunnable): unknown;
   getHooks(name: string): readonly unknown[];
 }
@@ -16,6 +17,7 @@ export interface MochaSuite {
 export interface MochaRunnable {
   readonly type: string;
   readonly title: string;
+  readonly file?: string;
   /** How many parameters its function has. One is `done`. */
   readonly async: number;
   readonly parent?: MochaSuite;
@@ -26,6 +28,7 @@ export interface MochaRunnable {
   callback: Done;
   run(done: Done): void;
   fullTitle(): string;
+  timeout(): number;
   retries(): number;
   currentRetry(): number;
   retriedTest(): MochaRunnable | undefined;
@@ -57,6 +60,8 @@ export interface Mocha {
   readonly prototype: {
     readonly files: readonly string[];
     readonly options: MochaOptions;
+    bail(isOn: boolean): unknown;
+    reporter(name: string): unknown;
     loadFilesAsync(...args: unknown[]): Promise<void>;
     run(...args: unknown[]): unknown;
   };

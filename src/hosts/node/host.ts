@@ -4,17 +4,23 @@ import { isVirtualByDefault } from '../../guard/clock-setting.js';
 import { stopWaitingFor } from '../../guard/findings/unreached-assertion/siblings.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { installGuard } from '../../guard/install.js';
-import { enterVerdict, failRun, type Verdict } from '../../guard/ledger.js';
+import { enterVerdict, failRun } from '../../guard/ledger.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import { annotate, combine, prefaced } from '../../guard/report/wording.js';
+import type { Verdict } from '../../guard/test-listener.js';
 import { Object, process, Reflect, WeakMap, WeakSet } from '../../runtime/builtins.js';
 import { type Callable, endsTestEarly, hideOwnFrames, locate, peek, shared, sharedIn } from '../../runtime/index.js';
 import { currentScope, outsideScope } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
 import { hideCommand } from '../environment.js';
+import { joinAnyRound } from '../round.js';
 import { observeContextAssertions } from './context-assertions.js';
 import { asTestFailure, endTeardown, isHook, type NodeTest, testPrototypeOf, thrownBy } from './internals.js';
+import { exitIfLeftOut, exitOnceIdle } from './round.js';
 import { clockNoteOf, endHook, noteHook, onRootRun, startHook, withTimeoutNote } from './timeouts.js';
+
+/** Read at once, since a test may replace the arguments. */
+const mainScript = process.argv[1];
 
 const declarations = new WeakMap<NodeTest, Declaration>();
 const guards = new WeakMap<NodeTest, GuardedTest>();
@@ -28,7 +34,9 @@ const emptyHook = { run(): void {}, error: null };
 
 /** Guards the tests that come through our own API and their subtests, or with `guardsAll` every test from now on. */
 export function installNodeHost(guardsAll: boolean): void {
+  exitIfLeftOut();
   installGuard(globalThis);
+  joinAnyRound();
   const mode = shared('node-host', () => {
     const mode = { guardsAll: false };
     inFlight.observeResources('Test', function onTestAdded(resource) {
@@ -112,10 +120,11 @@ function patchTest(prototype: NodeTest, mode: { readonly guardsAll: boolean }): 
       annotate(thrownBy(this)[0], guard.clockNote());
     // A test is still open here if it is only observed, or was cancelled and so ran no hooks.
     const closing = guard.finish(guard.isObserving && this.passed && hasPassed(this));
-    const verdict = verdictOf(this);
+    const [verdict, failure] = [verdictOf(this), thrownBy(this)[0]];
+    if (verdict === 'failed') exitOnceIdle();
     void closing.then((errors) => {
       if (errors.length > 0) failRun(prefaced(`The test "${this.name}" was cancelled.`, combine(errors)));
-      enterVerdict(declaration, verdict);
+      enterVerdict(declaration, verdict, failure);
     });
     postRun.apply(this, args);
   };
@@ -167,6 +176,8 @@ function open(test: NodeTest, declaration: Declaration): void {
   if (test.skipped || test.passedAttempt !== undefined) return;
   const guard = GuardedTest.open({
     name: test.name,
+    file: mainScript,
+    hasNoTimeout: !Number.isFinite(test.timeout),
     declaration,
     realm: globalThis,
     outer: test.parent ? guards.get(test.parent) : undefined,

@@ -12,6 +12,7 @@ export interface NodeTest {
   error: Error | null;
   passed: boolean;
   skipped: boolean;
+  readonly timeout: number | null;
   readonly hookType?: string;
   readonly expectFailure?: unknown;
   readonly isTodo: boolean;

@@ -38,6 +38,10 @@ export function clockNoteOf(hook: NodeTest): string | undefined {
   return hookRuns.get(hook)?.clock?.failureNote();
 }
 
+export function isAnyHookRunning(): boolean {
+  return hookRuns.size > 0;
+}
+
 export function endHook(hook: NodeTest): void {
   hookRuns.get(hook)?.end();
   hookRuns.delete(hook);

@@ -1,13 +1,16 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { commandSettings } from '../../guard/report/levels.js';
+import { isLeftOut } from '../../races/shake/plan.js';
 import { unsupported } from '../../runtime/errors.js';
+import { isHiddenRound, withoutFlags } from '../round.js';
 import { supported } from '../supported.js';
 import { FILTER_FIELD } from './error-filter.js';
 
 /** What a worker is told of the files that it is to run. */
 interface Context {
-  readonly config?: { readonly setupFiles?: string[] };
+  readonly config?: { readonly setupFiles?: string[]; readonly snapshotOptions?: object };
 }
 
 type AddSetup = (context: Context | undefined) => Context | undefined;
@@ -27,6 +30,9 @@ interface Sequencer {
   sort: (...args: unknown[]) => unknown;
 }
 
+const WRITING_FLAGS =
+  /^(?:-u|--(?:update|ui|(?:no-)?(?:cache|coverage(?:\.enabled)?)|(reporters?|output-?[fF]ile(?:\..+)?|bail)))$/;
+
 const importFile = (file: string): Promise<Classes> => import(pathToFileURL(file).href) as Promise<Classes>;
 
 /**
@@ -39,13 +45,43 @@ export async function addVitestSetup(folder: string, setupFile: string): Promise
   const addSetup: AddSetup = (context) => {
     if (!context?.config?.setupFiles) return context;
     const setupFiles = [setupFile.replaceAll('\\', '/'), ...context.config.setupFiles];
-    return { ...context, config: { ...context.config, setupFiles, [FILTER_FIELD]: filters() } };
+    return {
+      ...context,
+      config: { ...context.config, setupFiles, [FILTER_FIELD]: filters(), ...forRound(context.config) },
+    };
   };
+  if (isHiddenRound()) silenceArguments();
+  if (commandSettings().round) leaveOutFiles(api['BaseSequencer']?.prototype as Sequencer | undefined);
   const require = createRequire(join(folder, 'package.json'));
   const { dependencies } = require('./package.json') as { dependencies?: object };
   if (dependencies && 'tinypool' in dependencies)
     patchTinypool(await importFile(require.resolve('tinypool')), addSetup);
   else patchPoolWorkers(api, addSetup);
+}
+
+/** Flags win over the config, and Vitest refuses most of them twice. */
+function silenceArguments(): void {
+  const [node = '', command = '', ...args] = process.argv;
+  const end = args.includes('--') ? args.indexOf('--') : args.length;
+  const own = withoutFlags(args.slice(0, end), WRITING_FLAGS);
+  const silent = ['--reporter=dot', '--coverage.enabled=false', '--no-cache', '--bail=0'];
+  process.argv = [node, command, ...own, ...silent, ...args.slice(end)];
+}
+
+function forRound({ snapshotOptions }: NonNullable<Context['config']>): object {
+  return isHiddenRound() ? { snapshotOptions: { ...snapshotOptions, updateSnapshot: 'none' } } : {};
+}
+
+/** Vitest sorts after it has taken its shard. Under a sequencer of the user's own, all files may run. */
+function leaveOutFiles(prototype: Sequencer | undefined): void {
+  const sort = prototype?.sort;
+  if (!sort) return;
+  prototype.sort = function (this: Sequencer, files) {
+    return sort.call(
+      this,
+      (files as { moduleId: string }[]).filter(({ moduleId }) => !isLeftOut(moduleId)),
+    );
+  };
 }
 
 /** The VM pools extend these two classes. */

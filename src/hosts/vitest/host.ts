@@ -3,19 +3,21 @@ import '../traits.js';
 import { type Declaration, declarationNow, placesOf } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { endRun, installGuard } from '../../guard/install.js';
-import { enterVerdict, type Verdict } from '../../guard/ledger.js';
+import { enterVerdict } from '../../guard/ledger.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import type { Chai } from '../../guard/observers/chai.js';
 import { observeVitestExpect } from '../../guard/observers/vitest-expect.js';
 import { tally } from '../../guard/report/tally.js';
 import { annotate, combine } from '../../guard/report/wording.js';
 import { isKeptOnRealTime } from '../../guard/source/clock-comments.js';
+import type { Verdict } from '../../guard/test-listener.js';
 import { Promise, WeakMap } from '../../runtime/builtins.js';
 import { endsTestEarly, hideOwnFrames, mainProcess, sharedIn, shielded } from '../../runtime/index.js';
 import { leaveContext, outsideScope } from '../../scope/scope.js';
 import type { Stray } from '../../scope/stray.js';
 import { noteRunnersPorts } from '../../work/peers/handles.js';
 import { hideCommand } from '../environment.js';
+import { joinAnyRound } from '../round.js';
 import { nameLineOfMatcher } from './async-matchers.js';
 import { filtersErrors } from './error-filter.js';
 import { finishEarlierTry, finishIfSkipping, finishSkippedTests, whenFinished } from './finishing.js';
@@ -55,6 +57,7 @@ const hasErrorFilter = filtersErrors(workerState('config'));
 /** Guards the tests that come through our own API, or with `guardsAll` every test from now on. */
 export function installVitestHost(guardsAll: boolean): void {
   installGuard(globalThis, /[\\/]vitest[\\/]dist[\\/]/);
+  joinAnyRound();
   const prototype = runnerPrototype();
   const mode = sharedIn(prototype, 'vitest-host', () => patchRunner(prototype, guardsAll));
   mode.guardsAll ||= guardsAll;
@@ -148,6 +151,7 @@ function open(test: Test): GuardedTest | undefined {
   if (!entry || (entry.guard?.scope.isOpen && !finishEarlierTry(test))) return undefined;
   const guard = (entry.guard = GuardedTest.open({
     name: fullNameOf(test),
+    file: test.file.filepath,
     declaration: entry.declaration,
     realm: globalThis,
     isRetry: entry.guard !== undefined,
@@ -176,7 +180,7 @@ function isLeftToFilter({ event }: Stray): boolean {
 function close(test: Test): void {
   const entry = entries.get(test);
   if (!entries.delete(test) || !entry?.guard) return;
-  enterVerdict(entry.declaration, verdictOf(test, entry));
+  enterVerdict(entry.declaration, verdictOf(test, entry), test.result?.errors?.[0]);
   leaveContext();
   test.result?.errors?.forEach(hideOwnFrames);
   if (test.result?.state === 'fail') annotate(test.result.errors?.[0], entry.guard.clockNote());

@@ -1,5 +1,13 @@
 import { Map, Set } from '../../runtime/builtins.js';
-import { type Callable, isOwnFile, liveSitesBelow, runnerOf, runnerTraits, toPath } from '../../runtime/index.js';
+import {
+  type Callable,
+  isOwnFile,
+  liveSitesBelow,
+  runnerOf,
+  runnerTraits,
+  shared,
+  toPath,
+} from '../../runtime/index.js';
 import { openScope } from '../../scope/scope.js';
 import type { VirtualClock } from '../virtual/clock.js';
 import type { Dial } from '../virtual/dial.js';
@@ -68,7 +76,11 @@ export function clockOfCaller(above: Callable, isWary = false): VirtualClock | u
   return clock && ((!isWary && openScope()) || callerOf(above) !== 'machinery') ? clock : undefined;
 }
 
+/** For `--shake`, which may stall the thread between two readings of the time. */
+export const timeReadings = shared<{ onRead?: (above: Callable) => void }>('time-readings', () => ({}));
+
 /** The dial that the caller of `above` reads, unless it would give the real time. */
 export function dialOfCaller(above: Callable, isWary = false): Dial | undefined {
+  timeReadings.onRead?.(above);
   return clockInForce()?.time.isReal === false ? clockOfCaller(above, isWary)?.time : undefined;
 }

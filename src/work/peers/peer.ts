@@ -21,6 +21,8 @@ export interface Handle {
 export class Peer<H extends Handle = Handle> implements Job {
   readonly kind = 'peer';
   origin: Trace | undefined;
+  /** While this holds it has been asked nothing, since its connection has yet to be started. */
+  isPutOff = false;
   protected traffic = new Conversation(true);
   protected readonly started: number = natives.now();
   readonly #name: string;

@@ -146,6 +146,17 @@ export function onPeerCallback(resource: object): boolean {
   );
 }
 
+/** Says that the socket of `handle` is not connecting, until the function that it returns is called. */
+export function putOff(handle: object): () => void {
+  const peer = resources.get(handle)?.job;
+  if (!(peer instanceof Peer)) return () => {};
+  peer.isPutOff = true;
+  return () => {
+    peer.isPutOff = false;
+    peer.startAfresh(true);
+  };
+}
+
 /** Whether a server in another process or thread has been heard from since the real time `start`. */
 export function hasHeardFromOutside(start: number): boolean {
   return lastFromOutside >= start;

@@ -105,7 +105,7 @@ export class SocketPeer extends Peer<StreamHandle> {
   override heldUntil(now: number, quietWindow: number): number {
     const { traffic } = this;
     const latest = Math.max(...[this, this.#otherEnd ?? this].map((end) => end.traffic.heldUntil(quietWindow, true)));
-    if (latest <= now || this.#isServer() || isStandardStream(ownerOfHandle(this.handle))) return 0;
+    if (latest <= now || this.isPutOff || this.#isServer() || isStandardStream(ownerOfHandle(this.handle))) return 0;
     if (this.child) return this.child.isClosed && super.mayCall() ? traffic.heldUntil(quietWindow, false) : 0;
     const socket = ownerOfHandle(this.cleartext ?? this.handle);
     if (this.#otherEnd) {

@@ -1,0 +1,89 @@
+// Starts the runs of `--shake` and `--replay`. Each is this command again, with a plan in its environment.
+import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { COMMAND_VARIABLE, type Round, ROUND_VARIABLE } from '../guard/report/levels.js';
+import type { Outcome, Plan } from '../races/shake/plan.js';
+import { JsonLines, LONGEST_TIMER } from '../runtime/index.js';
+import { SIGNALS } from './run-command.js';
+
+/** In milliseconds: how long a round that is told to stop has for cleaning up. */
+const GRACE = 1500;
+
+export interface RoundResult {
+  readonly code: number;
+  readonly outcomes: readonly Outcome[];
+  readonly duration: number;
+}
+
+export class Rounds {
+  /** The signal by which the user has stopped the command. */
+  signal: NodeJS.Signals | undefined;
+  readonly #folder = mkdtempSync(join(tmpdir(), 'whenready-shake-'));
+  #stop: ((signal: NodeJS.Signals) => void) | undefined;
+
+  constructor() {
+    for (const signal of SIGNALS) process.on(signal, this.#onSignal);
+  }
+
+  readonly #onSignal = (signal: NodeJS.Signals): void => {
+    this.signal = signal;
+    this.#stop?.(signal);
+  };
+
+  /** Runs the command once, for at most `limit` ms. */
+  async run(purpose: Round['purpose'], orders: Pick<Plan, 'files' | 'tests'>, limit = Infinity): Promise<RoundResult> {
+    const [planFile, outcomeFile] = [join(this.#folder, 'plan'), join(this.#folder, 'outcomes')];
+    rmSync(outcomeFile, { force: true });
+    writeFileSync(planFile, JSON.stringify({ ...orders, root: process.cwd(), outcomeFile } satisfies Plan));
+    const read = (): Outcome[] => new JsonLines<Outcome>(outcomeFile).read() ?? [];
+    const began = performance.now();
+    const child = start({ purpose, planFile });
+    // Tests that we cut off fail, and those failures are not theirs.
+    let heardBeforeStop: Outcome[] | undefined;
+    let timer = setTimeout(() => this.#stop?.('SIGTERM'), Math.min(limit, LONGEST_TIMER));
+    this.#stop = (signal) => {
+      if (purpose !== 'search') return void child.kill(signal);
+      killTree(child, heardBeforeStop ? 'SIGKILL' : 'SIGTERM');
+      heardBeforeStop ??= read();
+      clearTimeout(timer);
+      timer = setTimeout(() => killTree(child, 'SIGKILL'), GRACE);
+    };
+    const code = await new Promise<number | null>((resolve, reject) => child.on('exit', resolve).on('error', reject));
+    clearTimeout(timer);
+    this.#stop = undefined;
+    if (heardBeforeStop) killTree(child, 'SIGKILL');
+    return { code: code ?? 1, outcomes: heardBeforeStop ?? read(), duration: performance.now() - began };
+  }
+
+  close(): void {
+    for (const signal of SIGNALS) process.off(signal, this.#onSignal);
+    rmSync(this.#folder, { recursive: true, force: true });
+  }
+}
+
+/** With no input, a runner does not go into watch mode. */
+function start(round: Round): ChildProcess {
+  const isHidden = round.purpose === 'search';
+  const env: NodeJS.ProcessEnv = { ...process.env, [ROUND_VARIABLE]: JSON.stringify(round) };
+  // A command around this one is to count each test once.
+  if (isHidden) delete env[COMMAND_VARIABLE];
+  // Node passes its own value on, unless there is another.
+  if (isHidden && env['NODE_V8_COVERAGE']) env['NODE_V8_COVERAGE'] = '';
+  return spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
+    env,
+    stdio: isHidden ? 'ignore' : ['ignore', 'inherit', 'inherit'],
+    detached: isHidden && process.platform !== 'win32',
+  });
+}
+
+function killTree({ pid }: ChildProcess, signal: NodeJS.Signals): void {
+  if (pid === undefined) return;
+  try {
+    if (process.platform === 'win32') spawnSync('taskkill', ['/pid', String(pid), '/t', '/f']);
+    else process.kill(-pid, signal);
+  } catch {
+    // All of them have ended.
+  }
+}

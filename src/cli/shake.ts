@@ -1,0 +1,117 @@
+// `--shake` and `--replay` as the user meets them: the order of the runs, the budget, the report and the exit code.
+import { constants } from 'node:os';
+import { printToStderr } from '../guard/report/stderr.js';
+import { HANG, Search } from '../races/shake/search.js';
+import { formatToken, type Token } from '../races/shake/token.js';
+import { describeDiscovery, describeProgress, describeSearch } from '../races/shake/wording.js';
+import { showTime } from '../runtime/show.js';
+import { showProgress } from './progress.js';
+import { type RoundResult, Rounds } from './rounds.js';
+import { UsageError } from './usage-error.js';
+
+/** The default budget is so many times the first run, within these milliseconds. */
+const BUDGET = { factor: 20, least: 60_000, most: 600_000 };
+
+/** Making sure of a failure takes two more rounds, so the last one to try new places starts this many before the end. */
+const ROUNDS_TO_PROVE = 2;
+
+export interface ShakeRequest {
+  /** In milliseconds. */
+  readonly budget: number | undefined;
+  /** The command line without the options of the search, for a finding to quote. */
+  readonly words: readonly string[];
+}
+
+/** Gives the exit code. */
+export function shake(request: ShakeRequest): Promise<number> {
+  return withRounds(async (rounds) => {
+    const survey = await rounds.run('survey', { tests: {} });
+    if (rounds.signal) return codeOf(rounds.signal);
+    if (survey.code === 0 && survey.outcomes.length > 0) return searchFrom(survey, rounds, request);
+    // A usage error has spoken for itself.
+    if (survey.code !== 2 || survey.outcomes.length > 0) printToStderr(`\nwhenready: ${whyNotShaken(survey)}`);
+    return survey.code || 1;
+  });
+}
+
+function whyNotShaken({ code }: RoundResult): string {
+  return code === 0
+    ? 'nothing was shaken, since no test ran.'
+    : 'the suite is red to begin with, so nothing was shaken. Fix what fails, or leave it out with a filter of the\n' +
+        "runner's. If the failures are findings of the guard, --warn turns them into warnings.";
+}
+
+async function searchFrom(survey: RoundResult, rounds: Rounds, { budget, words }: ShakeRequest): Promise<number> {
+  const search = new Search(survey.outcomes);
+  const allowed = budget ?? Math.min(Math.max(BUDGET.factor * survey.duration, BUDGET.least), BUDGET.most);
+  const began = performance.now();
+  const elapsed = (): number => performance.now() - began;
+  let pace = survey.duration;
+  printToStderr('');
+  const hideProgress = showProgress(() => {
+    const left = Math.min(allowed - elapsed(), search.roundsLeft * pace);
+    return `whenready: shaking, ${describeProgress(search)}, about ${showTime(left)} left`;
+  });
+  while (!rounds.signal && elapsed() < allowed) {
+    const isLate = search.rounds > 0 && elapsed() + ROUNDS_TO_PROVE * pace > allowed;
+    const orders = search.planRound(!isLate) ?? search.planRound(true);
+    if (!orders) break;
+    const hang = HANG.factor * survey.duration + search.longestWait(orders);
+    const { outcomes, duration } = await rounds.run('search', orders, Math.min(hang, allowed - elapsed()));
+    search.hear(outcomes, rounds.signal !== undefined || elapsed() >= allowed);
+    pace = duration;
+  }
+  hideProgress();
+
+  const { discoveries } = search;
+  for (const discovery of discoveries) {
+    const replay = ['npx', 'whenready', '--replay', formatToken(discovery), ...words].map(quoted).join(' ');
+    printToStderr(`\n${describeDiscovery(discovery, replay)}`);
+  }
+  const outOfTime = `The budget of ${showTime(allowed)} ran out. Raise it with --budget, or narrow the run with the runner's filters.`;
+  const ending = rounds.signal ? 'The search was stopped.' : search.isOver ? undefined : outOfTime;
+  printToStderr(`\n${describeSearch(search, elapsed(), ending)}`);
+  return discoveries.some(({ level }) => level === 'error') ? 1 : rounds.signal ? codeOf(rounds.signal) : 0;
+}
+
+/** Gives the exit code. */
+export function replay({ file, test, trial }: Token): Promise<number> {
+  return withRounds(async (rounds) => {
+    const { code, outcomes } = await rounds.run('replay', { files: [file], tests: { [test]: { delays: trial } } });
+    const runs = outcomes.filter((each) => each.test === test);
+    const outcome = runs.find(({ failure }) => failure) ?? runs[0];
+    if (rounds.signal) return codeOf(rounds.signal);
+    if (!outcome) throw stale('The command ran no such test', 'its file, its name or its line has changed');
+    const { name, held, failure } = outcome;
+    if (held.length === 0 && failure) printToStderr(`\nwhenready: "${name}" failed before anything was held back.`);
+    else if (held.length === 0) throw stale(`"${name}" did not come to the place to hold back`, 'its code has changed');
+    else if (failure) printToStderr(`\n${describeDiscovery({ name, level: 'error', held, failure })}`);
+    else printToStderr(`\nwhenready: "${name}" passed in spite of the delay.`);
+    return failure ? code || 1 : code;
+  });
+}
+
+function stale(problem: string, cause: string): UsageError {
+  return new UsageError(
+    `The token of --replay does not fit. ${problem}: perhaps ${cause}.\n` +
+      'Fix: run the command from the folder in which --shake ran, or run --shake again for a fresh token.',
+  );
+}
+
+async function withRounds(use: (rounds: Rounds) => Promise<number>): Promise<number> {
+  const rounds = new Rounds();
+  try {
+    return await use(rounds);
+  } finally {
+    rounds.close();
+  }
+}
+
+function codeOf(signal: NodeJS.Signals): number {
+  return 128 + constants.signals[signal];
+}
+
+function quoted(word: string): string {
+  if (/^[\w@%+=:,./-]+$/.test(word)) return word;
+  return process.platform === 'win32' ? `"${word.replaceAll('"', '\\"')}"` : `'${word.replaceAll("'", "'\\''")}'`;
+}

@@ -1,0 +1,35 @@
+// Lets `--shake` follow the life of each test, though the guard knows nothing of it.
+import { shared } from '../runtime/index.js';
+import type { Scope } from '../scope/scope.js';
+import type { Declaration } from './declaration.js';
+
+/** What the runner made of a test, after any retries. */
+export type Verdict =
+  | 'passed'
+  | 'failed'
+  | 'skipped'
+  | 'todo'
+  /** It was meant to fail, and had a failure of its own. */
+  | 'failed as expected'
+  /** It was meant to fail, and had no failure but those that the guard gave it. */
+  | 'failed late as expected';
+
+/** What a runner tells of one test. */
+export interface TestIdentity {
+  readonly name: string;
+  /** The file that the runner has loaded for it, which need not be the one that it is written in. */
+  readonly file: string | undefined;
+  readonly declaration: Declaration;
+  /** Whether the runner would let it run for ever. */
+  readonly hasNoTimeout?: boolean;
+  /** Ends the running body with `error`. */
+  interrupt(error: unknown): void;
+}
+
+export interface TestListener {
+  /** Called for each try. */
+  onOpen(test: TestIdentity, scope: Scope): void;
+  onVerdict(test: Declaration, verdict: Verdict, error: unknown): void;
+}
+
+export const following = shared<{ listener?: TestListener }>('test-listener', () => ({}));

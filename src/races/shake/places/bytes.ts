@@ -1,0 +1,151 @@
+// What sockets and pipes receive. Bytes wait ahead of the stream's own buffer, so that Node still decides when to emit
+// them, and a paused stream stays silent.
+import type { Socket } from 'node:net';
+import { Math, Object, Reflect, WeakMap } from '../../../runtime/builtins.js';
+import {
+  builtinModule,
+  type Callable,
+  classNameOf,
+  forward,
+  liveSitesBelow,
+  peek,
+  shielded,
+} from '../../../runtime/index.js';
+import { isStandardStream, ownerOfHandle } from '../../../work/peers/handles.js';
+import { type Holding, testAtWork } from '../shaken-test.js';
+import { inPollPhase } from '../waiting.js';
+import { startOf } from '../whereabouts.js';
+import { afterHolding } from './answers.js';
+
+const { Buffer: Bytes } = builtinModule('node:buffer');
+const { Socket: SocketClass } = builtinModule('node:net');
+const { push, destroy } = SocketClass.prototype;
+
+/** The most that Node reads at a time. */
+const LARGEST_READ = 65_536;
+
+/** The bytes, the end (`null`) and the error that one socket has received, and has yet to be told of. */
+class Backlog {
+  readonly #socket: Socket;
+  readonly #holding: Holding;
+  readonly #items: (Buffer | null | { readonly error: unknown })[];
+
+  constructor(socket: Socket, holding: Holding, first: Buffer | null) {
+    this.#socket = socket;
+    this.#holding = holding;
+    this.#items = [first];
+    backlogs.set(socket, this);
+    afterHolding(holding, () => this.#deliverNext());
+  }
+
+  /** Whether the socket should go on reading. */
+  get hasRoom(): boolean {
+    const size = this.#items.reduce((sum, item) => sum + (Bytes.isBuffer(item) ? item.length : 0), 0);
+    return size + this.#socket.readableLength < this.#socket.readableHighWaterMark;
+  }
+
+  add(item: Buffer | null | { readonly error: unknown }): void {
+    const last = this.#items.at(-1);
+    const mayJoin = Bytes.isBuffer(last) && Bytes.isBuffer(item) && !isEncrypted(this.#socket);
+    if (!mayJoin || last.length + item.length > LARGEST_READ) return void this.#items.push(item);
+    this.#items.splice(-1, 1, Bytes.concat([last, item]));
+    this.#holding.wasJoined = true;
+  }
+
+  /** Each has a callback of its own, as it would have had. */
+  #deliverNext(): void {
+    const [socket, item = null] = [this.#socket, this.#items.shift()];
+    if (socket.destroyed || this.#items.length === 0) backlogs.delete(socket);
+    else inPollPhase(() => this.#deliverNext());
+    if (socket.destroyed) return;
+    if (item && 'error' in item) return void destroy.call(socket, item.error as Error);
+    (socket as { _unrefTimer?: () => void })._unrefTimer?.();
+    push.call(socket, item);
+    if (!item) socket.read(0);
+  }
+}
+
+const backlogs = new WeakMap<Socket, Backlog>();
+
+/** The delays for the first chunks of HTTP connections, by handle. */
+const firstChunks = new WeakMap<object, Holding>();
+
+export function shakeBytes(): void {
+  forward<Callable>(SocketClass.prototype, 'push', {
+    apply: function apply(target, socket: Socket, args: [Buffer | null]): unknown {
+      const isReceived = liveSitesBelow(apply, 1)[0]?.getFileName() === 'node:internal/stream_base_commons';
+      return isReceived ? receive(socket, args[0]) : Reflect.apply(target, socket, args);
+    },
+  });
+  forward<Callable>(SocketClass.prototype, 'destroy', {
+    apply(target, socket: Socket, args: [unknown]): unknown {
+      const backlog = peek(args[0], 'syscall') === 'read' ? backlogs.get(socket) : undefined;
+      backlog?.add({ error: args[0] });
+      return backlog ? socket : Reflect.apply(target, socket, args);
+    },
+  });
+}
+
+/** An HTTP server's parser reads from the handle itself, unless this field says that another already does. */
+export function shakeRequestBytes(handle: object): void {
+  const set = (value: unknown): void =>
+    void Object.defineProperty(handle, '_consumed', { value, writable: true, configurable: true });
+  const get = (): boolean => {
+    const holding = shielded(() => visit(handle, 'server', classNameOf(handle) !== 'TLSWrap'));
+    if (holding) firstChunks.set(handle, holding);
+    set(holding !== undefined);
+    return holding !== undefined;
+  };
+  Object.defineProperty(handle, '_consumed', { get, set, configurable: true });
+}
+
+/** Returns whether the socket should go on reading. */
+function receive(socket: Socket, chunk: Buffer | null): boolean {
+  const backlog = backlogs.get(socket);
+  if (backlog) {
+    backlog.add(chunk);
+    return backlog.hasRoom;
+  }
+  const holding = shielded(() => holdingFor(socket, chunk));
+  if (!holding) return push.call(socket, chunk);
+  const cut = chunk && holding.chance.lateness === 'split' ? cutIn(chunk) : 0;
+  const held = new Backlog(socket, holding, chunk && chunk.subarray(cut));
+  if (cut > 0) push.call(socket, chunk?.subarray(0, cut));
+  return held.hasRoom;
+}
+
+function holdingFor(socket: Socket, chunk: Buffer | null): Holding | undefined {
+  const handle = peek(socket, '_handle') as object | null;
+  if (!handle || isStandardStream(socket)) return undefined;
+  const chosen = firstChunks.get(handle);
+  if (firstChunks.delete(handle)) return chosen;
+  const noun = peek(socket, 'server') ? 'server' : classNameOf(handle) === 'Pipe' ? 'pipe' : 'connection';
+  return visit(handle, noun, chunk !== null && chunk.length > 1 && !isEncrypted(socket), chunk === null);
+}
+
+function visit(handle: object, noun: string, maySplit: boolean, isEnd = false): Holding | undefined {
+  const test = testAtWork();
+  if (!test) return undefined;
+  const server = peek(peek(ownerOfHandle(handle), 'server'), '_handle');
+  const own = startOf((server ?? peek(handle, '_parent') ?? handle) as object);
+  const common = { noun, sites: own.length > 0 ? own : test.sites };
+  // A late request comes to much the same as a late reply, and the client's line says more.
+  const rank = isEnd || noun === 'server' ? 1 : 0;
+  const late = test.visit({ ...common, lateness: 'bytes', rank, operation: isEnd ? 'end' : 'data' });
+  const split = maySplit ? test.visit({ ...common, lateness: 'split', rank: 1 }) : undefined;
+  // Two delays of one chunk would be one, and a finding would name both.
+  if (late && split) test.isSpoilt = true;
+  return late ?? split;
+}
+
+/** TLS delivers whole records, one at a time. */
+function isEncrypted(socket: Socket): boolean {
+  return peek(socket, 'encrypted') === true;
+}
+
+/** The middle of `chunk`, or of its body if it starts with headers, which their parser would put together again. */
+function cutIn(chunk: Buffer): number {
+  const body = chunk.indexOf('\r\n\r\n') + 4;
+  const from = body >= 4 && chunk.length - body > 1 ? body : 0;
+  return from + Math.floor((chunk.length - from) / 2);
+}

@@ -1,0 +1,58 @@
+// Where a test's work could be late. Each place lies below Node's own JavaScript, so that Node still makes the order of
+// what follows. Begin here, where they are found among the async resources that `work` hears of.
+import { type Callable, isOwnFile, liveSitesBelow, peek, runnerOf, shielded, toPath } from '../../../runtime/index.js';
+import { timeReadings } from '../../../time/forwarders/callers.js';
+import { type Timeout, timeoutClass } from '../../../time/virtual/node-timeout.js';
+import { inFlight } from '../../../work/index.js';
+import { isLookupOrCrypto } from '../../../work/requests.js';
+import { isOwnWork } from '../own-work.js';
+import { testAtWork } from '../shaken-test.js';
+import { excuseDelays, startExcusing } from '../time-limits.js';
+import { noteStart, sitesNow } from '../whereabouts.js';
+import { shakeCompression, shakeRequest } from './answers.js';
+import { shakeBytes, shakeRequestBytes } from './bytes.js';
+import { shakeChild } from './children.js';
+import { shakeConnections } from './connections.js';
+import { shakeFiles } from './files.js';
+import { shakeReading, shakeScheduling, shakeTimer } from './stalls.js';
+
+const TIMER_MODULES = /^(?:node:(?:internal\/)?(?:timers|async_hooks))?$/;
+const STREAMS = /^(?:TCP|PIPE|TLS)WRAP$/;
+
+export function watchPlaces(): void {
+  timeoutClass();
+  startExcusing();
+  shakeFiles();
+  shakeBytes();
+  timeReadings.onRead = (above) => shielded(() => shakeReading(above));
+  inFlight.observeAllResources(onResource);
+}
+
+function onResource(type: string, resource: object, above: Callable): void {
+  if (isOwnWork()) return;
+  const owner = type === 'Timeout' || type === 'Immediate' ? ownerOfTimer(resource, above) : 'test';
+  if (owner === 'limit' && type === 'Timeout') excuseDelays(resource as Timeout);
+  if (type === 'TCPWRAP') shakeConnections(resource);
+  if (STREAMS.test(type)) shakeRequestBytes(resource);
+  const test = owner === 'test' ? testAtWork() : undefined;
+  const sites = test ? sitesNow(test, above) : [];
+  if (!test || sites.length === 0) return;
+  noteStart(resource, sites);
+  if (type === 'Timeout') shakeTimer(resource as Timeout, test, sites);
+  else if (type === 'Immediate') shakeScheduling('immediate', test, sites);
+  else if (type === 'ZLIB') shakeCompression(resource, sites);
+  else if (type === 'PROCESSWRAP') shakeChild(resource, test, sites);
+  else if (isLookupOrCrypto(type)) shakeRequest(type, resource, test, sites);
+}
+
+/** A `limit` is one that the test has not chosen: a runner's, or that after which Node tries the next address. */
+function ownerOfTimer(timer: object, above: Callable): 'test' | 'limit' | 'whenready' {
+  if (peek(peek(timer, '_onTimeout'), 'name') === 'internalConnectMultipleTimeout') return 'limit';
+  const sites = liveSitesBelow(above, 14).filter((site) => !TIMER_MODULES.test(site.getFileName() ?? ''));
+  const first = sites.findIndex((site) => !isOwnFile(toPath(site.getFileName() ?? '')));
+  const [caller, own] = [sites[first], first < 0 ? sites : sites.slice(0, first)];
+  // Our forwarder of `setTimeout` only passes a call on.
+  if (own.length > 0 && own.at(-1)?.getFunctionName() !== 'apply') return 'whenready';
+  const runner = runnerOf(caller?.getFileName() ?? '');
+  return runner && !runner.helpers?.includes(caller?.getFunctionName() ?? '') ? 'limit' : 'test';
+}

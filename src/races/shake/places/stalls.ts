@@ -1,0 +1,59 @@
+// The moments at which a stalled thread matters: before a timer fires, between two timers' starts, and between two
+// readings of the time.
+import { Proxy, WeakMap } from '../../../runtime/builtins.js';
+import { beforeEachCall, type Callable, type CallSite, shielded } from '../../../runtime/index.js';
+import type { Timeout } from '../../../time/virtual/node-timeout.js';
+import { asOwnWork } from '../own-work.js';
+import { type Chance, type ShakenTest, testAtWork } from '../shaken-test.js';
+import { LONG_DELAY } from '../trials.js';
+import { stall } from '../waiting.js';
+import { sitesNow } from '../whereabouts.js';
+
+/** For each test, the timers that a stall could make due. */
+const shortTimers = new WeakMap<ShakenTest, Timeout[]>();
+const lastReadings = new WeakMap<ShakenTest, readonly CallSite[]>();
+
+function stallIfPlanned(test: ShakenTest, chance: Chance): void {
+  const holding = test.hasExactTime ? undefined : test.visit(chance);
+  if (!holding) return;
+  stall(holding.time);
+  holding.isOver = true;
+}
+
+/** Called as a timer or an immediate is set, and before Node has read the time for it. */
+export function shakeScheduling(noun: string, test: ShakenTest, sites: readonly CallSite[]): void {
+  const pending = shortTimers.get(test)?.filter(({ _destroyed }) => !_destroyed) ?? [];
+  shortTimers.set(test, pending);
+  if (pending.length > 0)
+    stallIfPlanned(test, { lateness: 'stall', noun: `before this ${noun} is set`, rank: 2, sites });
+}
+
+export function shakeTimer(timer: Timeout, test: ShakenTest, sites: readonly CallSite[]): void {
+  shakeScheduling('timer', test, sites);
+  const time = timer._idleTimeout;
+  if (time <= 2 * LONG_DELAY) {
+    shortTimers.get(test)?.push(timer);
+    test.keepsTime = true;
+  }
+  const onFire = (): void => {
+    const site = sites.findLast(({ script }) => test.scope.work.scripts.includes(script)) ?? sites[0];
+    for (const holding of test.holdings) if (site && !holding.isOver) holding.overtakenBy ??= { time, site };
+    if (test.scope.isOpen) stallIfPlanned(test, { lateness: 'timer', noun: 'timer', rank: 1, sites });
+  };
+  timer._onTimeout = new Proxy(
+    timer._onTimeout,
+    beforeEachCall(() => shielded(onFire)),
+  );
+}
+
+/** The stall comes just before this reading, and what takes too long is what has followed the last one. */
+export function shakeReading(above: Callable): void {
+  const test = testAtWork();
+  const now = test ? asOwnWork(() => sitesNow(test, above)) : [];
+  if (!test || now.length === 0) return;
+  const sites = lastReadings.get(test);
+  lastReadings.set(test, now);
+  if (!sites) return;
+  test.keepsTime = true;
+  stallIfPlanned(test, { lateness: 'stall', noun: 'after this reading of the time', rank: 2, sites });
+}

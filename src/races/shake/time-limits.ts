@@ -1,0 +1,49 @@
+// Keeps the delays of `--shake` from counting against the time limits of a runner.
+import { Proxy, Reflect, Set } from '../../runtime/builtins.js';
+import { type Callable, runnerTraits, shared } from '../../runtime/index.js';
+import { refreshOnRealTime, type Timeout } from '../../time/virtual/node-timeout.js';
+
+/** In milliseconds. A delay can cost more than itself, as when it runs into TCP's delayed acknowledgement. */
+const SIDE_EFFECTS = 100;
+
+const state = shared('excused-time', () => ({
+  isOn: false,
+  /** The milliseconds that this thread has been granted so far. */
+  granted: 0,
+  /** The limits that have run out since the last verdict, with all that was granted. */
+  expired: new Set<number>(),
+}));
+
+export function startExcusing(): void {
+  state.isOn = true;
+}
+
+export function grantTime(delay: number): void {
+  state.granted += delay + SIDE_EFFECTS;
+}
+
+/** Has the real `timer` wait on for as long as anything was held back while it ran. It does nothing outside a round. */
+export function excuseDelays(timer: NodeJS.Timeout | undefined): void {
+  const handle = timer as Timeout | undefined;
+  if (!state.isOn || !handle || handle._repeat) return;
+  let added = state.granted;
+  handle._onTimeout = new Proxy(handle._onTimeout, {
+    apply(expire: Callable, self, args): void {
+      const owed = state.granted - added;
+      added += owed;
+      if (owed > 0) return refreshOnRealTime(handle, owed);
+      state.expired.add(handle._idleTimeout);
+      Reflect.apply(expire, self, args);
+    },
+  });
+}
+
+/** Whether `message` is that of a runner which has looked at its watch after a test that ended in the time granted. */
+export function isMerelyOverdue(message: string): boolean {
+  const limit = runnerTraits.map(({ overdue }) => overdue?.exec(message)?.[1]).find(Boolean);
+  return limit !== undefined && !state.expired.has(Number(limit));
+}
+
+export function forgetExpiredLimits(): void {
+  state.expired.clear();
+}

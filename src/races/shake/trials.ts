@@ -1,0 +1,54 @@
+// What to try in one test, likeliest first, since the budget may end before the list does.
+import { Array, Math } from '../../runtime/builtins.js';
+import { hashOf } from '../hash.js';
+import type { Delay, Outcome, Place } from './plan.js';
+
+/** In milliseconds. Some races need a long delay, and others close again if it is too long. */
+export const SHORT_DELAY = 60;
+export const LONG_DELAY = 500;
+
+/** Of the visits to one spot, the first few are places, and the last. */
+const FIRST_VISITS = 7;
+
+const COMBINATIONS = 3;
+/** With three places at a time, no test is held back for more than 750 ms in all. */
+const COMBINED_DELAYS = [15, SHORT_DELAY, 250];
+
+/** The delays of one test in one round. */
+export type Trial = readonly Delay[];
+
+export function placesOf({ spots }: Outcome): Place[] {
+  const ranked = spots.flatMap(({ id, visits, rank }) =>
+    Array.from({ length: Math.min(visits, FIRST_VISITS + 1) }, (_, index) => {
+      const visit = index < FIRST_VISITS ? index : visits - 1;
+      return { spot: id, visit, rank: rank + (visit === 0 ? 0 : visit === visits - 1 ? 0.5 : 1 + visit / 2) };
+    }),
+  );
+  return ranked.sort((a, b) => a.rank - b.rank).map(({ spot, visit }) => ({ spot, visit }));
+}
+
+export function trialsOf(survey: Outcome): Trial[] {
+  const places = placesOf(survey);
+  // A quick test that keeps no time has nothing else to do after the short delay, and the long one is dear.
+  const needsLong = survey.keepsTime || survey.duration > SHORT_DELAY;
+  const times = needsLong ? [LONG_DELAY, SHORT_DELAY] : [SHORT_DELAY, LONG_DELAY];
+  const singles = times.flatMap((time) => places.map((place) => [{ ...place, time }]));
+  return [...singles, ...combinationsOf(places, survey.test)];
+}
+
+function combinationsOf(places: readonly Place[], seed: string): Trial[] {
+  if (places.length < 2) return [];
+  return Array.from({ length: COMBINATIONS }, (_, round) => {
+    const draw = (purpose: string, { spot, visit }: Place): number => drawOf(seed, round, purpose, spot, visit);
+    const chosen = places.toSorted((a, b) => draw('place', a) - draw('place', b)).slice(0, 3);
+    return chosen.map((place) => ({
+      ...place,
+      time: COMBINED_DELAYS[draw('time', place) % COMBINED_DELAYS.length] ?? SHORT_DELAY,
+    }));
+  });
+}
+
+/** A number that looks random, and is always the same for the same `parts`. The hash's low bits would not. */
+export function drawOf(...parts: readonly (string | number)[]): number {
+  return hashOf(String(hashOf(parts.join()))) >>> 8;
+}

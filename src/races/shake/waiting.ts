@@ -1,0 +1,41 @@
+// The two ways to let time pass: for one piece of work while the rest goes on, and for the whole thread.
+import { Promise } from '../../runtime/builtins.js';
+import { builtinModule, natives, pristine } from '../../runtime/index.js';
+import { openScope } from '../../scope/scope.js';
+import { type Timeout, unlink } from '../../time/virtual/node-timeout.js';
+import { clockInForce } from '../../time/virtual/running.js';
+import { inFlight } from '../../work/index.js';
+import { asOwnWork } from './own-work.js';
+
+const { randomFill } = builtinModule('node:crypto');
+const { Atomics, Int32Array, SharedArrayBuffer, Uint8Array } = pristine.global;
+
+/**
+ * Calls back as I/O does: in the present async context, and in the poll phase, after which immediates come before timers.
+ * Any request to the thread pool would do, but tests mock the file system.
+ */
+export function inPollPhase(callback: () => void): void {
+  asOwnWork(() => randomFill(new Uint8Array(1), () => callback()));
+}
+
+/** Calls back in the poll phase after `time` ms. The guard and the clocks see a timer, and then a task, of the test. */
+export function afterDelay(time: number, callback: () => void): void {
+  const clock = clockInForce();
+  asOwnWork(() => {
+    const timer = natives.setTimeout(() => inPollPhase(callback), time) as Timeout;
+    if (clock?.shared) {
+      unlink(timer);
+      clock.adopt(timer, openScope(), undefined);
+    } else if (clock) {
+      // A test's own clock promises to wait for I/O, however slow.
+      void inFlight.awaitPromise('a delay of --shake', new Promise((resolve) => natives.setTimeout(resolve, time)));
+    }
+  });
+}
+
+/** Makes every timer late by the same amount, and so keeps their order. */
+export function stall(time: number): void {
+  const clock = clockInForce();
+  if (clock?.shared) clock.time.jumpTo(clock.now() + time);
+  else Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, time);
+}

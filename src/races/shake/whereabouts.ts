@@ -1,0 +1,30 @@
+// Which of the user's lines has led to the running code. A stream opens its file in a tick and a socket hears in a
+// callback, so each async resource passes on the lines that it was started from.
+import { executionAsyncResource } from '../../runtime/builtins.js';
+import { type Callable, type CallSite, captureTrace, createStamp, runnerOf } from '../../runtime/index.js';
+import { inFlight } from '../../work/index.js';
+import type { ShakenTest } from './shaken-test.js';
+
+const DEPTH = 30;
+
+const starts = createStamp<readonly CallSite[]>();
+
+/** The user's frames, innermost first. There are none for a runner's own work. */
+export function sitesNow(test: ShakenTest, above: Callable): readonly CallSite[] {
+  if (!test.mayTrace()) return [];
+  const { userSites, caller } = captureTrace(above, DEPTH);
+  if (runnerOf(caller ?? '')) return [];
+  const isInTest = ({ script }: CallSite): boolean => test.scope.work.scripts.includes(script);
+  if (userSites.some(isInTest)) return userSites;
+  const cause = starts.get(executionAsyncResource()) ?? inFlight.runningOrigin()?.userSites ?? [];
+  return userSites.length === 0 ? cause : [...userSites, ...cause.filter(isInTest)];
+}
+
+export function noteStart(resource: object, sites: readonly CallSite[]): void {
+  if (sites.length > 0) starts.set(resource, sites);
+}
+
+/** Where `resource` was started, even if that was before any test. */
+export function startOf(resource: object): readonly CallSite[] {
+  return starts.get(resource) ?? inFlight.originOf(resource)?.userSites ?? [];
+}
