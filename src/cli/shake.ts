@@ -12,8 +12,8 @@ import { UsageError } from './usage-error.js';
 /** The default budget is so many times the first run, within these milliseconds. */
 const BUDGET = { factor: 20, least: 60_000, most: 600_000 };
 
-/** Making sure of a failure takes two more rounds, so the last one to try new places starts this many before the end. */
-const ROUNDS_TO_PROVE = 2;
+/** The part of the budget in which new places are tried. The rest is kept for making sure of failures. */
+const TRYING_PART = 0.8;
 
 export interface ShakeRequest {
   /** In milliseconds. */
@@ -53,12 +53,12 @@ async function searchFrom(survey: RoundResult, rounds: Rounds, { budget, words }
     return `whenready: shaking, ${describeProgress(search)}, about ${showTime(left)} left`;
   });
   while (!rounds.signal && elapsed() < allowed) {
-    const isLate = search.rounds > 0 && elapsed() + ROUNDS_TO_PROVE * pace > allowed;
-    const orders = search.planRound(!isLate) ?? search.planRound(true);
+    const orders = search.planRound(elapsed() < TRYING_PART * allowed);
     if (!orders) break;
+    const end = search.isTryingMore ? TRYING_PART * allowed : allowed;
     const hang = HANG.factor * survey.duration + search.longestWait(orders);
-    const { outcomes, duration } = await rounds.run('search', orders, Math.min(hang, allowed - elapsed()));
-    search.hear(outcomes, rounds.signal !== undefined || elapsed() >= allowed);
+    const { outcomes, duration } = await rounds.run('search', orders, Math.min(hang, end - elapsed()));
+    search.hear(outcomes, rounds.signal !== undefined || elapsed() >= end);
     pace = duration;
   }
   hideProgress();
@@ -68,7 +68,7 @@ async function searchFrom(survey: RoundResult, rounds: Rounds, { budget, words }
     const replay = ['npx', 'whenready', '--replay', formatToken(discovery), ...words].map(quoted).join(' ');
     printToStderr(`\n${describeDiscovery(discovery, replay)}`);
   }
-  const outOfTime = `The budget of ${showTime(allowed)} ran out. Raise it with --budget, or narrow the run with the runner's filters.`;
+  const outOfTime = `There is more to try than fits the budget of ${showTime(allowed)}. Raise it with --budget, or narrow the run with the runner's filters.`;
   const ending = rounds.signal ? 'The search was stopped.' : search.isOver ? undefined : outOfTime;
   printToStderr(`\n${describeSearch(search, elapsed(), ending)}`);
   return discoveries.some(({ level }) => level === 'error') ? 1 : rounds.signal ? codeOf(rounds.signal) : 0;

@@ -29,7 +29,7 @@ interface Suspicion {
   hasRepeated: boolean;
   hasPassedUnheld: boolean;
   hasPassedHeld: boolean;
-  /** The tests whose delays may be to blame for every one of its failures. */
+  /** The tests whose delays would so far explain its failures and its passes as well as its own. */
   alibis: readonly string[];
   rounds: number;
 }
@@ -39,7 +39,7 @@ export class Inquiry {
   readonly placeCount: number;
   readonly tried = new Set<string>();
   discovery: Discovery | undefined;
-  /** Its last failure with nothing held back, in this test or another. */
+  /** Its last failure that no delay explains, neither its own nor another test's. */
   unheldFailure: Failure | undefined;
   readonly #trials: Trial[];
   #suspicion: Suspicion | undefined;
@@ -67,15 +67,19 @@ export class Inquiry {
     return this.#suspicion?.alibis ?? [];
   }
 
-  /** What it would like in the next round. */
-  next(): Trial {
+  /**
+   * What it would like in the next round. One test's failure can bring down those after it, and they would repeat in step.
+   * So a suspect does the opposite of most of its alibis, which halves their number. `held` are the tests with a delay.
+   */
+  next(held: ReadonlySet<string>): Trial {
     const [suspicion, discovery] = [this.#suspicion, this.discovery];
     if (discovery) {
       const time = Math.round((shortestOf(discovery) + (this.#halving?.passesAt ?? 0)) / 2);
       return discovery.trial.map((delay) => ({ ...delay, time }));
     }
-    if (suspicion) return suspicion.hasRepeated && suspicion.alibis.length === 0 ? [] : suspicion.trial;
-    return this.#trials[0] ?? [];
+    if (!suspicion) return this.#trials[0] ?? [];
+    const majority = suspicion.alibis.reduce((sum, test) => sum + (held.has(test) ? 1 : -1), 0);
+    return majority < 0 || (majority === 0 && !suspicion.hasRepeated) ? suspicion.trial : [];
   }
 
   /** Takes in how the test did with `trial`, which is empty if it was to have no delay. */
@@ -107,16 +111,19 @@ export class Inquiry {
     this.#suspicion = { trial, outcome: failed, ...unknown, alibis: failed.alibis, rounds: 0 };
   }
 
-  #prove(suspicion: Suspicion, { held }: Outcome, failed: FailedOutcome | undefined): void {
+  #prove(suspicion: Suspicion, { held, alibis: present }: Outcome, failed: FailedOutcome | undefined): void {
     const isHeld = held.length > 0;
     // Real time makes a failure only likely, so one that nothing else explains gets a second chance.
     const isCleared = isHeld ? !failed && (suspicion.hasPassedHeld || suspicion.alibis.length > 0) : Boolean(failed);
     if (isHeld && failed) {
       suspicion.hasRepeated = true;
-      suspicion.alibis = suspicion.alibis.filter((test) => failed.alibis.includes(test));
+      suspicion.alibis = suspicion.alibis.filter((test) => present.includes(test));
       suspicion.outcome = failed;
+    } else if (isHeld) {
+      suspicion.hasPassedHeld = true;
     } else if (!failed) {
-      suspicion[isHeld ? 'hasPassedHeld' : 'hasPassedUnheld'] = true;
+      suspicion.hasPassedUnheld = true;
+      suspicion.alibis = suspicion.alibis.filter((test) => !present.includes(test));
     }
     const { trial, outcome, hasRepeated, hasPassedUnheld, alibis } = suspicion;
     const isProven = !isCleared && hasRepeated && hasPassedUnheld && alibis.length === 0;

@@ -58,7 +58,7 @@ export interface Held {
   readonly time: number;
   /** The user's line, and those of the test that led to it. */
   readonly lines: readonly Location[];
-  /** The first of the test's timers that fired meanwhile. */
+  /** The last of the test's timers that fired meanwhile. */
   readonly overtakenBy?: { readonly time: number; readonly location: Location } | undefined;
   readonly wasJoined?: boolean | undefined;
 }
@@ -75,12 +75,12 @@ export interface Outcome {
   readonly name: string;
   readonly level: FindingLevel;
   readonly duration: number;
-  /** Whether it sets short timers or reads the time, so that the length of a delay may matter. */
-  readonly keepsTime: boolean;
+  /** The longest of its timers that a delay could outlast. */
+  readonly longestTimer: number;
   readonly spots: readonly Spot[];
   readonly held: readonly Held[];
   readonly failure?: Failure | undefined;
-  /** For a failure: the other tests whose delays may be to blame. */
+  /** The other tests whose delays may have touched this one, and so may be to blame for its failure. */
   readonly alibis: readonly string[];
 }
 

@@ -2,7 +2,7 @@
 import { Map, Math, Object, Set } from '../../runtime/builtins.js';
 import { type Discovery, Inquiry, shortestOf } from './inquiry.js';
 import type { Orders, Outcome, Plan } from './plan.js';
-import { drawOf, type Trial } from './trials.js';
+import type { Trial } from './trials.js';
 
 /** In milliseconds, and as a multiple of its first run: when a test that has no timeout is taken to hang. */
 export const HANG = { time: 10_000, factor: 5 };
@@ -22,6 +22,11 @@ export class Search {
     return this.inquiries.flatMap(({ discovery }) => discovery ?? []).sort((a, b) => shortestOf(a) - shortestOf(b));
   }
 
+  /** Whether the round that was planned last tries any new place. */
+  get isTryingMore(): boolean {
+    return [...this.#trials.keys()].some(({ stage }) => stage === 'searching');
+  }
+
   get isOver(): boolean {
     return this.inquiries.every(({ stage }) => stage === 'done');
   }
@@ -31,13 +36,28 @@ export class Search {
     return this.inquiries.reduce((most, { trialsLeft }) => Math.max(most, trialsLeft), 0);
   }
 
-  /** Gives `undefined` when nothing is left. Unless it `mayStartMore`, it only follows up the failures that there are. */
-  planRound(mayStartMore: boolean): Pick<Plan, 'files' | 'tests'> | undefined {
-    const active = this.inquiries.filter(({ stage }) => stage !== 'done' && (mayStartMore || stage !== 'searching'));
+  /**
+   * Gives `undefined` when nothing is left. New places wait while a failure has to be made sure of, so that those rounds
+   * are small and calm.
+   */
+  planRound(mayTryMore: boolean): Pick<Plan, 'files' | 'tests'> | undefined {
+    const blamed = new Set(this.inquiries.flatMap(({ stage, alibis }) => (stage === 'proving' ? alibis : [])));
+    const searches = mayTryMore && !this.inquiries.some(({ stage }) => stage === 'proving');
+    const active = this.inquiries.filter(
+      ({ stage, survey }) =>
+        stage === 'proving' ||
+        (stage === 'shortening' && !blamed.has(survey.test)) ||
+        (stage === 'searching' && searches),
+    );
     if (active.length === 0) return undefined;
     this.rounds++;
-    const blamed = new Set(active.flatMap(({ alibis }) => alibis));
-    this.#trials = new Map(active.map((inquiry) => [inquiry, this.#rests(inquiry, blamed) ? [] : inquiry.next()]));
+    this.#trials = new Map();
+    const held = new Set<string>();
+    for (const inquiry of active) {
+      const trial = inquiry.next(held);
+      this.#trials.set(inquiry, trial);
+      if (trial.length > 0) held.add(inquiry.survey.test);
+    }
     const files = new Set(active.map(({ survey }) => survey.file));
     const ordersOf = (inquiry: Inquiry): [string, Orders] => [
       inquiry.survey.test,
@@ -60,14 +80,6 @@ export class Search {
       const outcome = heard.get(inquiry.survey.test);
       if (outcome || !wasStopped) inquiry.hear(trial, outcome);
     }
-  }
-
-  /**
-   * One test's failure can bring down those after it, and they would repeat in step. So a test that may be to blame goes
-   * without its delay: always if it is only searching, and by the toss of a coin if it has a failure of its own to prove.
-   */
-  #rests({ survey, stage }: Inquiry, blamed: ReadonlySet<string>): boolean {
-    return blamed.has(survey.test) && (stage !== 'proving' || drawOf(survey.test, this.rounds) % 2 === 0);
   }
 }
 

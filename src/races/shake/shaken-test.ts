@@ -3,6 +3,7 @@ import type { TestIdentity } from '../../guard/test-listener.js';
 import { Map, Set } from '../../runtime/builtins.js';
 import { type CallSite, locate, type Location, natives, toPath } from '../../runtime/index.js';
 import { findInScope, openScope, type Scope } from '../../scope/scope.js';
+import { sharedClock } from '../../time/virtual/running.js';
 import { asOwnWork, isOwnWork } from './own-work.js';
 import { type Delay, type Failure, type Held, idOf, type Lateness, type Outcome, portablePath } from './plan.js';
 import { grantTime } from './time-limits.js';
@@ -53,13 +54,13 @@ export class ShakenTest {
   readonly holdings: Holding[] = [];
   /** The tests that were open, or still had something held back, while this one was open. */
   readonly company = new Set<ShakenTest>();
-  keepsTime = false;
+  longestTimer = 0;
   /** Set if a delay has changed more than timing, so that the test's verdict proves nothing. */
   isSpoilt = false;
   readonly #identity: TestIdentity;
   readonly #delays: readonly Delay[];
   readonly #spots = new Map<string, { visits: number; readonly rank: number; isBarred?: true }>();
-  readonly #began = natives.now();
+  readonly #began: number;
   #duration: number | undefined;
   #tracesLeft = TRACE_BUDGET;
 
@@ -68,6 +69,7 @@ export class ShakenTest {
     this.scope = scope;
     this.#identity = identity;
     this.#delays = delays;
+    this.#began = this.#now();
   }
 
   /** Its own line, for work that leads to no other. */
@@ -80,6 +82,10 @@ export class ShakenTest {
     const clock = (openScope() ?? this.scope).clock;
     return clock !== undefined && !clock.shared;
   }
+
+  /** Whether `site` is in a file in which the test is written. */
+  readonly isOwnSite = (site: CallSite): boolean =>
+    this.#identity.declaration.sites.some(({ script }) => script === site.script);
 
   mayTrace(): boolean {
     return this.#tracesLeft-- > 0;
@@ -105,7 +111,7 @@ export class ShakenTest {
   }
 
   close(): void {
-    this.#duration = natives.now() - this.#began;
+    this.#duration = this.#now() - this.#began;
   }
 
   outcome(failure: Failure | undefined, alibis: readonly string[]): Outcome {
@@ -115,8 +121,8 @@ export class ShakenTest {
       file: idOf(portablePath(this.#identity.file ?? '')),
       name: this.#identity.name,
       level: isWanted('timing-dependent', this.scope) ? levelOf('timing-dependent', this.scope) : 'off',
-      duration: this.#duration ?? natives.now() - this.#began,
-      keepsTime: this.keepsTime,
+      duration: this.#duration ?? this.#now() - this.#began,
+      longestTimer: this.longestTimer,
       spots: spots.map(([id, { visits, rank }]) => ({ id, visits, rank })),
       held: this.holdings.map((holding) => this.#describe(holding)),
       failure,
@@ -135,9 +141,13 @@ export class ShakenTest {
     return idOf([lateness, noun, operation, script, innermost?.functionName, ...lines].join());
   }
 
+  #now(): number {
+    return natives.now() + (sharedClock()?.shared?.skipped() ?? 0);
+  }
+
   /** The innermost and the outermost frame in the test's own file. */
   #ownSites(sites: readonly CallSite[]): CallSite[] {
-    const own = sites.filter(({ script }) => this.scope.work.scripts.includes(script));
+    const own = sites.filter(this.isOwnSite);
     return own.filter((_site, index) => index === 0 || index === own.length - 1);
   }
 

@@ -4,7 +4,8 @@ import { hashOf } from '../hash.js';
 import type { Delay, Outcome, Place } from './plan.js';
 
 /** In milliseconds. Some races need a long delay, and others close again if it is too long. */
-export const SHORT_DELAY = 60;
+const LEAST_DELAY = 10;
+const SHORT_DELAY = 60;
 export const LONG_DELAY = 500;
 
 /** Of the visits to one spot, the first few are places, and the last. */
@@ -29,11 +30,15 @@ export function placesOf({ spots }: Outcome): Place[] {
 
 export function trialsOf(survey: Outcome): Trial[] {
   const places = placesOf(survey);
-  // A quick test that keeps no time has nothing else to do after the short delay, and the long one is dear.
-  const needsLong = survey.keepsTime || survey.duration > SHORT_DELAY;
-  const times = needsLong ? [LONG_DELAY, SHORT_DELAY] : [SHORT_DELAY, LONG_DELAY];
-  const singles = times.flatMap((time) => places.map((place) => [{ ...place, time }]));
+  const singles = timesFor(survey).flatMap((time) => places.map((place) => [{ ...place, time }]));
   return [...singles, ...combinationsOf(places, survey.test)];
+}
+
+/** First comes one that just outlasts all else that the test does, since a longer one is dear and seldom shows more. */
+function timesFor({ duration, longestTimer }: Outcome): number[] {
+  const enough = Math.min(LONG_DELAY, Math.ceil(LEAST_DELAY + 2 * Math.max(duration, longestTimer)));
+  if (enough > LONG_DELAY / 2) return [LONG_DELAY, SHORT_DELAY];
+  return enough > 2 * SHORT_DELAY ? [enough, SHORT_DELAY, LONG_DELAY] : [enough, LONG_DELAY];
 }
 
 function combinationsOf(places: readonly Place[], seed: string): Trial[] {
@@ -49,6 +54,6 @@ function combinationsOf(places: readonly Place[], seed: string): Trial[] {
 }
 
 /** A number that looks random, and is always the same for the same `parts`. The hash's low bits would not. */
-export function drawOf(...parts: readonly (string | number)[]): number {
+function drawOf(...parts: readonly (string | number)[]): number {
   return hashOf(String(hashOf(parts.join()))) >>> 8;
 }

@@ -14,10 +14,9 @@ export function sitesNow(test: ShakenTest, above: Callable): readonly CallSite[]
   if (!test.mayTrace()) return [];
   const { userSites, caller } = captureTrace(above, DEPTH);
   if (runnerOf(caller ?? '')) return [];
-  const isInTest = ({ script }: CallSite): boolean => test.scope.work.scripts.includes(script);
-  if (userSites.some(isInTest)) return userSites;
+  if (userSites.some(test.isOwnSite)) return userSites;
   const cause = starts.get(executionAsyncResource()) ?? inFlight.runningOrigin()?.userSites ?? [];
-  return userSites.length === 0 ? cause : [...userSites, ...cause.filter(isInTest)];
+  return userSites.length === 0 ? cause : [...userSites, ...cause.filter(test.isOwnSite)];
 }
 
 export function noteStart(resource: object, sites: readonly CallSite[]): void {

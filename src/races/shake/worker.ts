@@ -67,7 +67,7 @@ function onVerdict(declaration: Declaration, verdict: Verdict, error: unknown): 
   const isExcused = test.holdings.length > 0 && isMerelyOverdue(String(peek(error, 'message')));
   const failure = verdict === 'failed' && !isExcused ? asOwnWork(() => describe(error)) : undefined;
   const company = [...test.company].filter(({ holdings }) => holdings.length > 0).map(({ id }) => id);
-  outcomes.append(asOwnWork(() => test.outcome(failure, failure ? [...new Set([...fallen, ...company])] : [])));
+  outcomes.append(asOwnWork(() => test.outcome(failure, [...new Set([...fallen, ...company])])));
   if (verdict === 'failed' && test.holdings.length > 0) fallen.add(test.id);
   test.company.clear();
   if (openTests.size === 0) forgetExpiredLimits();

@@ -1,6 +1,6 @@
 // The moments at which a stalled thread matters: before a timer fires, between two timers' starts, and between two
 // readings of the time.
-import { Proxy, WeakMap } from '../../../runtime/builtins.js';
+import { Math, Proxy, WeakMap } from '../../../runtime/builtins.js';
 import { beforeEachCall, type Callable, type CallSite, shielded } from '../../../runtime/index.js';
 import type { Timeout } from '../../../time/virtual/node-timeout.js';
 import { asOwnWork } from '../own-work.js';
@@ -33,11 +33,14 @@ export function shakeTimer(timer: Timeout, test: ShakenTest, sites: readonly Cal
   const time = timer._idleTimeout;
   if (time <= 2 * LONG_DELAY) {
     shortTimers.get(test)?.push(timer);
-    test.keepsTime = true;
+    test.longestTimer = Math.max(test.longestTimer, time);
   }
   const onFire = (): void => {
-    const site = sites.findLast(({ script }) => test.scope.work.scripts.includes(script)) ?? sites[0];
-    for (const holding of test.holdings) if (site && !holding.isOver) holding.overtakenBy ??= { time, site };
+    const site = sites.findLast(test.isOwnSite) ?? sites[0];
+    for (const holding of test.scope.bodyEnded ? [] : test.holdings) {
+      // A timer that is much shorter than the delay is hardly what the delay has to outlast.
+      if (site && !holding.isOver && 4 * time >= holding.time) holding.overtakenBy = { time, site };
+    }
     if (test.scope.isOpen) stallIfPlanned(test, { lateness: 'timer', noun: 'timer', rank: 1, sites });
   };
   timer._onTimeout = new Proxy(
@@ -54,6 +57,5 @@ export function shakeReading(above: Callable): void {
   const sites = lastReadings.get(test);
   lastReadings.set(test, now);
   if (!sites) return;
-  test.keepsTime = true;
   stallIfPlanned(test, { lateness: 'stall', noun: 'after this reading of the time', rank: 2, sites });
 }
