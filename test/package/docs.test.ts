@@ -32,6 +32,15 @@ test('every link between the pages leads somewhere', () => {
   expect(broken).toEqual([]);
 });
 
+test('the flaky example is found as its page shows', async () => {
+  const command = [join(process.cwd(), 'dist/cjs/cli/main.js'), '--shake', 'mocha', 'audit.spec.js'];
+  const { code, stderr } = await runNode(command, 'docs/examples/flaky');
+  const shown = /^```text\n([^]*?)^```/m.exec(readFileSync('docs/shake.md', 'utf8'))[1];
+  const steady = (text) => text.replace(/takes \d+ ms|open '.*'|-\d+ mocha/g, '');
+  expect(steady(stderr)).toContain(steady(shown));
+  expect(code).toBe(1);
+});
+
 test('the demo comes out as it should, and the README shows its real output', async () => {
   const { code, output } = await runNode(['docs/examples/demo/run.js'], '.');
   expect(code, output).toBe(0);

@@ -58,7 +58,7 @@ export interface Held {
   readonly time: number;
   /** The user's line, and those of the test that led to it. */
   readonly lines: readonly Location[];
-  /** The last of the test's timers that fired meanwhile. */
+  /** Of the test's timers that ran meanwhile, the last to fire. */
   readonly overtakenBy?: { readonly time: number; readonly location: Location } | undefined;
   readonly wasJoined?: boolean | undefined;
 }

@@ -152,7 +152,8 @@ export class ShakenTest {
   }
 
   #describe({ chance: { lateness, noun, sites }, time, overtakenBy, wasJoined }: Holding): Held {
-    const located = [...sites.slice(0, 1), ...this.#ownSites(sites)].flatMap((site) => locationOf(site) ?? []);
+    const own = sites.some(this.isOwnSite) ? this.#ownSites(sites) : this.sites;
+    const located = [...sites.slice(0, 1), ...own].flatMap((site) => locationOf(site) ?? []);
     const isFirstOfLine = (one: Location, index: number): boolean =>
       located.findIndex(({ file, line }) => file === one.file && line === one.line) === index;
     const location = overtakenBy && locationOf(overtakenBy.site);

@@ -10,7 +10,9 @@ const state = shared('excused-time', () => ({
   isOn: false,
   /** The milliseconds that this thread has been granted so far. */
   granted: 0,
-  /** The limits that have run out since the last verdict, with all that was granted. */
+  /** Those of them that went to tests which have ended. A runner may set its timer after a delay has begun. */
+  spent: 0,
+  /** The limits that have run out for the open tests, with all that was granted. */
   expired: new Set<number>(),
 }));
 
@@ -26,7 +28,7 @@ export function grantTime(delay: number): void {
 export function excuseDelays(timer: NodeJS.Timeout | undefined): void {
   const handle = timer as Timeout | undefined;
   if (!state.isOn || !handle || handle._repeat) return;
-  let added = state.granted;
+  let added = state.spent;
   handle._onTimeout = new Proxy(handle._onTimeout, {
     apply(expire: Callable, self, args): void {
       const owed = state.granted - added;
@@ -44,6 +46,8 @@ export function isMerelyOverdue(message: string): boolean {
   return limit !== undefined && !state.expired.has(Number(limit));
 }
 
-export function forgetExpiredLimits(): void {
+/** For when a test opens, and no other is open. */
+export function forgetGrants(): void {
+  state.spent = state.granted;
   state.expired.clear();
 }

@@ -5,7 +5,7 @@ import { type Callable, type CallSite, captureTrace, createStamp, runnerOf } fro
 import { inFlight } from '../../work/index.js';
 import type { ShakenTest } from './shaken-test.js';
 
-const DEPTH = 30;
+const DEPTH = 60;
 
 const starts = createStamp<readonly CallSite[]>();
 

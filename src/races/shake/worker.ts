@@ -1,14 +1,15 @@
 // The runner's side of a round: follows each test, and writes down how it did.
 import { type Declaration, placesOf } from '../../guard/declaration.js';
 import { following, type TestIdentity, type Verdict } from '../../guard/test-listener.js';
-import { Error, Map, Set, stripVTControlCharacters, WeakMap } from '../../runtime/builtins.js';
-import { JsonLines, mainProcess, natives, peek, show, showTime, userFramesOf } from '../../runtime/index.js';
+import { Error, Map, Set, WeakMap } from '../../runtime/builtins.js';
+import { JsonLines, mainProcess, natives, peek, showTime } from '../../runtime/index.js';
 import { outsideScope, type Scope } from '../../scope/scope.js';
+import { describeFailure } from './failure.js';
 import { asOwnWork } from './own-work.js';
 import { watchPlaces } from './places/index.js';
-import { currentPlan, type Failure, idOf, type Outcome, portablePath } from './plan.js';
+import { currentPlan, idOf, type Outcome, portablePath } from './plan.js';
 import { openTests, ShakenTest } from './shaken-test.js';
-import { forgetExpiredLimits, isMerelyOverdue } from './time-limits.js';
+import { forgetGrants, isMerelyOverdue } from './time-limits.js';
 
 const outcomes = new JsonLines<Outcome>(currentPlan().outcomeFile);
 const ids = new WeakMap<Declaration, string>();
@@ -31,6 +32,7 @@ export function joinRound(): void {
 function onOpen(identity: TestIdentity, scope: Scope): void {
   const id = ids.get(identity.declaration) ?? newId(identity);
   const { delays = [], limit } = currentPlan().tests[id] ?? {};
+  if (openTests.size === 0) forgetGrants();
   const test = new ShakenTest(id, identity, scope, delays);
   for (const other of openTests.values()) other.company.add(test);
   for (const other of [...openTests.values(), previous]) if (other && other.id !== id) test.company.add(other);
@@ -65,20 +67,9 @@ function onVerdict(declaration: Declaration, verdict: Verdict, error: unknown): 
   undecided.delete(declaration);
   if (!test || test.isSpoilt || (verdict !== 'passed' && verdict !== 'failed')) return;
   const isExcused = test.holdings.length > 0 && isMerelyOverdue(String(peek(error, 'message')));
-  const failure = verdict === 'failed' && !isExcused ? asOwnWork(() => describe(error)) : undefined;
+  const failure = verdict === 'failed' && !isExcused ? asOwnWork(() => describeFailure(error)) : undefined;
   const company = [...test.company].filter(({ holdings }) => holdings.length > 0).map(({ id }) => id);
   outcomes.append(asOwnWork(() => test.outcome(failure, [...new Set([...fallen, ...company])])));
   if (verdict === 'failed' && test.holdings.length > 0) fallen.add(test.id);
   test.company.clear();
-  if (openTests.size === 0) forgetExpiredLimits();
-}
-
-function describe(error: unknown): Failure {
-  const own = typeof error === 'string' ? error : peek(error, 'message');
-  const message = typeof own === 'string' && own !== '' ? own : error === undefined ? 'The test failed.' : show(error);
-  const [frame] = userFramesOf(error);
-  return {
-    message: stripVTControlCharacters(message),
-    location: frame && { file: frame.file, line: frame.line, column: frame.column },
-  };
 }

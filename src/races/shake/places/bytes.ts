@@ -8,64 +8,18 @@ import {
   classNameOf,
   forward,
   liveSitesBelow,
+  natives,
   peek,
   shielded,
 } from '../../../runtime/index.js';
-import { isStandardStream, ownerOfHandle } from '../../../work/peers/handles.js';
+import { isStandardStream, ownerOfHandle, peekSymbol } from '../../../work/peers/handles.js';
+import { asOwnWork } from '../own-work.js';
 import { type Holding, testAtWork } from '../shaken-test.js';
-import { inPollPhase } from '../waiting.js';
 import { startOf } from '../whereabouts.js';
-import { afterHolding } from './answers.js';
+import { Backlog, backlogs, isEncrypted } from './backlog.js';
 
-const { Buffer: Bytes } = builtinModule('node:buffer');
 const { Socket: SocketClass } = builtinModule('node:net');
-const { push, destroy } = SocketClass.prototype;
-
-/** The most that Node reads at a time. */
-const LARGEST_READ = 65_536;
-
-/** The bytes, the end (`null`) and the error that one socket has received, and has yet to be told of. */
-class Backlog {
-  readonly #socket: Socket;
-  readonly #holding: Holding;
-  readonly #items: (Buffer | null | { readonly error: unknown })[];
-
-  constructor(socket: Socket, holding: Holding, first: Buffer | null) {
-    this.#socket = socket;
-    this.#holding = holding;
-    this.#items = [first];
-    backlogs.set(socket, this);
-    afterHolding(holding, () => this.#deliverNext());
-  }
-
-  /** Whether the socket should go on reading. */
-  get hasRoom(): boolean {
-    const size = this.#items.reduce((sum, item) => sum + (Bytes.isBuffer(item) ? item.length : 0), 0);
-    return size + this.#socket.readableLength < this.#socket.readableHighWaterMark;
-  }
-
-  add(item: Buffer | null | { readonly error: unknown }): void {
-    const last = this.#items.at(-1);
-    const mayJoin = Bytes.isBuffer(last) && Bytes.isBuffer(item) && !isEncrypted(this.#socket);
-    if (!mayJoin || last.length + item.length > LARGEST_READ) return void this.#items.push(item);
-    this.#items.splice(-1, 1, Bytes.concat([last, item]));
-    this.#holding.wasJoined = true;
-  }
-
-  /** Each has a callback of its own, as it would have had. */
-  #deliverNext(): void {
-    const [socket, item = null] = [this.#socket, this.#items.shift()];
-    if (socket.destroyed || this.#items.length === 0) backlogs.delete(socket);
-    else inPollPhase(() => this.#deliverNext());
-    if (socket.destroyed) return;
-    if (item && 'error' in item) return void destroy.call(socket, item.error as Error);
-    (socket as { _unrefTimer?: () => void })._unrefTimer?.();
-    push.call(socket, item);
-    if (!item) socket.read(0);
-  }
-}
-
-const backlogs = new WeakMap<Socket, Backlog>();
+const { push } = SocketClass.prototype;
 
 /** The delays for the first chunks of HTTP connections, by handle. */
 const firstChunks = new WeakMap<object, Holding>();
@@ -91,12 +45,25 @@ export function shakeRequestBytes(handle: object): void {
   const set = (value: unknown): void =>
     void Object.defineProperty(handle, '_consumed', { value, writable: true, configurable: true });
   const get = (): boolean => {
+    if (backlogs.has(ownerOfHandle(handle) as Socket)) return true;
     const holding = shielded(() => visit(handle, 'server', classNameOf(handle) !== 'TLSWrap'));
     if (holding) firstChunks.set(handle, holding);
     set(holding !== undefined);
     return holding !== undefined;
   };
   Object.defineProperty(handle, '_consumed', { get, set, configurable: true });
+}
+
+/**
+ * TLS or HTTP/2 is taking a socket over. From now on it reads from the handle itself, and in a tick it takes what the
+ * stream has buffered. Whatever is held back has to be there by then.
+ */
+export function handOverBytes(taker: object): void {
+  const isTaken = (socket: Socket): boolean =>
+    peek(taker, '_parentWrap') === socket ||
+    Boolean(peekSymbol(socket, 'boundSession') ?? peekSymbol(socket, 'session'));
+  const handOver = (): void => backlogs.forEach((backlog, socket) => isTaken(socket) && backlog.flush());
+  if (backlogs.size > 0) asOwnWork(() => natives.nextTick(handOver));
 }
 
 /** Returns whether the socket should go on reading. */
@@ -136,11 +103,6 @@ function visit(handle: object, noun: string, maySplit: boolean, isEnd = false): 
   // Two delays of one chunk would be one, and a finding would name both.
   if (late && split) test.isSpoilt = true;
   return late ?? split;
-}
-
-/** TLS delivers whole records, one at a time. */
-function isEncrypted(socket: Socket): boolean {
-  return peek(socket, 'encrypted') === true;
 }
 
 /** The middle of `chunk`, or of its body if it starts with headers, which their parser would put together again. */

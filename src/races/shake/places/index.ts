@@ -10,7 +10,7 @@ import { testAtWork } from '../shaken-test.js';
 import { excuseDelays, startExcusing } from '../time-limits.js';
 import { noteStart, sitesNow } from '../whereabouts.js';
 import { shakeCompression, shakeRequest } from './answers.js';
-import { shakeBytes, shakeRequestBytes } from './bytes.js';
+import { handOverBytes, shakeBytes, shakeRequestBytes } from './bytes.js';
 import { shakeChild } from './children.js';
 import { shakeConnections } from './connections.js';
 import { shakeFiles } from './files.js';
@@ -33,6 +33,7 @@ function onResource(type: string, resource: object, above: Callable): void {
   const owner = type === 'Timeout' || type === 'Immediate' ? ownerOfTimer(resource, above) : 'test';
   if (owner === 'limit' && type === 'Timeout') excuseDelays(resource as Timeout);
   if (type === 'TCPWRAP') shakeConnections(resource);
+  if (type === 'TLSWRAP' || type === 'HTTP2SESSION') handOverBytes(resource);
   if (STREAMS.test(type)) shakeRequestBytes(resource);
   const test = owner === 'test' ? testAtWork() : undefined;
   const sites = test ? sitesNow(test, above) : [];

@@ -35,11 +35,12 @@ export function shakeTimer(timer: Timeout, test: ShakenTest, sites: readonly Cal
     shortTimers.get(test)?.push(timer);
     test.longestTimer = Math.max(test.longestTimer, time);
   }
+  const earlier = test.holdings.filter(({ isOver }) => isOver);
   const onFire = (): void => {
     const site = sites.findLast(test.isOwnSite) ?? sites[0];
     for (const holding of test.scope.bodyEnded ? [] : test.holdings) {
       // A timer that is much shorter than the delay is hardly what the delay has to outlast.
-      if (site && !holding.isOver && 4 * time >= holding.time) holding.overtakenBy = { time, site };
+      if (site && !earlier.includes(holding) && 4 * time >= holding.time) holding.overtakenBy = { time, site };
     }
     if (test.scope.isOpen) stallIfPlanned(test, { lateness: 'timer', noun: 'timer', rank: 1, sites });
   };

@@ -1,0 +1,167 @@
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { eventually } from 'whenready';
+import { describe, expect, test } from 'vitest';
+import { createProject, node, runNode, start, whenready } from '../support/project.ts';
+import { extensionOf, only, runFiles, runners, runSource, SLEEP, withPrelude } from '../support/runners.ts';
+
+const PRELUDE = `${SLEEP} const fs = require('node:fs'), { randomBytes } = require('node:crypto');`;
+const FLAKY = `${PRELUDE}
+test('gets its key', async () => {
+  let key;
+  randomBytes(8, (_error, bytes) => (key = bytes));
+  await sleep(200);
+  assert.ok(key, 'no key yet');
+});`;
+
+const read = (folder, name) => readFileSync(join(folder, name), 'utf8');
+const shake = (source, flags = [], runner = 'mocha') => runSource(runner, source, { flags: ['--shake', ...flags] });
+const replayOf = ({ stderr }) => /^Replay: npx whenready (.*)$/m.exec(stderr)[1].split(' ');
+
+describe.concurrent.for(runners)('--shake on %s', (runner) => {
+  test('reports a flaky test, leaves the first run its reports, and replays in another folder', async () => {
+    const name = (base) => `${base}.test.${extensionOf(runner)}`;
+    const body = `() => new Promise((resolve) => randomBytes(1, resolve))`;
+    const withTimeout = {
+      mocha: `test('is quick', ${body}).timeout(300);`,
+      node: `test('is quick', { timeout: 300 }, ${body});`,
+    };
+    const snapshot = `test('has a snapshot', () => { expect(fs.existsSync('report')).toMatchSnapshot(); });`;
+    const hasSnapshots = runner === 'jest' || runner === 'vitest';
+    const rest = `${withTimeout[runner] ?? `test('is quick', ${body}, 300);`} ${hasSnapshots ? snapshot : ''}`;
+    const run = await runFiles(
+      runner,
+      {
+        [name('key')]: withPrelude(runner, `${FLAKY}\n${rest}`),
+        [name('idle')]: withPrelude(runner, `${PRELUDE} test('idle', () => fs.appendFileSync('runs', 'x'));`),
+      },
+      { flags: ['--shake'], args: hasSnapshots ? ['-u'] : [] },
+    );
+    const file = name('key').replaceAll('.', '\\.');
+    expect(run.stderr).toMatch(
+      new RegExp(
+        [
+          '\\[whenready timing-dependent] "gets its key" fails if this crypto operation takes [12]\\d\\d ms longer:',
+          `  ${file}:4:3  randomBytes\\(8, .*`,
+          `Then: .*no key yet.* \\(${file}:6:\\d+\\)`,
+          'Fix: wait for the crypto operation itself, not for the 200 ms of line 5\\.',
+          `Replay: npx whenready --replay v1\\.\\S+ ${runner} .*`,
+          '',
+          'whenready: \\d tests shaken in \\d+ rounds and .*, 2 of 3 places tried, 1 timing-dependent\n$',
+        ].join('\n'),
+      ),
+    );
+    expect(run).toMatchObject({ code: 1, failed: [] });
+    expect(run.passed).toContain('idle');
+    expect(run.output.match(/tests guarded/g)).toHaveLength(1);
+    expect(read(run.folder, 'runs')).toBe('x');
+    if (hasSnapshots) expect(read(run.folder, `__snapshots__/${name('key')}.snap`)).toContain('`false`');
+
+    const elsewhere = createProject({});
+    cpSync(run.folder, elsewhere, { recursive: true });
+    const replay = await runNode([whenready, ...replayOf(run)], elsewhere);
+    expect(replay.stderr).toContain('"gets its key" fails if this crypto operation takes 500 ms longer');
+    expect(replay.code).toBe(1);
+  });
+});
+
+describe.concurrent.for(only('mocha'))('the search on %s', () => {
+  test('does not shake a suite that is red to begin with', async () => {
+    const run = await shake(`${FLAKY} test('is wrong', () => assert.fail());`);
+    expect(run.stderr).toContain('the suite is red to begin with');
+    expect(run.stderr).not.toContain('shaking');
+    expect(run).toMatchObject({ code: 1, failed: ['is wrong'] });
+  });
+
+  test('blames no test for a failure that another has brought about', async () => {
+    const { stderr } = await shake(`${PRELUDE} let key;
+      test('culprit', async () => { randomBytes(8, (_, bytes) => (key = bytes)); await sleep(150); key = key ? 'good' : 'bad'; isBad = key === 'bad'; assert.ok(!isBad); });
+      let isBad; test('bystander', () => {});
+      test('victim', async () => { await new Promise((resolve) => randomBytes(1, resolve)); assert.ok(!isBad); });`);
+    expect(stderr).toContain('"culprit" fails if');
+    expect(stderr).not.toContain('"victim"');
+  });
+
+  test('counts no failure that does not repeat, and tells of one that comes with no delay', async () => {
+    const { stderr, code } = await shake(`${PRELUDE}
+      fs.appendFileSync('runs', 'x'); const run = fs.readFileSync('runs').length;
+      test('fails later on', async () => { await new Promise((resolve) => randomBytes(1, resolve)); assert.ok(run === 1, 'worn out'); });
+      test('fails once', async () => { await new Promise((resolve) => randomBytes(1, resolve)); assert.ok(run !== 2); });`);
+    expect(stderr).toMatch(
+      /no findings\n +1 test failed in a round with nothing held back:\n +"fails later on": worn out/,
+    );
+    expect(code).toBe(0);
+  });
+
+  test('follows the level of the finding, and allow()', async () => {
+    const excused = FLAKY.replace(PRELUDE, '')
+      .replace('gets its key', 'is excused')
+      .replace('let key;', `let key; require('whenready').allow('timing-dependent');`);
+    const { stderr, code } = await shake(FLAKY + excused, ['--timing-dependent', 'warn']);
+    expect(stderr).toContain('Warning: [whenready timing-dependent] "gets its key"');
+    expect(stderr).toMatch(/1 test shaken .* 1 timing-dependent \(warning\)/);
+    expect(code).toBe(0);
+  });
+
+  const ENDLESS = `test('has many places', async () => { for (let turn = 0; turn < 8; turn++) for (const each of ['stat', 'access', 'readdir', 'lstat']) await fs.promises[each]('.'); });`;
+
+  test('stops at the budget, and says how far it came', async () => {
+    const { stderr, code } = await shake(PRELUDE + ENDLESS, ['--budget', '2s']);
+    expect(stderr).toMatch(/shaking, 0 of 64 places tried, no findings, about 2\.0 s left/);
+    expect(stderr).toMatch(
+      /, \d+ of 64 places tried, no findings\n +There is more to try than fits the budget of 2\.0 s/,
+    );
+    expect(code).toBe(0);
+  });
+
+  test('reports what it has found at Ctrl-C', async () => {
+    const source = withPrelude('mocha', `${FLAKY} ${ENDLESS} fs.appendFileSync('runs', 'x');`);
+    const folder = createProject({ 'a.test.cjs': source, runs: '' });
+    const { child, ended } = start(node, [whenready, '--shake', 'mocha', 'a.test.cjs'], folder);
+    await eventually(() => expect(read(folder, 'runs').length).toBeGreaterThan(5), { timeout: '60s' });
+    child.kill('SIGINT');
+    const { stderr, code } = await ended;
+    expect(stderr).toMatch(/"gets its key" fails if[^]*1 timing-dependent\n +The search was stopped\.\n$/);
+    expect(code).toBe(1);
+  });
+
+  test('--replay takes a token of the first format, and says what has become of it', async () => {
+    const folder = createProject({});
+    const replay = (source) => {
+      writeFileSync(join(folder, 'a.test.cjs'), `const test = it, assert = require('node:assert'); ${source}`);
+      return runNode([whenready, '--replay', 'TOKEN', 'mocha', 'a.test.cjs'], folder);
+    };
+    const told = (code, text) => ({ code, stderr: expect.stringContaining(text) });
+    expect(await replay(FLAKY)).toMatchObject(told(1, '"gets its key" fails if this crypto operation takes 500 ms'));
+    expect(await replay(FLAKY.replace('sleep(200)', 'sleep(900)'))).toMatchObject(
+      told(0, 'passed in spite of the delay'),
+    );
+    expect(await replay(FLAKY.replace('its key', 'a key'))).toMatchObject(told(2, 'The command ran no such test'));
+    expect(await replay(FLAKY.replace('let key;', 'let key;\n'))).toMatchObject(told(2, 'did not come to the place'));
+  });
+
+  test('leaves the coverage of c8 as the first run wrote it', async () => {
+    const folder = createProject({
+      'a.test.cjs': withPrelude(
+        'mocha',
+        `${PRELUDE} test('a', (done) => void randomBytes(1, done)); fs.appendFileSync('runs', process.env.NODE_V8_COVERAGE ? 'covered ' : 'bare ');`,
+      ),
+    });
+    const c8 = join(process.cwd(), 'node_modules/c8/bin/c8.js');
+    const { code } = await runNode([whenready, '--shake', c8, '-r', 'json', 'mocha', 'a.test.cjs'], folder);
+    expect([code, read(folder, 'runs')]).toEqual([0, 'covered bare bare ']);
+    expect(readdirSync(join(folder, 'coverage'))).toContain('coverage-final.json');
+  });
+
+  test.for([
+    [['--replay', 'v1.nonsense'], "--replay must be a token that --shake has printed, but got 'v1.nonsense'"],
+    [['--replay', 'v2.a.b.c-0-5'], 'It comes from a later version of whenready.'],
+    [['--replay', 'v1:0.1:u5uzcl:'], 'That is a value for the `replay` option of explore().'],
+    [['--shake', '--replay', 'v1.a.b.c-0-5'], 'Choose one of --shake and --replay.'],
+    [['--shake', '--budget', '90'], "--budget must be a time above 0 with a unit, such as '90s' or '5m', but got '90'"],
+    [['--budget', '1m'], '--budget is the time for --shake, which is missing.'],
+  ])('refuses %j', async ([flags, message]) => {
+    const { stderr, code } = await runNode([whenready, ...flags, 'mocha'], createProject({}));
+    expect([code, stderr]).toEqual([2, expect.stringContaining(message)]);
+  });
+});
