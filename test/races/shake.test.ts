@@ -129,7 +129,7 @@ describe.concurrent.for(only('mocha'))('the search on %s', () => {
     const folder = createProject({});
     const replay = (source) => {
       writeFileSync(join(folder, 'a.test.cjs'), `const test = it, assert = require('node:assert'); ${source}`);
-      return runNode([whenready, '--replay', 'TOKEN', 'mocha', 'a.test.cjs'], folder);
+      return runNode([whenready, '--replay', 'v1.x7gjhq.93sw9g1roy0vo.4tto1t-0-500', 'mocha', 'a.test.cjs'], folder);
     };
     const told = (code, text) => ({ code, stderr: expect.stringContaining(text) });
     expect(await replay(FLAKY)).toMatchObject(told(1, '"gets its key" fails if this crypto operation takes 500 ms'));

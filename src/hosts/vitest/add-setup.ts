@@ -59,13 +59,13 @@ export async function addVitestSetup(folder: string, setupFile: string): Promise
   else patchPoolWorkers(api, addSetup);
 }
 
-/** Flags win over the config, and Vitest refuses most of them twice. */
+/** Flags win over the config, and Vitest refuses most of them twice. It has kept the array by now. */
 function silenceArguments(): void {
-  const [node = '', command = '', ...args] = process.argv;
+  const args = process.argv.splice(2);
   const end = args.includes('--') ? args.indexOf('--') : args.length;
   const own = withoutFlags(args.slice(0, end), WRITING_FLAGS);
   const silent = ['--reporter=dot', '--coverage.enabled=false', '--no-cache', '--bail=0'];
-  process.argv = [node, command, ...own, ...silent, ...args.slice(end)];
+  process.argv.push(...own, ...silent, ...args.slice(end));
 }
 
 function forRound({ snapshotOptions }: NonNullable<Context['config']>): object {

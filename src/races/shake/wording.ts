@@ -40,6 +40,8 @@ function fixOf({ lateness, noun, lines, overtakenBy, wasJoined }: Held): string 
   if (lateness === 'timer' || lateness === 'stall')
     return 'a busy machine can stall for any time. Wait for the event itself, or run this in withVirtualTime(), where time is exact.';
   const awaited = lateness === 'bytes' || lateness === 'split' ? 'the data' : `the ${noun}`;
+  if (wasJoined)
+    return `wait for the data itself, and mark where a message ends, since several writes may come as one chunk.`;
   if (overtakenBy) {
     const { time, location } = overtakenBy;
     const where =
@@ -48,8 +50,7 @@ function fixOf({ lateness, noun, lines, overtakenBy, wasJoined }: Held): string 
   }
   if (lateness === 'split')
     return 'collect the bytes until the message is whole, since one write may come in several chunks.';
-  const wait = `wait for ${awaited} before whatever depends on it, since other work may get ahead.`;
-  return wasJoined ? `${wait} Several writes may also come as one chunk.` : wait;
+  return `wait for ${awaited} before whatever depends on it, since other work may get ahead.`;
 }
 
 /** The first lines of its message as one, and its place. The guard's notes on it would only be in the way. */

@@ -10,9 +10,9 @@ function monotonic(
 ): ProxyHandler<Callable> {
   return {
     apply: function apply(target, self, args): unknown {
+      const dial = dialOfCaller(apply, true);
       // The real call checks the arguments.
       const real: unknown = Reflect.apply(target, self, args);
-      const dial = dialOfCaller(apply, true);
       return dial ? read(dial, real as never, args as never) : real;
     },
   };

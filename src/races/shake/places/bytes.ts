@@ -60,8 +60,7 @@ export function shakeRequestBytes(handle: object): void {
  */
 export function handOverBytes(taker: object): void {
   const isTaken = (socket: Socket): boolean =>
-    peek(taker, '_parentWrap') === socket ||
-    Boolean(peekSymbol(socket, 'boundSession') ?? peekSymbol(socket, 'session'));
+    peek(taker, '_parentWrap') === socket || peekSymbol(ownerOfHandle(taker), 'socket') === socket;
   const handOver = (): void => backlogs.forEach((backlog, socket) => isTaken(socket) && backlog.flush());
   if (backlogs.size > 0) asOwnWork(() => natives.nextTick(handOver));
 }
