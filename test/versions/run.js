@@ -30,7 +30,7 @@ const matrix = {
     node: 'latest',
     packages: { vitest: '5' },
     runners: 'vitest,jest,mocha,node',
-    tests: [...hosts, 'cli/any-command', 'time/shared-clock'],
+    tests: [...hosts, 'hosts/rounds', 'cli/any-command', 'time/shared-clock'],
   },
   'node-22': { node: '22', packages: { vitest: '5' }, runners: 'vitest,node', tests: hosts },
   'node-24': { node: '24', packages: { mocha: '11' }, runners: 'mocha,node', tests: hosts },
@@ -49,7 +49,7 @@ const matrix = {
     packages: { vitest: '2.0.0', jest: '29.0.0', mocha: '8.0.1', ...oldestDependencies },
     overrides: jestAt('29.0.0'),
     runners: 'vitest,jest,mocha',
-    tests: [...features, 'hosts/entries', 'guard/parsers', 'specs/conformance', 'time/shared-clock'],
+    tests: [...features, 'hosts/entries', 'hosts/rounds', 'guard/parsers', 'specs/conformance', 'time/shared-clock'],
   },
   refused: {
     packages: { vitest: '1', jest: '28', mocha: '7' },

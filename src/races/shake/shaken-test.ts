@@ -87,6 +87,11 @@ export class ShakenTest {
   readonly isOwnSite = (site: CallSite): boolean =>
     this.#identity.declaration.sites.some(({ script }) => script === site.script);
 
+  /** Once its delays have all begun, only its timers are of interest, as what a delay may outlast. */
+  get needsPlaces(): boolean {
+    return this.#tracesLeft > 0 && (this.#delays.length === 0 || this.holdings.length < this.#delays.length);
+  }
+
   mayTrace(): boolean {
     return this.#tracesLeft-- > 0;
   }

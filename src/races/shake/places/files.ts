@@ -28,7 +28,7 @@ export function shakeFiles(): void {
         const call = (): unknown => Reflect.apply(target, self, args);
         const request = args.find((arg) => typeof arg === 'object' && classNameOf(arg) === 'FSReqCallback');
         const test = request || args.includes(binding.kUsePromises) ? testAtWork() : undefined;
-        const sites = (test && shielded(() => sitesNow(test, apply))) ?? [];
+        const sites = (test?.needsPlaces ? shielded(() => sitesNow(test, apply)) : undefined) ?? [];
         if (!test || sites.length === 0) return call();
         const chance = (lateness: 'start' | 'answer'): Chance => {
           const rank = READS.test(name) === (lateness === 'answer') ? 0 : 1;

@@ -30,13 +30,14 @@ export function watchPlaces(): void {
 
 function onResource(type: string, resource: object, above: Callable): void {
   if (isOwnWork()) return;
-  const owner = type === 'Timeout' || type === 'Immediate' ? ownerOfTimer(resource, above) : 'test';
-  if (owner === 'limit' && type === 'Timeout') excuseDelays(resource as Timeout);
   if (type === 'TCPWRAP') shakeConnections(resource);
   if (type === 'TLSWRAP' || type === 'HTTP2SESSION') handOverBytes(resource);
   if (STREAMS.test(type)) shakeRequestBytes(resource);
-  const test = owner === 'test' ? testAtWork() : undefined;
-  const sites = test ? sitesNow(test, above) : [];
+  const test = testAtWork();
+  if (type !== 'Timeout' && !test?.needsPlaces) return;
+  const owner = type === 'Timeout' || type === 'Immediate' ? ownerOfTimer(resource, above) : 'test';
+  if (owner === 'limit' && type === 'Timeout') excuseDelays(resource as Timeout);
+  const sites = test && owner === 'test' ? sitesNow(test, above) : [];
   if (!test || sites.length === 0) return;
   noteStart(resource, sites);
   if (type === 'Timeout') shakeTimer(resource as Timeout, test, sites);

@@ -53,7 +53,7 @@ export function shakeTimer(timer: Timeout, test: ShakenTest, sites: readonly Cal
 /** The stall comes just before this reading, and what takes too long is what has followed the last one. */
 export function shakeReading(above: Callable): void {
   const test = testAtWork();
-  const now = test ? asOwnWork(() => sitesNow(test, above)) : [];
+  const now = test?.needsPlaces ? asOwnWork(() => sitesNow(test, above)) : [];
   if (!test || now.length === 0) return;
   const sites = lastReadings.get(test);
   lastReadings.set(test, now);
