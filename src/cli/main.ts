@@ -32,7 +32,7 @@ async function main(argv: string[]): Promise<void> {
   }
   const own = round ? settingsOfRound(request.settings, round) : request.settings;
   const runHere = isRunner(command) && command !== 'node' ? prepareRunner(command, args) : undefined;
-  let expectsTests = !args.some((arg) => RUNS_NO_TESTS.test(arg));
+  let expectsTests = round?.purpose !== 'search' && !args.some((arg) => RUNS_NO_TESTS.test(arg));
   const settings = outer ? joinOuterCommand(own, outer) : summariseAtExit(own, () => expectsTests);
   Object.assign(process.env, request.environment, { [COMMAND_VARIABLE]: JSON.stringify(settings) });
   if (runHere) return runHere();

@@ -1,6 +1,6 @@
 // Starts the runs of `--shake` and `--replay`. Each is this command again, with a plan in its environment.
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { COMMAND_VARIABLE, type Round, ROUND_VARIABLE } from '../guard/report/levels.js';
@@ -21,6 +21,7 @@ export class Rounds {
   /** The signal by which the user has stopped the command. */
   signal: NodeJS.Signals | undefined;
   readonly #folder = mkdtempSync(join(tmpdir(), 'whenready-shake-'));
+  readonly #outputFile = join(this.#folder, 'output');
   #stop: ((signal: NodeJS.Signals) => void) | undefined;
 
   constructor() {
@@ -39,7 +40,9 @@ export class Rounds {
     writeFileSync(planFile, JSON.stringify({ ...orders, root: process.cwd(), outcomeFile } satisfies Plan));
     const read = (): Outcome[] => new JsonLines<Outcome>(outcomeFile).read() ?? [];
     const began = performance.now();
-    const child = start({ purpose, planFile });
+    const output = openSync(this.#outputFile, 'w');
+    const child = start({ purpose, planFile }, output);
+    closeSync(output);
     // Tests that we cut off fail, and those failures are not theirs.
     let heardBeforeStop: Outcome[] | undefined;
     let timer = setTimeout(() => this.#stop?.('SIGTERM'), Math.min(limit, LONGEST_TIMER));
@@ -57,6 +60,11 @@ export class Rounds {
     return { code: code ?? 1, outcomes: heardBeforeStop ?? read(), duration: performance.now() - began };
   }
 
+  /** What the last round has printed out of sight. */
+  hiddenOutput(): string {
+    return readFileSync(this.#outputFile, 'utf8');
+  }
+
   close(): void {
     for (const signal of SIGNALS) process.off(signal, this.#onSignal);
     rmSync(this.#folder, { recursive: true, force: true });
@@ -64,7 +72,7 @@ export class Rounds {
 }
 
 /** With no input, a runner does not go into watch mode. */
-function start(round: Round): ChildProcess {
+function start(round: Round, hiddenOutput: number): ChildProcess {
   const isHidden = round.purpose === 'search';
   const env: NodeJS.ProcessEnv = { ...process.env, [ROUND_VARIABLE]: JSON.stringify(round) };
   // A command around this one is to count each test once.
@@ -73,7 +81,7 @@ function start(round: Round): ChildProcess {
   if (isHidden && env['NODE_V8_COVERAGE']) env['NODE_V8_COVERAGE'] = '';
   return spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
     env,
-    stdio: isHidden ? 'ignore' : ['ignore', 'inherit', 'inherit'],
+    stdio: isHidden ? ['ignore', hiddenOutput, hiddenOutput] : ['ignore', 'inherit', 'inherit'],
     detached: isHidden && process.platform !== 'win32',
   });
 }

@@ -3,7 +3,7 @@ import { constants } from 'node:os';
 import { printToStderr } from '../guard/report/stderr.js';
 import { HANG, Search } from '../races/shake/search.js';
 import { formatToken, type Token } from '../races/shake/token.js';
-import { describeDiscovery, describeProgress, describeSearch } from '../races/shake/wording.js';
+import { describeDiscovery, describeEmptyRounds, describeProgress, describeSearch } from '../races/shake/wording.js';
 import { showTime } from '../runtime/show.js';
 import { showProgress } from './progress.js';
 import { type RoundResult, Rounds } from './rounds.js';
@@ -62,6 +62,10 @@ async function searchFrom(survey: RoundResult, rounds: Rounds, { budget, words }
     pace = duration;
   }
   hideProgress();
+  if (search.isFutile) {
+    printToStderr(`\n${describeEmptyRounds(rounds.hiddenOutput())}`);
+    return 1;
+  }
 
   const { discoveries } = search;
   for (const discovery of discoveries) {

@@ -36,6 +36,23 @@ describe.concurrent('the search of --shake', () => {
     expect(code).toBe(0);
   });
 
+  test('names a test that the rounds did not run, and fails if they ran none', async () => {
+    const body = `(done) => void randomBytes(1, done)`;
+    const [some, none] = await Promise.all([
+      shake(`${PRELUDE} test('stays', ${body}); test('is number ' + process.pid, ${body});`),
+      shake(
+        `${PRELUDE} if (fs.existsSync('lock')) throw new Error('is locked'); fs.writeFileSync('lock', ''); test('a', ${body});`,
+      ),
+    ]);
+    expect(some.stderr).toMatch(
+      /1 of 2 places tried, no findings\n +1 test did not run in the rounds.*\n +"is number \d+"\n$/,
+    );
+    expect(none.stderr).toMatch(
+      /nothing was shaken, since the command ran none of those tests again[^]*is locked[^]*Fix:/,
+    );
+    expect([some.code, none.code]).toEqual([0, 1]);
+  });
+
   test('follows the level of the finding, and allow()', async () => {
     const excused = FLAKY.replace(PRELUDE, '')
       .replace('gets its key', 'is excused')

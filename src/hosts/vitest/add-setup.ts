@@ -30,6 +30,9 @@ interface Sequencer {
   sort: (...args: unknown[]) => unknown;
 }
 
+/** A file to run. Vitest 2.0 has a pair. */
+type Specification = { readonly moduleId: string } | readonly [project: unknown, file: string];
+
 const WRITING_FLAGS =
   /^(?:-u|--(?:update|ui|(?:no-)?(?:cache|coverage(?:\.enabled)?)|(reporters?|output-?[fF]ile(?:\..+)?|bail)))$/;
 
@@ -77,10 +80,10 @@ function leaveOutFiles(prototype: Sequencer | undefined): void {
   const sort = prototype?.sort;
   if (!sort) return;
   prototype.sort = function (this: Sequencer, files) {
-    return sort.call(
-      this,
-      (files as { moduleId: string }[]).filter(({ moduleId }) => !isLeftOut(moduleId)),
+    const wanted = (files as Specification[]).filter(
+      (file) => !isLeftOut('moduleId' in file ? file.moduleId : file[1]),
     );
+    return sort.call(this, wanted);
   };
 }
 

@@ -53,6 +53,11 @@ export class Inquiry {
     this.#trials = trialsOf(survey);
   }
 
+  /** Whether it was given up because the rounds did not run it. */
+  get isMissing(): boolean {
+    return this.#misses >= MISSES && !this.discovery;
+  }
+
   get stage(): 'searching' | 'proving' | 'shortening' | 'done' {
     if (this.#misses >= MISSES || this.#unheldFailures >= UNHELD_FAILURES) return 'done';
     if (this.discovery) return this.#halving ? 'shortening' : 'done';

@@ -11,6 +11,7 @@ export class Search {
   rounds = 0;
   readonly inquiries: readonly Inquiry[];
   #trials = new Map<Inquiry, Trial>();
+  #hasHeard = false;
 
   constructor(survey: readonly Outcome[]) {
     const wanted = [...byTest(survey).values()].filter(({ level, failure }) => level !== 'off' && !failure);
@@ -25,6 +26,11 @@ export class Search {
   /** Whether the round that was planned last tries any new place. */
   get isTryingMore(): boolean {
     return [...this.#trials.keys()].some(({ stage }) => stage === 'searching');
+  }
+
+  /** Whether the rounds have run none of the tests that they were for. */
+  get isFutile(): boolean {
+    return !this.#hasHeard && this.inquiries.some(({ isMissing }) => isMissing);
   }
 
   get isOver(): boolean {
@@ -78,6 +84,7 @@ export class Search {
     const heard = byTest(outcomes);
     for (const [inquiry, trial] of this.#trials) {
       const outcome = heard.get(inquiry.survey.test);
+      this.#hasHeard ||= outcome !== undefined;
       if (outcome || !wasStopped) inquiry.hear(trial, outcome);
     }
   }

@@ -5,6 +5,8 @@ import type { Failure, Held } from './plan.js';
 import type { Search } from './search.js';
 
 const LONGEST_FAILURE = 200;
+const MOST_NAMES = 10;
+const LAST_LINES = 15;
 
 /** `replay` is the command that repeats it. */
 export function describeDiscovery(
@@ -82,19 +84,34 @@ export function describeProgress({ inquiries, discoveries }: Search): string {
 /** `ending` says why the search has stopped early, if it has. */
 export function describeSearch(search: Search, elapsed: number, ending: string | undefined): string {
   const { inquiries, rounds } = search;
-  const named = (some: readonly Inquiry[], detail: (inquiry: Inquiry) => string = () => ''): string[] =>
-    some.map((inquiry) => `  "${inquiry.survey.name}"${detail(inquiry)}`);
   const unproven = inquiries.filter(({ stage }) => stage === 'proving');
   const unsteady = inquiries.filter(({ unheldFailure, discovery }) => unheldFailure && !discovery);
+  const missing = inquiries.filter(({ isMissing }) => isMissing);
   const notes = [
     ...(ending ? [ending] : []),
-    ...(unproven.length > 0
-      ? [`${count(unproven.length, 'test')} failed under a delay, with no time left to make sure:`]
-      : []),
-    ...named(unproven),
-    ...(unsteady.length > 0 ? [`${count(unsteady.length, 'test')} failed in a round with nothing held back:`] : []),
-    ...named(unsteady, ({ unheldFailure }) => (unheldFailure ? `: ${inBrief(unheldFailure)}` : '')),
+    ...listOf(unproven, 'failed under a delay, with no time left to make sure'),
+    ...listOf(unsteady, 'failed in a round with nothing held back'),
+    ...listOf(missing, 'did not run in the rounds, as happens after a crash or with a name that changes'),
   ];
   const work = `${count(inquiries.length, 'test')} shaken in ${count(rounds, 'round')} and ${showTime(elapsed)}`;
   return [`whenready: ${work}, ${describeProgress(search)}`, ...notes.map((note) => `  ${note}`)].join('\n');
+}
+
+function listOf(inquiries: readonly Inquiry[], fate: string): string[] {
+  if (inquiries.length === 0) return [];
+  const names = inquiries
+    .slice(0, MOST_NAMES)
+    .map(({ survey, unheldFailure }) => `  "${survey.name}"${unheldFailure ? `: ${inBrief(unheldFailure)}` : ''}`);
+  const rest = inquiries.length > MOST_NAMES ? [`  and ${inquiries.length - MOST_NAMES} more`] : [];
+  return [`${count(inquiries.length, 'test')} ${fate}:`, ...names, ...rest];
+}
+
+/** `output` is that of the last round. */
+export function describeEmptyRounds(output: string): string {
+  const lines = output.split('\n').filter((line) => !/^\s*(?:at |$)/.test(line));
+  return [
+    'whenready: nothing was shaken, since the command ran none of those tests again. Its last run ended with:',
+    ...(lines.length > 0 ? lines.slice(-LAST_LINES) : ['(no output)']).map((line) => `  ${line}`),
+    'Fix: give a command that runs the same tests each time. If a task runner has a cache, turn that off.',
+  ].join('\n');
 }
