@@ -8,6 +8,7 @@ import {
   mkdtempSync,
   openSync,
   process,
+  readdirSync,
   rmdirSync,
   Set,
   tmpdir,
@@ -72,8 +73,9 @@ export function collectTally(tallyFile: string): TallyEntry[] | undefined {
   try {
     // Windows removes no file that is open.
     linesOf(tallyFile).close();
-    unlinkSync(tallyFile);
-    rmdirSync(dirname(tallyFile));
+    const folder = dirname(tallyFile);
+    for (const name of readdirSync(folder)) unlinkSync(join(folder, name));
+    rmdirSync(folder);
   } catch {
     // A file that a worker still holds is left to the system, and what was read stands.
   }

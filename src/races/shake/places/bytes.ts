@@ -93,7 +93,7 @@ function visit(handle: object, noun: string, maySplit: boolean, isEnd = false): 
   const test = testAtWork();
   if (!test) return undefined;
   const server = peek(peek(ownerOfHandle(handle), 'server'), '_handle');
-  const own = startOf((server ?? peek(handle, '_parent') ?? handle) as object);
+  const own = startOf(server ?? peek(handle, '_parent') ?? handle);
   const common = { noun, sites: own.length > 0 ? own : test.sites };
   // A late request comes to much the same as a late reply, and the client's line says more.
   const rank = isEnd || noun === 'server' ? 1 : 0;
