@@ -9,7 +9,7 @@ const PRELUDE = `const fs = require('node:fs'), folder = process.env.TMPDIR + '/
 describe.for(only('node'))('the compiled guard on %s', (runner) => {
   test('passes from the first file to the others, may be spoilt, and is gone after the run', async () => {
     const temporary = createProject({});
-    const guilty = (name) => `test('${name}', () => { [].forEach(() => assert.fail()); });`;
+    const guilty = (name) => `test('${name}', () => { [].forEach((row) => assert.equal(row, 1)); });`;
     const files = Object.entries({
       'a.test.mjs': `test('is first', () => assert.deepEqual(cached, []));`,
       'b.test.mjs': `${guilty('from the cache')}

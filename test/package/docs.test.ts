@@ -36,7 +36,8 @@ test('the flaky example is found as its page shows', async () => {
   const command = [join(process.cwd(), 'dist/cjs/cli/main.js'), '--shake', 'mocha', 'audit.spec.js'];
   const { code, stderr } = await runNode(command, 'docs/examples/flaky');
   const shown = /^```text\n([^]*?)^```/m.exec(readFileSync('docs/shake.md', 'utf8'))[1];
-  const steady = (text) => text.replace(/takes \d+ ms|open '.*'|-\d+ mocha/g, '');
+  // The shortest delay varies, and may leave the file missing or empty.
+  const steady = (text) => text.replace(/takes \d+ ms|(?<=Then: ).*(?=\(audit)|:\d+(?=\))|-\d+ mocha/g, '');
   expect(steady(stderr)).toContain(steady(shown));
   expect(code).toBe(1);
 });
