@@ -37,14 +37,14 @@ describe.concurrent('--shake', () => {
       `it('is read in time', async () => {
         const fs = require('node:fs');
         const winner = await Promise.race([fs.promises.access('.'), new Promise((resolve) => setTimeout(resolve, 400, 'late'))]);
-        if (winner) fs.appendFileSync('log', require('node:perf_hooks').performance.nodeTiming.idleTime + '\\n');
+        if (winner) fs.appendFileSync('skipped', performance.now() - performance.nodeTiming.duration + '\\n');
         require('node:assert').equal(winner, undefined);
       });`,
       '--clock=virtual',
     );
     expect(stderr).toMatch(/fails if this file operation takes [45]\d\d ms longer/);
     expect(stderr).toMatch(/Replay: npx whenready --replay \S+ --clock=virtual mocha /);
-    const idleTimes = readFileSync(`${folder}/log`, 'utf8').trim().split('\n').map(Number);
-    expect(Math.min(...idleTimes)).toBeLessThan(380);
+    const skipped = readFileSync(`${folder}/skipped`, 'utf8').trim().split('\n').map(Number);
+    expect(Math.max(...skipped)).toBeGreaterThan(100);
   });
 });

@@ -34,7 +34,7 @@ interface Sequencer {
 type Specification = { readonly moduleId: string } | readonly [project: unknown, file: string];
 
 const WRITING_FLAGS =
-  /^(?:-u|--(?:update|ui|(?:no-)?(?:cache|coverage(?:\.enabled)?)|(reporters?|output-?[fF]ile(?:\..+)?|bail)))$/;
+  /^(?:-u|--(?:update|ui|(?:no-)?(?:cache|coverage(?:\.enabled)?)|(reporters?|output-?[fF]ile(?:\.[^=]+)?|bail)))$/;
 
 const importFile = (file: string): Promise<Classes> => import(pathToFileURL(file).href) as Promise<Classes>;
 
