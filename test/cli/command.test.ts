@@ -144,6 +144,7 @@ test.for(only('vitest', 'mocha'))('watch mode of %s stays guarded on a second ru
   });
   const patience = { timeout: '1m', interval: 200 };
   await eventually(() => expect(streams.stdout + streams.stderr).toMatch(/waiting for (file )?changes/i), patience);
-  await writeFile(join(folder, file), withPrelude(runner, GUILTY));
+  // The new text is longer. If the file were emptied first, the runner might see only that.
+  await writeFile(join(folder, file), withPrelude(runner, GUILTY), { flag: 'r+' });
   await eventually(() => expect(streams.stdout + streams.stderr).toContain('[whenready late-failure]'), patience);
 });
