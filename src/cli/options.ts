@@ -5,7 +5,6 @@ import { parseToken, type Token } from '../races/shake/token.js';
 import { badArgument, checkOneOf } from '../runtime/arguments.js';
 import { defaultClocks, findingKinds, findingLevels } from '../scope/settings.js';
 import { toMilliseconds } from '../time/duration.js';
-import type { ShakeRequest } from './shake.js';
 import { UsageError } from './usage-error.js';
 
 const runners: readonly RunnerName[] = ['vitest', 'jest', 'mocha', 'node'];
@@ -53,6 +52,13 @@ export function commandNotFound(command: string): UsageError {
   return new UsageError(
     `The runner must be one of ${names}, but got '${command}', and no command of that name was found.\n${HINT}`,
   );
+}
+
+export interface ShakeRequest {
+  /** In milliseconds. */
+  readonly budget: number | undefined;
+  /** The command line without the options of the search, for a finding to quote. */
+  readonly words: readonly string[];
 }
 
 export type Request =

@@ -5,6 +5,7 @@ import { HANG, Search } from '../races/shake/search.js';
 import { formatToken, type Token } from '../races/shake/token.js';
 import { describeDiscovery, describeEmptyRounds, describeProgress, describeSearch } from '../races/shake/wording.js';
 import { showTime } from '../runtime/show.js';
+import type { ShakeRequest } from './options.js';
 import { showProgress } from './progress.js';
 import { type RoundResult, Rounds } from './rounds.js';
 import { UsageError } from './usage-error.js';
@@ -14,13 +15,6 @@ const BUDGET = { factor: 20, least: 60_000, most: 600_000 };
 
 /** The part of the budget in which new places are tried. The rest is kept for making sure of failures. */
 const TRYING_PART = 0.8;
-
-export interface ShakeRequest {
-  /** In milliseconds. */
-  readonly budget: number | undefined;
-  /** The command line without the options of the search, for a finding to quote. */
-  readonly words: readonly string[];
-}
 
 /** Gives the exit code. */
 export function shake(request: ShakeRequest): Promise<number> {
