@@ -1,9 +1,9 @@
 // Adds the guard to a runner that is about to start in this process.
 import Module from 'node:module';
 import { join } from 'node:path';
-import { commandSettings } from '../guard/report/levels.js';
 import { addJestSetup } from '../hosts/jest/add-setup.js';
 import type { Installation } from '../hosts/recognise.js';
+import { isDelayingRound } from '../hosts/round.js';
 import type { RunnerName } from '../hosts/supported.js';
 import { addVitestSetup } from '../hosts/vitest/add-setup.js';
 import { packageRoot } from '../runtime/shared.js';
@@ -22,7 +22,7 @@ export function attach({ runner, folder }: Installation): Promise<void> | void {
   // Mocha passes its arguments on when it starts itself again with flags for Node.
   process.argv.splice(2, 0, '--require', setup);
   // A failed test often leaves a server open.
-  if (commandSettings().round && commandSettings().round?.purpose !== 'survey') process.argv.splice(2, 0, '--exit');
+  if (isDelayingRound()) process.argv.splice(2, 0, '--exit');
 }
 
 /** For the preload, when the main script of this process is a runner's command. */

@@ -6,6 +6,12 @@ export function isHiddenRound(): boolean {
   return commandSettings().round?.purpose === 'search';
 }
 
+/** Whether this run holds things back: a round of the search, or a replay. */
+export function isDelayingRound(): boolean {
+  const { round } = commandSettings();
+  return round !== undefined && round.purpose !== 'survey';
+}
+
 /** For a host to call once the guard is installed. Only the runs of `--shake` and `--replay` load anything. */
 export function joinAnyRound(): void {
   if (commandSettings().round)

@@ -3,7 +3,7 @@ import { basename, join, resolve } from 'node:path';
 import { commandSettings } from '../../guard/report/levels.js';
 import { isLeftOut } from '../../races/shake/plan.js';
 import { unsupported } from '../../runtime/errors.js';
-import { isHiddenRound } from '../round.js';
+import { isDelayingRound, isHiddenRound } from '../round.js';
 import { supported } from '../supported.js';
 
 interface JestConfig {
@@ -40,15 +40,15 @@ export function addJestSetup(folder: string, setupFile: string): void {
     throw unsupported("jest-config's readConfigs", supported.jest.text);
   }
 
-  const { round } = commandSettings();
-  if (round) leaveOutFiles(createRequire(createRequire(core).resolve('jest-config'))('@jest/test-sequencer'));
+  if (commandSettings().round)
+    leaveOutFiles(createRequire(createRequire(core).resolve('jest-config'))('@jest/test-sequencer'));
 
   async function withSetup(...args: unknown[]): Promise<object> {
     const result = await readConfigs?.(...args);
     const configs = result?.configs.map((config) =>
       Object.freeze({ ...config, setupFilesAfterEnv: [setupFile, ...config.setupFilesAfterEnv] }),
     );
-    if (!round || round.purpose === 'survey') return { ...result, configs };
+    if (!isDelayingRound()) return { ...result, configs };
     const globalConfig = { ...result?.globalConfig, passWithNoTests: true, ...(isHiddenRound() && HIDDEN_ROUND) };
     return { ...result, configs, globalConfig: Object.freeze(globalConfig) };
   }

@@ -3,7 +3,7 @@ import { isLeftOut } from '../../races/shake/plan.js';
 import { process } from '../../runtime/builtins.js';
 import { natives, shared } from '../../runtime/index.js';
 import { openScopes, outsideScope } from '../../scope/scope.js';
-import { commandSettings } from '../../guard/report/levels.js';
+import { isDelayingRound } from '../round.js';
 import { isAnyHookRunning } from './timeouts.js';
 
 /** In milliseconds. */
@@ -19,7 +19,7 @@ export function exitIfLeftOut(): void {
 
 /** A failed test often leaves a server open, and node:test would wait for that for ever. */
 export function exitOnceIdle(): void {
-  if ((commandSettings().round?.purpose ?? 'survey') === 'survey') return;
+  if (!isDelayingRound()) return;
   const lookLater = (wasIdle: boolean): object =>
     natives
       .setTimeout(() => {
