@@ -1,5 +1,6 @@
+import type { AuditGap, TallyEntry } from '../guard/report/entries.js';
 import { printToStderr } from '../guard/report/stderr.js';
-import { type AuditGap, collectTally, printStuckSteps, type TallyEntry } from '../guard/report/tally.js';
+import { collectTally, printStuckSteps } from '../guard/report/tally.js';
 import { configLines } from '../hosts/supported.js';
 import { Map, Math, Object } from '../runtime/builtins.js';
 import { count, showTime } from '../runtime/show.js';

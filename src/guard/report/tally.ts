@@ -15,27 +15,9 @@ import {
   unlinkSync,
 } from '../../runtime/builtins.js';
 import { JsonLines, shared } from '../../runtime/index.js';
-import type { FindingKind } from '../../scope/settings.js';
+import type { TallyEntry } from './entries.js';
 import { COMMAND_VARIABLE, commandSettings, type CommandSettings } from './levels.js';
 import { printToStderr } from './stderr.js';
-
-/** Why the guard could not tell whether all of a test's assertions ran. */
-export type AuditGap = 'no source' | 'no body' | 'shared body' | 'too many assertions';
-
-export type TallyEntry =
-  | { readonly type: 'test' | 'timeout' | 'shared clock' }
-  | { readonly type: 'finding'; readonly kind: FindingKind; readonly level: 'error' | 'warn'; readonly place: string }
-  /** The milliseconds for which a step waited for real timers, or that the shared clock saved it. */
-  | { readonly type: 'slept' | 'skipped'; readonly time: number }
-  | { readonly type: 'unaudited'; readonly gap: AuditGap }
-  /** A step that is taking long, and what to say if the run is stopped. The same id with no report says that it has ended. */
-  | { readonly type: 'stuck'; readonly id: string; readonly report?: string }
-  /** A file's tests have started or ended. One without the other shows a run that was cut short. */
-  | { readonly type: 'start' | 'end' }
-  /** An uncaught error that a warning kept from the runner, or that was left to the runner's own filter. */
-  | { readonly type: 'kept' | 'filtered' }
-  /** A failure that no test accounts for, a fault of our own, and a failure that no runner could be told of. */
-  | { readonly type: 'outstanding' | 'fault' | 'unreported' };
 
 const state = shared('tally', () => ({ files: new Map<string, JsonLines<TallyEntry>>(), printed: new Set<string>() }));
 
