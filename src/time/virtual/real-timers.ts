@@ -1,4 +1,5 @@
 // Timers that stay real beside a virtual clock: those from before the test, and those from a reference taken early.
+import { WeakRef } from '../../runtime/builtins.js';
 import { createStamp, type Trace } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
 import { TimerJob } from '../../work/timers.js';
@@ -7,14 +8,19 @@ import type { Timeout } from './node-timeout.js';
 import { armingOf } from './timer.js';
 
 export class RealTimer extends TimerJob {
-  readonly scope: Scope | undefined;
   /** Whether a clock should wait until it has fired. */
   readonly holds: boolean;
+  /** Weak, since the list of notes lasts as long as the thread, and a scope leads to its whole file. */
+  readonly #scope: WeakRef<Scope> | undefined;
 
   constructor(handle: Timeout, scope: Scope | undefined, origin: Trace | undefined, holds: boolean) {
     super(handle, origin);
-    this.scope = scope;
+    this.#scope = scope && new WeakRef(scope);
     this.holds = holds && !handle._repeat;
+  }
+
+  get scope(): Scope | undefined {
+    return this.#scope?.deref();
   }
 
   override get name(): string {
