@@ -56,6 +56,7 @@ function settingsOfRound(settings: CommandSettings, round: Round): CommandSettin
     'swallowed-failure': 'off',
     'unreached-assertion': 'off',
     'missing-await': 'off',
+    'late-assertion': 'off',
     leak: 'off',
   } as const;
   return { ...settings, round, findings: { ...settings.findings, ...audits } };

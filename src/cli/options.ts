@@ -27,6 +27,7 @@ Options:
   --swallowed-failure <level>     an assertion failed, and something ate the error (default: error)
   --unreached-assertion <level>   an assertion in a test never ran (default: error)
   --missing-await <level>         a promise was dropped, or checked in place of its value (default: error)
+  --late-assertion <level>        an assertion passed, but only after its test's body had returned (default: warn)
   --leak <level>                  a timer or handle outlived afterEach (default: off)
   --timing-dependent <level>      --shake has made a test fail by a delay alone (default: error)
   --tags <a,b>                    run only the specs that have one of these tags

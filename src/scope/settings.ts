@@ -6,6 +6,7 @@ export const findingKinds = [
   'swallowed-failure',
   'unreached-assertion',
   'missing-await',
+  'late-assertion',
   'leak',
   'timing-dependent',
 ] as const;
@@ -51,6 +52,7 @@ export function settingsOf(realm: object): Settings {
       'swallowed-failure': 'error',
       'unreached-assertion': 'error',
       'missing-await': 'error',
+      'late-assertion': 'warn',
       leak: 'off',
       'timing-dependent': 'error',
     },
