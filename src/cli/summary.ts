@@ -1,10 +1,10 @@
 import type { AuditGap, TallyEntry } from '../guard/report/entries.js';
 import { printToStderr } from '../guard/report/stderr.js';
 import { collectTally, printStuckSteps } from '../guard/report/tally.js';
-import { configLines } from '../hosts/supported.js';
 import { Map, Math, Object } from '../runtime/builtins.js';
 import { count, showTime } from '../runtime/show.js';
 import { findingKinds } from '../scope/settings.js';
+import { explainNoTests } from './no-tests.js';
 
 const GAPS: Record<AuditGap, string> = {
   'no source': 'whose source could not be found or read',
@@ -15,14 +15,6 @@ const GAPS: Record<AuditGap, string> = {
 
 /** In milliseconds: a run that has slept for longer is told of the virtual clock. */
 const LONG_SLEEP = 10_000;
-
-const NONE_GUARDED = [
-  '',
-  'whenready: WARNING: NO TEST WAS GUARDED. Either none ran, or they ran where the command cannot reach, such as a',
-  'browser, a custom pool, a container or a script that calls the runner as a library.',
-  'One line of config guards a runner however it is started:',
-  ...Object.entries(configLines).map(([runner, line]) => `  ${runner.padEnd(6)}  ${line}`),
-].join('\n');
 
 /** Prints what the workers counted and removes their file. Returns whether a failure escaped the runner's report. */
 export function summarise(tallyFile: string, expectsTests: boolean): boolean {
@@ -57,7 +49,7 @@ export function summarise(tallyFile: string, expectsTests: boolean): boolean {
     const headline = `whenready: ${count(tests, 'test')} guarded, ${results.join(', ') || 'no findings'}`;
     printToStderr(['', headline, ...lines.map((line) => `  ${line}`)].join('\n'));
   } else if (expectsTests) {
-    printToStderr(NONE_GUARDED);
+    printToStderr(`\n${explainNoTests(entries)}`);
   }
   return countOf('unreported') > 0;
 }

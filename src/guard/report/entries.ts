@@ -11,7 +11,10 @@ export type TallyEntry =
   | { readonly type: 'slept' | 'skipped'; readonly time: number }
   | { readonly type: 'unaudited'; readonly gap: AuditGap }
   /** A step that is taking long, and what to say if the run is stopped. The same id with no report says that it has ended. */
-  | { readonly type: 'stuck'; readonly id: string; readonly report?: string }
+  | { readonly type: 'stuck'; readonly id: string; readonly report?: string; readonly label?: string }
+  /** The guard has got into a runner, or that runner has given tests to something which the guard cannot get into. */
+  | { readonly type: 'reached' | 'out of reach' }
+  | { readonly type: 'failed to load'; readonly what: string }
   /** A file's tests have started or ended. One without the other shows a run that was cut short. */
   | { readonly type: 'start' | 'end' }
   /** An uncaught error that a warning kept from the runner, or that was left to the runner's own filter. */

@@ -43,10 +43,15 @@ export function startTally(settings: CommandSettings): string {
 
 /** Prints the reports of the steps that were still running when the run was stopped, each once. */
 export function printStuckSteps(entries = linesOf(commandSettings().tallyFile ?? '').read()): void {
-  const latest = new Map(entries?.flatMap((entry) => (entry.type === 'stuck' ? [[entry.id, entry.report]] : [])));
-  for (const [id, report] of latest) {
+  for (const { id, report } of stuckSteps(entries ?? [])) {
     if (report && state.printed.size < state.printed.add(id).size) printToStderr(report);
   }
+}
+
+/** The last word on each step that has not ended. */
+export function stuckSteps(entries: readonly TallyEntry[]): Extract<TallyEntry, { type: 'stuck' }>[] {
+  const latest = new Map(entries.flatMap((entry) => (entry.type === 'stuck' ? [[entry.id, entry]] : [])));
+  return [...latest.values()].filter(({ label, report }) => label ?? report);
 }
 
 /** Reads the file and removes it. Gives `undefined` if something else has. */

@@ -1,0 +1,33 @@
+import type { TallyEntry } from '../guard/report/entries.js';
+import { stuckSteps } from '../guard/report/tally.js';
+import { configLines } from '../hosts/supported.js';
+import { Object, Set } from '../runtime/builtins.js';
+import { count } from '../runtime/show.js';
+
+const NOT_REACHED = [
+  'whenready: WARNING: NO TEST WAS GUARDED. Either none ran, or they ran where the command cannot reach, such as a',
+  'browser, a custom pool, a container or a script that calls the runner as a library.',
+  'One line of config guards a runner however it is started:',
+  ...Object.entries(configLines).map(([runner, line]) => `  ${runner.padEnd(6)}  ${line}`),
+].join('\n');
+
+const NONE_RAN =
+  'whenready: WARNING: NO TEST WAS GUARDED, because none ran. The runner found none, skipped them all, or ended before the first.';
+
+/** The summary of a run in which no test was guarded. */
+export function explainNoTests(entries: readonly TallyEntry[]): string {
+  const has = (wanted: TallyEntry['type']): boolean => entries.some(({ type }) => type === wanted);
+  const failed = entries.flatMap((entry) => (entry.type === 'failed to load' ? entry.what : []));
+  const stuck = stuckSteps(entries).flatMap(({ label }) => label ?? []);
+  const reasons = [
+    ...(failed.length > 0 ? [`${firstOf(failed)} failed to load`] : []),
+    ...(stuck.length > 0 ? [`the run ended during ${firstOf(stuck)}`] : []),
+  ];
+  if (reasons.length > 0) return `whenready: no test ran, because ${reasons.join(', and ')}.`;
+  return has('reached') && !has('out of reach') ? NONE_RAN : NOT_REACHED;
+}
+
+function firstOf(names: readonly string[]): string {
+  const [first = '', ...others] = [...new Set(names)].sort();
+  return others.length > 0 ? `${first} and ${count(others.length, 'other')}` : first;
+}
