@@ -1,3 +1,4 @@
-// The private entry through which a sandbox gets the parts that outlive it. See `outsideSandbox`.
-import './hosts/traits.js';
-import './time/engine.js';
+// The private entry that makes the values which a sandbox shares with the rest of its thread. See `shared`.
+import './guard/declaration.js';
+import './index.js';
+import './matchers/index.js';

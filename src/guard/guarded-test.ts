@@ -19,17 +19,18 @@ import { DefaultClock } from './default-clock.js';
 import type { Culprit } from './findings/late-failure/finding.js';
 import { leaks } from './findings/leak.js';
 import { missingAwait } from './findings/missing-await.js';
+import { standInFor } from './finished-file.js';
 import { expectMoreTests } from './hangs/exit-report.js';
 import { Step } from './hangs/step.js';
 import { Hold, type HoldPhase } from './hold.js';
 import { enterTest } from './ledger.js';
-import { commandSettings, isWanted, levelOf } from './report/levels.js';
+import { commandSettings, isWanted } from './report/levels.js';
 import { report, type Subject } from './report/report.js';
 import { printToStderr } from './report/stderr.js';
 import { tally } from './report/tally.js';
 import { isPerTestCode } from './source/per-test-code.js';
 import { following, type TestIdentity } from './test-listener.js';
-import { type ErrorRules, UncaughtErrors } from './uncaught-errors.js';
+import { type ErrorRules, type RulesAfterFile, UncaughtErrors } from './uncaught-errors.js';
 
 /** What the guard needs to know of one test, and of its runner. */
 export interface TestHost extends TestIdentity, ErrorRules {
@@ -38,6 +39,7 @@ export interface TestHost extends TestIdentity, ErrorRules {
   /** The test that this one is a subtest of. */
   readonly outer?: GuardedTest | undefined;
   readonly isRetry: boolean;
+  readonly afterFile?: RulesAfterFile;
   readonly reporterShowsCode: boolean;
   /** Whether the runner by itself fails a test whose last line handles a rejection, since it hears of that too late. */
   readonly judgesBeforeTicks?: boolean;
@@ -212,7 +214,7 @@ export class GuardedTest implements Subject {
     if (!lingers) this.#endAudit();
     shielded(() => this.#time?.close());
     shielded(() => this.#defaultClock?.end());
-    shielded(() => this.scope.close());
+    shielded(() => this.scope.close(standInFor(this, this.#wasCutShort, this.#host.afterFile)));
   }
 
   #endAudit(): void {
@@ -223,18 +225,14 @@ export class GuardedTest implements Subject {
   /** Returns whether the error is kept from the runner. */
   #onStray(stray: Stray): boolean {
     const { scope, uncaught } = this;
-    const host = this.#host;
-    if (levelOf('late-failure', scope) === 'off' || host.leavesAlone?.(stray)) return false;
+    if (!uncaught.isOurs(stray)) return false;
     if (!scope.isOpen) {
       this.#hasFailed = true;
-      uncaught.reportAfterwards(stray, this.#wasCutShort);
-    } else if (!scope.bodyEnded && !this.#takenOver && host.runnerHandles(stray)) {
-      return false;
-    } else if (stray.event === 'uncaughtException' && this.#time?.interrupt(stray.error)) {
-      uncaught.enter(stray.error, stray);
-    } else {
-      uncaught.add(stray);
+      return uncaught.reportAfterwards(stray, this.#wasCutShort);
     }
+    if (!scope.bodyEnded && !this.#takenOver && this.#host.runnerHandles(stray)) return false;
+    if (stray.event === 'uncaughtException' && this.#time?.interrupt(stray.error)) uncaught.enter(stray.error, stray);
+    else uncaught.add(stray);
     return !this.isObserving;
   }
 

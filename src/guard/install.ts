@@ -6,6 +6,7 @@ import { refineOwnership } from '../scope/strays.js';
 import { engine } from '../time/engine.js';
 import { stopSharedClock } from '../time/shared-time.js';
 import { inFlight } from '../work/index.js';
+import { ownerLinks } from '../work/owner-link.js';
 import { tracesAll } from '../work/trace-all.js';
 import { prepareDefaultClock } from './clock-setting.js';
 import { judgeLingeringTests, ownerOfError } from './guarded-test.js';
@@ -41,9 +42,9 @@ export function installGuard(realm: typeof globalThis, runnersLoader?: RegExp): 
 
 /**
  * For a host to call when a file or a run is over. Another may follow in this process, on files that have changed.
- * Gives the errors for which the host has to fail the run.
+ * Gives the errors for which the host has to fail the run. After the last one there is no memory worth freeing.
  */
-export function endRun(): Error[] {
+export function endRun(isLast = false): Error[] {
   judgeLingeringTests();
   stopSharedClock();
   engine.dropSurvivorsOfSandbox();
@@ -51,9 +52,10 @@ export function endRun(): Error[] {
   forgetSourceFiles();
   forgetLibraries();
   forgetFaults();
+  if (!isLast) ownerLinks.forgetFile();
   return closeBooks();
 }
 
 function endAtExit(): void {
-  if (hasOpenBooks()) endRun().forEach(failProcess);
+  if (hasOpenBooks()) endRun(true).forEach(failProcess);
 }

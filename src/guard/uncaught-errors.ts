@@ -5,7 +5,7 @@ import type { Declaration } from './declaration.js';
 import { type Culprit, lateFailure } from './findings/late-failure/finding.js';
 import { hookFaultOf, warnIfRepeated } from './findings/late-failure/hook-faults.js';
 import { cancelErrors, enterError, failRun } from './ledger.js';
-import { failsOn, isWanted } from './report/levels.js';
+import { failsOn, isWanted, levelOf } from './report/levels.js';
 import { report, type Subject } from './report/report.js';
 import { tally } from './report/tally.js';
 
@@ -21,16 +21,19 @@ export interface ErrorRules {
   reportAfterwards?(error: Error, stray: Stray): boolean;
 }
 
+/** Those of the rules that still hold when the test's file has finished. They must not refer to the test. */
+export type RulesAfterFile = Pick<ErrorRules, 'leavesAlone' | 'reportAfterwards'>;
+
 /** The errors of one try of a test that nothing caught: those that it takes from the runner, and what they become. */
 export class UncaughtErrors {
   readonly #subject: Subject;
   readonly #declaration: Declaration;
-  readonly #rules: ErrorRules;
+  readonly #rules: Omit<ErrorRules, 'runnerHandles'>;
   readonly #strays: Stray[] = [];
   /** What this try has entered in the ledger. */
   readonly #entered = new Set<unknown>();
 
-  constructor(subject: Subject, declaration: Declaration, rules: ErrorRules) {
+  constructor(subject: Subject, declaration: Declaration, rules: Omit<ErrorRules, 'runnerHandles'>) {
     this.#subject = subject;
     this.#declaration = declaration;
     this.#rules = rules;
@@ -42,6 +45,11 @@ export class UncaughtErrors {
 
   get hasEntered(): boolean {
     return this.#entered.size > 0;
+  }
+
+  /** Whether the guard has a say in this error at all. */
+  isOurs(stray: Stray): boolean {
+    return levelOf('late-failure', this.#subject.scope) !== 'off' && !this.#rules.leavesAlone?.(stray);
   }
 
   /** Keeps an error for the test's verdict. */
@@ -75,12 +83,13 @@ export class UncaughtErrors {
     return { errors, count: strays.length };
   }
 
-  /** Fails the run for an error that came after the test's verdict. */
-  reportAfterwards(stray: Stray, wasCutShort: boolean): void {
-    const { name, scope } = this.#subject;
+  /** Fails the run for an error that came after the test's verdict. Returns whether it is kept from the runner. */
+  reportAfterwards(stray: Stray, wasCutShort: boolean): boolean {
+    const { name, scope, isObserving } = this.#subject;
     for (const error of this.#report(stray, { scope, test: this.#declaration.source, endedAs: name, wasCutShort })) {
       if (!this.#rules.reportAfterwards?.(error, stray)) failRun(error);
     }
+    return !isObserving;
   }
 
   #report(stray: Stray, owner: Culprit): Error[] {

@@ -1,5 +1,5 @@
 // A clock can run with no host installed, so every entry that has one imports this file. It patches nothing.
-import { outsideSandbox, overhear, peek, type RunnerTraits, runnerTraits } from '../runtime/index.js';
+import { shared, overhear, peek, type RunnerTraits, runnerTraits } from '../runtime/index.js';
 import { engine } from '../time/engine.js';
 import { overhearVitestRequests } from './vitest/requests.js';
 
@@ -31,4 +31,4 @@ const traits: RunnerTraits[] = [
   },
 ];
 
-outsideSandbox('traits-registered', () => runnerTraits.push(...traits));
+shared('traits-registered', () => runnerTraits.push(...traits));

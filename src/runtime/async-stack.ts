@@ -25,7 +25,9 @@ type Reader = (target: object, receive: (sites: unknown) => void) => void;
  * The `await`s that wait for `promise`, innermost first. They end at a promise that has several reactions, or that a
  * callback settles. A step through `Promise.all` has no script, and its index for a position.
  */
-export function sitesWaitingOn(promise: object): CallSite[] {
+export const sitesWaitingOn = shared('sites-waiting-on', () => readWaitingSites);
+
+function readWaitingSites(promise: object): CallSite[] {
   const { context, read } = shared('async-stack-reader', () => {
     const context = createContext(vmConstants?.DONT_CONTEXTIFY, { microtaskMode: 'afterEvaluate' });
     return { context, read: runInVmContext(READER, context) as Reader };

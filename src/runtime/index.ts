@@ -13,6 +13,7 @@ export * from './frames.js';
 export * from './json-lines.js';
 export * from './kinds.js';
 export * from './natives.js';
+export * from './pristine.js';
 export * from './runners.js';
 export * from './shared.js';
 export * from './show.js';

@@ -1,4 +1,4 @@
-import { performance, timers } from './builtins.js';
+import { AsyncLocalStorage, performance, timers } from './builtins.js';
 import { mainGlobal, mainProcess, shared } from './shared.js';
 
 /** The longest delay that Node takes. It fires a longer timer at once. */
@@ -23,3 +23,13 @@ export const natives = shared('natives', () => ({
   /** The milliseconds for which the event loop has had nothing to do. */
   idleTime: (): number => nodeTiming.idleTime,
 }));
+
+const inFirstContext = shared('first-context', () => AsyncLocalStorage.snapshot());
+
+/**
+ * A timer of ours that keeps no process alive, and may outlast the running test. So it takes none of that test's
+ * asynchronous context, through which a runner's own store would keep the test's file in memory.
+ */
+export function backgroundTimer(callback: () => void, delay: number): NodeJS.Timeout {
+  return inFirstContext(() => natives.setTimeout(callback, delay).unref());
+}

@@ -1,16 +1,4 @@
-import {
-  createContext,
-  createRequire,
-  fileURLToPath,
-  join,
-  Map,
-  Object,
-  process,
-  runInThisContext,
-  runInVmContext,
-  sep,
-  vmConstants,
-} from './builtins.js';
+import { createRequire, fileURLToPath, join, Map, Object, process, runInThisContext, sep } from './builtins.js';
 
 /** The thread's own global object. Jest and Vitest's VM pools give each test file another `globalThis`. */
 export const mainGlobal = runInThisContext('globalThis') as typeof globalThis;
@@ -20,6 +8,8 @@ export const mainProcess: NodeJS.Process = mainGlobal.process ?? process;
 
 const SLOTS = Symbol.for('whenready.slots.1');
 
+let outsideCopy: object | undefined;
+
 /** A value that every copy of this library in `realm` agrees on: the ESM build, the CommonJS build, a reload. */
 export function sharedIn<T>(realm: object, name: string, create: () => T): T {
   if (!Object.hasOwn(realm, SLOTS)) Object.defineProperty(realm, SLOTS, { value: new Map() });
@@ -28,8 +18,12 @@ export function sharedIn<T>(realm: object, name: string, create: () => T): T {
   return slots.get(name) as T;
 }
 
-/** A value made once per thread, whichever copy of this library asks first. Patches are installed through it too. */
+/**
+ * A value made once per thread, whichever copy of this library asks first. Patches are installed through it too.
+ * Any object that is made in a sandbox keeps the whole sandbox alive, so there a copy from outside gets to ask first.
+ */
 export function shared<T>(name: string, create: () => T): T {
+  if (globalThis !== mainGlobal) outsideCopy ??= loadNatively('outside');
   return sharedIn(mainGlobal, name, create);
 }
 
@@ -40,12 +34,6 @@ export const builtinModule: NodeJS.Process['getBuiltinModule'] = (
   mainProcess.getBuiltinModule ?? createRequire(thisFile)
 ).bind(mainProcess);
 
-/** A realm that no test can reach, and so whose built-ins are as the engine made them. */
-export const pristine = shared('pristine', () => {
-  const context = createContext(vmConstants?.DONT_CONTEXTIFY);
-  return { context, global: runInVmContext('globalThis', context) as typeof globalThis };
-});
-
 /** The installed package's folder. This code is bundled into a file somewhere under its `dist`. */
 export const packageRoot: string = thisFile.slice(0, thisFile.lastIndexOf(`${sep}dist${sep}`));
 
@@ -55,10 +43,4 @@ export const nativeRequire: NodeJS.Require = builtinModule('node:module').create
 /** Loads one of the private entries of the CommonJS build, outside any sandbox. */
 export function loadNatively<Module>(entry: string): Module {
   return nativeRequire(join(packageRoot, `dist/cjs/${entry}.js`)) as Module;
-}
-
-/** A shared value with code in it. A sandbox ends before the thread does, so in one, a copy from outside makes the value. */
-export function outsideSandbox<T>(name: string, create: () => T): T {
-  if (globalThis !== mainGlobal) loadNatively('outside');
-  return shared(name, create);
 }

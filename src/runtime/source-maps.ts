@@ -13,12 +13,15 @@ const state = shared('source-maps', () => ({
   wrapperLength: undefined as ((script: string) => number) | undefined,
   /** Mapping is slow, and the rows of a table and the helpers of a file ask for the same sites again and again. */
   frames: new Map<string, Frame | undefined>(),
+  /** Shared, since the frames that it makes outlive a sandbox. */
+  mapWith,
 }));
 
 const FRAMES_KEPT = 2000;
 
 const MainError = shared('main-error', () => mainGlobal.Error);
-const blankError = new Error();
+/** It has no stack, whose frames would keep their functions alive. */
+const blankError = Object.create(Error.prototype) as Error;
 
 function mapperOf(RealmError: ErrorConstructor | undefined): Mapper | undefined {
   const mapper = RealmError?.prepareStackTrace ?? MainError.prepareStackTrace;
@@ -50,7 +53,7 @@ export function locate(site: CallSite): Frame | undefined {
   if (!mapper) return unmapped(site);
   const key = siteKey(site);
   if (state.frames.size >= FRAMES_KEPT) state.frames.clear();
-  if (!state.frames.has(key)) state.frames.set(key, mapWith(mapper, site));
+  if (!state.frames.has(key)) state.frames.set(key, state.mapWith(mapper, site));
   return state.frames.get(key);
 }
 

@@ -3,13 +3,12 @@
 import { Array, Map } from './builtins.js';
 import type { Callable, CallSite } from './call-sites.js';
 import { isUserFile, toPath } from './files.js';
-import { pristine } from './shared.js';
+import { pristine } from './pristine.js';
 
 /** A frame as V8 gives it. It keeps its function and receiver alive, so it is only for a quick look. */
 export type LiveSite = NodeJS.CallSite & { getPosition(): number };
 
 const { Error: PristineError, Object: PristineObject } = pristine.global;
-PristineError.prepareStackTrace = (_error, sites) => sites;
 
 /** The `depth` frames below the call of `above`. */
 export function liveSitesBelow(above: Callable | (new (...args: never[]) => unknown), depth: number): LiveSite[] {

@@ -37,9 +37,7 @@ function drainAndCallBack(): void {
     // A tick has thrown. It is not caught, so that Node reports it in its own context.
     if (hasThrown) outsideScope(() => natives.nextTick(drainAndCallBack));
   }
-  const { callbacks } = drain;
-  drain.callbacks = [];
-  for (const callback of callbacks) callback();
+  for (const callback of drain.callbacks.splice(0)) callback();
 }
 
 /** One turn of the event loop, for a loop of promises that would otherwise keep every timer from firing. */

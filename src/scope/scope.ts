@@ -3,6 +3,7 @@
 import { AsyncLocalStorage, inspect, Set } from '../runtime/builtins.js';
 import { shared } from '../runtime/index.js';
 import type { Job } from '../work/job.js';
+import { type OwnerLink, ownerLinks } from '../work/owner-link.js';
 import { type Owner, Work } from '../work/work.js';
 import type { Obligation } from './obligations.js';
 import type { FindingKind, Patience, Settings } from './settings.js';
@@ -49,6 +50,7 @@ export class Scope implements Owner {
   readonly patience: Partial<Patience>;
   readonly onStray: (stray: Stray) => boolean;
   readonly work: Work = new Work();
+  readonly link: OwnerLink<Scope> = ownerLinks.create<Scope>(this);
   readonly obligations = new Set<Obligation>();
   /** Run when the test ends. One that throws fails it. */
   readonly finalChecks: (() => void)[] = [];
@@ -90,7 +92,7 @@ export class Scope implements Owner {
 
   /** Puts the rest of the running code in this scope, for a runner that gives no function to wrap. */
   enter(): void {
-    storage.enterWith(new Context(this, this.patience));
+    storage.enterWith(createContext(this, this.patience));
   }
 
   unmetObligations(): Obligation[] {
@@ -109,8 +111,12 @@ export class Scope implements Owner {
     });
   }
 
-  close(): void {
+  /** `standIn` answers for the scope once its file has finished. Without it or a parent, nothing does from now on. */
+  close(standIn?: () => Scope): void {
     this.isOpen = false;
+    if (this.parent) this.link.closeInto(this.parent.link);
+    else if (standIn) this.link.close(standIn);
+    else this.link.release();
     openScopes.delete(this);
     const heir = this.parent?.owner;
     this.work.handOver(heir?.isOpen ? heir.work : undefined);
@@ -132,22 +138,22 @@ export function openScope(): Scope | undefined {
 /** What follows a test's code through its callbacks and promises. */
 class Context {
   // Private, because Node stores the context on promises and timers, where a deep comparison would find the rest.
-  readonly #scope: Scope | undefined;
+  readonly #scope: OwnerLink<Scope> | undefined;
   readonly #patience: Partial<Patience>;
-  readonly #hook: Owner | undefined;
+  readonly #hook: Owner['link'] | undefined;
 
   constructor(scope: Scope | undefined, patience: Partial<Patience>, hook?: Owner) {
-    this.#hook = hook;
-    this.#scope = scope;
-    this.#patience = patience;
+    this.#hook = hook?.link;
+    this.#scope = scope?.link;
+    this.#patience = { ...patience };
   }
 
   get scope(): Scope | undefined {
-    return this.#scope;
+    return this.#scope?.owner;
   }
 
   get workOwner(): Owner | undefined {
-    return this.#scope?.owner ?? this.#hook;
+    return this.scope?.owner ?? this.#hook?.owner;
   }
 
   get patience(): Partial<Patience> {
@@ -158,6 +164,14 @@ class Context {
     return '[whenready]';
   }
 }
+
+/** Shared, since a context may outlive the sandbox that asks for it. */
+const createContext = shared(
+  'contexts',
+  () =>
+    (...parts: ConstructorParameters<typeof Context>): Context =>
+      new Context(...parts),
+);
 
 const storage = shared('storage', () => new AsyncLocalStorage<Context | undefined>());
 
@@ -172,12 +186,12 @@ export function contextPatience(): Partial<Patience> {
 }
 
 export function runInContext<T>(scope: Scope | undefined, patience: Partial<Patience>, body: () => T): T {
-  return storage.run(new Context(scope, patience, scope ? undefined : workOwner()), body);
+  return storage.run(createContext(scope, patience, scope ? undefined : workOwner()), body);
 }
 
 /** Runs the hook of a suite. It has no scope, since no test answers for its code, but it owns its work. */
 export function runAsHook<T>(hook: Owner, body: () => T): T {
-  return storage.run(new Context(undefined, contextPatience(), hook), body);
+  return storage.run(createContext(undefined, contextPatience(), hook), body);
 }
 
 /** The scope or the hook that owns whatever the running code starts. */

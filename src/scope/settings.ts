@@ -44,7 +44,11 @@ export interface Settings {
 
 /** What `configure` has set. It is kept per realm, so that one Jest file cannot configure the next. */
 export function settingsOf(realm: object): Settings {
-  return sharedIn<Settings>(realm, 'settings', () => ({
+  return sharedIn(realm, 'settings', defaultSettings);
+}
+
+export function defaultSettings(): Settings {
+  return {
     clock: 'real',
     patience: {},
     findings: {
@@ -59,7 +63,7 @@ export function settingsOf(realm: object): Settings {
     settleLimit: 1000,
     quietWindow: 1200,
     timerLimit: 1_500_000,
-  }));
+  };
 }
 
 /** The factor by which a slow machine stretches patience and the settle limit. */

@@ -39,7 +39,9 @@ function unclaimed(emit: () => boolean): boolean {
  * Offers each uncaught error to its scope before any listener sees it. A listener of our own would not do: the runner's
  * would blame another test, and Vitest falls silent when it has company.
  */
-export function claimStrayErrors(): void {
+export const claimStrayErrors = shared('claim-strays', () => patchEmit);
+
+function patchEmit(): void {
   // Checked on every call, because libraries such as signal-exit put back the `emit` that they saw when they loaded.
   const emit = mainProcess.emit as Emit;
   if (typeof emit !== 'function' || state.patches.has(emit) || isFakeOrSpy(emit)) return;

@@ -1,5 +1,5 @@
 import { Error, Set } from '../runtime/builtins.js';
-import { hasFakeTimers, mainGlobal, natives, outsideSandbox, runnerTraits, unsupported } from '../runtime/index.js';
+import { hasFakeTimers, mainGlobal, natives, shared, runnerTraits, unsupported } from '../runtime/index.js';
 import { inFlight } from '../work/index.js';
 import { forwardDates } from './forwarders/dates.js';
 import { forwardReadings } from './forwarders/readings.js';
@@ -15,7 +15,7 @@ import { runningClocks } from './virtual/running.js';
 import { dropSurvivorsOfSandbox, inheritSurvivors } from './virtual/survivors.js';
 
 /** The way into `forwarders`, `virtual` and the monitor. They keep their state in modules, so all copies use one. */
-export const engine = outsideSandbox('time-engine', () => ({
+export const engine = shared('time-engine', () => ({
   installForwarders,
   startClock,
   explainTimeout,

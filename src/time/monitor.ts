@@ -1,7 +1,7 @@
 // While any virtual clock runs, tells each of the real work that concerns it, and adopts the timers that Node starts.
 import { AsyncResource, Object, types } from '../runtime/builtins.js';
 import { type Callable, captureTrace, natives } from '../runtime/index.js';
-import { openScope, outsideScope } from '../scope/scope.js';
+import { openScope } from '../scope/scope.js';
 import { inFlight } from '../work/index.js';
 import type { Job } from '../work/job.js';
 import type { WorkWatcher } from '../work/resources.js';
@@ -48,13 +48,14 @@ const monitor: WorkWatcher = {
 export function startMonitor(): void {
   forwardTimerMethods();
   forwardDateHeader();
-  closeLists = outsideScope(keepListsOpen);
+  closeLists = keepListsOpen();
   inFlight.watch(monitor);
 }
 
 export function stopMonitor(): void {
   inFlight.stopWatching();
   closeLists?.();
+  closeLists = undefined;
   running.isAnswering = running.isRunnersTimer = false;
 }
 

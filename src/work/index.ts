@@ -1,6 +1,6 @@
 // The one record of work in flight: what it is, who started it where, and whether it can still end. The guard's hold
 // reads a test's `Work`, and a virtual clock watches the whole thread. Begin with `job.ts`, then `tracker.ts`.
-import { outsideSandbox } from '../runtime/index.js';
+import { shared } from '../runtime/index.js';
 import { overhearCompression } from './compression.js';
 import { messagesHeldUntil, overhearMessages } from './peers/messages.js';
 import {
@@ -26,7 +26,7 @@ import { awaitPromise, earlierTasks, overhearCompiles } from './unseen.js';
 import { leftBehind } from './work.js';
 
 /** The tracker keeps its state in modules, so all copies of this library use one. */
-export const inFlight = outsideSandbox('in-flight', () => ({
+export const inFlight = shared('in-flight', () => ({
   track,
   observeResources,
   observeAllResources,

@@ -4,7 +4,7 @@ import type { Job, Origin } from './job.js';
 import type { Owner } from './work.js';
 
 export interface Tracked {
-  readonly owner?: Owner | undefined;
+  readonly link?: Owner['link'] | undefined;
   readonly origin?: Origin | undefined;
   readonly job?: Job | undefined;
   readonly isMicrotask?: boolean;
@@ -43,7 +43,7 @@ export function addToOwner(job: Job): void {
 }
 
 export function setOrigin(resource: object, owner: Owner, origin: Origin): void {
-  resources.set(resource, { owner, origin });
+  resources.set(resource, { link: owner.link, origin });
 }
 
 /** Has a callback of `resource` count as one of `original`. */

@@ -41,7 +41,7 @@ const observers = new Map<string, (resource: object) => void>();
 let onEachResource: ResourceObserver | undefined;
 let initHook: AsyncHook | undefined;
 let callbackHook: AsyncHook | undefined;
-let microtaskOwner: Owner | undefined;
+let microtaskLink: Owner['link'] | undefined;
 /** A request or a server goes on in ticks, whose stacks have no line of the user's. They take that of the call before. */
 let lastCall: { readonly step: number; readonly origin: Origin | undefined; followUps: number } | undefined;
 
@@ -88,7 +88,7 @@ export function runningOrigin(): Origin | undefined {
 
 /** The owner of the `queueMicrotask` callback that ran last. Node 20 has left its context when it reports a throw. */
 export function runningMicrotaskOwner(): Owner | undefined {
-  return microtaskOwner;
+  return microtaskLink?.owner;
 }
 
 /** Node ends the process if an async hook throws. */
@@ -120,7 +120,7 @@ function record(type: string, resource: object): void {
   if (type === 'TCPWRAP') noteCall(trace);
   const isNews = type !== 'Microtask' && type !== 'Timeout' && !(resource instanceof AsyncResource);
   const job = isJob ? createJob(type, resource, origin) : isNews && watcher ? addonTask(type, origin) : undefined;
-  resources.set(resource, { owner, origin, job, isMicrotask: type === 'Microtask' });
+  resources.set(resource, { link: owner?.link, origin, job, isMicrotask: type === 'Microtask' });
   if ((job && work) || job?.onCallback || type === 'Microtask') trackCallbacks();
   if (job && isJob && work) work.add(job);
   else if (job && mayLast) leaveBehind(job, (owner ?? leftBehind).work.label);
@@ -177,16 +177,17 @@ function startFetch(stage: () => Stage, detail: string, above: Callable): void {
 function before(): void {
   const resource = executionAsyncResource();
   const tracked = resources.get(resource);
-  microtaskOwner = tracked?.isMicrotask ? tracked.owner : undefined;
+  microtaskLink = tracked?.isMicrotask ? tracked.link : undefined;
   if (tracked?.job) shielded(() => noteCallback(tracked));
   if (watching.watcher) shielded(() => watching.watcher?.onCallback(resource));
 }
 
-function noteCallback({ job, owner }: Tracked): void {
+function noteCallback({ job, link }: Tracked): void {
   job?.onCallback?.();
   weakenWaits();
-  if (!job || !owner?.owner.isOpen) return;
-  const { work } = owner.owner;
+  const owner = link?.owner?.owner;
+  if (!job || !owner?.isOpen) return;
+  const { work } = owner;
   if (job.onCallback) work.activity++;
   // The runner's timeout and background timers are no sign of life.
   const isTimer = job.due !== undefined;

@@ -83,8 +83,7 @@ export function weakenWaits(): void {
   const { putOff, putOffCount } = fresh;
   for (let index = 0; index < putOff.length; index++) putOff[(putOffCount + index) % putOff.length]?.();
   for (const wait of fresh.waits) if (!wait.isOver) wait.weaken();
-  putOff.length = fresh.results.length = fresh.putOffCount = 0;
-  fresh.waits = [];
+  putOff.length = fresh.results.length = fresh.putOffCount = fresh.waits.length = 0;
 }
 
 /** The waits that one step of a test has begun, oldest first. */

@@ -1,6 +1,7 @@
 import { Map, Math, WeakMap } from '../runtime/builtins.js';
 import { type Callable, type CallSite, captureTrace, natives, shared, type Trace } from '../runtime/index.js';
 import type { Job, Origin } from './job.js';
+import type { OwnerLink } from './owner-link.js';
 import { tracesAll } from './trace-all.js';
 import { WaitList, weakenWaits } from './waits.js';
 
@@ -20,6 +21,8 @@ export interface Owner {
   readonly bodyEnded: boolean;
   /** Itself, or once it has closed, the one that has taken its work over. */
   readonly owner: Owner;
+  /** What to keep in its place, in anything that may outlive its file. */
+  readonly link: Pick<OwnerLink<Owner>, 'owner'>;
 }
 
 /** What has happened since a step began: a test's body, or one hook. Times are real milliseconds. */

@@ -2,6 +2,7 @@ import { Set } from '../../runtime/builtins.js';
 import { type Location, type Trace, tracedFrames } from '../../runtime/index.js';
 import { runAsHook, type Scope, workOwner } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
+import { type OwnerLink, ownerLinks } from '../../work/owner-link.js';
 import { type Owner, Work } from '../../work/work.js';
 import { isVirtualByDefault } from '../clock-setting.js';
 import { DefaultClock } from '../default-clock.js';
@@ -34,6 +35,7 @@ export class HookRun implements Owner {
   readonly clock: DefaultClock | undefined;
   readonly bodyEnded = false;
   readonly owner = this;
+  readonly link: OwnerLink<Owner> = ownerLinks.create<Owner>(this);
   isOpen = true;
   readonly #scope: Scope | undefined;
 
@@ -60,6 +62,7 @@ export class HookRun implements Owner {
   end(): void {
     if (!this.isOpen) return;
     this.isOpen = false;
+    this.link.close();
     this.step.end();
     this.clock?.end();
     if (!this.#scope) this.work.handOver(undefined);

@@ -1,9 +1,16 @@
 // Looks in on the steps that take long, so that each has its report ready when a signal or a timeout comes.
 import { Map, readFileSync, threads } from '../../runtime/builtins.js';
-import { builtinModule, isFakeOrSpy, mainProcess, natives, shared, shielded } from '../../runtime/index.js';
+import {
+  backgroundTimer,
+  builtinModule,
+  isFakeOrSpy,
+  mainProcess,
+  natives,
+  shared,
+  shielded,
+} from '../../runtime/index.js';
 import { worksOf } from '../../scope/hangs/report.js';
 import { readWaits } from '../../scope/hangs/waiting-lines.js';
-import { outsideScope } from '../../scope/scope.js';
 import type { Owner } from '../../work/work.js';
 import { commandSettings } from '../report/levels.js';
 import { printToStderr } from '../report/stderr.js';
@@ -28,7 +35,6 @@ interface Watch {
 
 const state = shared('slow-steps', () => ({
   running: new Map<SlowStep, Watch>(),
-  timer: undefined as NodeJS.Timeout | undefined,
   isLooking: false,
   count: 0,
 }));
@@ -51,9 +57,7 @@ export function isAnyStepRunning(): boolean {
 
 function lookLater(): void {
   state.isLooking = true;
-  outsideScope(
-    () => (state.timer = state.timer?.refresh() ?? natives.setTimeout(() => shielded(look), LOOK_EVERY).unref()),
-  );
+  backgroundTimer(() => shielded(look), LOOK_EVERY);
 }
 
 function slowSteps(): [SlowStep, Watch][] {

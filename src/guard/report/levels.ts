@@ -30,7 +30,9 @@ export interface Round {
 }
 
 /** Read once, since a test may clear the environment. */
-export function commandSettings(): CommandSettings {
+export const commandSettings = shared('command-settings', () => readSettings);
+
+function readSettings(): CommandSettings {
   return shared('command', () => JSON.parse(process.env[COMMAND_VARIABLE] ?? '{}') as CommandSettings);
 }
 

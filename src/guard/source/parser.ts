@@ -2,8 +2,8 @@
 // a machine that has no binary of oxc.
 import type * as babel from '@babel/parser';
 import type * as oxc from 'oxc-parser';
-import { JSON } from '../../runtime/builtins.js';
-import { nativeRequire, shared } from '../../runtime/index.js';
+import { JSON, Reflect } from '../../runtime/builtins.js';
+import { mainGlobal, nativeRequire, shared } from '../../runtime/index.js';
 import type { Node } from './nodes.js';
 import type { SourceFile } from './source-file.js';
 
@@ -15,10 +15,15 @@ interface OxcBinding {
 /** For a host to call before any test can have stubbed what Node's loader needs. */
 export function loadParser(): OxcBinding | undefined {
   return shared('parser', () => {
+    // Its loader keeps the error of each binary that it misses, and a stack would keep the first test file alive.
+    const { stackTraceLimit } = mainGlobal.Error;
+    Reflect.set(mainGlobal.Error, 'stackTraceLimit', 0);
     try {
       return nativeRequire('oxc-parser/src-js/bindings') as OxcBinding;
     } catch {
       return undefined;
+    } finally {
+      Reflect.set(mainGlobal.Error, 'stackTraceLimit', stackTraceLimit);
     }
   });
 }

@@ -20,7 +20,7 @@ export function watchEnd(runner: MochaRunner, { isWorker, watch }: MochaOptions 
     // What the last tests have left runs on until the process exits, and with no hold that is when to judge it.
     if (commandSettings().observe && isLastRun) return;
     // Mocha has no failure without a test, but this count is its exit code, and a worker passes it on.
-    for (const error of endRun()) {
+    for (const error of endRun(isLastRun)) {
       printToStderr(`\n${error.stack}`);
       runner.failures++;
     }

@@ -11,6 +11,7 @@ import { tally } from '../../guard/report/tally.js';
 import { annotate, combine } from '../../guard/report/wording.js';
 import { isKeptOnRealTime } from '../../guard/source/clock-comments.js';
 import type { Verdict } from '../../guard/test-listener.js';
+import type { RulesAfterFile } from '../../guard/uncaught-errors.js';
 import { Promise, WeakMap } from '../../runtime/builtins.js';
 import { endsTestEarly, hideOwnFrames, mainProcess, sharedIn, shielded } from '../../runtime/index.js';
 import { leaveContext, outsideScope } from '../../scope/scope.js';
@@ -53,6 +54,8 @@ interface Entry {
 const entries = new WeakMap<Test, Entry>();
 
 const hasErrorFilter = filtersErrors(workerState('config'));
+
+const errorRules: RulesAfterFile = { leavesAlone: isLeftToFilter, reportAfterwards: reportUnhandled };
 
 /** Guards the tests that come through our own API, or with `guardsAll` every test from now on. */
 export function installVitestHost(guardsAll: boolean): void {
@@ -157,8 +160,8 @@ function open(test: Test): GuardedTest | undefined {
     isRetry: entry.guard !== undefined,
     reporterShowsCode: true,
     runnerHandles: () => false,
-    leavesAlone: isLeftToFilter,
-    reportAfterwards: reportUnhandled,
+    ...errorRules,
+    afterFile: errorRules,
     interrupt: (error) => entry.interrupt?.(error),
   }));
   if (!guard) return undefined;

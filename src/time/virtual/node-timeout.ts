@@ -1,6 +1,6 @@
 // A virtual timer's handle is a real `Timeout` that is in none of Node's lists. So Node's own code checks its delay,
 // clears it, gives it a number and prints it, and only the moment of firing is ours.
-import { LONGEST_TIMER, natives, unsupported } from '../../runtime/index.js';
+import { backgroundTimer, LONGEST_TIMER, natives, unsupported } from '../../runtime/index.js';
 
 export interface Timeout extends NodeJS.Timeout {
   _idleTimeout: number;
@@ -63,6 +63,6 @@ export function refreshOnRealTime(handle: Timeout, delay: number): void {
  * go of the event loop, and takes hold again only once its count of timers, which has ours in it, rises from 0.
  */
 export function keepListsOpen(): () => void {
-  const timer = natives.setTimeout(() => {}, LONGEST_TIMER).unref();
+  const timer = backgroundTimer(() => {}, LONGEST_TIMER);
   return () => natives.clearTimeout(timer);
 }

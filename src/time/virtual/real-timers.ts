@@ -10,17 +10,17 @@ import { armingOf } from './timer.js';
 export class RealTimer extends TimerJob {
   /** Whether a clock should wait until it has fired. */
   readonly holds: boolean;
-  /** Weak, since the list of notes lasts as long as the thread, and a scope leads to its whole file. */
-  readonly #scope: WeakRef<Scope> | undefined;
+  /** Weak, since a note is kept until the next sweep. The timer's own context has the link for as long as it matters. */
+  readonly #link: WeakRef<Scope['link']> | undefined;
 
   constructor(handle: Timeout, scope: Scope | undefined, origin: Trace | undefined, holds: boolean) {
     super(handle, origin);
-    this.#scope = scope && new WeakRef(scope);
+    this.#link = scope && new WeakRef(scope.link);
     this.holds = holds && !handle._repeat;
   }
 
   get scope(): Scope | undefined {
-    return this.#scope?.deref();
+    return this.#link?.deref()?.owner;
   }
 
   override get name(): string {
