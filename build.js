@@ -18,11 +18,14 @@ const privateEntries = [
   'races/shake/worker',
   'cli/bare-command',
   'hosts/jest/host',
+  'hosts/jest/first-setup',
+  'hosts/jest/loading',
   'hosts/mocha/host',
   'hosts/node/host',
+  'hosts/node/global-setup',
 ];
 // Jest's `automock` would mock any chunk that its setup required, so that is one file. So is the preload, for speed.
-const standsAlone = (name) => name === 'hosts/jest/setup' || name === 'cli/whenready-preload';
+const standsAlone = (name) => /^hosts\/jest\/.*setup$/.test(name) || name === 'cli/whenready-preload';
 // Vitest cannot be required, and its host awaits at the top level, which CommonJS cannot.
 const needsImport = (name) => name.startsWith('hosts/vitest/');
 

@@ -18,6 +18,7 @@ const builtinRules = {
     'src/cli/!(summary).ts',
     'src/hosts/recognise.ts',
     'src/hosts/*/add-setup.ts',
+    'src/hosts/vitest/main-process.ts',
     'src/hosts/node/code-cache.ts',
     // These matchers are about the file system as the test sees it.
     'src/matchers/paths.ts',

@@ -1,4 +1,4 @@
-import { forgetSourceMaps, listenToFaults, mainProcess, shared } from '../runtime/index.js';
+import { forgetSourceMaps, listenToFaults } from '../runtime/index.js';
 import { listenToAssertions } from '../scope/assertion-events.js';
 import { workOwner } from '../scope/scope.js';
 import { settleScale } from '../scope/settle.js';
@@ -8,6 +8,7 @@ import { stopSharedClock } from '../time/shared-time.js';
 import { inFlight } from '../work/index.js';
 import { ownerLinks } from '../work/owner-link.js';
 import { tracesAll } from '../work/trace-all.js';
+import { atExit } from './at-exit.js';
 import { prepareDefaultClock } from './clock-setting.js';
 import { judgeLingeringTests, ownerOfError } from './guarded-test.js';
 import { releaseSignals } from './hangs/signals.js';
@@ -36,8 +37,7 @@ export function installGuard(realm: typeof globalThis, runnersLoader?: RegExp): 
   refineOwnership(ownerOfError);
   observeNodeAssert(runnersLoader);
   prepareDefaultClock(realm, true);
-  // Ahead of the command's own listener, when the tests run in its process.
-  shared('end-at-exit', () => mainProcess.prependListener('exit', endAtExit));
+  atExit('books', endAtExit);
 }
 
 /**

@@ -43,6 +43,10 @@ export function nodeTestRole(): 'launcher' | 'runner' | undefined {
   return /test-isolation[= ]none|config-file/.test(flags) ? 'runner' : 'launcher';
 }
 
+export function hasGlobalSetup(): boolean {
+  return `${process.execArgv.join(' ')} ${process.env['NODE_OPTIONS']}`.includes('--test-global-setup');
+}
+
 const IMPORTS_NODE_TEST = /(?:\bfrom|\brequire\s*\(|\bimport\s*\()\s*['"]node:test['"]/;
 const STARTS_FILES =
   /\brun\b[^{}]*\}\s*(?:from|=\s*(?:require|await import)\()\s*['"]node:test['"]|\.run\(\s*\{[^]*\bfiles\b/;

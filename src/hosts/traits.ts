@@ -8,6 +8,7 @@ const traits: RunnerTraits[] = [
     scripts: /[\\/]@vitest[\\/]runner[\\/]|[\\/]vitest[\\/]dist[\\/](?:chunks|vendor)[\\/](?:console|rpc|init|run)[.-]/,
     // One of these sets the timeouts of a worker's calls to the main process.
     goBetweens: /[\\/]vitest[\\/]dist[\\/](?:chunks|vendor)[\\/]index[.-]/,
+    lendsTests: true,
     overdue: /^(?:Test|Hook) timed out in (\d+)ms/,
     prepareForClock(realm) {
       overhearVitestRequests(realm);

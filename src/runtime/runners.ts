@@ -9,6 +9,8 @@ export interface RunnerTraits {
   readonly helpers?: readonly string[];
   /** Scripts that work for whoever calls them, and for the runner if no caller is in sight. */
   readonly goBetweens?: RegExp;
+  /** Whether the user's code awaits a function of those scripts only to let a test run, as a fixture does. */
+  readonly lendsTests?: boolean;
   /** Its message for a timeout, with the limit in a group, if it also fails a test that ends after that limit. */
   readonly overdue?: RegExp;
   hasFakeTimers?(realm: typeof globalThis): boolean;

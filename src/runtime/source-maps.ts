@@ -1,11 +1,15 @@
 // Every transform (Vite, Babel, ts-jest, tsx) maps stacks through `Error.prepareStackTrace`, so asking that serves them all.
-import { Error, Map, Object, Reflect } from './builtins.js';
+import type { SourceMapPayload, SourceMapping } from 'node:module';
+import { Error, JSON, Map, Object, Reflect } from './builtins.js';
 import { type CallSite, siteKey } from './call-sites.js';
 import { toPath } from './files.js';
 import { type Frame, framesIn } from './frames.js';
-import { mainGlobal, mainProcess, shared } from './shared.js';
+import { builtinModule, mainGlobal, mainProcess, shared } from './shared.js';
 
 type Mapper = NonNullable<ErrorConstructor['prepareStackTrace']>;
+
+/** Gives the text of the source map of `script`, if it has one. */
+type MapReader = (script: string) => string | undefined;
 
 const state = shared('source-maps', () => ({
   /** Boxed, since a file may load with none. */
@@ -13,6 +17,7 @@ const state = shared('source-maps', () => ({
   wrapperLength: undefined as ((script: string) => number) | undefined,
   /** Mapping is slow, and the rows of a table and the helpers of a file ask for the same sites again and again. */
   frames: new Map<string, Frame | undefined>(),
+  mapReaders: [] as MapReader[],
   /** Shared, since the frames that it makes outlive a sandbox. */
   mapWith,
 }));
@@ -39,6 +44,11 @@ export function noteModuleWrapper(length: (script: string) => number): void {
   state.wrapperLength = length;
 }
 
+/** For a transform that maps stacks only while a test file runs, or not at all. */
+export function addMapReader(read: MapReader): void {
+  state.mapReaders.push(read);
+}
+
 /** For a new run, in which a file may have changed. */
 export function forgetSourceMaps(): void {
   state.noted = state.wrapperLength = undefined;
@@ -49,6 +59,8 @@ export function forgetSourceMaps(): void {
 export function locate(site: CallSite): Frame | undefined {
   const wrapperLength = site.line === 1 && state.wrapperLength?.(site.script);
   if (wrapperLength) site = { ...site, column: site.position - wrapperLength + 1 };
+  const map = state.noted ? undefined : state.mapReaders.map((read) => read(site.script)).find(Boolean);
+  if (map) return mapBy(map, site);
   const mapper = state.noted ? state.noted.mapper : mapperOf(Error);
   if (!mapper) return unmapped(site);
   const key = siteKey(site);
@@ -66,6 +78,17 @@ function mapWith(mapper: Mapper, site: CallSite): Frame | undefined {
     return framesIn(mapper(blankError, [new StandIn(site) as unknown as NodeJS.CallSite]))[0];
   } catch {
     // A mapper that reads a stubbed file system, say. Unmapped, the place could be a wrong one.
+    return undefined;
+  }
+}
+
+function mapBy(text: string, site: CallSite): Frame | undefined {
+  try {
+    const map = new (builtinModule('node:module').SourceMap)(JSON.parse(text) as SourceMapPayload);
+    const { originalLine, originalColumn } = map.findEntry(site.line - 1, site.column - 1) as SourceMapping;
+    return originalLine >= 0 ? unmapped({ ...site, line: originalLine + 1, column: originalColumn + 1 }) : undefined;
+  } catch {
+    // Unmapped, the place could be a wrong one.
     return undefined;
   }
 }

@@ -12,13 +12,14 @@ import {
   putOff,
   scanPeers,
 } from './peers/registry.js';
-import { originOf, setOrigin, standIn, watching, type WorkWatcher } from './resources.js';
+import { originOf, setOrigin, type Standby, standIn, watching, withoutStandby, type WorkWatcher } from './resources.js';
 import {
   observeAllResources,
   observeResources,
   recordLateStart,
   runningMicrotaskOwner,
   runningOrigin,
+  stopTracking,
   track,
   trackCallbacks,
 } from './tracker.js';
@@ -28,6 +29,7 @@ import { leftBehind } from './work.js';
 /** The tracker keeps its state in modules, so all copies of this library use one. */
 export const inFlight = shared('in-flight', () => ({
   track,
+  stopTracking,
   observeResources,
   observeAllResources,
   recordLateStart,
@@ -52,12 +54,17 @@ export const inFlight = shared('in-flight', () => ({
     watching.watcher = undefined;
     forgetPeers();
   },
+  /** Gives the code that has no owner to `standby`, or to nobody again. */
+  standBy(standby: Standby | undefined): void {
+    watching.standby = standby;
+  },
   /** Says what the code that has no owner is, from now on. Without a `label` it is the runner's, for the most part. */
   describeIdleCode(label?: string): void {
     watching.tracesIdleTimers = label !== undefined;
     leftBehind.work.label = label ?? 'code outside any test';
     if (label) leftBehind.work.begin('teardown');
   },
+  withoutStandby,
   earlierTasks,
   awaitPromise,
   scanPeers,

@@ -9,10 +9,25 @@ import type { Trace } from '../runtime/index.js';
  */
 export type Outlook = 'done' | 'busy' | 'open' | number;
 
+/**
+ * What kind of code does some work. No runner times the last two. `loading` is mostly a module loader's work, whose file
+ * operations and writes are not recorded.
+ */
+export type Role = 'test' | 'hook' | 'fixture' | 'loading';
+
+/** Who has started some work. */
+export interface Starter {
+  /** What a message calls it: `the test "adds"`. */
+  readonly label: string;
+  readonly role: Role;
+}
+
 /** Where work was started. */
 export interface Origin extends Trace {
   /** Whether that was in a hook, before the test's body. */
   readonly isSetUp?: boolean;
+  /** For a job. It may go on in a tick, when code that no context marks has already ended. */
+  readonly starter?: Starter;
 }
 
 /**
@@ -31,6 +46,8 @@ export interface Job {
   readonly kind: 'timeout' | 'interval' | 'immediate' | 'task' | 'peer' | 'exchange';
   /** For a timer, the real time at which it first fires. */
   readonly due?: number;
+  /** For a socket that is open and that no server has accepted, how much has been written to it. */
+  readonly bytesSent?: number | undefined;
   /** Whether it would still look busy if it had never been handed to the thread pool. */
   readonly mayBeLost?: boolean;
   outlook(now: number): Outlook;

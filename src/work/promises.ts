@@ -1,6 +1,7 @@
 import { promiseHooks, Set } from '../runtime/builtins.js';
 import { type Callable, captureTrace, createStamp, shared, type Trace } from '../runtime/index.js';
 import type { Origin } from './job.js';
+import { watching } from './resources.js';
 import { tracesAll } from './trace-all.js';
 import { forgetPutOff, isTurnCrowded, noteIfLast, Wait, type WaitList } from './waits.js';
 import type { Owner, Work } from './work.js';
@@ -14,6 +15,8 @@ export interface Fate {
 /** What is known of one promise. It is one stamp, since this is read several times for each `await`. */
 class Notes {
   origin: Origin | undefined;
+  /** The origin of one that was made outside tests and hooks. It is not passed on to what a test chains on it. */
+  madeAt: Trace | undefined;
   /** The latest wait for the promise, or `true` if that belongs to no owner. */
   followed: Wait | true | undefined;
   /** The wait whose result the promise is. */
@@ -52,15 +55,19 @@ export function markAsTest<T>(promise: Promise<T>): Promise<T> {
   return promise;
 }
 
-export function trackPromises(currentOwner: () => Owner | undefined, runningOrigin: () => Origin | undefined): void {
-  promiseHooks.onInit(function onPromise(promise: object, parent: object | undefined) {
+/** Gives a function that stops it. */
+export function trackPromises(
+  currentOwner: () => Owner | undefined,
+  runningOrigin: () => Origin | undefined,
+): () => void {
+  const stopInit = promiseHooks.onInit(function onPromise(promise: object, parent: object | undefined) {
     const owner = currentOwner();
     if (parent) follow(parent, promise, owner?.isOpen ? owner.work : undefined, onPromise);
     const origin = !parent && owner?.bodyEnded === false && owner.work.tracePromise(onPromise, runningOrigin);
-    if (origin) notesOn(promise).origin = origin;
+    if (origin) notesOn(promise)[owner === watching.standby ? 'madeAt' : 'origin'] = origin;
     if (watches.size > 0) for (const watch of watches) watch.offer(promise, onPromise);
   });
-  promiseHooks.onSettled((promise: object) => {
+  const stopSettled = promiseHooks.onSettled((promise: object) => {
     forgetPutOff(promise);
     const notes = stamp.get(promise);
     if (!notes) return;
@@ -68,6 +75,7 @@ export function trackPromises(currentOwner: () => Owner | undefined, runningOrig
     if (notes.fate) notes.fate.hasSettled = true;
     if (notes.followed !== true) notes.followed?.onWake?.();
   });
+  return () => [stopInit, stopSettled].forEach((stop) => (stop as () => void)());
 }
 
 /** Notes that `result` comes of an `await` or a `then` on `promise`. */
@@ -81,7 +89,7 @@ function follow(promise: object, result: object, work: Work | undefined, above: 
   const { waits } = work;
   if (isTurnCrowded()) return noteIfLast(result, () => addWait(promise, result, waits));
   const wait = addWait(promise, result, waits);
-  if (!notes.wait) wait.origin = origin;
+  if (!notes.wait) wait.origin = origin ?? notes.madeAt;
   if (earlier === true || earlier?.isOver === false || tracesAll()) wait.trace = work.traceWait(above);
 }
 

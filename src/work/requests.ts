@@ -20,6 +20,11 @@ export function isRequestType(type: string): boolean {
   return requestNames.has(type) || isLookupOrCrypto(type);
 }
 
+/** Whether a module loader makes requests of this type: it reads files, or asks a runner's main process for them. */
+export function isLoadersType(type: string): boolean {
+  return FILE_SYSTEM.includes(type) || WRITE.includes(type);
+}
+
 /** Crypto's types all end in REQUEST. */
 export function isLookupOrCrypto(type: string): boolean {
   return LOOKUP.includes(type) || (type.endsWith('REQUEST') && type !== 'HTTPCLIENTREQUEST');

@@ -25,16 +25,34 @@ export interface WorkWatcher {
   dueOf(timer: object): number | undefined;
 }
 
+export interface Standby extends Owner {
+  /** Whether it also stands in for owners that have closed. */
+  readonly takesLeftovers: boolean;
+}
+
 export const resources = createStamp<Tracked>();
 
 export const watching: {
   /** The owner of the running code. */
   currentOwner: () => Owner | undefined;
+  /** Stands in for code that has no owner, while a file loads or a global setup runs. */
+  standby?: Standby | undefined;
   /** Whether timeouts that have no open owner are traced: while a file loads, and once its tests have ended. */
   tracesIdleTimers?: boolean;
   /** There is one while a virtual clock runs. */
   watcher?: WorkWatcher | undefined;
 } = { currentOwner: () => undefined };
+
+/** Runs `body`, which is ours, so that a standby does not take it for the user's. */
+export function withoutStandby(body: () => void): void {
+  const { standby } = watching;
+  watching.standby = undefined;
+  try {
+    body();
+  } finally {
+    watching.standby = standby;
+  }
+}
 
 /** Adds `job` to the work of the running code's owner. */
 export function addToOwner(job: Job): void {

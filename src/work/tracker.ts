@@ -20,7 +20,7 @@ import { HANDLE_TYPES } from './peers/handles.js';
 import { newPeer } from './peers/registry.js';
 import { http2Streams } from './peers/socket.js';
 import { promiseOrigin, trackPromises } from './promises.js';
-import { isRequestType, RequestJob } from './requests.js';
+import { isLoadersType, isRequestType, RequestJob } from './requests.js';
 import { resources, type Tracked, watching } from './resources.js';
 import { type TimerInternals, TimerJob } from './timers.js';
 import { addonTask, overhearCrypto } from './unseen.js';
@@ -41,23 +41,40 @@ const observers = new Map<string, (resource: object) => void>();
 let onEachResource: ResourceObserver | undefined;
 let initHook: AsyncHook | undefined;
 let callbackHook: AsyncHook | undefined;
+let stopPromises: (() => void) | undefined;
+let isTrackingForGood = false;
+let ownerByContext: () => Owner | undefined;
 let microtaskLink: Owner['link'] | undefined;
 /** A request or a server goes on in ticks, whose stacks have no line of the user's. They take that of the call before. */
 let lastCall: { readonly step: number; readonly origin: Origin | undefined; followUps: number } | undefined;
 
 /** Starts recording work, unless it has started. */
-export function track(currentOwner: () => Owner | undefined): void {
-  if (initHook) return;
+export function track(ownerOfContext: () => Owner | undefined, span: 'for good' | 'for now' = 'for good'): void {
+  isTrackingForGood ||= span === 'for good';
+  if (stopPromises) return;
   if (process.versions['bun'] || process.versions['deno']) {
     throw new Error(
       "The guard, virtual time and forAll() need Node's async hooks, which Bun and Deno lack. Run this on Node.",
     );
   }
-  watching.currentOwner = currentOwner;
-  trackPromises(currentOwner, runningOrigin);
-  watchFetches(startFetch);
+  ownerByContext = ownerOfContext;
+  watching.currentOwner = () => {
+    const [owner, { standby }] = [ownerByContext(), watching];
+    return standby && (!owner || (standby.takesLeftovers && !owner.isOpen)) ? standby : owner;
+  };
+  stopPromises = trackPromises(watching.currentOwner, runningOrigin);
+  if (!initHook) watchFetches(startFetch);
   forward(Server.prototype, 'listen', beforeEachCall(startServer));
-  initHook = createHook({ init }).enable();
+  (initHook ??= createHook({ init })).enable();
+}
+
+/** Stops the hooks until `track` is called again, if they were only started for now. */
+export function stopTracking(): void {
+  if (isTrackingForGood) return;
+  stopPromises?.();
+  initHook?.disable();
+  callbackHook?.disable();
+  stopPromises = callbackHook = undefined;
 }
 
 /** This hook runs for every `await` too, so it is on only once there is a callback to look out for. */
@@ -107,24 +124,35 @@ function record(type: string, resource: object): void {
   const isTimer = type === 'Timeout' || type === 'Immediate';
   const isJob = isTimer || type === 'ZLIB' || isRequestType(type) || HANDLE_TYPES.has(type);
   if (isJob) weakenWaits();
-  const owner = currentOwner();
+  // The owner of a microtask answers for its error.
+  const running = type === 'Microtask' ? ownerByContext() : currentOwner();
+  const owner = running?.work.role === 'loading' && (type === 'Immediate' || isLoadersType(type)) ? undefined : running;
   const mayLast = type === 'Timeout' || HANDLE_TYPES.has(type);
-  if (!owner && !watcher && !mayLast) return;
+  const call = mayFollowCall(type) ? callJustMade() : undefined;
+  if (!owner && !watcher && !mayLast && !call) return;
   const work = owner?.isOpen ? owner.work : undefined;
   // Node makes this one in a tick of its own, whose stack has no line of the user's.
   if (type === 'HTTPCLIENTREQUEST') work?.add(clientRequestJob(resource, runningOrigin()));
   if (type === 'HTTP2STREAM' && watcher) http2Streams.add(resource);
   const trace = isJob && !FOLLOW_UPS.has(type) ? traceOf(type, resource, work) : undefined;
-  const origin =
-    trace ?? (type === 'TickObject' || type.endsWith('SERVERWRAP') ? callJustMade() : undefined) ?? runningOrigin();
+  const origin = trace ?? call ?? runningOrigin();
   if (type === 'TCPWRAP') noteCall(trace);
   const isNews = type !== 'Microtask' && type !== 'Timeout' && !(resource instanceof AsyncResource);
   const job = isJob ? createJob(type, resource, origin) : isNews && watcher ? addonTask(type, origin) : undefined;
   resources.set(resource, { link: owner?.link, origin, job, isMicrotask: type === 'Microtask' });
-  if ((job && work) || job?.onCallback || type === 'Microtask') trackCallbacks();
+  if (type === 'Microtask' || (job && needsCallbacks(job, work))) trackCallbacks();
   if (job && isJob && work) work.add(job);
-  else if (job && mayLast) leaveBehind(job, (owner ?? leftBehind).work.label);
+  // Tests may run while a file is still loading, and what that has opened is there for them at once.
+  if (job && mayLast && (!work || owner === watching.standby))
+    leaveBehind(job, (ownerByContext() ? undefined : origin?.starter) ?? (owner ?? leftBehind).work);
   if (isNews) watcher?.onStart(job);
+}
+
+/** A loader's timers are no reason to slow each `await` of the tests to come. */
+function needsCallbacks({ onCallback, origin }: Job, work: Work | undefined): boolean {
+  return (
+    onCallback !== undefined || (work?.role === 'loading' ? Boolean(origin?.userSites.length) : work !== undefined)
+  );
 }
 
 /** Each HTTP server checks its connections now and then, against a clock in C++. That is no work of a test. */
@@ -145,6 +173,11 @@ function traceOf(type: string, resource: object, work: Work | undefined): Origin
     if (trace || type === 'Timeout') return trace;
   }
   return type === 'Immediate' ? undefined : watching.watcher?.trace(init);
+}
+
+/** The first step of a `listen` or a `connect`, which is a look-up if it has a host. */
+function mayFollowCall(type: string): boolean {
+  return type === 'TickObject' || type === 'GETADDRINFOREQWRAP' || type.endsWith('SERVERWRAP');
 }
 
 function noteCall(origin: Origin | undefined): void {

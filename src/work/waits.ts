@@ -72,8 +72,12 @@ export class Wait {
 
   weaken(): void {
     this.#reference = this.#promise && new WeakRef(this.#promise);
-    this.#promise = undefined;
+    if (!this.#list?.keepsPromises) this.release();
     this.#list?.add(this);
+  }
+
+  release(): void {
+    this.#promise = undefined;
   }
 }
 
@@ -88,8 +92,19 @@ export function weakenWaits(): void {
 
 /** The waits that one step of a test has begun, oldest first. */
 export class WaitList {
+  /** Whether it holds their promises. One that nothing can settle may otherwise be collected before its lines are read. */
+  keepsPromises: boolean;
   #waits: Wait[] = [];
   #sweepAt = FIRST_SWEEP;
+
+  constructor(keepsPromises = false) {
+    this.keepsPromises = keepsPromises;
+  }
+
+  release(): void {
+    if (this.keepsPromises) for (const wait of this.#waits) wait.release();
+    this.keepsPromises = false;
+  }
 
   add(wait: Wait): void {
     if (this.#waits.push(wait) < this.#sweepAt) return;

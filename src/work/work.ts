@@ -1,6 +1,6 @@
 import { Map, Math, WeakMap } from '../runtime/builtins.js';
 import { type Callable, type CallSite, captureTrace, natives, shared, type Trace } from '../runtime/index.js';
-import type { Job, Origin } from './job.js';
+import type { Job, Origin, Role, Starter } from './job.js';
 import type { OwnerLink } from './owner-link.js';
 import { tracesAll } from './trace-all.js';
 import { WaitList, weakenWaits } from './waits.js';
@@ -9,12 +9,15 @@ const FIRST_SWEEP = 256;
 
 /** Capturing a stack is slow, and the first few starts of a step are nearly always the ones that a message needs. */
 export const JOB_TRACE_BUDGET = 100;
+/** While files load, the runner's own timers take their share. */
+const LOADING_TRACE_BUDGET = 1000;
 const PROMISE_TRACE_BUDGET = 25;
+const FEW_PROMISES = 10;
 const WAIT_TRACE_BUDGET = 5;
 
 type Cause = () => Origin | undefined;
 
-/** Whose work it is: a test's scope, or a hook of a suite. */
+/** Whose work it is: a test's scope, a hook of a suite, or code that runs outside both. */
 export interface Owner {
   readonly work: Work;
   readonly isOpen: boolean;
@@ -47,6 +50,7 @@ export class Progress {
 
 /** The jobs that one owner has in flight, and the promises that it waits for. */
 export class Work {
+  role: Role = 'test';
   /** What a message calls the owner: `the test "adds"`. */
   label = 'code outside any test';
   /** The scripts in which the owner is written, whose lines say the most to the user. */
@@ -56,6 +60,8 @@ export class Work {
   timersStarted = 0;
   /** Whether the body has yet to begin. */
   isSettingUp = true;
+  /** Whether its teardown holds the promises that it waits for, which a test's body must not. */
+  keepsWaits = false;
   /** These two begin afresh with each step. */
   progress = new Progress();
   waits = new WaitList();
@@ -87,7 +93,8 @@ export class Work {
   traceJob(above: Callable, cause: Cause, isRare = false, depth = 18): Origin | undefined {
     if (!isRare && this.#jobTracesLeft-- <= 0 && !tracesAll()) return undefined;
     const { userSites, caller } = captureTrace(above, tracesAll() ? 60 : depth);
-    return { userSites: this.#leadingToOwner(userSites, cause), caller, isSetUp: this.isSettingUp };
+    const starter = { label: this.label, role: this.role };
+    return { userSites: this.#leadingToOwner(userSites, cause), caller, isSetUp: this.isSettingUp, starter };
   }
 
   /** It has no caller: a runner's promise calls the test's body, and must not make the body's work the runner's. */
@@ -101,12 +108,18 @@ export class Work {
     return this.#waitTracesLeft-- > 0 || tracesAll() ? captureTrace(above, 4) : undefined;
   }
 
+  /** For when the user's code is about to run, and a loader may have used up the budget. */
+  traceNextPromises(): void {
+    this.#promiseTracesLeft = Math.max(this.#promiseTracesLeft, FEW_PROMISES);
+  }
+
   /** Starts a step, with budgets of its own. */
   begin(phase: 'set-up' | 'body' | 'teardown'): void {
     this.isSettingUp = phase === 'set-up';
     this.progress = new Progress();
-    this.waits = new WaitList();
-    this.#jobTracesLeft = JOB_TRACE_BUDGET;
+    this.waits.release();
+    this.waits = new WaitList(this.keepsWaits && phase === 'teardown');
+    this.#jobTracesLeft = this.role === 'loading' ? LOADING_TRACE_BUDGET : JOB_TRACE_BUDGET;
     this.#promiseTracesLeft = PROMISE_TRACE_BUDGET;
     this.#waitTracesLeft = WAIT_TRACE_BUDGET;
   }
@@ -124,10 +137,11 @@ export class Work {
   handOver(heir: Work | undefined): void {
     for (const job of this.pending()) {
       if (heir) heir.add(job, this.startOf(job));
-      else leaveBehind(job, this.label, this.startOf(job));
+      else if (!leftBehind.leavers.has(job)) leaveBehind(job, this, this.startOf(job));
     }
     weakenWaits();
     this.#jobs = this.progress.last = undefined;
+    this.waits.release();
     this.waits = new WaitList();
   }
 
@@ -146,15 +160,28 @@ export class Work {
   }
 }
 
-/** The thread's timers and handles that no open owner has, and the label of whoever started each. */
+/** Who has left a job behind. */
+export interface Leaver extends Starter {
+  /** For a connection: the label of the last test that has written to it since. */
+  lastUser?: string;
+}
+
+/** The thread's timers and handles that no open owner has. */
 export const leftBehind = shared('left-behind', () => {
   const work = new Work();
+  work.role = 'fixture';
   work.begin('teardown');
-  return { work, labels: new WeakMap<Job, string>() };
+  return {
+    work,
+    leavers: new WeakMap<Job, Leaver>(),
+    /** The connections among them, with the bytes that each had sent at the last look. */
+    connections: new Map<Job, number>(),
+  };
 });
 
-export function leaveBehind(job: Job, label: string, started?: number): void {
+export function leaveBehind(job: Job, { label, role }: Starter, started?: number): void {
   if (job.kind !== 'peer' && job.kind !== 'timeout' && job.kind !== 'interval') return;
-  leftBehind.labels.set(job, label);
+  leftBehind.leavers.set(job, { label, role });
+  if (job.bytesSent !== undefined) leftBehind.connections.set(job, job.bytesSent);
   leftBehind.work.add(job, started);
 }

@@ -33,7 +33,7 @@ const matrix = {
     tests: [...hosts, 'hosts/rounds', 'cli/any-command', 'time/shared-clock'],
   },
   'node-22': { node: '22', packages: { vitest: '5' }, runners: 'vitest,node', tests: hosts },
-  'node-24': { node: '24', packages: { mocha: '11' }, runners: 'mocha,node', tests: hosts },
+  'node-24': { node: '24', packages: { mocha: '11' }, runners: 'mocha,node', tests: [...hosts, 'guard/hangs-outside'] },
   previous: {
     packages: { vitest: '3', vite: '6', jest: '29', mocha: '9' },
     runners: 'vitest,jest,mocha',

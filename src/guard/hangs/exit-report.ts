@@ -1,6 +1,7 @@
 // Says what keeps a process alive once its tests have ended. It never ends the process: that is the user's choice.
 import { natives, shared, shielded, showTime } from '../../runtime/index.js';
 import { listJobs } from '../../scope/hangs/job-list.js';
+import { leaverOf } from '../../scope/hangs/leavers.js';
 import { outsideScope } from '../../scope/scope.js';
 import { pendingJobs } from '../../scope/settle.js';
 import { inFlight } from '../../work/index.js';
@@ -11,6 +12,10 @@ import { isAnyStepRunning } from './slow-steps.js';
 
 /** In real milliseconds. A process that has exited by then has needed no report. */
 const PATIENCE = 2400;
+
+export const GLOBAL_SETUP = 'the global setup';
+export const GLOBAL_TEARDOWN = 'the global teardown';
+const GLOBAL_LABELS = [GLOBAL_SETUP, GLOBAL_TEARDOWN];
 
 const state = shared('exit-report', () => ({ timer: undefined as NodeJS.Timeout | undefined }));
 
@@ -37,15 +42,20 @@ function report(patience: number): void {
   state.timer = undefined;
   const jobs = pendingJobs(leftBehind).filter(isHoldingOn);
   if (jobs.length === 0) return;
-  const { labels, work } = leftBehind;
+  const { leavers, work } = leftBehind;
+  const isOfGlobalSetup = (job: Job): boolean => GLOBAL_LABELS.includes(leavers.get(job)?.label ?? '');
+  const hooks = [
+    ...(jobs.every(isOfGlobalSetup) ? [] : ['an after hook, which also runs when a test fails']),
+    ...(jobs.some(isOfGlobalSetup) ? ['the global teardown'] : []),
+  ];
   // No line starts a connection that a server has accepted.
   const lines = [
     `\n[whenready] The last test ended ${showTime(patience)} ago, and the process has not exited. These keep it alive:`,
-    ...listJobs(jobs, { ownerOf: (job) => labels.get(job), startOf: (job) => work.startOf(job), most: 30 }),
+    ...listJobs(jobs, { ownerOf: leaverOf, startOf: (job) => work.startOf(job), most: 30 }),
     ...(jobs.some(({ origin, detail }) => !origin?.userSites.length && !detail?.startsWith('from '))
       ? ['For the lines that are missing, run again with WHENREADY_TRACE=all in the environment.']
       : []),
-    'Fix: clear or close each in an after hook, which also runs when a test fails, or unref() it if it is background work.',
+    `Fix: clear or close each in ${hooks.join(', or in ')}, or unref() it if it is background work.`,
   ];
   printToStderr(lines.join('\n'));
 }

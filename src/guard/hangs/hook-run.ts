@@ -46,7 +46,7 @@ export class HookRun implements Owner {
     this.#scope = scope;
     this.work = scope?.work ?? new Work();
     this.work.begin(kind.startsWith('before') && scope?.work.isSettingUp ? 'set-up' : 'teardown');
-    if (!scope) this.work.label = name;
+    if (!scope) [this.work.label, this.work.role] = [name, 'hook'];
     this.work.scripts = [...new Set([...this.work.scripts, ...scripts])];
     const code = (): TestSource | undefined => calls?.().map(functionRegisteredAt).find(Boolean);
     const label = scope ? `${name} of ${scope.work.label}` : name;

@@ -9,8 +9,10 @@ import {
   shared,
   shielded,
 } from '../../runtime/index.js';
-import { worksOf } from '../../scope/hangs/report.js';
+import { noteUsers } from '../../scope/hangs/leavers.js';
+import { type HangReport, worksOf } from '../../scope/hangs/report.js';
 import { readWaits } from '../../scope/hangs/waiting-lines.js';
+import { inFlight } from '../../work/index.js';
 import type { Owner } from '../../work/work.js';
 import { commandSettings } from '../report/levels.js';
 import { printToStderr } from '../report/stderr.js';
@@ -25,12 +27,15 @@ const PUBLISH_EVERY = 1000;
 export interface SlowStep {
   readonly owner: Owner;
   readonly label: string;
-  report(): string | undefined;
+  /** Whether no runner times it. It may be running around other steps, and is then left out of a report. */
+  readonly isUntimed: boolean;
+  report(): HangReport | undefined;
 }
 
 interface Watch {
   readonly began: number;
   published?: { readonly id: string; readonly at: number };
+  isPrinted?: boolean;
 }
 
 const state = shared('slow-steps', () => ({
@@ -40,15 +45,32 @@ const state = shared('slow-steps', () => ({
 }));
 
 export function watchStep(step: SlowStep): void {
+  noteUsers(timedOwners);
   state.running.set(step, { began: natives.now() });
   if (!state.isLooking) lookLater();
 }
 
 export function stopWatching(step: SlowStep): void {
   const published = state.running.get(step)?.published;
-  if (!state.running.delete(step)) return;
+  if (!state.running.has(step)) return;
+  noteUsers(timedOwners);
+  state.running.delete(step);
   if (published) tally({ type: 'stuck', id: published.id });
-  releaseSignals();
+  stopCatching();
+}
+
+/** Whether `step` has been running for long enough to be reported at a signal. */
+export function isSlow(step: SlowStep): boolean {
+  return slowSteps().some(([slow]) => slow === step);
+}
+
+/** Reports on a step in the middle of which the process is exiting, unless a signal has done that. */
+export function reportAtExit(step: SlowStep, report: HangReport): void {
+  const watch = state.running.get(step);
+  if (!watch || watch.isPrinted) return;
+  const text = `\n[whenready] The process ended during ${step.label}. ${report.text}`;
+  if (commandSettings().tallyFile) tally({ type: 'stuck', id: idOf(watch), label: step.label, report: text });
+  else printToStderr(text);
 }
 
 export function isAnyStepRunning(): boolean {
@@ -57,11 +79,22 @@ export function isAnyStepRunning(): boolean {
 
 function lookLater(): void {
   state.isLooking = true;
-  backgroundTimer(() => shielded(look), LOOK_EVERY);
+  inFlight.withoutStandby(() => backgroundTimer(() => shielded(look), LOOK_EVERY));
 }
 
 function slowSteps(): [SlowStep, Watch][] {
-  return [...state.running].filter(([, { began }]) => natives.now() - began >= SLOW_AFTER);
+  const isAnyTimed = timedOwners().length > 0;
+  return [...state.running].filter(
+    ([{ isUntimed }, { began }]) => natives.now() - began >= SLOW_AFTER && !(isUntimed && isAnyTimed),
+  );
+}
+
+function timedOwners(): Owner[] {
+  return [...state.running.keys()].flatMap(({ owner, isUntimed }) => (isUntimed ? [] : owner));
+}
+
+function stopCatching(): void {
+  releaseSignals('steps');
 }
 
 function look(): void {
@@ -71,18 +104,26 @@ function look(): void {
   const hasCommand = commandSettings().tallyFile !== undefined && !isCommandsThread();
   for (const [step, watch] of slowSteps()) {
     // A handler keeps a signal from ending code that never yields, so there is none from the moment that a wait ends.
-    for (const wait of worksOf(step.owner).flatMap(readWaits)) wait.onWake = releaseSignals;
+    for (const wait of worksOf(step.owner).flatMap(readWaits)) wait.onWake = stopCatching;
     if (hasCommand) publish(step, watch);
-    else if (threads.isMainThread) catchSignals(printReports);
+    else if (threads.isMainThread) catchSignals(printReports, 'steps');
   }
 }
 
 function lastWordsOn(step: SlowStep): string {
-  return `\n[whenready] The run was stopped during ${step.label}. ${step.report() ?? ''}`;
+  return `\n[whenready] The run was stopped during ${step.label}. ${step.report()?.text ?? ''}`;
 }
 
 function printReports(): void {
-  for (const [step] of slowSteps()) printToStderr(lastWordsOn(step));
+  for (const [step, watch] of slowSteps()) {
+    printToStderr(lastWordsOn(step));
+    watch.isPrinted = true;
+    tally({ type: 'stuck', id: idOf(watch), label: step.label });
+  }
+}
+
+function idOf({ published }: Watch): string {
+  return published?.id ?? `${mainProcess.pid} ${threads.threadId} ${++state.count}`;
 }
 
 function publish(step: SlowStep, watch: Watch): void {
@@ -91,7 +132,7 @@ function publish(step: SlowStep, watch: Watch): void {
   const isWatched =
     builtinModule('node:fs').readFileSync !== readFileSync || isFakeOrSpy(builtinModule('node:fs').existsSync);
   if (isWatched || at - (watch.published?.at ?? -Infinity) < PUBLISH_EVERY) return;
-  const id = watch.published?.id ?? `${mainProcess.pid} ${threads.threadId} ${++state.count}`;
+  const id = idOf(watch);
   watch.published = { id, at };
-  tally({ type: 'stuck', id, report: lastWordsOn(step) });
+  tally({ type: 'stuck', id, label: step.label, report: lastWordsOn(step) });
 }

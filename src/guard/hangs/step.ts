@@ -1,8 +1,9 @@
 // A step is what a runner times: a test's body, or one hook. Begin here. A host asks a step that has timed out for its
 // report, `slow-steps.ts` has one ready for a signal, and `exit-report.ts` takes over when no step is left.
+// `untimed.ts` has the code that runs outside all steps.
 import { Math } from '../../runtime/builtins.js';
 import { shielded } from '../../runtime/index.js';
-import { explainHang, hasVirtualClock } from '../../scope/hangs/report.js';
+import { explainHang, type HangReport, hasVirtualClock } from '../../scope/hangs/report.js';
 import type { Owner, Progress } from '../../work/work.js';
 import { tally } from '../report/tally.js';
 import type { TestSource } from '../source/test-source.js';
@@ -17,24 +18,27 @@ export interface StepOptions {
   /** Whether it ends by calling back. */
   readonly takesDone: boolean;
   code(): TestSource | undefined;
+  readonly isUntimed?: boolean;
 }
 
 export class Step implements SlowStep {
   readonly owner: Owner;
   readonly label: string;
+  readonly isUntimed: boolean;
   readonly #options: StepOptions;
   readonly #progress: Progress;
 
   constructor(owner: Owner, options: StepOptions) {
     this.owner = owner;
     this.label = options.label;
+    this.isUntimed = options.isUntimed ?? false;
     this.#options = options;
     this.#progress = owner.work.progress;
     watchStep(this);
     noteStep();
   }
 
-  report(): string | undefined {
+  report(): HangReport | undefined {
     const { realm, takesDone, code } = this.#options;
     return shielded(() => explainHang(this.owner, { realm, cause: takesDone ? uncalledDone(code()) : undefined }));
   }
@@ -42,8 +46,8 @@ export class Step implements SlowStep {
   /** What to add to the message of the runner's timeout, which may be nothing. */
   timeoutNote(): string {
     const report = hasVirtualClock(this.owner) ? undefined : this.report();
-    if (report) tally({ type: 'timeout' });
-    return report ? `\n[whenready] ${report}` : '';
+    if (report?.namesLine) tally({ type: 'timeout' });
+    return report ? `\n[whenready] ${report.text}` : '';
   }
 
   end(): void {

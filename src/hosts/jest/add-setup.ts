@@ -1,13 +1,26 @@
 import { createRequire } from 'node:module';
-import { basename, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { commandSettings } from '../../guard/report/levels.js';
+import { tally } from '../../guard/report/tally.js';
 import { isLeftOut } from '../../races/shake/plan.js';
 import { unsupported } from '../../runtime/errors.js';
 import { isDelayingRound, isHiddenRound } from '../round.js';
 import { supported } from '../supported.js';
+import type { GlobalHooks } from './global-setup.js';
+
+interface ProjectConfig extends GlobalHooks {
+  readonly runner: string;
+  readonly setupFiles: string[];
+  readonly setupFilesAfterEnv: string[];
+}
+
+interface Configs {
+  readonly globalConfig: GlobalHooks & { readonly collectTests?: boolean };
+  readonly configs: ProjectConfig[];
+}
 
 interface JestConfig {
-  readConfigs?: (...args: unknown[]) => Promise<{ globalConfig: object; configs: { setupFilesAfterEnv: string[] }[] }>;
+  readConfigs?: (...args: unknown[]) => Promise<Configs>;
 }
 
 interface Sequencer {
@@ -45,13 +58,27 @@ export function addJestSetup(folder: string, setupFile: string): void {
 
   async function withSetup(...args: unknown[]): Promise<object> {
     const result = await readConfigs?.(...args);
-    const configs = result?.configs.map((config) =>
-      Object.freeze({ ...config, setupFilesAfterEnv: [setupFile, ...config.setupFilesAfterEnv] }),
-    );
+    if (result) await watchMainProcess(result, core);
+    // That flag only lists the tests, so the guard would never see a file's loading end.
+    if (result?.globalConfig.collectTests) return result;
+    const configs = result?.configs.map((config) => withSetupFiles(config, setupFile));
     if (!isDelayingRound()) return { ...result, configs };
     const globalConfig = { ...result?.globalConfig, passWithNoTests: true, ...(isHiddenRound() && HIDDEN_ROUND) };
     return { ...result, configs, globalConfig: Object.freeze(globalConfig) };
   }
+}
+
+function withSetupFiles(config: ProjectConfig, setupFile: string): ProjectConfig {
+  const setupFiles =
+    config.setupFiles.length > 0 ? [join(dirname(setupFile), 'first-setup.js'), ...config.setupFiles] : [];
+  return Object.freeze({ ...config, setupFiles, setupFilesAfterEnv: [setupFile, ...config.setupFilesAfterEnv] });
+}
+
+async function watchMainProcess({ globalConfig, configs }: Configs, core: string): Promise<void> {
+  tally({ type: configs.every(({ runner }) => /[\\/]jest-runner[\\/]/.test(runner)) ? 'reached' : 'out of reach' });
+  const withHooks = [globalConfig, ...configs].filter((config) => config.globalSetup ?? config.globalTeardown);
+  if (withHooks.length > 0)
+    await (await import('./global-setup.js')).watchGlobalHooks(createRequire(core)('@jest/transform'), withHooks);
 }
 
 /** Jest sorts after it has taken its shard. Under a sequencer of the user's own, all files may run. */

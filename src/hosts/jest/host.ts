@@ -1,6 +1,7 @@
 import '../traits.js';
 import { type Declaration, declarationNow } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
+import { untimedRun } from '../../guard/hangs/untimed.js';
 import { endRun, installGuard } from '../../guard/install.js';
 import { enterVerdict, failProcess } from '../../guard/ledger.js';
 import { observeJestExpect } from '../../guard/observers/jest-expect.js';
@@ -38,6 +39,7 @@ import {
 } from './circus.js';
 import { Hooks } from './hooks.js';
 import { adaptJest29 } from './jest-29.js';
+import { watchLoading } from './loading.js';
 import { setFramesOfRegistration } from './registration.js';
 import { watchRunEnd } from './run-end.js';
 import { runningCircus, runsConcurrentTestsInPlace } from './running.js';
@@ -59,7 +61,9 @@ interface Running {
 export function installJestHost(sandbox: Sandbox, guardsAll: boolean): void {
   installGuard(sandbox.realm, /[\\/]jest-runtime[\\/]/);
   joinAnyRound();
-  sharedIn(sandbox.realm, 'jest-host', () => new JestFile(sandbox)).guardsAll ||= guardsAll;
+  const file = sharedIn(sandbox.realm, 'jest-host', () => new JestFile(sandbox));
+  if (guardsAll && !file.guardsAll) watchLoading(testPathIn(sandbox.realm) ?? 'a file', sandbox.realm);
+  file.guardsAll ||= guardsAll;
 }
 
 class JestFile {
@@ -94,6 +98,7 @@ class JestFile {
       case 'add_test':
         return this.#declare(event.asyncError, declarationNow(this.guardsAll, this.#onEvent, this.#sandbox));
       case 'run_start':
+        untimedRun()?.end();
         this.#showCommand = hideCommand();
         return runsConcurrentTestsInPlace()
           ? undefined

@@ -13,7 +13,7 @@ export function watchRunEnd(): void {
   shared('jest-run-end', () => {
     const parent: Channel | null = threads.parentPort ?? (mainProcess.send ? mainProcess : null);
     const isWorker = /jest-worker/.test(mainProcess.argv[1] ?? '');
-    return isWorker && parent ? watchWorker(parent) : watchCommand();
+    return isWorker && parent ? watchWorker(parent) : watchCommandsEnd(expectExit);
   });
 }
 
@@ -27,8 +27,10 @@ function watchWorker(parent: Channel): unknown {
 }
 
 /** Jest's command listens for the exit once it has its results. In watch mode it never has them. */
-function watchCommand(): unknown {
-  return mainProcess.on('newListener', function onListener(event: unknown) {
-    if (event === 'exit' && /[\\/]jest-cli[\\/]/.test(captureTrace(onListener).caller ?? '')) expectExit();
-  });
+export function watchCommandsEnd(onEnd: () => void): unknown {
+  return shared('jest-commands-end', () =>
+    mainProcess.on('newListener', function onListener(event: unknown) {
+      if (event === 'exit' && /[\\/]jest-cli[\\/]/.test(captureTrace(onListener).caller ?? '')) onEnd();
+    }),
+  );
 }

@@ -1,4 +1,4 @@
-import { Object } from '../../runtime/builtins.js';
+import { join, Object, sep } from '../../runtime/builtins.js';
 import { nativeRequire, shared, unsupported } from '../../runtime/index.js';
 import { supported } from '../supported.js';
 import { checkedVersion } from '../versions.js';
@@ -11,6 +11,15 @@ export function runningCircus(): { readonly folder: string; readonly version: st
     );
     if (!folder) throw unsupported('jest-circus', `${supported.jest.text}, with their default testRunner`);
     return { folder, version: checkedVersion('jest', folder, 'jest-circus') ?? '' };
+  });
+}
+
+/** One of the packages that Jest has loaded in this process. */
+export function loadedPackage(name: string): unknown {
+  return shared(`loaded ${name}`, (): unknown => {
+    const entry = join(sep, name, 'build/index.js');
+    const file = Object.keys(nativeRequire.cache).find((each) => each.endsWith(entry));
+    return file && nativeRequire(file);
   });
 }
 

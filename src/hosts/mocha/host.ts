@@ -24,6 +24,7 @@ import {
   runningMocha,
 } from './internals.js';
 import { failAfterwards, listenToWorkers, watchEnd } from './run-end.js';
+import { beginRequiredFiles, watchGlobalFixtures, watchLoading, watchStart } from './untimed.js';
 
 const declarations = new WeakMap<MochaRunnable, Declaration>();
 
@@ -48,7 +49,9 @@ export function installMochaHost(guardsAll: boolean): Mocha {
   installGuard(globalThis);
   joinAnyRound();
   const mocha = runningMocha();
-  sharedIn(mocha.Runner, 'mocha-host', () => patchMocha(mocha)).guardsAll ||= guardsAll;
+  const mode = sharedIn(mocha.Runner, 'mocha-host', () => patchMocha(mocha));
+  if (guardsAll && !mode.guardsAll) beginRequiredFiles();
+  mode.guardsAll ||= guardsAll;
   return mocha;
 }
 
@@ -61,17 +64,18 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
   const { hookDown, hookUp, runTest, run: runAll, fail, _uncaught } = Runner.prototype;
 
   noteHookSites(mocha);
+  watchGlobalFixtures(mocha);
 
   mocha.prototype.loadFilesAsync = function (this: Mocha['prototype'], ...args) {
     observeAssertImportsIn(this.files);
     if (isHiddenRound()) this.bail(false);
-    return loadFilesAsync.apply(this, args);
+    return watchLoading(this, () => loadFilesAsync.apply(this, args));
   };
 
   mocha.prototype.run = function (this: Mocha['prototype'], ...args) {
     listenToWorkers(this.options);
     if (isHiddenRound() && !this.options.isWorker) this.reporter('dot');
-    return start.apply(this, args);
+    return watchStart(this.options, () => start.apply(this, args));
   };
 
   Suite.prototype.addTest = function onTestAdded(this: MochaSuite, test) {

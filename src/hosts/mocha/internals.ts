@@ -38,6 +38,7 @@ export interface MochaOptions {
   readonly parallel?: boolean;
   readonly isWorker?: boolean;
   readonly watch?: boolean;
+  readonly delay?: boolean;
 }
 
 export interface MochaRunner {
@@ -60,10 +61,11 @@ export interface Mocha {
   readonly prototype: {
     readonly files: readonly string[];
     readonly options: MochaOptions;
+    readonly suite: NodeJS.EventEmitter;
     bail(isOn: boolean): unknown;
     reporter(name: string): unknown;
     loadFilesAsync(...args: unknown[]): Promise<void>;
-    run(...args: unknown[]): unknown;
+    run(...args: unknown[]): MochaRunner;
   };
   readonly Runner: { readonly prototype: MochaRunner };
   readonly Runnable: { readonly prototype: MochaRunnable };

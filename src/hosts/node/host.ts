@@ -15,7 +15,8 @@ import { inFlight } from '../../work/index.js';
 import { hideCommand } from '../environment.js';
 import { joinAnyRound } from '../round.js';
 import { observeContextAssertions } from './context-assertions.js';
-import { asTestFailure, endTeardown, isHook, type NodeTest, testPrototypeOf, thrownBy } from './internals.js';
+import { asTestFailure, endTeardown, isHook, isSuite, type NodeTest, testPrototypeOf, thrownBy } from './internals.js';
+import { expectSuiteBody, noteTestRun, watchLoading, watchSuiteBody } from './loading.js';
 import { exitIfLeftOut, exitOnceIdle } from './round.js';
 import { clockNoteOf, endHook, noteHook, onRootRun, startHook, withTimeoutNote } from './timeouts.js';
 
@@ -54,6 +55,7 @@ export function installNodeHost(guardsAll: boolean): void {
   // Any other process may yet turn out to be a script that starts runners.
   if (process.env['NODE_TEST_CONTEXT']) shared('command-hidden', hideCommand);
   if (guardsAll) observeAssertImportsIn(process.argv.slice(1, 2));
+  if (guardsAll && !mode.guardsAll) watchLoading(mainScript);
   mode.guardsAll ||= guardsAll;
 }
 
@@ -70,6 +72,7 @@ function patchTest(prototype: NodeTest, mode: { readonly guardsAll: boolean }): 
   prototype.run = function (this: NodeTest, ...args) {
     const declaration = this.parent && declarations.get(this);
     if (declaration && !guards.has(this)) open(this, declaration);
+    if (!isHook(this)) noteTestRun(this);
     if (!this.parent && !isHook(this)) onRootRun();
     const running = run.apply(this, args);
     const end = (): void => endHook(this);
@@ -86,6 +89,10 @@ function patchTest(prototype: NodeTest, mode: { readonly guardsAll: boolean }): 
 
   // A test is an async resource, and calls its function, or a hook's, in the context in which that was registered.
   prototype.runInAsyncScope = function (this: NodeTest, fn, self, ...args) {
+    if (isSuite(this)) {
+      expectSuiteBody();
+      return watchSuiteBody(runInAsyncScope.call(this, fn, self, ...args));
+    }
     const ownGuard = guards.get(this);
     const guard = ownGuard ?? guardOfHook(this);
     const takesDone = args.length > 1;

@@ -47,6 +47,10 @@ export function isHook(test: NodeTest): boolean {
   return classNameOf(test) === 'TestHook';
 }
 
+export function isSuite(test: NodeTest): boolean {
+  return classNameOf(test) === 'Suite';
+}
+
 /** What the test threw. node:test wraps that in an error of its own. */
 export function thrownBy({ error }: NodeTest): unknown[] {
   if (!error) return [];

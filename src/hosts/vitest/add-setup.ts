@@ -7,6 +7,7 @@ import { unsupported } from '../../runtime/errors.js';
 import { isHiddenRound, withoutFlags } from '../round.js';
 import { supported } from '../supported.js';
 import { FILTER_FIELD } from './error-filter.js';
+import { watchMainProcess } from './main-process.js';
 
 /** What a worker is told of the files that it is to run. */
 interface Context {
@@ -44,6 +45,7 @@ const importFile = (file: string): Promise<Classes> => import(pathToFileURL(file
  */
 export async function addVitestSetup(folder: string, setupFile: string): Promise<void> {
   const api = await importFile(join(folder, 'dist/node.js'));
+  await watchMainProcess(folder);
   const filters = watchErrorFilter(api['BaseSequencer']?.prototype as Sequencer | undefined);
   const addSetup: AddSetup = (context) => {
     if (!context?.config?.setupFiles) return context;

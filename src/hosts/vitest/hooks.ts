@@ -22,8 +22,11 @@ interface HookHost {
 
 /** Adds the report on `step` to `error`, if that is Vitest's timeout. */
 export function explainTimeout(error: unknown, step: Step | undefined): void {
-  const isTimeout = isError(error) && /^(?:Test|Hook) timed out in \d+ms/.test(error.message);
-  if (isTimeout) appendTo(error, step?.timeoutNote());
+  if (isError(error) && isTimeoutMessage(error.message)) appendTo(error, step?.timeoutNote());
+}
+
+export function isTimeoutMessage(message: unknown): message is string {
+  return typeof message === 'string' && /^(?:Test|Hook) timed out in \d+ms/.test(message);
 }
 
 /** Makes each hook of `suite` a step. Vitest has wrapped them in their timeouts by now. */

@@ -39,6 +39,7 @@ import {
 import { hideHookSymbolsInSnapshots } from './promise-snapshots.js';
 import { vitest } from './running.js';
 import { TestRunner } from './test-runner.js';
+import { beginSetupFiles, beginTeardown, endLoading, expectSuiteBody, noteEndOf, watchImport } from './untimed.js';
 
 /** A test that is to be guarded, from its registration to the end of its last try. */
 interface Entry {
@@ -46,6 +47,7 @@ interface Entry {
   /** Of the try that is running, or else of the last one. */
   guard: GuardedTest | undefined;
   interrupt: ((error: unknown) => void) | undefined;
+  endTeardown: (() => void) | undefined;
   /** How many errors the guard has failed the test with, and whether it has had any other. */
   errorsGiven: number;
   hasOwnFailure: boolean;
@@ -63,6 +65,7 @@ export function installVitestHost(guardsAll: boolean): void {
   joinAnyRound();
   const prototype = runnerPrototype();
   const mode = sharedIn(prototype, 'vitest-host', () => patchRunner(prototype, guardsAll));
+  if (guardsAll && !mode.guardsAll) beginSetupFiles();
   mode.guardsAll ||= guardsAll;
 }
 
@@ -77,16 +80,19 @@ function patchRunner(runner: Runner, guardsAll: boolean): { guardsAll: boolean }
 
   runner.importFile = function (this: Runner, file, source) {
     observeAssertImportsIn([file]);
-    return importFile.call(this, file, source);
+    const load = (): unknown => importFile.call(this, file, source);
+    return mode.guardsAll ? watchImport(this, file, source, load) : load();
   };
 
   runner.extendTaskContext = function onTestAdded(this: Runner, context) {
+    expectSuiteBody();
     const declaration = declarationNow(mode.guardsAll, onTestAdded, { realm: globalThis });
     if (declaration)
       entries.set(context.task, {
         declaration,
         guard: undefined,
         interrupt: undefined,
+        endTeardown: undefined,
         errorsGiven: 0,
         hasOwnFailure: false,
       });
@@ -95,6 +101,7 @@ function patchRunner(runner: Runner, guardsAll: boolean): { guardsAll: boolean }
 
   runner.onBeforeRunSuite = function (this: Runner, suite) {
     sharedIn(this, 'vitest-host', () => patchEndOfTest(this));
+    endLoading(suite);
     wrapAroundHooks(suite, aroundEach);
     watchHooks(suite, {
       guardsAll: mode.guardsAll,
@@ -107,6 +114,7 @@ function patchRunner(runner: Runner, guardsAll: boolean): { guardsAll: boolean }
   runner.onAfterRunSuite = function (this: Runner, suite) {
     // Vitest does not call `onAfterRunTask` for a test that skips itself.
     for (const task of suite.tasks) if (task.type === 'test') shielded(() => close(task));
+    shielded(() => noteEndOf(suite));
     if ('filepath' in suite) failFile(suite, endRun());
     return onAfterRunSuite.call(this, suite);
   };
@@ -122,7 +130,9 @@ function patchRunner(runner: Runner, guardsAll: boolean): { guardsAll: boolean }
 
   // Holding here comes before the `expect.assertions` check and `afterEach`, and counts against no timeout.
   runner.onAfterTryTask = async function (this: Runner, test, ...rest) {
-    failWith(test, (await entries.get(test)?.guard?.endBody(test.result?.state !== 'fail')) ?? []);
+    const late = await entries.get(test)?.guard?.endBody(test.result?.state !== 'fail');
+    watchTeardown(test);
+    failWith(test, late ?? []);
     return onAfterTryTask.call(this, test, ...rest);
   };
   finishSkippedTests(runner);
@@ -134,6 +144,7 @@ function patchEndOfTest(runner: Runner): void {
   const { onAfterRunTask } = runner;
   runner.onAfterRunTask = (test) => {
     shielded(() => close(test));
+    shielded(() => noteEndOf(test));
     return onAfterRunTask.call(runner, test);
   };
 }
@@ -166,10 +177,22 @@ function open(test: Test): GuardedTest | undefined {
   }));
   if (!guard) return undefined;
   whenFinished(test, async () => {
+    endTeardown(entry);
     entry.hasOwnFailure = (test.result?.errors?.length ?? 0) > entry.errorsGiven;
     failWith(test, await guard.finish(test.result?.state === 'pass' && !test.fails));
   });
   return guard;
+}
+
+function watchTeardown(test: Test): void {
+  const entry = entries.get(test);
+  const scope = entry?.guard?.scope;
+  if (entry && scope?.isOpen) entry.endTeardown ??= shielded(() => beginTeardown(test, scope));
+}
+
+function endTeardown(entry: Entry): void {
+  entry.endTeardown?.();
+  entry.endTeardown = undefined;
 }
 
 /** Only Vitest can tell which errors its settings ignore, and it hears of none while another listener is there. */
@@ -183,6 +206,7 @@ function isLeftToFilter({ event }: Stray): boolean {
 function close(test: Test): void {
   const entry = entries.get(test);
   if (!entries.delete(test) || !entry?.guard) return;
+  endTeardown(entry);
   enterVerdict(entry.declaration, verdictOf(test, entry), test.result?.errors?.[0]);
   leaveContext();
   test.result?.errors?.forEach(hideOwnFrames);
@@ -212,6 +236,7 @@ async function endFailedBody(test: Test, guard: GuardedTest, error: unknown): Pr
   shielded(() => nameLineOfMatcher(guard, error));
   explainTimeout(error, guard.step);
   const late = await outsideScope(() => guard.endBody(false));
+  watchTeardown(test);
   const endsEarly = endsTestEarly(error) && !guard.isObserving;
   failWith(test, late, endsEarly || isPending(test) ? [] : [error].flat());
   try {

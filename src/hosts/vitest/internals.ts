@@ -17,6 +17,7 @@ export type Suite = vitest.RunnerTestSuite;
 /** The parts of Vitest's `TestRunner` that are patched. `runTask` is a hook that Vitest calls if it is there. */
 export interface Runner {
   importFile(file: string, source: string): unknown;
+  onCollected?(files: Suite[]): unknown;
   extendTaskContext(context: vitest.TestContext): vitest.TestContext;
   onBeforeRunSuite(suite: Suite): Promise<void>;
   onAfterRunSuite(suite: Suite): Promise<void>;

@@ -2,7 +2,7 @@
 import { Math } from '../../runtime/builtins.js';
 import { count, hasFakeTimers, type Location, natives, peek, showTime, tracedFrames } from '../../runtime/index.js';
 import type { Job } from '../../work/job.js';
-import type { Progress } from '../../work/work.js';
+import type { Progress, Work } from '../../work/work.js';
 
 /** The share of its time from which a step counts as busy, or as asleep. */
 const MOSTLY = 0.7;
@@ -19,7 +19,7 @@ export function wasBusy({ began, idleBefore }: Progress): boolean {
 }
 
 export function likelyCause(
-  progress: Progress,
+  { progress, role }: Work,
   jobs: readonly Job[],
   waiting: readonly Location[],
   realm: typeof globalThis,
@@ -33,10 +33,15 @@ export function likelyCause(
   if (jobs.length > 0 && timers.length === jobs.length && timers.every(({ isReferenced }) => !isReferenced)) {
     return "only an unref()'d timer could wake it, and Node does not stay alive for one. Keep a referenced timer while it waits.";
   }
-  if (wasBusy(progress)) return 'it was busy throughout, so it is slow and not stuck. Give it longer, or less to do.';
+  // Other code may have been busy with its imports, and stuck after them.
+  const isTimed = role === 'test' || role === 'hook';
+  if (isTimed && wasBusy(progress))
+    return 'it was busy throughout, so it is slow and not stuck. Give it longer, or less to do.';
   if (progress.wakings >= POLLING && timers.length > 0) {
     return `timers have woken it ${progress.wakings} times, so it may be polling for something that never happens.`;
   }
+  // No virtual clock skips the sleeps of other code.
+  if (!isTimed) return undefined;
   // A timer may be in flight beside a wait that has nothing to do with it.
   const isAwaited = ({ origin }: Job): boolean =>
     tracedFrames(origin).some((frame) => waiting.some(({ file, line }) => file === frame.file && line === frame.line));

@@ -9,6 +9,7 @@ import { openScopes, type Scope } from '../scope.js';
 import { pendingJobs } from '../settle.js';
 import { likelyCause, wasBusy } from './causes.js';
 import { listJobs, MOST_LINES, safeCodeAt } from './job-list.js';
+import { leaverOf } from './leavers.js';
 import { waitingLines } from './waiting-lines.js';
 
 export interface HangOptions {
@@ -17,6 +18,13 @@ export interface HangOptions {
   readonly cause?: { readonly text: string; readonly places: readonly Location[] } | undefined;
   /** A line that the message has named already. */
   readonly named?: Location | undefined;
+}
+
+export interface HangReport {
+  /** It starts with "It has been". */
+  readonly text: string;
+  /** Whether it names a line of the user's that waits, or that started what is in flight. */
+  readonly namesLine: boolean;
 }
 
 /** The work of `owner`, and of the scopes that are open inside it. */
@@ -32,40 +40,46 @@ export function hasVirtualClock(owner: Owner): boolean {
   );
 }
 
-/** The report on a step that has not ended, starting with "It has been". */
-export function explainHang(owner: Owner, { realm, cause, named }: HangOptions): string {
+/** The report on a step that has not ended. */
+export function explainHang(owner: Owner, { realm, cause, named }: HangOptions): HangReport {
   const works = worksOf(owner);
-  const { progress, scripts } = owner.work;
+  const { scripts, role } = owner.work;
   const { own, others, hasTestsLine } = waitingLines(works);
   const isNew = ({ file, line }: Location): boolean => file !== named?.file || line !== named.line;
-  const jobs = wakers(works.flatMap((work) => pendingJobs({ work })));
+  const jobs = wakers(
+    works.flatMap((work) => pendingJobs({ work }).filter((job) => role === 'test' || !isNodesTimer(job))),
+  );
   const startOf = (job: Job): number | undefined => works.map((work) => work.startOf(job)).find(Boolean);
   const shared = jobs.length > 0 ? [] : sharedJobs();
-  const reason = likelyCause(progress, jobs, own, realm);
+  const reason = likelyCause(owner.work, jobs, own, realm);
   const waiting = table(own.filter(isNew));
-  return [
+  const lines = [
     headline(owner.work, jobs.length, shared.length) + (waiting.length > 0 ? ':' : '.'),
     ...waiting,
     ...section('Code that it started is waiting too:', table(others.filter(isNew))),
-    ...section('In flight:', listJobs(jobs, { scripts, startOf })),
-    ...section(
-      'Open from before, and so perhaps what it waits for:',
-      listJobs(shared, { ownerOf: (job) => leftBehind.labels.get(job), most: 3 }),
-    ),
+    ...section('In flight:', listJobs(jobs, { ...(scripts.length > 0 && { scripts }), startOf })),
+    ...section('Open from before, and so perhaps what it waits for:', listJobs(shared, { ownerOf: leaverOf, most: 3 })),
     ...lastActivity(owner.work),
     ...(cause ? [`Likely cause: ${cause.text}`, ...table(cause.places)] : []),
     ...(reason ? [`${cause ? 'Also' : 'Likely cause'}: ${reason}`] : []),
-    ...untraced(works, !hasTestsLine && !cause && !named),
-  ].join('\n');
+    ...untraced(works, role === 'test' || role === 'hook' ? !hasTestsLine && !cause && !named : own.length === 0),
+  ];
+  const places = [...own, ...others, ...(cause?.places ?? []), ...jobs.flatMap(({ origin }) => tracedFrames(origin))];
+  return { text: lines.join('\n'), namesLine: places.length > 0 };
 }
 
-function headline({ progress }: Work, jobs: number, shared: number): string {
+function headline({ progress, role }: Work, jobs: number, shared: number): string {
   const now = natives.now();
   if (wasBusy(progress)) return `It has been running for ${showTime(now - progress.began)}`;
   const waited = `It has been waiting for ${showTime(now - (jobs > 0 ? progress.began : (progress.last?.at ?? progress.began)))}`;
-  return jobs > 0
-    ? waited
-    : `${waited}, and nothing ${shared > 0 ? 'that it started ' : ''}is in flight that could wake it`;
+  if (jobs > 0) return waited;
+  if (role === 'loading') return `${waited}, and has no timer, request or connection in flight`;
+  return `${waited}, and nothing ${shared > 0 ? 'that it started ' : ''}is in flight that could wake it`;
+}
+
+/** Outside a test, a timer that only Node's code or ours has started is a runner's. */
+function isNodesTimer({ due, origin }: Job): boolean {
+  return due !== undefined && origin !== undefined && origin.caller === undefined && origin.userSites.length === 0;
 }
 
 /** Background timers, and the writes and sockets of a request, would bury what matters. */
@@ -97,8 +111,10 @@ function untraced(works: readonly Work[], hasNoLine: boolean): string[] {
   if (tracesAll() || (!isOver && !hasNoLine)) return [];
   const gap = isOver
     ? `Only its first ${JOB_TRACE_BUDGET} timers and operations were traced, so lines may be missing or inexact.`
-    : 'No line of the test was seen to wait.';
-  return [`${gap} To trace everything, run this test again with WHENREADY_TRACE=all in the environment.`];
+    : `No line of ${works[0]?.role === 'test' ? 'the test' : 'its own'} was seen to wait.`;
+  return [
+    `${gap} To trace everything, run ${works[0]?.role === 'test' ? 'this test' : 'it'} again with WHENREADY_TRACE=all in the environment.`,
+  ];
 }
 
 function section(heading: string, lines: readonly string[]): string[] {

@@ -1,6 +1,7 @@
 // Which of the user's lines a test is waiting on, from its pending waits.
 import { Map, Set } from '../../runtime/builtins.js';
-import { type CallSite, type Frame, isUserFile, locate, siteKey, toPath } from '../../runtime/index.js';
+import { type CallSite, type Frame, isUserFile, locate, runnerOf, siteKey, toPath } from '../../runtime/index.js';
+import { inFlight } from '../../work/index.js';
 import type { Wait } from '../../work/waits.js';
 import type { Work } from '../../work/work.js';
 import { outsideScope } from '../scope.js';
@@ -20,17 +21,17 @@ export interface WaitingLines {
 export function readWaits(work: Work): Wait[] {
   const all = work.waits.pending();
   const waits = all.filter((_wait, index) => index < WAITS_READ || index >= all.length - WAITS_READ);
-  outsideScope(() => waits.forEach((wait) => wait.sites()));
+  outsideScope(() => inFlight.withoutStandby(() => waits.forEach((wait) => wait.sites())));
   return waits;
 }
 
 export function waitingLines(works: readonly Work[]): WaitingLines {
   const waits = works.flatMap(readWaits);
-  const ofFixtures = new Set(waits.flatMap((wait) => (wait.standsForTest ? wait.sites().map(siteKey) : [])));
+  const ofFixtures = new Set(waits.flatMap((wait) => (standsForTest(wait) ? wait.sites().map(siteKey) : [])));
   const scripts = works.flatMap((work) => work.scripts);
   const isTests = ({ script }: CallSite): boolean => scripts.includes(script);
   const chains = waits
-    .filter((wait) => !wait.standsForTest)
+    .filter((wait) => !standsForTest(wait))
     .map((wait) => (isInnermost(wait, waits) ? chainOf(wait, isTests) : (wait.trace?.userSites.slice(0, 1) ?? [])))
     .map((chain) => chain.filter((site) => isUserSite(site) && !ofFixtures.has(siteKey(site))));
   const leading = chains.filter((chain) => chain.some(isTests));
@@ -42,6 +43,12 @@ export function waitingLines(works: readonly Work[]): WaitingLines {
 
 const isUserSite = ({ script }: CallSite): boolean => isUserFile(toPath(script));
 const lineKey = ({ file, line }: Frame): string => `${file}:${line}`;
+
+/** Whether a fixture, of ours or of the runner's, waits for its test here. */
+function standsForTest(wait: Wait): boolean {
+  const [inner, outer] = wait.sites();
+  return wait.standsForTest || Boolean(inner && outer && runnerOf(inner.script)?.lendsTests && isUserSite(outer));
+}
 
 /** A wait for an async function says nothing that the wait inside that function does not. */
 function isInnermost(wait: Wait, all: readonly Wait[]): boolean {

@@ -61,6 +61,12 @@ export class SocketPeer extends Peer<StreamHandle> {
     return this.#isServer() ? `on port ${end.port}` : `${isAccepted ? 'from' : 'to'} ${end.address}:${end.port}`;
   }
 
+  get bytesSent(): number | undefined {
+    const { handle } = this;
+    const isClient = handle.hasRef?.() !== undefined && !this.#isServer() && !peek(ownerOfHandle(handle), 'server');
+    return isClient ? handle.bytesWritten : undefined;
+  }
+
   override get isClosed(): boolean {
     if (!super.isClosed) return false;
     if (this.#route && byRoute.get(this.#route) === this) byRoute.delete(this.#route);
