@@ -1,6 +1,7 @@
 // Adds the guard to a runner that is about to start in this process.
 import Module from 'node:module';
 import { join } from 'node:path';
+import { exitForWorkers } from '../guard/exit-code.js';
 import { addJestSetup } from '../hosts/jest/add-setup.js';
 import type { Installation } from '../hosts/recognise.js';
 import { isDelayingRound } from '../hosts/round.js';
@@ -17,6 +18,7 @@ export function setupFile(runner: RunnerName): string {
 /** `process.argv` has to be the runner's by now. Gives a promise if the runner has to wait. */
 export function attach({ runner, folder }: Installation): Promise<void> | void {
   const setup = setupFile(runner);
+  exitForWorkers();
   if (runner === 'vitest') return addVitestSetup(folder, setup);
   if (runner === 'jest') return addJestSetup(folder, setup);
   // Mocha passes its arguments on when it starts itself again with flags for Node.

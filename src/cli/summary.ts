@@ -1,7 +1,7 @@
 import type { AuditGap, TallyEntry } from '../guard/report/entries.js';
 import { printToStderr } from '../guard/report/stderr.js';
 import { collectTally, printStuckSteps } from '../guard/report/tally.js';
-import { Map, Math, Object } from '../runtime/builtins.js';
+import { Map, Math } from '../runtime/builtins.js';
 import { count, showTime } from '../runtime/show.js';
 import { findingKinds } from '../scope/settings.js';
 import { explainNoTests } from './no-tests.js';

@@ -1,6 +1,7 @@
 import { Math, Object } from '../runtime/builtins.js';
 import { checkFunction, count, endsTestEarly, errorAt, hideOwnFrames, peek, show } from '../runtime/index.js';
-import { assertionFailed, failureDelivered } from '../scope/assertion-events.js';
+import { assertionFailed, failureDelivered, waitedForNothing } from '../scope/assertion-events.js';
+import { currentScope } from '../scope/scope.js';
 import { formatDuration } from '../time/duration.js';
 import { defaultPatience, type CallPatience, resolvePatience } from '../time/patience.js';
 import { currentClock, sleep } from '../time/schedule.js';
@@ -22,10 +23,15 @@ export function eventually<T>(check: () => T, patience?: CallPatience): Promise<
     const clock = currentClock();
     const start = clock.now();
     const timeLeft = (): number => Math.max(0, timeout - (clock.now() - start));
+    const assertionsBefore = currentScope()?.assertionCount;
     let lastMiss: Settled<unknown> | undefined;
     for (let attempts = 1; ; attempts++) {
       const result = await race(attempt(check), timeLeft());
-      if (result.state === 'fulfilled' && result.value !== false) return result.value as Exclude<Awaited<T>, false>;
+      if (result.state === 'fulfilled' && result.value !== false) {
+        if (attempts === 1 && !result.value && currentScope()?.assertionCount === assertionsBefore)
+          waitedForNothing({ trace: call.trace, value: show(result.value) });
+        return result.value as Exclude<Awaited<T>, false>;
+      }
       if (result.state === 'rejected' && endsTestEarly(result.reason)) throw result.reason;
       if (result.state === 'rejected') failureDelivered(result.reason);
       if (result.state !== 'expired') lastMiss = result;

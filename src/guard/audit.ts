@@ -3,9 +3,11 @@ import { locate, type Location } from '../runtime/index.js';
 import type { Scope } from '../scope/scope.js';
 import type { Declaration } from './declaration.js';
 import type { Finding } from './findings/finding.js';
+import { lateAssertionFindings } from './findings/late-assertion.js';
 import { asyncPredicateFindings, checkedPromiseFindings } from './findings/missing-await.js';
 import { type Suspect, swallowedFinding } from './findings/swallowed-failure/finding.js';
 import { DroppedChecks, droppedChecksIn } from './findings/unreached-assertion/dropped-checks.js';
+import { emptyWaitFindings } from './findings/unreached-assertion/empty-waits.js';
 import {
   droppedSteps,
   isUnrunComparison,
@@ -40,6 +42,8 @@ export class Audit {
   /** The findings that stand for as long as no assertion has run. */
   #ifBlank: Finding[] | undefined;
   #gap: AuditGap | undefined;
+  /** The dropped checks that were still pending when the body returned. */
+  #leftByBody: Location[] = [];
   /** A hold asks again and again, and the answer changes only when an assertion runs. */
   #missed: { readonly moment: number; readonly sites: Site[] } | undefined;
 
@@ -50,7 +54,7 @@ export class Audit {
     if (!this.source) this.#explainGap();
     observeLoadedLibraries(realm);
     const dropped = this.#examine(droppedChecksIn);
-    if (dropped.length > 0) this.#droppedChecks = new DroppedChecks(scope, dropped);
+    if (dropped.length > 0) this.#droppedChecks = new DroppedChecks(scope, dropped, realm);
     this.#runsStraight = dropped.length === 0 && this.#examine((test) => [runsStraight(test, realm)])[0] === true;
     // A spec has to make an assertion, and only its line tells the user's from a dependency's.
     this.record = new TestRecord(scope, declaration.isOurs || !this.#runsStraight);
@@ -61,6 +65,11 @@ export class Audit {
   }
 
   readonly isInTest = (location: Location): boolean => this.source?.holds(location) === true;
+
+  noteEndOfBody(): void {
+    const dropped = this.#droppedChecks;
+    if (dropped) this.#leftByBody = this.#examine((test) => dropped.unsettledPlaces(test));
+  }
 
   /** Whether the test would fail for an assertion that has not run yet. */
   isWaiting(): boolean {
@@ -101,9 +110,9 @@ export class Audit {
 
   /** The findings of a test that has passed. A dropped promise of ours explains the assertions that did not run. */
   findings(hasDroppedPromise: boolean): Finding[] {
-    const { checkedPromises, hasGaps } = this.record;
+    const { checkedPromises, emptyWaits, failures, hasGaps, lateRuns } = this.record;
     if (!hasGaps) stopWaitingFor(this.#declaration);
-    if (this.#isDone() && this.record.failures.size + checkedPromises.length === 0) return [];
+    if (this.#isDone() && failures.size + lateRuns.size + checkedPromises.length + emptyWaits.length === 0) return [];
     const swallowed = unlessTooDeep(() => this.#swallowed()) ?? [];
     const others = this.#examine((test) => {
       if (this.#missedSites(test).length > 0 && !test.plan) {
@@ -114,8 +123,10 @@ export class Audit {
         ...checkedPromiseFindings(checkedPromises, test),
         ...asyncPredicateFindings(test),
         ...unfinishedFindings(test),
+        ...emptyWaits.flatMap(emptyWaitFindings),
         ...(hasDroppedPromise || this.hasLooseFailure() ? [] : this.#unreached(test)),
         ...(hasDroppedPromise ? [] : this.#dropped(test)),
+        ...(hasDroppedPromise || this.hasLooseFailure() ? [] : this.#late(test)),
       ];
     });
     if (this.#gap && isWanted('unreached-assertion', this.#scope)) tally({ type: 'unaudited', gap: this.#gap });
@@ -162,6 +173,11 @@ export class Audit {
 
   #dropped(test: TestSource): Finding[] {
     return this.#droppedChecks?.findings(test).filter(({ kind }) => isWanted(kind, this.#scope)) ?? [];
+  }
+
+  #late(test: TestSource): Finding[] {
+    const hasEnded = this.#dropped(test).length === 0;
+    return lateAssertionFindings([...this.record.placesPassedLate(), ...(hasEnded ? this.#leftByBody : [])], test);
   }
 
   /** Whether a test that passes can have left no assertion undone. */

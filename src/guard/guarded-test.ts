@@ -21,9 +21,10 @@ import { leaks } from './findings/leak.js';
 import { missingAwait } from './findings/missing-await.js';
 import { standInFor } from './finished-file.js';
 import { expectMoreTests } from './hangs/exit-report.js';
+import { latest } from './hangs/hook-run.js';
 import { Step } from './hangs/step.js';
 import { Hold, type HoldPhase } from './hold.js';
-import { enterTest } from './ledger.js';
+import { enterFindings, enterTest } from './ledger.js';
 import { commandSettings, isWanted } from './report/levels.js';
 import { report, type Subject } from './report/report.js';
 import { printToStderr } from './report/stderr.js';
@@ -72,6 +73,8 @@ export class GuardedTest implements Subject {
   #takenOver: ((error: unknown) => void) | undefined;
   #hasFailed = false;
   #wasCutShort = false;
+  /** Whether the body left a request unanswered, so that what a peer sets off later may still be its doing. */
+  #leftRequest = false;
 
   /** Gives `undefined` after a fault of ours, and the test then runs unguarded. */
   static open(host: TestHost): GuardedTest | undefined {
@@ -107,6 +110,7 @@ export class GuardedTest implements Subject {
 
   beginBody(takesDone = false): void {
     this.scope.bodyEnded = false;
+    latest.hook = undefined;
     this.scope.work.begin('body');
     shielded(() => this.#time?.beginBody());
     const { realm, declaration } = this.#host;
@@ -125,8 +129,10 @@ export class GuardedTest implements Subject {
     this.#endStep();
     this.#hasFailed = this.#wasCutShort = !hasPassed;
     this.scope.bodyEnded = true;
+    shielded(() => this.audit.noteEndOfBody());
     if (!this.isObserving) await this.#wait(phase, hasPassed).catch(reportFault);
-    return shielded(() => this.#takeFailures()) ?? [];
+    shielded(() => this.#beginTeardown());
+    return this.#entered(shielded(() => this.#takeFailures()) ?? []);
   }
 
   /**
@@ -146,7 +152,7 @@ export class GuardedTest implements Subject {
     if (isAudited && !lingers) errors.push(...(shielded(() => this.#faults()) ?? []));
     if (isAudited) errors.push(...(shielded(() => this.#leaks()) ?? []));
     this.#close(lingers);
-    return errors;
+    return this.#entered(errors);
   }
 
   /** Audits a test that has lingered, since its file has ended. */
@@ -172,6 +178,18 @@ export class GuardedTest implements Subject {
   /** What to add to a failure of this test, or of one of its hooks. */
   clockNote(): string | undefined {
     return shielded(() => this.#defaultClock?.failureNote(this.scope, this.audit.source?.text));
+  }
+
+  #entered(errors: unknown[]): unknown[] {
+    enterFindings(this.#host.declaration, errors);
+    return errors;
+  }
+
+  #beginTeardown(): void {
+    const { work } = this.scope;
+    this.#leftRequest = work.pending().some(({ kind }) => kind === 'exchange');
+    work.isTearingDown = true;
+    inFlight.endBodysDoing();
   }
 
   #endStep(): void {
@@ -226,6 +244,7 @@ export class GuardedTest implements Subject {
   #onStray(stray: Stray): boolean {
     const { scope, uncaught } = this;
     if (!uncaught.isOurs(stray)) return false;
+    if (!this.#leftRequest && !inFlight.isBodysDoing(scope)) stray.laterHook = latest.hook;
     if (!scope.isOpen) {
       this.#hasFailed = true;
       return uncaught.reportAfterwards(stray, this.#wasCutShort);

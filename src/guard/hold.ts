@@ -1,11 +1,13 @@
 import { Map, Math } from '../runtime/builtins.js';
 import { natives, type Trace, tracedFrames } from '../runtime/index.js';
+import { keepingLoopPhase } from '../scope/loop-phase.js';
 import type { Scope } from '../scope/scope.js';
 import { settleDeadline, settleWork, timeSkipped } from '../scope/settle.js';
 import type { TestTime } from '../time/test-time.js';
 import type { VirtualTimer } from '../time/virtual/timer.js';
 import { REPLY_WINDOW } from '../work/peers/peer.js';
 import type { Audit } from './audit.js';
+import { outsidePlainTime } from './plain-time.js';
 import { isWanted, levelOf } from './report/levels.js';
 import { isRaceLimit } from './source/race-limits.js';
 import { isClearedIn } from './source/watchdogs.js';
@@ -61,7 +63,8 @@ export class Hold {
       this.#canWait(timer, horizon) ||
       mayBeWatchdog(timer.origin, time?.isFromSetUp(timer) === true);
     const skippedBefore = timeSkipped(scope);
-    await (time ? time.runOut({ spares, horizon, deadline, settleWork: settle }) : settle());
+    const wait = time ? () => time.runOut({ spares, horizon, deadline, settleWork: settle }) : settle;
+    await outsidePlainTime(() => keepingLoopPhase(wait));
     this.#timeHeld += natives.now() - start + timeSkipped(scope) - skippedBefore;
   }
 

@@ -12,7 +12,7 @@ import { atExit } from './at-exit.js';
 import { prepareDefaultClock } from './clock-setting.js';
 import { judgeLingeringTests, ownerOfError } from './guarded-test.js';
 import { releaseSignals } from './hangs/signals.js';
-import { closeBooks, failProcess, hasOpenBooks } from './ledger.js';
+import { closeBooks, failProcess, failRunForLostFailures, hasOpenBooks } from './ledger.js';
 import { forgetLibraries } from './observers/libraries.js';
 import { observeNodeAssert } from './observers/node-assert.js';
 import { recorder } from './observers/recorder.js';
@@ -56,6 +56,8 @@ export function endRun(isLast = false): Error[] {
   return closeBooks();
 }
 
-function endAtExit(): void {
-  if (hasOpenBooks()) endRun(true).forEach(failProcess);
+function endAtExit(code: number): void {
+  if (!hasOpenBooks()) return;
+  if (code === 0) failRunForLostFailures();
+  endRun(true).forEach(failProcess);
 }

@@ -21,6 +21,8 @@ export interface TakenError {
 interface Account {
   readonly name: string;
   readonly errors: TakenError[];
+  /** What the guard has failed the present try with. */
+  readonly findings: unknown[];
   hasFailed: boolean;
 }
 
@@ -37,6 +39,8 @@ const ledger = shared('ledger', () => ({
   /** The name of the test that each fault of a hook has failed for good. */
   hookVictims: new Map<string, string>(),
   outstanding: [] as Error[],
+  /** Why the guard has failed tests, in case the process exits before the runner has said so. */
+  failures: [] as (readonly [name: string, error: unknown])[],
   /** From the first test of a file until the books are closed. */
   isOpen: false,
 }));
@@ -45,11 +49,15 @@ const ledger = shared('ledger', () => ({
 export function enterTest(test: Declaration, name: string): void {
   if (!ledger.isOpen) tally({ type: 'start' });
   ledger.isOpen = true;
-  ledger.accounts.set(test, { name, errors: ledger.accounts.get(test)?.errors ?? [], hasFailed: false });
+  ledger.accounts.set(test, { name, errors: ledger.accounts.get(test)?.errors ?? [], findings: [], hasFailed: false });
 }
 
 export function enterError(test: Declaration, taken: TakenError): void {
   ledger.accounts.get(test)?.errors.push(taken);
+}
+
+export function enterFindings(test: Declaration, errors: readonly unknown[]): void {
+  ledger.accounts.get(test)?.findings.push(...errors);
 }
 
 /** For errors that the user's own code has been shown, and has chosen to pass. */
@@ -63,11 +71,13 @@ export function enterVerdict(test: Declaration, verdict: Verdict, failure: unkno
   shielded(() => following.listener?.onVerdict(test, verdict, failure));
   const account = ledger.accounts.get(test);
   if (!account) return;
-  const { name, errors } = account;
+  const { name, errors, findings } = account;
   // A failed test that has errors is kept, in case something runs it again after all.
   if (verdict !== 'failed' || errors.length === 0) ledger.accounts.delete(test);
   if (verdict === 'failed') {
     account.hasFailed = true;
+    if (findings.length > 0) tallyOfProcess('failed');
+    ledger.failures.push(...findings.splice(0).map((error) => [name, error] as const));
     for (const { hookFault } of errors) if (hookFault) ledger.hookVictims.set(hookFault, name);
     return;
   }
@@ -103,7 +113,14 @@ export function closeBooks(): Error[] {
   ledger.isOpen = false;
   ledger.accounts.clear();
   ledger.hookVictims.clear();
+  ledger.failures.length = 0;
   return ledger.outstanding.splice(0);
+}
+
+/** For a process that exits with the code 0 in the middle of a file, and so takes the runner's report with it. */
+export function failRunForLostFailures(): void {
+  for (const [name, error] of ledger.failures)
+    failRun(prefaced(`The process exited with the code 0, although the test "${name}" had failed.`, error));
 }
 
 /** Whether tests have run whose books have not been closed. */
@@ -114,9 +131,13 @@ export function hasOpenBooks(): boolean {
 /** Prints `error` and fails this process, for when there is no runner to give it to. */
 export function failProcess(error: Error): void {
   printToStderr(`\n${error.stack}`);
-  tally({ type: 'unreported' });
+  tallyOfProcess('unreported');
   const fail = (): void => void (mainProcess.exitCode ||= 1);
   fail();
   // Mocha sets the code in a listener of its own.
   shared('failing-exit', () => mainProcess.on('exit', fail));
+}
+
+function tallyOfProcess(type: 'failed' | 'unreported'): void {
+  tally({ type, processes: [mainProcess.pid, mainProcess.ppid] });
 }

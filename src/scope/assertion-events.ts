@@ -1,5 +1,11 @@
-import { type Callable, shared, shielded } from '../runtime/index.js';
+import { type Callable, shared, shielded, type Trace } from '../runtime/index.js';
 import { currentScope } from './scope.js';
+
+/** A retrying call whose first attempt passed with no assertion, by giving a `value` such as `null`. */
+export interface EmptyWait {
+  readonly trace: Trace;
+  readonly value: string;
+}
 
 /** Hears of every assertion, ours and other libraries'. The guard is the one listener. */
 export interface AssertionListener {
@@ -7,6 +13,7 @@ export interface AssertionListener {
   ran(above: Callable, depth: number): boolean;
   failed(error: object): void;
   delivered(error: unknown): void;
+  waitedForNothing(wait: EmptyWait): void;
 }
 
 const events = shared<{ listener?: AssertionListener }>('assertion-events', () => ({}));
@@ -30,4 +37,8 @@ export function assertionFailed<E extends object>(error: E): E {
 /** Says that `error` was caught by design, as a retry or a recover helper does, so it is not swallowed. */
 export function failureDelivered(error: unknown): void {
   events.listener?.delivered(error);
+}
+
+export function waitedForNothing(wait: EmptyWait): void {
+  shielded(() => events.listener?.waitedForNothing(wait));
 }

@@ -15,6 +15,8 @@ export interface Stray {
   readonly isAfterBody: boolean;
   /** Where the work that failed was started, most telling first. */
   readonly origins: readonly Origin[];
+  /** The hook that may have set it off, where the test's body had left nothing that would have. */
+  laterHook?: string | undefined;
   /** A rejection that finds a handler before it is reported is withdrawn, and left to the runner's own rules. */
   state: 'claimed' | 'reported' | 'withdrawn';
 }

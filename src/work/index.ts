@@ -1,6 +1,7 @@
 // The one record of work in flight: what it is, who started it where, and whether it can still end. The guard's hold
 // reads a test's `Work`, and a virtual clock watches the whole thread. Begin with `job.ts`, then `tracker.ts`.
 import { shared } from '../runtime/index.js';
+import { callbackCount, endBodysDoing, isBodysDoing, loopPhase } from './callbacks.js';
 import { overhearCompression } from './compression.js';
 import { messagesHeldUntil, overhearMessages } from './peers/messages.js';
 import {
@@ -36,6 +37,10 @@ export const inFlight = shared('in-flight', () => ({
   putOff,
   runningOrigin,
   runningMicrotaskOwner,
+  callbackCount,
+  loopPhase,
+  isBodysDoing,
+  endBodysDoing,
   setOrigin,
   standIn,
   originOf,

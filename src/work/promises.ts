@@ -65,7 +65,7 @@ export function trackPromises(
     if (parent) follow(parent, promise, owner?.isOpen ? owner.work : undefined, onPromise);
     const origin = !parent && owner?.bodyEnded === false && owner.work.tracePromise(onPromise, runningOrigin);
     if (origin) notesOn(promise)[owner === watching.standby ? 'madeAt' : 'origin'] = origin;
-    if (watches.size > 0) for (const watch of watches) watch.offer(promise, onPromise);
+    if (watches.size > 0) offerToWatches(onPromise, () => fateOf(promise));
   });
   const stopSettled = promiseHooks.onSettled((promise: object) => {
     forgetPutOff(promise);
@@ -99,6 +99,11 @@ function addWait(promise: object, result: object, list: WaitList): Wait {
   return (notes.followed = notesOn(result).wait = wait);
 }
 
+/** Tells the watches of a new promise, which the code below `above` has made. */
+export function offerToWatches(above: Callable, fate: () => Fate): void {
+  for (const watch of watches) watch.offer(above, fate);
+}
+
 /** One promise that a watch has chosen. */
 export interface Sighting {
   readonly fate: Fate;
@@ -119,10 +124,10 @@ export class PromiseWatch {
     watches.add(this);
   }
 
-  offer(promise: object, above: Callable): void {
+  offer(above: Callable, fate: () => Fate): void {
     if (!this.#chooses()) return;
     const trace = captureTrace(above, this.#depth);
-    this.sightings.push({ fate: fateOf(promise), trace });
+    this.sightings.push({ fate: fate(), trace });
     if (this.sightings.length >= this.#budget) watches.delete(this);
   }
 

@@ -1,12 +1,11 @@
 // What is known of each async resource, and who is told of new ones.
 import { type Callable, createStamp, type Trace } from '../runtime/index.js';
+import { isBodysDoing, type Source } from './callbacks.js';
 import type { Job, Origin } from './job.js';
 import type { Owner } from './work.js';
 
-export interface Tracked {
-  readonly link?: Owner['link'] | undefined;
+export interface Tracked extends Source {
   readonly origin?: Origin | undefined;
-  readonly job?: Job | undefined;
   readonly isMicrotask?: boolean;
 }
 
@@ -61,7 +60,7 @@ export function addToOwner(job: Job): void {
 }
 
 export function setOrigin(resource: object, owner: Owner, origin: Origin): void {
-  resources.set(resource, { link: owner.link, origin });
+  resources.set(resource, { link: owner.link, origin, isOfBody: isBodysDoing(owner) });
 }
 
 /** Has a callback of `resource` count as one of `original`. */

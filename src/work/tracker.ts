@@ -13,6 +13,7 @@ import {
   Set,
 } from '../runtime/builtins.js';
 import { beforeEachCall, type Callable, forward, peek, runnerOf, shielded } from '../runtime/index.js';
+import { isBodysDoing, noteCallbackOf } from './callbacks.js';
 import { CompressionJob } from './compression.js';
 import { clientRequestJob, HttpJob, type Stage, watchFetches } from './http.js';
 import type { Job, Origin } from './job.js';
@@ -139,7 +140,8 @@ function record(type: string, resource: object): void {
   if (type === 'TCPWRAP') noteCall(trace);
   const isNews = type !== 'Microtask' && type !== 'Timeout' && !(resource instanceof AsyncResource);
   const job = isJob ? createJob(type, resource, origin) : isNews && watcher ? addonTask(type, origin) : undefined;
-  resources.set(resource, { link: owner?.link, origin, job, isMicrotask: type === 'Microtask' });
+  const isOfBody = owner !== undefined && isBodysDoing(owner);
+  resources.set(resource, { link: owner?.link, origin, job, isMicrotask: type === 'Microtask', isOfBody });
   if (type === 'Microtask' || (job && needsCallbacks(job, work))) trackCallbacks();
   if (job && isJob && work) work.add(job);
   // Tests may run while a file is still loading, and what that has opened is there for them at once.
@@ -211,6 +213,7 @@ function before(): void {
   const resource = executionAsyncResource();
   const tracked = resources.get(resource);
   microtaskLink = tracked?.isMicrotask ? tracked.link : undefined;
+  noteCallbackOf(resource, tracked);
   if (tracked?.job) shielded(() => noteCallback(tracked));
   if (watching.watcher) shielded(() => watching.watcher?.onCallback(resource));
 }

@@ -62,6 +62,8 @@ export class Work {
   isSettingUp = true;
   /** Whether its teardown holds the promises that it waits for, which a test's body must not. */
   keepsWaits = false;
+  /** Whether the runner has gone on from the body, to hooks or to another test. */
+  isTearingDown = false;
   /** These two begin afresh with each step. */
   progress = new Progress();
   waits = new WaitList();
@@ -116,6 +118,7 @@ export class Work {
   /** Starts a step, with budgets of its own. */
   begin(phase: 'set-up' | 'body' | 'teardown'): void {
     this.isSettingUp = phase === 'set-up';
+    this.isTearingDown = phase === 'teardown';
     this.progress = new Progress();
     this.waits.release();
     this.waits = new WaitList(this.keepsWaits && phase === 'teardown');

@@ -22,6 +22,7 @@ describeCases(caseFile('swallowed'), runners, { files: { 'subject.cjs': subject 
 describeCases(caseFile('unreached'));
 describeCases(caseFile('leaks'), runners, { flags: ['--leak', 'error'] });
 describeCases(caseFile('expect'), only('vitest', 'jest'));
+describeCases(caseFile('zone'), only('jest'), { flags: ['--late-assertion=error'], args: ['--env=jsdom'] });
 describeCases(caseFile('vitest-expect'), only('vitest'));
 // Jest cannot load chai 6.
 describeCases(caseFile('chai'), only('vitest', 'mocha', 'node'));

@@ -7,7 +7,8 @@ import { fileURLToPath } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { runners as allRunners, runSource } from './runners.ts';
 
-const TITLE = /'((passes|skipped|fails|late-failure|swallowed-failure|unreached-assertion|missing-await|leak): [^']+)'/;
+const TITLE =
+  /'((passes|skipped|fails|late-failure|swallowed-failure|unreached-assertion|missing-await|late-assertion|leak): [^']+)'/;
 
 export function readCases(source) {
   const cases = [];

@@ -4,12 +4,21 @@ import { libraries } from '../observers/libraries.js';
 import { ancestorsOf, calleeName, callTaking, isFunction, namesAlong, type Node } from '../source/nodes.js';
 import { placeOf } from '../source/place.js';
 import type { Site } from '../source/sites.js';
+import type { Syntax } from '../source/syntax.js';
 import type { TestSource } from '../source/test-source.js';
 
 /** What a library says of a failure with these frames of the user's. */
 export function librarysFix(frames: readonly Location[]): string | undefined {
   const places = frames.slice(0, 3).flatMap((frame) => placeOf(frame) ?? []);
   return places.flatMap((place) => libraries.flatMap((library) => library.fixAt?.(place) ?? [])).at(0);
+}
+
+/** The fix for an assertion that is given a promise in place of its value. */
+export function awaitInsideFix({ operands: [subject], style, node }: Site, { file }: Syntax): string {
+  const text = subject && file.textOf(subject);
+  const shown = text && text.length <= 60 && !text.includes('\n') ? text : '…';
+  const callee = style === 'assert' ? namesAlong(node).join('.') : style === 'should' ? '' : 'expect';
+  return `put await before the promise, inside the assertion: ${callee}(await ${shown}).`;
 }
 
 /** The name of the callback with which a test ends, if it takes one. */

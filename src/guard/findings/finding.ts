@@ -6,6 +6,8 @@ import type { FindingKind } from '../../scope/settings.js';
 /** One reason why a test must not pass. */
 export interface Finding {
   readonly kind: FindingKind;
+  /** Set where the code has an innocent reading too, so that the finding fails no test whatever its level. */
+  readonly isWarning?: true;
   /** What happened, as a sentence. */
   readonly problem: string;
   readonly fix: string;

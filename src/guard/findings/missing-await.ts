@@ -3,8 +3,9 @@ import { type Frame, frameAt, tracedFrames } from '../../runtime/index.js';
 import type { Obligation } from '../../scope/obligations.js';
 import type { TestRecord } from '../observers/recorder.js';
 import { calleeName, isCall, type Node, variableHolding, variablesIn } from '../source/nodes.js';
-import { checksPresence, type Site } from '../source/sites.js';
+import { awaitsSubject, isNegative, passesAnyPromise, type Site } from '../source/sites.js';
 import type { TestSource } from '../source/test-source.js';
+import { awaitInsideFix } from './advice.js';
 import type { Finding } from './finding.js';
 
 /** The finding for a promise or `Waiter` of ours that the test did not wait for. */
@@ -16,7 +17,7 @@ export function missingAwait(obligation: Obligation): Finding {
   return { kind: 'missing-await', problem, frames, fix };
 }
 
-/** The findings for promises that the test only checked for being there, which any promise is. */
+/** The findings for promises that the test checked in place of their values, in a way that any promise passes. */
 export function checkedPromiseFindings(checked: TestRecord['checkedPromises'], test: TestSource): Finding[] {
   const { syntax } = test;
   // A test that speaks of promises is about the promise itself.
@@ -25,15 +26,17 @@ export function checkedPromiseFindings(checked: TestRecord['checkedPromises'], t
   const sites = checked.flatMap(({ fate, trace }) => {
     const [frame] = fate.isFollowed ? [] : tracedFrames(trace);
     const site = frame && syntax.file.holds(test.body, frame) ? syntax.siteAt(syntax.file.offsetOf(frame)) : undefined;
-    return site && checksPresence(site) && isResultOfCall(site, test) ? [site] : [];
+    return site && passesAnyPromise(site) && isResultOfCall(site, test) ? [site] : [];
   });
   return [...new Set(sites)].map((site) => ({
     kind: 'missing-await',
     problem: /Snapshot$/.test(site.words.join())
       ? 'This is a snapshot of a promise, which looks the same whatever its value. Nothing looks at that.'
-      : 'This assertion checks a promise, which is always there and truthy. Nothing looks at its value.',
+      : isNegative(site)
+        ? 'This assertion checks a promise, which passes it whatever its value. Nothing looks at that.'
+        : 'This assertion checks a promise, which is always there and truthy. Nothing looks at its value.',
     frames: [frameAt(syntax.file.locationOf(site.start))],
-    fix: 'put await before the promise.',
+    fix: awaitInsideFix(site, syntax),
   }));
 }
 
@@ -45,7 +48,7 @@ function isResultOfCall(site: Site, test: TestSource): boolean {
   if (subject.type !== 'Identifier') return false;
   const declaration = test.syntax.bindings.resolve(subject.name, subject);
   const mentions = (node: Node): number => variablesIn(node).filter((name) => name === subject.name).length;
-  const checked = test.sites.filter(checksPresence).reduce((sum, other) => sum + mentions(other.node), 0);
+  const checked = test.sites.filter(passesAnyPromise).reduce((sum, other) => sum + mentions(other.node), 0);
   return declaration?.type === 'VariableDeclarator' && isCall(declaration.init) && mentions(test.body) === checked + 1;
 }
 
@@ -58,9 +61,7 @@ export function asyncPredicateFindings(test: TestSource): Finding[] {
     const isAnswer = (operand: Node): boolean =>
       operand === node || (operand.type === 'Identifier' && operand.name === holder);
     const check = test.sites.find((site) => site.operands.some(isAnswer) && syntax.hasRun(site));
-    const isAwaited =
-      check?.style === 'own' || check?.words.some((word) => /resolves|reject|eventually|become/i.test(word));
-    if (!check || isAwaited || !isAsync(node.arguments[0], test)) return [];
+    if (!check || awaitsSubject(check) || !isAsync(node.arguments[0], test)) return [];
     return [
       {
         kind: 'missing-await',

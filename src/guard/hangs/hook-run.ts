@@ -1,5 +1,5 @@
 import { Set } from '../../runtime/builtins.js';
-import { type Location, type Trace, tracedFrames } from '../../runtime/index.js';
+import { type Location, shared, type Trace, tracedFrames } from '../../runtime/index.js';
 import { runAsHook, type Scope, workOwner } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
 import { type OwnerLink, ownerLinks } from '../../work/owner-link.js';
@@ -27,6 +27,9 @@ export function registeredAt(trace: Trace | undefined): Pick<HookOptions, 'scrip
   return { scripts: trace?.userSites.map(({ script }) => script) ?? [], calls: () => tracedFrames(trace) };
 }
 
+/** The hook that began last, unless the body of a test has begun since. */
+export const latest = shared<{ hook?: string | undefined }>('latest-hook', () => ({}));
+
 /** One run of a hook: in the scope of a test, or else of a suite, and then it owns its work itself. */
 export class HookRun implements Owner {
   readonly work: Work;
@@ -43,6 +46,8 @@ export class HookRun implements Owner {
     const name = `${/^a/.test(kind) ? 'an' : 'a'} ${kind} hook`;
     inFlight.track(workOwner);
     inFlight.describeIdleCode();
+    inFlight.endBodysDoing();
+    latest.hook = name;
     this.#scope = scope;
     this.work = scope?.work ?? new Work();
     this.work.begin(kind.startsWith('before') && scope?.work.isSettingUp ? 'set-up' : 'teardown');

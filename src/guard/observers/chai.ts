@@ -16,10 +16,7 @@ export interface Chai {
 /** chai, with plugins such as chai-as-promised and sinon-chai. From version 5 on it is an ES module. */
 export const chai: Library = {
   name: 'chai',
-  load({ text }, require): unknown {
-    const hasOwnExpect = observed.modules.has('vitest') || observed.modules.has('@jest/globals');
-    return !hasOwnExpect || /\bchai\b/.test(text) ? require('chai') : undefined;
-  },
+  esModule: (require) => require.resolve('chai'),
   observe(exports) {
     if (isChai(exports)) observeChai(exports);
     return isChai(exports);

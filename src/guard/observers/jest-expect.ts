@@ -6,10 +6,6 @@ import { promiseChecked } from './recorder.js';
 
 export type JestExpect = (value: unknown) => { readonly resolves: { toBe(value: unknown): unknown } };
 
-/** The matchers that any promise satisfies, whatever its value. */
-const PRESENCE_MATCHERS =
-  'toBeDefined toBeUndefined toBeTruthy toBeFalsy toBeNull toMatchSnapshot toMatchInlineSnapshot'.split(' ');
-
 /** Observes Jest's `expect` in `realm`, as a global or from `@jest/globals`. Returns false if it is not as we know it. */
 export function observeJestExpect(expect: JestExpect, realm: object): boolean {
   const registry = peek(realm, Symbol.for('$$jest-matchers-object'));
@@ -31,7 +27,7 @@ export function observeJestExpect(expect: JestExpect, realm: object): boolean {
     if (types.isPromise(args[0])) promiseChecked(args[0], apply);
     return Reflect.apply(matcher, self, args);
   }
-  for (const name of PRESENCE_MATCHERS) if (matchers[name]) matchers[name] = new Proxy(matchers[name], { apply });
+  for (const [name, matcher] of Object.entries(matchers)) matchers[name] = new Proxy(matcher, { apply });
 
   observed.modules.add('@jest/globals');
   observed.functions.add(expect);

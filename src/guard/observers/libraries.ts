@@ -1,10 +1,11 @@
 // The assertion libraries that a test file brings along. To add one, write a `Library` and list it here.
 import { createRequire, dirname, Map, Object, Set, WeakMap } from '../../runtime/builtins.js';
-import { peek, shared } from '../../runtime/index.js';
+import { mainGlobal, peek, shared } from '../../runtime/index.js';
 import { spellings } from '../source/sites.js';
 import type { SourceFile } from '../source/source-file.js';
 import { chai } from './chai.js';
 import type { Library, Require } from './library.js';
+import { loadedEsModule } from './loaded-module.js';
 import { observed } from './observed.js';
 import { should } from './should.js';
 import { sinon } from './sinon.js';
@@ -19,15 +20,16 @@ spellings.push(...libraries.flatMap(({ spelling }) => spelling ?? []));
 interface Copy {
   readonly library: Library;
   readonly require: Require;
-  /** What `Library.load` has given. */
-  loaded?: unknown;
+  /** The path of its ES module, and what that exports once the suite has loaded it. */
+  readonly esModule: string | undefined;
+  imported?: unknown;
 }
 
 const state = shared('libraries', () => ({
   /** By the path of the package's main file. */
   copies: new Map<string, Copy>(),
-  /** The copies that resolve from each folder. */
-  byFolder: new Map<string, Copy[]>(),
+  /** Those from which the libraries have been resolved. */
+  folders: new Set<string>(),
   verdicts: new WeakMap<object, boolean>(),
 }));
 
@@ -38,25 +40,34 @@ export function findLibraries(
   requireFor: (path: string) => unknown = createRequire,
 ): void {
   const folder = dirname(file.path);
-  const copies = state.byFolder.get(folder) ?? copiesFor(requireFor(file.path) as Require);
-  state.byFolder.set(folder, copies);
-  for (const copy of copies) copy.loaded ??= attempt(() => copy.library.load?.(file, copy.require));
+  if (!state.folders.has(folder)) noteCopies(requireFor(file.path) as Require);
+  state.folders.add(folder);
   observeLoadedLibraries(realm);
 }
 
-function copiesFor(require: Require): Copy[] {
-  return libraries.flatMap((library) => {
+function noteCopies(require: Require): void {
+  for (const library of libraries) {
     const path = library.observe && attempt(() => require.resolve(library.name));
-    if (path && !state.copies.has(path)) state.copies.set(path, { library, require });
-    return state.copies.get(path ?? '') ?? [];
-  });
+    if (!path || state.copies.has(path)) continue;
+    state.copies.set(path, { library, require, esModule: attempt(() => library.esModule?.(require)) });
+  }
+}
+
+/** What the suite has loaded of a copy. We load none ourselves, since a suite could tell. */
+function exportsOf(path: string, copy: Copy, realm: object): unknown[] {
+  const required: unknown = copy.require.cache[path]?.exports;
+  // A sandbox has ES modules of its own.
+  if (copy.esModule && realm === mainGlobal && !(required && copy.esModule === path))
+    copy.imported ??= loadedEsModule(copy.esModule);
+  return [peek(copy.imported, 'default') ?? copy.imported, required];
 }
 
 /** Observes the copies that anything has loaded by now: a test file, a helper, a setup file or a hook. */
 export function observeLoadedLibraries(realm: object): void {
   const [seen, blind] = [new Set<string>(), new Set<string>()];
-  for (const [path, { library, require, loaded }] of state.copies) {
-    for (const exports of [loaded, require.cache[path]?.exports] as (object | undefined)[]) {
+  for (const [path, copy] of state.copies) {
+    const { library } = copy;
+    for (const exports of exportsOf(path, copy, realm) as (object | undefined)[]) {
       if (!exports) continue;
       if (!state.verdicts.has(exports)) state.verdicts.set(exports, library.observe?.(exports) === true);
       (state.verdicts.get(exports) ? seen : blind).add(library.name);
@@ -78,7 +89,7 @@ function isShouldObserved(realm: object): boolean {
 
 export function forgetLibraries(): void {
   state.copies.clear();
-  state.byFolder.clear();
+  state.folders.clear();
 }
 
 /** A library that is missing, or that cannot be loaded from here, stays unobserved, and its assertions unaudited. */

@@ -2,7 +2,6 @@ import type { Bindings } from '../source/bindings.js';
 import type { CallNode } from '../source/nodes.js';
 import type { Place } from '../source/place.js';
 import type { Spelling } from '../source/sites.js';
-import type { SourceFile } from '../source/source-file.js';
 
 export type Require = NodeJS.Require;
 
@@ -10,8 +9,8 @@ export type Require = NodeJS.Require;
 export interface Library {
   /** The name of its package. */
   readonly name: string;
-  /** Loads a build that `require.cache` would not show, if `file` may use it and loading it changes nothing. */
-  load?(file: SourceFile, require: Require): unknown;
+  /** The path of a build that may be an ES module, which `require.cache` would not show. */
+  esModule?(require: Require): string;
   /** Patches what the package exports, once. Returns false if that is not as we know it. */
   observe?(exports: unknown): boolean;
   /** Recognises its assertions in source, where they are not spelt `expect(…)`, `assert.…` or `.should`. */

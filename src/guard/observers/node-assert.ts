@@ -1,5 +1,5 @@
 import { Object, Proxy, Reflect, syncBuiltinESMExports, types, WeakMap } from '../../runtime/builtins.js';
-import { builtinModule, type Callable, liveSitesBelow, shared } from '../../runtime/index.js';
+import { builtinModule, type Callable, hideOwnFrames, liveSitesBelow, shared } from '../../runtime/index.js';
 import { assertionRan } from '../../scope/assertion-events.js';
 import { observeAssertRequires } from './assert-require.js';
 import { callAsUser } from './call-as-user.js';
@@ -53,7 +53,7 @@ export function observeAssertions<T extends object>(target: T, name: string): T 
   // The engine looks the trap up on each call. Finding none, it calls the target with no frame of ours in between.
   function findTrap(): unknown {
     assertionRan(findTrap, 1);
-    return name === 'ok' ? checkTruth : undefined;
+    return name === 'ok' ? checkTruth : name.startsWith('not') ? checkDifference : undefined;
   }
   const proxy = new Proxy(target, Object.defineProperty(handler, 'apply', { get: findTrap }));
   proxies.set(target, proxy).set(proxy, proxy);
@@ -61,7 +61,17 @@ export function observeAssertions<T extends object>(target: T, name: string): T 
   return proxy;
 }
 
-/** `ok` alone needs a real trap, to see whether it is given a promise. */
+/** Those that any promise passes need a real trap, to see whether they are given one. */
+function checkDifference(differs: Callable, self: unknown, args: unknown[]): unknown {
+  if (types.isPromise(args[0])) promiseChecked(args[0], checkDifference);
+  try {
+    return Reflect.apply(differs, self, args);
+  } catch (error) {
+    hideOwnFrames(error);
+    throw error;
+  }
+}
+
 function checkTruth(ok: Callable, self: unknown, args: unknown[]): unknown {
   if (types.isPromise(args[0])) promiseChecked(args[0], checkTruth);
   return args[0] ? Reflect.apply(ok, self, args) : callAsUser(ok, args, checkTruth);

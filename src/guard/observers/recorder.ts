@@ -12,7 +12,7 @@ import {
   type Trace,
   userCallSite,
 } from '../../runtime/index.js';
-import { assertionFailed, type AssertionListener } from '../../scope/assertion-events.js';
+import { assertionFailed, type AssertionListener, type EmptyWait } from '../../scope/assertion-events.js';
 import { currentScope, findInScope, openScopes, type Scope } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
 import { type Fate, fateOf } from '../../work/promises.js';
@@ -21,6 +21,9 @@ import { watchReads } from './error-reads.js';
 
 /** Finding an assertion's line costs microseconds, so a test that makes more than this many goes unaudited. */
 const ASSERTION_BUDGET = 2000;
+
+/** How many of a test's doubtful assertions are kept for the audit. */
+const NOTES_KEPT = 20;
 
 /** An assertion site, and the last moment at which it ran. */
 export interface Run {
@@ -49,10 +52,13 @@ export class TestRecord {
   readonly scope: Scope;
   /** Those of other tests that are open too are among them: a callback may run in the context of a shared connection. */
   readonly runs = new Set<Run>();
+  /** Those that first ran when the body had returned, and not because of teardown. */
+  readonly lateRuns = new Set<Run>();
   /** By the site that ran last, so that a retry loop leaves one. */
   readonly failures = new Map<object, Failure>();
   /** Promises that were themselves the subject of an assertion. */
   readonly checkedPromises: { readonly fate: Fate; readonly trace: Trace }[] = [];
+  readonly emptyWaits: EmptyWait[] = [];
   /** For each check that a library has started and will finish later, whether it is still to come. */
   readonly startedChecks: (() => boolean)[] = [];
   budget: number = ASSERTION_BUDGET;
@@ -79,6 +85,11 @@ export class TestRecord {
     return [...this.runs].flatMap((run) => (run.heldInBody && locate(run.site)) || []);
   }
 
+  /** The places at which an assertion has passed only after the body. */
+  placesPassedLate(): Location[] {
+    return [...this.lateRuns].flatMap((run) => (!this.failures.has(run) && locate(run.site)) || []);
+  }
+
   placesRunSince(moment: number): Location[] {
     return [...this.runs].flatMap((run) => (run.moment > moment && locate(run.site)) || []);
   }
@@ -87,6 +98,7 @@ export class TestRecord {
     for (const failure of this.failures.values()) failure.stopWatching();
     this.failures.clear();
     this.runs.clear();
+    this.lateRuns.clear();
     this.startedChecks.length = 0;
     state.records.delete(this.scope);
     if (state.records.size > 0) return;
@@ -138,8 +150,15 @@ function noteRun(site: CallSite, record: TestRecord | undefined): void {
   run.moment = ++state.moment;
   if (record?.scope.bodyEnded === false) run.heldInBody = true;
   state.lastRun = run;
+  // A line that went unrecorded may have been this one.
+  const isFirst = record && !record.runs.has(run) && !record.hasGaps && !record.hasSkippedLines;
+  if (isFirst && isLate(record)) record.lateRuns.add(run);
   record?.runs.add(run);
   for (const scope of openScopes) state.records.get(scope)?.runs.add(run);
+}
+
+function isLate({ scope }: TestRecord): boolean {
+  return scope.bodyEnded && inFlight.isBodysDoing(scope);
 }
 
 function needsLines(): boolean {
@@ -151,7 +170,7 @@ export const recorder: AssertionListener = {
   ran(above, depth) {
     if (state.records.size === 0) return true;
     const record = currentRecord();
-    if (record && !needsLines()) {
+    if (record && !needsLines() && !isLate(record)) {
       state.started++;
       state.lastRun = undefined;
       return (record.hasSkippedLines = true);
@@ -182,6 +201,11 @@ export const recorder: AssertionListener = {
   delivered(error) {
     if (typeof error === 'object' && error !== null) state.delivered.add(error);
   },
+
+  waitedForNothing(wait) {
+    const waits = runningRecord()?.emptyWaits;
+    if (waits && waits.length < NOTES_KEPT) waits.push(wait);
+  },
 };
 
 /** Says that a library has started a check, which is worth waiting for while `isPending` holds. */
@@ -199,6 +223,6 @@ export function startedCheckFailed(error: object): void {
 /** Says that an assertion is looking at `promise` itself. */
 export function promiseChecked(promise: object, above: Callable): void {
   const record = currentRecord();
-  if (record && record.checkedPromises.length < 20)
+  if (record && record.checkedPromises.length < NOTES_KEPT)
     record.checkedPromises.push({ fate: fateOf(promise), trace: captureTrace(above) });
 }

@@ -1,5 +1,5 @@
-import { dirname, join, Reflect } from '../../runtime/builtins.js';
-import { type Callable, forward, hideOwnFrames, mainGlobal, overhear, peek } from '../../runtime/index.js';
+import { dirname, join, JSON, readFileSync, Reflect } from '../../runtime/builtins.js';
+import { type Callable, forward, hideOwnFrames, overhear, peek } from '../../runtime/index.js';
 import { assertionFailed, assertionRan } from '../../scope/assertion-events.js';
 import {
   ancestorsOf,
@@ -40,10 +40,9 @@ export const sinon: Library = {
   name: 'sinon',
 
   // `import` gives another build than `require` does.
-  load({ text }, require): unknown {
-    if (globalThis !== mainGlobal || !/\bfrom\s*['"]sinon['"]/.test(text)) return undefined;
+  esModule(require): string {
     const manifest = require.resolve('sinon/package.json');
-    return peek(require(join(dirname(manifest), String(peek(require(manifest), 'module')))), 'default');
+    return join(dirname(manifest), String(peek(JSON.parse(readFileSync(manifest, 'utf8')), 'module')));
   },
 
   observe(exports) {

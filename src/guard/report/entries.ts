@@ -19,5 +19,7 @@ export type TallyEntry =
   | { readonly type: 'start' | 'end' }
   /** An uncaught error that a warning kept from the runner, or that was left to the runner's own filter. */
   | { readonly type: 'kept' | 'filtered' }
-  /** A failure that no test accounts for, a fault of our own, and a failure that no runner could be told of. */
-  | { readonly type: 'outstanding' | 'fault' | 'unreported' };
+  /** A failure that no test accounts for, and a fault of our own. */
+  | { readonly type: 'outstanding' | 'fault' }
+  /** A test that the guard has failed for good, and a failure that no runner could be told of. */
+  | { readonly type: 'failed' | 'unreported'; readonly processes: readonly [own: number, parent: number] };

@@ -21,7 +21,7 @@ export interface Subject {
 export function report(finding: Finding, { name: testName, scope, isObserving, reporterShowsCode }: Subject): Error[] {
   const { kind, frames } = finding;
   if (!isWanted(kind, scope)) return [];
-  const level = failsOn(kind, scope) && !isObserving ? 'error' : 'warn';
+  const level = failsOn(kind, scope) && !isObserving && !finding.isWarning ? 'error' : 'warn';
   const guilty = frames.find(({ file }) => isUserFile(file));
   tally({ type: 'finding', kind, level, place: guilty ? formatLocation(guilty) : `"${testName}"` });
   if (level === 'error') return [toError(finding, !reporterShowsCode)];

@@ -41,9 +41,14 @@ export function startTally(settings: CommandSettings): string {
   return tallyFile;
 }
 
+/** What the run has counted so far. */
+export function readTally(): TallyEntry[] {
+  return linesOf(commandSettings().tallyFile ?? '').read() ?? [];
+}
+
 /** Prints the reports of the steps that were still running when the run was stopped, each once. */
-export function printStuckSteps(entries = linesOf(commandSettings().tallyFile ?? '').read()): void {
-  for (const { id, report } of stuckSteps(entries ?? [])) {
+export function printStuckSteps(entries = readTally()): void {
+  for (const { id, report } of stuckSteps(entries)) {
     if (report && state.printed.size < state.printed.add(id).size) printToStderr(report);
   }
 }

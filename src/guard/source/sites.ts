@@ -175,17 +175,32 @@ export function checksAbsence(site: Site): boolean {
     ) ||
     (subject?.type === 'UnaryExpression' && subject.operator === '!') ||
     (other?.type === 'Literal' && other.raw === 'null') ||
-    (other?.type === 'Identifier' && other.name === 'undefined')
+    isUndefined(other)
   );
 }
 
-/** Whether the site only checks that its subject is there, as any promise is. */
-export function checksPresence({ words }: Site): boolean {
+/** Whether the site waits for its subject, which is a promise. */
+export function awaitsSubject({ words, style }: Site): boolean {
+  const waits = /^(?:resolves|rejects|doesNot(?:Reject|Become)|eventually|becomes?|(?:is)?(?:fulfilled|rejected)\w*)$/i;
+  return style === 'own' || words.some((word) => waits.test(word));
+}
+
+/** Whether any promise would pass the site: it checks that its subject is there, or that it is not some value. */
+export function passesAnyPromise(site: Site): boolean {
+  const { words, operands } = site;
   const last = words.at(-1) ?? '';
-  if (words.some((word) => /^(?:resolves|rejects|eventually)$/.test(word))) return false;
-  return words.includes('not')
-    ? /^(?:toBe(?:Undefined|Null|Falsy)|null|undefined)$/.test(last)
-    : /^(?:ok|isOk|exists?|isDefined|isNotNull|toBeDefined|toBeTruthy|toMatch(?:Inline)?Snapshot)$/.test(last);
+  if (awaitsSubject(site)) return false;
+  if (!isNegative(site))
+    return /^(?:ok|isOk|exists?|isDefined|toBeDefined|toBeTruthy|toMatch(?:Inline)?Snapshot)$/.test(last);
+  // These may be about the promise itself: its class, or that it is not another one.
+  if (/instance|typeof|^an?$/i.test(last)) return false;
+  const isIdentity = /^(?:toBe|equals?|eq|not(?:Strict)?Equal)$/.test(last) && !words.includes('deep');
+  const [, other] = operands;
+  return !isIdentity || !other || /Literal$|^(?:Unary|Object|Array)Expression$/.test(other.type) || isUndefined(other);
+}
+
+function isUndefined(operand: Node | undefined): boolean {
+  return operand?.type === 'Identifier' && operand.name === 'undefined';
 }
 
 /** Whether the site is a statement that stops short of its check: `expect(a);`, `expect(a).toBeTruthy;`. */

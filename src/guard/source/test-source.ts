@@ -47,7 +47,7 @@ export class TestSource {
   }
 
   /** Whether `site` is in a clean-up that the body registers. */
-  isInTeardown(site: Site): boolean {
+  isInTeardown(site: Pick<Site, 'node'>): boolean {
     return ancestorsOf(site.node, this.body).some((node) => isCall(node) && TEARDOWNS.test(calleeName(node)));
   }
 

@@ -16,6 +16,7 @@ import {
   isThenable,
   locate,
   sharedIn,
+  shielded,
   unsupported,
 } from '../../runtime/index.js';
 import { isAssertion } from '../../scope/assertion.js';
@@ -39,11 +40,13 @@ import {
 } from './circus.js';
 import { Hooks } from './hooks.js';
 import { adaptJest29 } from './jest-29.js';
+import { reportLateUses, watchLateUses } from './late-uses.js';
 import { watchLoading } from './loading.js';
 import { setFramesOfRegistration } from './registration.js';
 import { watchRunEnd } from './run-end.js';
 import { runningCircus, runsConcurrentTestsInPlace } from './running.js';
 import { inScope } from './scoped-body.js';
+import { asTestCode, watchTestCode } from './test-code.js';
 import { withTimeoutNote } from './timeouts.js';
 
 interface Running {
@@ -89,6 +92,8 @@ class JestFile {
     if (!observeJestExpect(expect, realm)) throw unsupported("the matchers of Jest's expect", supported.jest.text);
     protectFromTeardown(realm.Date);
     watchRunEnd();
+    watchLateUses(realm);
+    watchTestCode();
     this.#hooks = new Hooks({ realm, script: testPathIn(realm), guardsAll: () => this.guardsAll });
     addCircusHandlers(realm, this.#onEvent, (test, state) => this.#finish(test, state));
   }
@@ -218,7 +223,7 @@ class JestFile {
   async #finish(test: CircusTest, state: CircusState): Promise<void> {
     const run = this.#running.get(test);
     if (!run) return void test.errors.push(...(this.#earlyErrors.get(test) ?? []));
-    const errors = await run.guard.finish(test.errors.length === 0 && !test.failing);
+    const errors = await asTestCode(() => run.guard.finish(test.errors.length === 0 && !test.failing));
     this.#running.delete(test);
     const given = run.guard.isObserving ? [] : [...run.lateErrors, ...errors];
     if (run.early) this.#earlyErrors.set(test, given);
@@ -246,6 +251,7 @@ class JestFile {
       test.status = 'done';
     }
     for (const test of this.#undecided) this.#decide(test);
+    shielded(reportLateUses);
     // Circus heads these with "Test suite failed to run", which is untrue, so the command reports them where it can.
     if (commandSettings().tallyFile) endRun().forEach(failProcess);
     else state.unhandledErrors.push(...endRun());

@@ -1,9 +1,11 @@
+import { countOwnEntries } from '../../guard/exit-code.js';
 import { expectExit } from '../../guard/hangs/exit-report.js';
 import { catchSignals, isCommandsThread } from '../../guard/hangs/signals.js';
 import { endRun } from '../../guard/install.js';
 import { commandSettings } from '../../guard/report/levels.js';
 import { printToStderr } from '../../guard/report/stderr.js';
 import { collectTally, printStuckSteps, startTally } from '../../guard/report/tally.js';
+import { Object } from '../../runtime/builtins.js';
 import { mainProcess, shared } from '../../runtime/index.js';
 import { runOutSharedClock } from '../../time/shared-time.js';
 import type { MochaOptions, MochaRunnable, MochaRunner } from './internals.js';
@@ -27,23 +29,24 @@ export function watchEnd(runner: MochaRunner, { isWorker, watch }: MochaOptions 
   });
 }
 
-/** Fails a test that has had its verdict, if its run is still going. */
+/** Fails the run, if it is still going, for a test that has had its verdict. Like a hook's, this failure has its own title. */
 export function failAfterwards(runner: MochaRunner, test: MochaRunnable, error: Error): boolean {
   const isRunning = runner.state === 'running';
-  if (isRunning) runner.fail(test, error, true);
+  const leftovers = Object.create(test, { title: { value: `work left by "${test.title}"` } }) as MochaRunnable;
+  if (isRunning) runner.fail(leftovers, error, true);
   return isRunning;
 }
 
-/** Lets a worker fail the run after its last file, when Mocha no longer listens to it. The command does that itself. */
+/** Lets a worker fail the run after its last file, when Mocha no longer listens to it. */
 export function listenToWorkers({ parallel, isWorker }: MochaOptions): void {
   if (!parallel || isWorker) return;
   if (isCommandsThread()) catchSignals(printStuckSteps);
-  if (commandSettings().tallyFile) return;
   shared('mocha-workers', () => {
-    const tallyFile = startTally({});
+    const ownTally = commandSettings().tallyFile ? undefined : startTally({});
     const exit = mainProcess.exit.bind(mainProcess);
+    // Mocha sets the code in a later listener.
     return mainProcess.once('exit', (code) => {
-      if (collectTally(tallyFile)?.some(({ type }) => type === 'unreported')) exit(code || 1);
+      if (countOwnEntries('unreported', ownTally ? (collectTally(ownTally) ?? []) : undefined) > 0) exit(code || 1);
     });
   });
 }

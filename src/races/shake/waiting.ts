@@ -1,21 +1,18 @@
 // The two ways to let time pass: for one piece of work while the rest goes on, and for the whole thread.
 import { Promise } from '../../runtime/builtins.js';
-import { builtinModule, natives, pristine } from '../../runtime/index.js';
+import { natives, pristine } from '../../runtime/index.js';
+import { setPollCallback } from '../../scope/loop-phase.js';
 import { openScope } from '../../scope/scope.js';
 import { type Timeout, unlink } from '../../time/virtual/node-timeout.js';
 import { clockInForce } from '../../time/virtual/running.js';
 import { inFlight } from '../../work/index.js';
 import { asOwnWork } from './own-work.js';
 
-const { randomFill } = builtinModule('node:crypto');
-const { Atomics, Int32Array, SharedArrayBuffer, Uint8Array } = pristine.global;
+const { Atomics, Int32Array, SharedArrayBuffer } = pristine.global;
 
-/**
- * Calls back as I/O does: in the present async context, and in the poll phase, after which immediates come before timers.
- * Any request to the thread pool would do, but tests mock the file system.
- */
+/** Calls back as I/O does: in the present async context, and in the poll phase, after which immediates come before timers. */
 export function inPollPhase(callback: () => void): void {
-  asOwnWork(() => randomFill(new Uint8Array(1), () => callback()));
+  asOwnWork(() => setPollCallback(callback));
 }
 
 /** Calls back in the poll phase after `time` ms. The guard and the clocks see a timer, and then a task, of the test. */

@@ -122,3 +122,35 @@ test('passes: chains over several lines, and asymmetric matchers', async () => {
 test('passes: the type of a result', () => {
   expect(sleep(1)).toBeInstanceOf(Promise);
 });
+
+test('missing-await: an unawaited result has no such property', () => {
+  expect(sleep(1, { password: 'secret' })).not.toHaveProperty('password'); // <- here
+  // says: expect(await sleep(1, { password: 'secret' }))
+});
+
+test('missing-await: an unawaited result equals no value', () => {
+  const admin = { name: 'Ada' };
+  expect(sleep(1, admin)).not.toEqual(admin); // <- here
+});
+
+test('missing-await: an unawaited result is no constant', () => {
+  const name = sleep(1, 'Ada');
+  expect(name).not.toBe('Ada'); // <- here
+});
+
+test('passes: a result is not an earlier one, nor of another class', () => {
+  const first = sleep(1);
+  expect(sleep(1)).not.toBe(first);
+  expect(sleep(1)).not.toBeInstanceOf(Map);
+});
+
+test('passes: a negated check of the value', async () => {
+  await expect(sleep(1, {})).resolves.not.toHaveProperty('password');
+  expect(await sleep(1, {})).not.toHaveProperty('password');
+});
+
+test('late-failure: the await is outside the assertion', async () => {
+  await expect(sleep(5).then(() => JSON.parse('{'))).toBeTruthy(); // <- here
+  // says: expect(await sleep(5)
+  // never says: await that work
+});

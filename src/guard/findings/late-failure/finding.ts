@@ -9,6 +9,7 @@ import type { TestSource } from '../../source/test-source.js';
 import { doneOf, librarysFix } from '../advice.js';
 import type { Finding } from '../finding.js';
 import { missingAwait } from '../missing-await.js';
+import { droppedPromiseFix } from './fixes.js';
 
 const FIXES = {
   unhandledRejection: 'await that work, or return its promise from the test.',
@@ -21,6 +22,10 @@ const FIXES_IN_BODY = {
     'let the rejection reach the test: await or return that promise, or catch it and pass the error on.',
   uncaughtException: "pass the error on: catch it in the callback and reject the test's promise, or use a Waiter.",
 };
+
+const FIX_AFTER_HOOK =
+  'close or stop what the test has left running before that hook, or catch the error where it arises. ' +
+  'If the hook starts the work, make the hook wait for it.';
 
 /** What is known of the test that an uncaught error belongs to. */
 export interface Culprit {
@@ -53,24 +58,32 @@ export function lateFailure(stray: Stray, { scope, test, endedAs, wasCutShort }:
     ['Thrown at', lead && frames === own ? usersFrames[0] : undefined] as const,
     ['Started at', start] as const,
   ];
-  const done = doneOf(test);
   const didNotWait = stray.isAfterBody && !wasCutShort;
   return {
     kind: 'late-failure',
-    problem: endedAs
-      ? `The test "${endedAs}" had already ended when work that it started failed:`
-      : didNotWait
-        ? 'The test did not wait for work that it started, and that work failed:'
-        : 'Work that the test started has failed, and nothing caught the error:',
+    problem: problemOf(stray, endedAs, didNotWait),
     thrown,
     frames: lead ? [lead, ...frames.filter((frame) => frame !== lead)] : frames,
     related: related.flatMap(([label, location]) => (location ? [[label, location] as const] : [])),
-    fix:
-      librarysFix(usersFrames) ??
-      (done && didNotWait
-        ? `call ${done}() only when that work has ended, and pass its error on: ${done}(error).`
-        : (didNotWait ? FIXES : FIXES_IN_BODY)[stray.event]),
+    fix: librarysFix(usersFrames) ?? fixFor(stray, didNotWait, test, start ?? usersFrames.findLast(isInTest)),
   };
+}
+
+function problemOf({ laterHook }: Stray, endedAs: string | undefined, didNotWait: boolean): string {
+  const when = laterHook ? `, and ${laterHook} had begun,` : '';
+  if (endedAs) return `The test "${endedAs}" had already ended${when} when work that it started failed:`;
+  if (laterHook) return `Work of the test failed once ${laterHook} had begun, which may have set it off:`;
+  return didNotWait
+    ? 'The test did not wait for work that it started, and that work failed:'
+    : 'Work that the test started has failed, and nothing caught the error:';
+}
+
+function fixFor(stray: Stray, didNotWait: boolean, test: TestSource | undefined, start: Location | undefined): string {
+  if (stray.laterHook) return FIX_AFTER_HOOK;
+  if (!didNotWait) return FIXES_IN_BODY[stray.event];
+  const done = doneOf(test);
+  if (done) return `call ${done}() only when that work has ended, and pass its error on: ${done}(error).`;
+  return (stray.event === 'unhandledRejection' && droppedPromiseFix(start, test)) || FIXES[stray.event];
 }
 
 /** The line of the test to lead with, if the error was thrown in other code. The fault is the test's, and so is the fix. */

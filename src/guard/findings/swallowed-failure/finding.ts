@@ -25,7 +25,7 @@ import {
   stepsUp,
 } from '../../source/nodes.js';
 import { placeOf, siteAt } from '../../source/place.js';
-import { expectsError, isSentinel, type Site } from '../../source/sites.js';
+import { awaitsSubject, expectsError, isSentinel, type Site } from '../../source/sites.js';
 import type { Syntax } from '../../source/syntax.js';
 import type { TestSource } from '../../source/test-source.js';
 import { doneFix, librarysFix } from '../advice.js';
@@ -64,7 +64,20 @@ function fixFor(frames: readonly Frame[], { test }: Suspect): string {
   const usual =
     'let the error reach the test: move the assertion out of the try, the callback or the race, or wrap it with a Waiter.';
   const usersFrames = frames.filter(({ file }) => isUserFile(file));
-  return librarysFix(usersFrames) ?? (test && doneFix(test, siteAt(usersFrames[0]))) ?? usual;
+  const site = siteAt(usersFrames[0]);
+  return librarysFix(usersFrames) ?? (test && doneFix(test, site)) ?? (site && droppedFix(site)) ?? usual;
+}
+
+/** For a promise that the test has plainly dropped, whose rejection something such as zone.js has kept to itself. */
+function droppedFix(site: Site): string | undefined {
+  const isDropped = (chain: Node): boolean => chain.parent?.type === 'ExpressionStatement';
+  if (awaitsSubject(site) && isDropped(site.node)) return 'await this assertion, or return it from the test.';
+  const callback = enclosingFunction(site.node);
+  const call = callback && callTaking(callback);
+  const isInTry = ancestorsOf(site.node, callback).some(({ type }) => type === 'TryStatement');
+  return call && calleeName(call) === 'then' && isDropped(call) && !isInTry
+    ? 'await the promise chain that it is in, or return that from the test.'
+    : undefined;
 }
 
 /** An async matcher fails with no frame of the user's on the stack, but its chain was started at the assertion. */
@@ -99,6 +112,7 @@ function isSwallowed(failure: Failure, suspect: Suspect): boolean {
   const hadHeld =
     failure.afterBody &&
     site.style !== 'method' &&
+    !awaitsSubject(site) &&
     suspect.isInTest(top) &&
     suspect.record.placesHeldInBody().some((location) => syntax.file.holds(site, location));
   if (hadHeld) return false;

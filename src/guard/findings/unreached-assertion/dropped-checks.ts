@@ -1,8 +1,9 @@
 import { Map } from '../../../runtime/builtins.js';
-import { frameAt, tracedFrames } from '../../../runtime/index.js';
+import { frameAt, type Location, tracedFrames } from '../../../runtime/index.js';
 import { currentScope, type Scope } from '../../../scope/scope.js';
 import { type Fate, PromiseWatch } from '../../../work/promises.js';
 import { libraries } from '../../observers/libraries.js';
+import { observeZonePromises } from '../../observers/zone.js';
 import { calleeName, type Node } from '../../source/nodes.js';
 import type { Range } from '../../source/source-file.js';
 import type { TestSource } from '../../source/test-source.js';
@@ -50,12 +51,28 @@ export class DroppedChecks {
   readonly #promises = new Map<DroppedCheck, Fate[]>();
   #read = 0;
 
-  constructor(scope: Scope, checks: readonly DroppedCheck[]) {
+  constructor(scope: Scope, checks: readonly DroppedCheck[], realm: object) {
+    observeZonePromises(realm);
     this.#checks = checks;
     this.#watch = new PromiseWatch(PROMISE_BUDGET, 10, () => currentScope() === scope && !scope.bodyEnded);
   }
 
-  findings({ syntax: { file } }: TestSource): Finding[] {
+  findings(test: TestSource): Finding[] {
+    const { file } = test.syntax;
+    return this.#unsettled(test).map(({ start, kind, problem, fix }) => ({
+      kind,
+      problem,
+      fix,
+      frames: [frameAt(file.locationOf(start))],
+    }));
+  }
+
+  /** Where the checks are whose promises have yet to settle. */
+  unsettledPlaces(test: TestSource): Location[] {
+    return this.#unsettled(test).map(({ start }) => test.syntax.file.locationOf(start));
+  }
+
+  #unsettled({ syntax: { file } }: TestSource): DroppedCheck[] {
     const { sightings } = this.#watch;
     // Once the budget is spent, the last promise that we know of a check need not be its result.
     if (sightings.length >= PROMISE_BUDGET) return [];
@@ -67,9 +84,7 @@ export class DroppedChecks {
       if (check) this.#promises.set(check, [...(earlier ?? []), fate]);
     }
     this.#read = sightings.length;
-    return this.#checks
-      .filter((check) => this.#promises.get(check)?.some(({ hasSettled }) => !hasSettled))
-      .map(({ start, kind, problem, fix }) => ({ kind, problem, fix, frames: [frameAt(file.locationOf(start))] }));
+    return this.#checks.filter((check) => this.#promises.get(check)?.some(({ hasSettled }) => !hasSettled));
   }
 
   close(): void {

@@ -25,6 +25,8 @@ import { isCleared } from '../../source/watchdogs.js';
 // The reasons for which an assertion may rightly never run. One false alarm costs more than one miss, so they are wide.
 
 const ITERATORS = /^(?:forEach|map|flatMap|each|every|some|filter|reduce)$/;
+const ABOUT_TYPES =
+  /\b(?:typings?|typescript|type[- ]?(?:check|declaration|definition|inference|safe|test)\w*)\b|^types$/i;
 const ERROR_NAME = /^(?:e|ex|err|error|reason)$|Err(?:or)?$/;
 
 /** An assertion that did not run, in a test that passed. */
@@ -49,6 +51,7 @@ const excuses: readonly ((unreached: Case) => boolean)[] = [
   isDeclaredUncalled,
   isCancelledTimer,
   runsElsewhere,
+  onlyHasToCompile,
   waitsForEndOfTest,
 ];
 
@@ -268,6 +271,13 @@ function runsElsewhere({ test, callbacks }: Case): boolean {
       /@ts-expect-error|\b(?:expectTypeOf|assertType|expectType)\b/.test(test.syntax.file.textOf(callback))
     );
   });
+}
+
+/** A TypeScript test that checks nothing as it runs, and whose titles say that it is about types. */
+function onlyHasToCompile({ test: { registration, syntax }, ran }: Case): boolean {
+  if (ran.length > 0 || !/\.[cm]?tsx?$/.test(syntax.file.path)) return false;
+  const titles = [registration, ...ancestorsOf(registration)].filter(isCall).map((call) => stringOf(call.arguments[0]));
+  return titles.some((title) => ABOUT_TYPES.test(title ?? ''));
 }
 
 /** A runner aborts the signal of a test only if that times out, or once it has its verdict. */

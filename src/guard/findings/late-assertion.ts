@@ -1,0 +1,61 @@
+import { frameAt, type Location } from '../../runtime/index.js';
+import { helpersOf } from '../source/helpers.js';
+import { ancestorsOf, calleeName, isCall, namesAlong, type Node } from '../source/nodes.js';
+import { placeOf } from '../source/place.js';
+import { contains } from '../source/source-file.js';
+import type { TestSource } from '../source/test-source.js';
+import { doneOf } from './advice.js';
+import type { Finding } from './finding.js';
+
+/** One finding for the checks at `places`, which passed only after the body of `test` had returned. */
+export function lateAssertionFindings(places: readonly Location[], test: TestSource): Finding[] {
+  if (places.length === 0) return [];
+  const code = [test, ...helpersOf(test)];
+  const late = places.flatMap((location) => {
+    const place = placeOf(location);
+    const home = code.find(({ syntax, body }) => syntax.file.holds(body, location));
+    return place && home && !isLeftToTeardown(place.node, home) ? [{ location, node: place.node, home }] : [];
+  });
+  const [first, ...others] = late;
+  if (!first) return [];
+  const call = first.home === test ? undefined : test.syntax.file.locationOf(first.home.registration.start);
+  return [
+    {
+      kind: 'late-assertion',
+      problem:
+        'This assertion passed, but only after its test had returned. The guard waited for it, and the runner would not have.',
+      frames: [first.location, ...(call ? [call] : [])].map((location) => frameAt(location)),
+      related: [
+        ...(call ? [['The test called the helper at', call] as const] : []),
+        ...others.slice(0, 10).map(({ location }) => ['So did', location] as const),
+      ],
+      fix: fixFor(first.node, first.home, doneOf(test)),
+    },
+  ];
+}
+
+/** Whether the check stands in a clean-up, or in a promise that the test keeps in an outer variable for a hook to await. */
+function isLeftToTeardown(node: Node, code: TestSource): boolean {
+  const isOuter = (target: Node): boolean => {
+    const declaration = code.syntax.bindings.resolve(namesAlong(target)[0] ?? '', target);
+    return declaration !== undefined && !contains(code.body, declaration.start);
+  };
+  const isKept = (around: Node): boolean =>
+    around.type === 'AssignmentExpression'
+      ? around.left.type === 'Identifier' && isOuter(around.left)
+      : isCall(around) && /^(?:push|add)$/.test(calleeName(around)) && isOuter(around.callee);
+  return code.isInTeardown({ node }) || ancestorsOf(node, code.body).some(isKept);
+}
+
+function fixFor(node: Node, { body }: TestSource, done: string | undefined): string {
+  if (done) return `call ${done}() only after this assertion has run.`;
+  const around = ancestorsOf(node, body).slice(0, -1);
+  const callees = around.filter(isCall).map(calleeName);
+  const functions = around.filter((each) => 'async' in each);
+  if (functions.length === 0) return 'make the test wait for this check: await it, and whatever leads to it.';
+  if (callees.includes('forEach') && functions.some((each) => each.async))
+    return 'forEach does not wait for an async callback. Use for…of, or await Promise.all(items.map(…)).';
+  return callees.some((name) => /^(?:then|catch|finally)$/.test(name))
+    ? 'await the promise chain that it is in, or return that from the test.'
+    : 'make the test wait for the function that it is in, with a Waiter or a promise that the function settles.';
+}

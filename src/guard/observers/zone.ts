@@ -1,0 +1,25 @@
+// zone.js, which every Angular suite loads, puts a class of its own in the place of `Promise`. The engine's hooks do not
+// see those promises.
+import { type Callable, forward, peek } from '../../runtime/index.js';
+import { Reflect } from '../../runtime/builtins.js';
+import { offerToWatches } from '../../work/promises.js';
+
+/** It is `null` while a promise is pending. */
+const STATE = '__zone_symbol__state';
+
+export function observeZonePromises(realm: object): void {
+  const ZonePromise = peek(realm, 'Promise');
+  if (peek(ZonePromise, '__zone_symbol__uncaughtPromiseErrors'))
+    forward<Callable>(peek(ZonePromise, 'prototype') as object, 'then', { apply });
+}
+
+function apply(then: Callable, self: unknown, args: unknown[]): unknown {
+  const result: unknown = Reflect.apply(then, self, args);
+  offerToWatches(apply, () => ({
+    isFollowed: false,
+    get hasSettled(): boolean {
+      return peek(result, STATE) !== null;
+    },
+  }));
+  return result;
+}

@@ -1,0 +1,36 @@
+// Holds make a run longer, and give the event loop turns that it would not have had. This is the run without them.
+import { natives, shared } from '../runtime/index.js';
+import { inFlight } from '../work/index.js';
+
+const run = shared('plain-time', () => ({
+  /** Concurrent tests may be held at once. */
+  holds: 0,
+  /** The length of the holds that have ended. */
+  timeHeld: 0,
+  /** The real time, and the count of callbacks, when the run last entered or left a hold. */
+  since: 0,
+  callbacks: 0,
+  lastTurn: -Infinity,
+}));
+
+/** The latest moment at which the event loop would have turned without any hold. */
+export function lastPlainTurn(): number {
+  const hasTurned = run.holds === 0 && inFlight.callbackCount() > run.callbacks;
+  return hasTurned ? natives.now() - run.timeHeld : run.lastTurn;
+}
+
+/** When the running callback would have come, if it owes its turn to a hold. */
+export function plainTimeOfHeldCallback(): number | undefined {
+  return run.holds > 0 && inFlight.callbackCount() > run.callbacks ? natives.now() - run.timeHeld : undefined;
+}
+
+export async function outsidePlainTime(hold: () => Promise<void>): Promise<void> {
+  run.lastTurn = lastPlainTurn();
+  if (run.holds++ === 0) [run.since, run.callbacks] = [natives.now(), inFlight.callbackCount()];
+  try {
+    await hold();
+  } finally {
+    if (--run.holds === 0)
+      [run.timeHeld, run.callbacks] = [run.timeHeld + natives.now() - run.since, inFlight.callbackCount()];
+  }
+}
