@@ -33,6 +33,7 @@ export function summarise(tallyFile: string, expectsTests: boolean): boolean {
     countOf('fault') > 0 && 'the guard itself failed',
   ].filter(Boolean);
   const notes = [
+    [countOf('not held'), 'test', "not held for work in flight, which was left to the runner's detector of leaks"],
     [countOf('outstanding'), 'error', 'failed the run, though no test is failed for it'],
     [countOf('kept'), 'uncaught error', 'kept from the runner, which might have failed the run without whenready'],
     [countOf('filtered'), 'uncaught error', "left to the runner's own settings for ignoring errors"],

@@ -2,13 +2,15 @@ import { Map, Math } from '../runtime/builtins.js';
 import { natives, type Trace, tracedFrames } from '../runtime/index.js';
 import { keepingLoopPhase } from '../scope/loop-phase.js';
 import type { Scope } from '../scope/scope.js';
-import { settleDeadline, settleWork, timeSkipped } from '../scope/settle.js';
+import { canEnd, pendingJobs, settleDeadline, settleWork, timeSkipped } from '../scope/settle.js';
 import type { TestTime } from '../time/test-time.js';
 import type { VirtualTimer } from '../time/virtual/timer.js';
 import { REPLY_WINDOW } from '../work/peers/peer.js';
 import type { Audit } from './audit.js';
 import { outsidePlainTime } from './plain-time.js';
+import { isLeakDetectorOn } from './leak-detectors.js';
 import { isWanted, levelOf } from './report/levels.js';
+import { tally } from './report/tally.js';
 import { isRaceLimit } from './source/race-limits.js';
 import { isClearedIn } from './source/watchdogs.js';
 
@@ -43,7 +45,7 @@ export class Hold {
 
     const start = natives.now();
     const mayWait = levelOf('late-failure', scope) !== 'off' || isWanted('unreached-assertion', scope);
-    const deadline = mayWait ? this.#deadline(phase, start) : start;
+    const deadline = mayWait && !this.#leavesWorkToDetector(phase, start) ? this.#deadline(phase, start) : start;
     const mayBeWatchdog = (origin: Trace | undefined, isFromSetUp: boolean): boolean =>
       phase !== 'after teardown' && (isFromSetUp || this.#purposeOf(origin) === 'watchdog');
     // The leak check would report what is not waited for.
@@ -81,6 +83,17 @@ export class Hold {
     const frames = tracedFrames(origin);
     const isWrittenInTest = origin?.caller === origin?.userSites[0]?.script && frames.slice(0, 1).some(audit.isInTest);
     return !isWrittenInTest && !audit.leadsToComparison(frames);
+  }
+
+  /** A runner's detector of leaks would not see work that the hold has ended. So only a check is a reason to wait. */
+  #leavesWorkToDetector(phase: HoldPhase, start: number): boolean {
+    const [scope, audit] = [this.#scope, this.#audit];
+    const hasOwnClock = scope.clock !== undefined && !scope.clock.shared;
+    if (!isLeakDetectorOn() || phase !== 'after teardown' || hasOwnClock || isWanted('leak', scope)) return false;
+    if (audit.hasChecksToCome() || audit.isWaiting()) return false;
+    const deadline = this.#deadline(phase, start);
+    if (pendingJobs(scope).some((job) => canEnd(job, start, deadline))) tally({ type: 'not held' });
+    return true;
   }
 
   /** What the source says that a timer is for. It is asked at every look of a wait. */

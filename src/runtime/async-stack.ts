@@ -4,6 +4,7 @@ import { Array, createContext, runInVmContext, vmConstants } from './builtins.js
 import type { CallSite } from './call-sites.js';
 import { shared } from './shared.js';
 import { detach, type LiveSite } from './stack.js';
+import { undetected } from './undetected.js';
 
 /** `then` takes its result from the species of `Bridge`, which passes `target` off as new. No promise here ever settles. */
 const READER = `Error.prepareStackTrace = (_error, sites) => sites;
@@ -33,7 +34,9 @@ function readWaitingSites(promise: object): CallSite[] {
     return { context, read: runInVmContext(READER, context) as Reader };
   });
   let found: LiveSite[] = [];
-  read(promise, (sites) => (found = Array.isArray(sites) ? [...(sites as LiveSite[])] : []));
-  runInVmContext('', context);
+  undetected(() => {
+    read(promise, (sites) => (found = Array.isArray(sites) ? [...(sites as LiveSite[])] : []));
+    runInVmContext('', context);
+  });
   return found.filter((site) => site.isAsync()).map(detach);
 }

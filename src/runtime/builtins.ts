@@ -1,11 +1,8 @@
 // The one place from which built-ins are taken. Tests replace, remove and spy on them, and a right test must neither
 // break us nor see us. What is exported here is kept as it was when this file loaded. The linter refuses any other source.
 import asyncHooks from 'node:async_hooks';
-import assert from 'node:assert';
 import channels from 'node:diagnostics_channel';
-import events from 'node:events';
 import fs from 'node:fs';
-import modules from 'node:module';
 import net from 'node:net';
 import os from 'node:os';
 import path from 'node:path';
@@ -16,6 +13,11 @@ import util from 'node:util';
 import v8 from 'node:v8';
 import vm from 'node:vm';
 import threads from 'node:worker_threads';
+// These modules are functions. For a default import of one, the CommonJS build derives an object from the main realm's
+// `Function.prototype`. V8 reuses its shape for later objects outside, which then keep a Jest sandbox alive.
+import { AssertionError as NodesAssertionError } from 'node:assert';
+import { getEventListeners as nodesGetEventListeners } from 'node:events';
+import { createRequire as nodesCreateRequire, syncBuiltinESMExports as nodesSyncExports } from 'node:module';
 
 /** A twin of a class or a namespace, whose static functions stay the present ones. */
 function withOwnStatics<T extends object>(original: T): T {
@@ -39,13 +41,13 @@ export const Reflect = withOwnStatics(globalThis.Reflect);
 export const NativePromise = globalThis.Promise;
 export const { captureStackTrace } = Error;
 
-export const { AssertionError } = assert;
+export const AssertionError = NodesAssertionError;
 export const { AsyncLocalStorage, AsyncResource, createHook, executionAsyncId, executionAsyncResource } = asyncHooks;
 export const { asyncWrapProviders } = asyncHooks as unknown as { asyncWrapProviders: object };
 export const { subscribe } = channels;
-export const { getEventListeners } = events;
+export const getEventListeners = nodesGetEventListeners;
 export const { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmdirSync, unlinkSync, writeSync } = fs;
-export const { createRequire, syncBuiltinESMExports } = modules;
+export const [createRequire, syncBuiltinESMExports] = [nodesCreateRequire, nodesSyncExports];
 export const { Server } = net;
 export const { tmpdir } = os;
 export const { dirname, isAbsolute, join, relative, sep } = path;

@@ -21,3 +21,4 @@ export * from './source-maps.js';
 export * from './stack.js';
 export * from './stamp.js';
 export * from './traces.js';
+export * from './undetected.js';

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage, performance, timers } from './builtins.js';
 import { mainGlobal, mainProcess, shared } from './shared.js';
+import { undetected } from './undetected.js';
 
 /** The longest delay that Node takes. It fires a longer timer at once. */
 export const LONGEST_TIMER = 2 ** 31 - 1;
@@ -24,7 +25,7 @@ export const natives = shared('natives', () => ({
   idleTime: (): number => nodeTiming.idleTime,
 }));
 
-const inFirstContext = shared('first-context', () => AsyncLocalStorage.snapshot());
+const inFirstContext = shared('first-context', () => undetected(() => AsyncLocalStorage.snapshot()));
 
 /**
  * A timer of ours that keeps no process alive, and may outlast the running test. So it takes none of that test's

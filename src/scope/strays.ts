@@ -1,5 +1,13 @@
 import { AsyncLocalStorage, Object, Proxy, Reflect, types, WeakMap, WeakSet } from '../runtime/builtins.js';
-import { isFakeOrSpy, isUserSite, liveSitesBelow, mainProcess, shared, shielded } from '../runtime/index.js';
+import {
+  isFakeOrSpy,
+  isUserSite,
+  liveSitesBelow,
+  mainProcess,
+  shared,
+  shielded,
+  undetected,
+} from '../runtime/index.js';
 import { inFlight } from '../work/index.js';
 import { promiseOrigin } from '../work/promises.js';
 import { failureDelivered } from './assertion-events.js';
@@ -94,7 +102,7 @@ function claim(event: StrayEvent, error: unknown, promise: Promise<unknown> | un
   };
   const isKept = scope.onStray(stray);
   if (promise && scope.isOpen) {
-    const inRunnersContext = AsyncLocalStorage.snapshot();
+    const inRunnersContext = undetected(() => AsyncLocalStorage.snapshot());
     state.withdrawals.set(promise, () => {
       if (stray.state !== 'claimed') return;
       stray.state = 'withdrawn';

@@ -10,6 +10,8 @@ export type TallyEntry =
   /** The milliseconds for which a step waited for real timers, or that the shared clock saved it. */
   | { readonly type: 'slept' | 'skipped'; readonly time: number }
   | { readonly type: 'unaudited'; readonly gap: AuditGap }
+  /** A test whose work in flight was left to the runner's detector of leaks. */
+  | { readonly type: 'not held' }
   /** A step that is taking long, and what to say if the run is stopped. The same id with no report says that it has ended. */
   | { readonly type: 'stuck'; readonly id: string; readonly report?: string; readonly label?: string }
   /** The guard has got into a runner, or that runner has given tests to something which the guard cannot get into. */

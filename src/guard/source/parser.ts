@@ -3,7 +3,7 @@
 import type * as babel from '@babel/parser';
 import type * as oxc from 'oxc-parser';
 import { JSON, Reflect } from '../../runtime/builtins.js';
-import { mainGlobal, nativeRequire, shared } from '../../runtime/index.js';
+import { mainGlobal, nativeRequire, shared, undetected } from '../../runtime/index.js';
 import type { Node } from './nodes.js';
 import type { SourceFile } from './source-file.js';
 
@@ -19,7 +19,8 @@ export function loadParser(): OxcBinding | undefined {
     const { stackTraceLimit } = mainGlobal.Error;
     Reflect.set(mainGlobal.Error, 'stackTraceLimit', 0);
     try {
-      return nativeRequire('oxc-parser/src-js/bindings') as OxcBinding;
+      // The addon makes a handle that lasts as long as the thread.
+      return undetected(() => nativeRequire('oxc-parser/src-js/bindings') as OxcBinding);
     } catch {
       return undefined;
     } finally {

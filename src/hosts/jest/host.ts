@@ -38,6 +38,7 @@ import {
   testPathIn,
   testsIn,
 } from './circus.js';
+import { lookForDetectors } from './detectors.js';
 import { Hooks } from './hooks.js';
 import { adaptJest29 } from './jest-29.js';
 import { reportLateUses, watchLateUses } from './late-uses.js';
@@ -94,6 +95,7 @@ class JestFile {
     watchRunEnd();
     watchLateUses(realm);
     watchTestCode();
+    lookForDetectors();
     this.#hooks = new Hooks({ realm, script: testPathIn(realm), guardsAll: () => this.guardsAll });
     addCircusHandlers(realm, this.#onEvent, (test, state) => this.#finish(test, state));
   }

@@ -12,6 +12,7 @@ import { outsideScope, type Scope } from '../../scope/scope.js';
 import { isLeftOut } from '../../races/shake/plan.js';
 import { hideCommand } from '../environment.js';
 import { isHiddenRound, joinAnyRound } from '../round.js';
+import { patchGlobalsCheck } from './global-leaks.js';
 import { noteHookSites, startHook } from './hooks.js';
 import {
   type Done,
@@ -63,6 +64,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
   const { run } = Runnable.prototype;
   const { hookDown, hookUp, runTest, run: runAll, fail, _uncaught } = Runner.prototype;
 
+  const checkGlobalsNow = patchGlobalsCheck(Runner.prototype);
   noteHookSites(mocha);
   watchGlobalFixtures(mocha);
 
@@ -140,6 +142,8 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
         if (error && !isSkip(error)) annotate(error, active.guard.clockNote());
         return done(error);
       }
+      const { test } = active;
+      if (!error || test.pending || test.currentRetry() >= test.retries()) checkGlobalsNow(this, test);
       void conclude(active, error, runAfterEach).then((verdict) => resume(done, verdict));
     });
   };

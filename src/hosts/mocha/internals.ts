@@ -47,7 +47,9 @@ export interface MochaRunner {
   readonly _opts?: { readonly cleanReferencesAfterRun?: boolean; readonly dryRun?: boolean };
   currentRunnable?: MochaRunnable;
   readonly allowUncaught?: boolean;
+  readonly checkLeaks?: boolean;
   failures: number;
+  checkGlobals(runnable?: MochaRunnable): void;
   _uncaught(error: unknown): void;
   run(done: unknown, settings?: { readonly options?: MochaOptions }): unknown;
   prependListener(event: string, listener: (test: MochaRunnable) => void): unknown;

@@ -3,6 +3,7 @@ import '../traits.js';
 import { type Declaration, declarationNow, placesOf } from '../../guard/declaration.js';
 import { GuardedTest } from '../../guard/guarded-test.js';
 import { endRun, installGuard } from '../../guard/install.js';
+import { lookForLeakDetector } from '../../guard/leak-detectors.js';
 import { enterVerdict } from '../../guard/ledger.js';
 import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import type { Chai } from '../../guard/observers/chai.js';
@@ -13,7 +14,7 @@ import { isKeptOnRealTime } from '../../guard/source/clock-comments.js';
 import type { Verdict } from '../../guard/test-listener.js';
 import type { RulesAfterFile } from '../../guard/uncaught-errors.js';
 import { Promise, WeakMap } from '../../runtime/builtins.js';
-import { endsTestEarly, hideOwnFrames, mainProcess, sharedIn, shielded } from '../../runtime/index.js';
+import { endsTestEarly, hideOwnFrames, mainProcess, peek, sharedIn, shielded } from '../../runtime/index.js';
 import { leaveContext, outsideScope } from '../../scope/scope.js';
 import type { Stray } from '../../scope/stray.js';
 import { noteRunnersPorts } from '../../work/peers/handles.js';
@@ -63,6 +64,7 @@ const errorRules: RulesAfterFile = { leavesAlone: isLeftToFilter, reportAfterwar
 export function installVitestHost(guardsAll: boolean): void {
   installGuard(globalThis, /[\\/]vitest[\\/]dist[\\/]/);
   joinAnyRound();
+  lookForLeakDetector((error) => peek(error, 'message') === 'VITEST_DETECT_ASYNC_LEAKS');
   const prototype = runnerPrototype();
   const mode = sharedIn(prototype, 'vitest-host', () => patchRunner(prototype, guardsAll));
   if (guardsAll && !mode.guardsAll) beginSetupFiles();

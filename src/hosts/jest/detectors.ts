@@ -1,0 +1,16 @@
+import { lookForLeakDetector, noteLeakDetector } from '../../guard/leak-detectors.js';
+import { type LiveSite, peek } from '../../runtime/index.js';
+import { loadedPackage } from './running.js';
+
+/** Jest does not tell a test file of `--detectOpenHandles` or `--detectLeaks`. */
+export function lookForDetectors(): void {
+  lookForLeakDetector(isOfOpenHandle);
+  // Jest loads it only to use it.
+  if (loadedPackage('jest-leak-detector')) noteLeakDetector();
+}
+
+function isOfOpenHandle(error: Error, [top]: readonly LiveSite[]): boolean {
+  return (
+    peek(peek(error, 'constructor'), 'name') === 'ErrorWithStack' && top?.getFileName() === 'node:internal/async_hooks'
+  );
+}
