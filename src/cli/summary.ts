@@ -16,6 +16,8 @@ const GAPS: Record<AuditGap, string> = {
 /** In milliseconds: a run that has slept for longer is told of the virtual clock. */
 const LONG_SLEEP = 10_000;
 
+const OVERDUE_LISTED = 10;
+
 /** Prints what the workers counted and removes their file. Returns whether a failure escaped the runner's report. */
 export function summarise(tallyFile: string, expectsTests: boolean): boolean {
   const entries = collectTally(tallyFile);
@@ -46,6 +48,7 @@ export function summarise(tallyFile: string, expectsTests: boolean): boolean {
       ...describeGaps(entries.flatMap((entry) => (entry.type === 'unaudited' ? entry.gap : []))),
       ...notes.flatMap(([amount, noun, text]) => (amount > 0 ? `${count(amount, noun)} ${text}` : [])),
       ...describeSleep(entries),
+      ...describeOverdue(entries.flatMap((entry) => (entry.type === 'overdue' ? entry.text : []))),
     ];
     const headline = `whenready: ${count(tests, 'test')} guarded, ${results.join(', ') || 'no findings'}`;
     printToStderr(['', headline, ...lines.map((line) => `  ${line}`)].join('\n'));
@@ -92,4 +95,9 @@ function describeSleep(entries: readonly TallyEntry[]): string[] {
   if (entries.some(({ type }) => type === 'shared clock')) return [`skipped ${showTime(total('skipped'))} of sleep`];
   const slept = total('slept');
   return slept > LONG_SLEEP ? [`the tests slept for ${showTime(slept)}, which --clock virtual would skip`] : [];
+}
+
+function describeOverdue(texts: readonly string[]): string[] {
+  const lines = texts.slice(0, OVERDUE_LISTED).map((text) => `would time out on real time: ${text}`);
+  return texts.length > lines.length ? [...lines, `so would ${texts.length - lines.length} more`] : lines;
 }

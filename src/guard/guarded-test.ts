@@ -108,7 +108,8 @@ export class GuardedTest implements Subject {
     following.listener?.onOpen(host, this.scope);
   }
 
-  beginBody(takesDone = false): void {
+  /** `timeout` gives the milliseconds that the body may take. */
+  beginBody(takesDone = false, timeout?: () => number | undefined): void {
     this.scope.bodyEnded = false;
     latest.hook = undefined;
     this.scope.work.begin('body');
@@ -120,6 +121,7 @@ export class GuardedTest implements Subject {
       realm,
       takesDone,
       code: () => declaration.source,
+      timing: timeout && this.#defaultClock?.share && { timeout, place: () => placesOf(declaration)[0] },
     });
   }
 

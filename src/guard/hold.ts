@@ -66,7 +66,8 @@ export class Hold {
       mayBeWatchdog(timer.origin, time?.isFromSetUp(timer) === true);
     const skippedBefore = timeSkipped(scope);
     const wait = time ? () => time.runOut({ spares, horizon, deadline, settleWork: settle }) : settle;
-    await outsidePlainTime(() => keepingLoopPhase(wait));
+    // A clock of the test's own has no phase to keep, and would use the extra turn to fire what has been spared.
+    await outsidePlainTime(hasOwnClock(scope) ? wait : () => keepingLoopPhase(wait));
     this.#timeHeld += natives.now() - start + timeSkipped(scope) - skippedBefore;
   }
 
@@ -88,8 +89,8 @@ export class Hold {
   /** A runner's detector of leaks would not see work that the hold has ended. So only a check is a reason to wait. */
   #leavesWorkToDetector(phase: HoldPhase, start: number): boolean {
     const [scope, audit] = [this.#scope, this.#audit];
-    const hasOwnClock = scope.clock !== undefined && !scope.clock.shared;
-    if (!isLeakDetectorOn() || phase !== 'after teardown' || hasOwnClock || isWanted('leak', scope)) return false;
+    if (!isLeakDetectorOn() || phase !== 'after teardown' || hasOwnClock(scope) || isWanted('leak', scope))
+      return false;
     if (audit.hasChecksToCome() || audit.isWaiting()) return false;
     const deadline = this.#deadline(phase, start);
     if (pendingJobs(scope).some((job) => canEnd(job, start, deadline))) tally({ type: 'not held' });
@@ -112,4 +113,8 @@ export class Hold {
     const moment = phase === 'after teardown' ? Math.min(whole, start + REPLY_WINDOW) : start;
     return Math.max(whole - this.#timeHeld, moment);
   }
+}
+
+function hasOwnClock({ clock }: Scope): boolean {
+  return clock !== undefined && !clock.shared;
 }

@@ -6,7 +6,10 @@ import { shared } from './shared.js';
 import { detach, type LiveSite } from './stack.js';
 import { undetected } from './undetected.js';
 
-/** `then` takes its result from the species of `Bridge`, which passes `target` off as new. No promise here ever settles. */
+/**
+ * `then` takes its result from the species of `Bridge`, which passes `target` off as new. No promise here ever settles.
+ * None is made in the microtask, whose stack would have a runner's search for leaks take it for the test's.
+ */
 const READER = `Error.prepareStackTrace = (_error, sites) => sites;
 Error.stackTraceLimit = 60;
 (target, receive) => {
@@ -16,7 +19,7 @@ Error.stackTraceLimit = 60;
       return target;
     };
   }
-  const reading = Promise.resolve().then(() => new Promise(() => receive(new Error().stack)));
+  const reading = Promise.resolve().then(() => (receive(new Error().stack), { then() {} }));
   new Bridge((resolve) => reading.then(resolve)).then();
 }`;
 

@@ -18,6 +18,13 @@ export function forward<F extends object>(owner: object | undefined, key: string
   Reflect.set(owner as object, key, forwarder);
 }
 
+/** Replaces the getter of `owner[key]` by a proxy of it. */
+export function forwardGetter<T>(owner: object, key: string, handler: ProxyHandler<() => T>): void {
+  const descriptor = Object.getOwnPropertyDescriptor(owner, key);
+  forward(descriptor, 'get', handler);
+  if (descriptor) Object.defineProperty(owner, key, descriptor);
+}
+
 /** A handler that tells `onCall` of each call. The engine looks for a trap, finds none, and so adds no frame of ours. */
 export function beforeEachCall<F extends object>(onCall: (above: Callable) => void): ProxyHandler<F> {
   const get = (): undefined => void onCall(get);

@@ -27,7 +27,7 @@ export function classNameOf(value: unknown): string {
 }
 
 /** A function's text, whatever it has done to its own `toString`. */
-function codeOf(fn: unknown): string | undefined {
+export function codeOf(fn: unknown): string | undefined {
   return typeof fn === 'function' ? Function.prototype.toString.call(fn) : undefined;
 }
 

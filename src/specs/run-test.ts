@@ -76,7 +76,7 @@ class TestRun {
     const assertionsBefore = scope.assertionCount;
     const excuse = prepareExcuse(scope);
     // What has run so far was set-up.
-    this.#guard.beginBody();
+    this.#guard.beginBody(false, () => this.#test.settings.timeLimit ?? this.#context.timeout);
     const ending = await settled(this.#callBody(values));
     const own = ending.state === 'fulfilled' ? succeeded : outcomeOf(ending.reason);
     const lateErrors = await this.#guard.settleMidway(own === succeeded);

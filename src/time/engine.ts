@@ -4,8 +4,10 @@ import { inFlight } from '../work/index.js';
 import { forwardDates } from './forwarders/dates.js';
 import { forwardReadings } from './forwarders/readings.js';
 import { forwardTimers } from './forwarders/timers.js';
+import { forwardUserTiming } from './forwarders/user-timing.js';
 import { startMonitor, stopMonitor } from './monitor.js';
 import { watchUnmoved } from './unmoved.js';
+import { adoptCarriedTimers } from './virtual/carried-timers.js';
 import { type ClockOptions, VirtualClock } from './virtual/clock.js';
 import { Driver } from './virtual/driver.js';
 import { timeoutClass } from './virtual/node-timeout.js';
@@ -20,10 +22,12 @@ export const engine = shared('time-engine', () => ({
   startClock,
   explainTimeout,
   dropSurvivorsOfSandbox,
+  adoptCarriedTimers,
 }));
 
 /** Points the realm's sources of time at the clock in force. A further call mends those that were put back since. */
 function installForwarders(realm: typeof globalThis): void {
+  forwardUserTiming();
   for (const each of new Set([mainGlobal, realm])) {
     forwardTimers(each);
     forwardDates(each);
@@ -47,6 +51,7 @@ function startClock(options: ClockOptions): VirtualClock {
   const clock = new VirtualClock(options, (clock) => new Driver(clock, () => onStop(clock)));
   if (runningClocks.push(clock) === 1) startMonitor();
   if (!owner) watchUnmoved();
+  if (!owner) adoptCarriedTimers(clock);
   inheritSurvivors(clock);
   clock.driver.wake();
   return clock;

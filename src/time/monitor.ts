@@ -1,32 +1,38 @@
 // While any virtual clock runs, tells each of the real work that concerns it, and adopts the timers that Node starts.
 import { AsyncResource, Object, types } from '../runtime/builtins.js';
-import { type Callable, captureTrace, natives } from '../runtime/index.js';
-import { openScope } from '../scope/scope.js';
+import { type Callable, captureTrace, natives, shared } from '../runtime/index.js';
+import { openScope, openScopes } from '../scope/scope.js';
 import { inFlight } from '../work/index.js';
 import type { Job } from '../work/job.js';
 import type { WorkWatcher } from '../work/resources.js';
-import { callerOf } from './forwarders/callers.js';
+import { sparingLoops } from '../work/timer-loops.js';
+import { type Caller, callerOf } from './forwarders/callers.js';
 import { forwardDateHeader } from './forwarders/date-header.js';
+import { forwardTimeStamps } from './forwarders/time-stamps.js';
 import { forwardTimerMethods } from './forwarders/timers.js';
+import { forwardHistograms } from './forwarders/user-timing.js';
 import { noteIfUnmoved } from './unmoved.js';
+import { carryOver } from './virtual/carried-timers.js';
 import type { VirtualClock } from './virtual/clock.js';
 import { keepListsOpen, type Timeout, timeoutClass } from './virtual/node-timeout.js';
 import { ownResources, running, unlinkSoon } from './virtual/own-work.js';
 import { isNotedRealTimer, noteRealTimer } from './virtual/real-timers.js';
-import { clockInForce, clockOf, runningClocks } from './virtual/running.js';
-import { armingOf, VIRTUAL_TIMER } from './virtual/timer.js';
+import { clockInForce, clockOf, runningClocks, sharedClock } from './virtual/running.js';
+import { armingOf } from './virtual/timer.js';
+
+const callerOfTimer = sparingLoops<Caller>(Object.is);
 
 let closeLists: (() => void) | undefined;
 
 const monitor: WorkWatcher = {
   takesOver(type, resource, above) {
-    if (running.isUnwatched || type === VIRTUAL_TIMER) return true;
+    if (running.isUnwatched) return true;
     noteIfUnmoved(type, above);
     return type === 'Timeout' && adopts(resource as Timeout, above);
   },
   trace: (above) =>
     audience()
-      .find(({ shared }) => !shared)
+      .find((clock) => !clock.shared)
       ?.trace(above),
   dueOf(handle) {
     const timer = armingOf(handle);
@@ -35,11 +41,12 @@ const monitor: WorkWatcher = {
   onStart: (job) => stir(audience(), job),
   onStir: (job) => stir(runningClocks, job),
   onCallback(resource) {
+    inFlight.overhearNewModules();
     if (running.isFiring || types.isPromise(resource) || resource instanceof AsyncResource || isTick(resource)) return;
     running.isRunnersTimer = running.isAnswering = false;
     if (ownResources.get(resource)) return;
     running.isRunnersTimer = resource instanceof timeoutClass() && !isNotedRealTimer(resource);
-    running.isAnswering = inFlight.onPeerCallback(resource);
+    running.isAnswering = inFlight.onPeerCallback(resource, openScopes.size > 0);
     for (const { driver } of runningClocks) driver.catchUp();
     stir(running.isAnswering ? runningClocks : audience(), undefined, running.isAnswering);
   },
@@ -48,6 +55,7 @@ const monitor: WorkWatcher = {
 export function startMonitor(): void {
   forwardTimerMethods();
   forwardDateHeader();
+  shared('time-stamps', () => [forwardTimeStamps(), forwardHistograms()]);
   closeLists = keepListsOpen();
   inFlight.watch(monitor);
 }
@@ -80,8 +88,12 @@ function stir(clocks: readonly VirtualClock[], job?: Job, isIo = job?.kind === '
  */
 function adopts(handle: Timeout, above: Callable): boolean {
   const [scope, clock] = [openScope(), clockInForce()];
-  const caller = clock && callerOf(above, 11);
-  if (!clock || caller === 'machinery') return false;
+  const caller = (clock ?? sharedClock()) && callerOfTimer(handle, () => callerOf(above, 11));
+  if (!caller || caller === 'machinery') return false;
+  if (!clock) {
+    carryOver(handle);
+    return false;
+  }
   if (caller === 'user' && !clock.shared) {
     noteRealTimer(handle, scope, captureTrace(above), handle._idleTimeout <= clock.quietWindow / 10);
     stir([clock]);

@@ -1,25 +1,18 @@
 // The clock that the tests and hooks of a file share under `--clock virtual`. It runs from the file's loading to its end,
 // at the real rate, and jumps only while one of them waits.
 import { Math } from '../runtime/builtins.js';
-import { hasFakeTimers, natives, shared } from '../runtime/index.js';
+import { hasFakeTimers, mainGlobal, natives, shared } from '../runtime/index.js';
 import { outsideScope } from '../scope/scope.js';
 import { settingsOf } from '../scope/settings.js';
 import { inFlight } from '../work/index.js';
 import { engine } from './engine.js';
 import type { VirtualClock } from './virtual/clock.js';
-import { ownResource } from './virtual/own-work.js';
 import { sharedClock, sharers } from './virtual/running.js';
-
-/** In real milliseconds. A process that is going to be ended by its runner has been by then. */
-const LAST_WORDS = 100;
-/** Timers that go on for more rounds than this after the last test are a loop that never ends. */
-const LAST_ROUNDS = 1000;
 
 const state = shared('shared-time', () => ({
   /** What the clock had skipped when that was last counted. */
   counted: 0,
-  /** Set once the last test has ended in a process that stays for its timers. */
-  isRunningOut: false,
+  hasStarted: false,
 }));
 
 /** The shared clock of the file that runs in `realm`. */
@@ -28,6 +21,7 @@ export function startSharedClock(realm: typeof globalThis): VirtualClock {
   if (running?.realm === realm) return running;
   // A file that fails to load has no end.
   running?.stop();
+  state.hasStarted = true;
   const options = {
     owner: undefined,
     realm,
@@ -39,33 +33,23 @@ export function startSharedClock(realm: typeof globalThis): VirtualClock {
   return outsideScope(() => engine.startClock(options));
 }
 
-/** Puts the timers that are left on real time. The process does not sleep on for a test's, unless it is an interval. */
+/** Puts the timers that are left on real time, until the next file's clock takes them over. */
 export function stopSharedClock(): void {
-  if (state.isRunningOut) return;
+  if (sharers.isRunningOut) return;
   sharers.on.clear();
   sharers.off.clear();
-  const clock = sharedClock();
-  for (const { scope, isInterval, handle } of clock?.pending() ?? []) if (scope && !isInterval) handle.unref();
-  clock?.stop();
+  sharedClock()?.stop();
 }
 
 /** For a process that stays until its timers have fired: fires them without the wait. */
 export function runOutSharedClock(): void {
-  const clock = sharedClock();
-  if (!clock) return;
-  state.isRunningOut = true;
-  outsideScope(() => ownResource(() => natives.setTimeout(() => void runOut(clock), LAST_WORDS).unref()));
-}
-
-async function runOut(clock: VirtualClock): Promise<void> {
-  for (let round = 0; round < LAST_ROUNDS && clock.isRunning; round++) {
-    // A hook may come after the last test.
-    if (sharers.on.size + sharers.off.size > 0) return runOutSharedClock();
-    const holders = clock.pending().filter(({ isReferenced }) => isReferenced);
-    // With an interval among them the process never exits.
-    if (holders.length === 0 || holders.some(({ isInterval }) => isInterval)) return;
-    await clock.advanceTo(holders[0]?.due ?? 0, Infinity);
-  }
+  if (!state.hasStarted) return;
+  // On Jest the clock of the last file has stopped by now.
+  const clock = sharedClock() ?? startSharedClock(mainGlobal);
+  sharers.isRunningOut = true;
+  sharers.lastEnd = natives.now();
+  engine.adoptCarriedTimers(clock);
+  clock.driver.wake();
 }
 
 /** One test's or hook's use of the shared clock. */
@@ -85,6 +69,7 @@ export class Share {
     this.clock.driver.renewLimit();
     this.clock.surroundings.lookAway();
     if (sharers.on.size === 0) inFlight.forgetBackgroundTalk();
+    if (sharers.off.size === 0) engine.adoptCarriedTimers(this.clock);
     this.resume();
   }
 
@@ -98,6 +83,7 @@ export class Share {
 
   pause(): void {
     if (!sharers.on.delete(this)) return;
+    [sharers.lastStart, sharers.lastEnd] = [this.started, natives.now()];
     this.saved += Math.max(0, this.#skipped() - state.counted);
     state.counted = this.#skipped();
   }
@@ -111,5 +97,8 @@ export class Share {
 export function keepOffSharedClock(): () => void {
   const visit = {};
   sharers.off.add(visit);
-  return () => void sharers.off.delete(visit);
+  return () => {
+    sharers.off.delete(visit);
+    sharers.lastEnd = natives.now();
+  };
 }

@@ -5,7 +5,7 @@ import { engine } from './engine.js';
 import type { VirtualClock } from './virtual/clock.js';
 import type { RunOutPlan } from './virtual/leftovers.js';
 import { clockOf, runningClocks, sharedClock } from './virtual/running.js';
-import type { VirtualTimer } from './virtual/timer.js';
+import { isAwaitable, type VirtualTimer } from './virtual/timer.js';
 
 export interface TestTimeOptions {
   /** Without one, the test shares the clock of the one around it. */
@@ -87,7 +87,7 @@ export class TestTime {
     const leftovers = clockOf(this.#scope)?.leftovers;
     // The timers of a shared clock are waited for as real ones are, and most of those that are left then live on.
     if (!leftovers || this.isShared) await plan.settleWork();
-    if (this.isShared && leftovers?.of(this.#scope).every(plan.spares)) return;
+    if (this.isShared && leftovers?.of(this.#scope).filter(isAwaitable).every(plan.spares)) return;
     await leftovers?.runOut(this.#scope, plan);
   }
 

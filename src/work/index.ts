@@ -10,11 +10,13 @@ import {
   hasHeardFromOutside,
   listenForPeers,
   onPeerCallback,
+  overhearSignals,
   putOff,
   scanPeers,
 } from './peers/registry.js';
-import { originOf, setOrigin, type Standby, standIn, watching, withoutStandby, type WorkWatcher } from './resources.js';
+import { originOf, setOrigin, type Standby, watching, withoutStandby, type WorkWatcher } from './resources.js';
 import {
+  isTracking,
   observeAllResources,
   observeResources,
   recordLateStart,
@@ -24,13 +26,14 @@ import {
   track,
   trackCallbacks,
 } from './tracker.js';
-import { awaitPromise, earlierTasks, overhearCompiles } from './unseen.js';
+import { awaitPromise, earlierTasks, overhearCompiles, overhearLoading, overhearNewModules } from './unseen.js';
 import { leftBehind } from './work.js';
 
 /** The tracker keeps its state in modules, so all copies of this library use one. */
 export const inFlight = shared('in-flight', () => ({
   track,
   stopTracking,
+  isTracking,
   observeResources,
   observeAllResources,
   recordLateStart,
@@ -42,15 +45,17 @@ export const inFlight = shared('in-flight', () => ({
   isBodysDoing,
   endBodysDoing,
   setOrigin,
-  standIn,
   originOf,
   prepareToWatch(realm: typeof globalThis): void {
     listenForPeers();
     overhearCompiles(realm);
+    shared('module-loading', overhearLoading);
   },
   watch(watcher: WorkWatcher): void {
     overhearMessages();
     overhearCompression();
+    overhearSignals();
+    overhearNewModules();
     scanPeers(true);
     watching.watcher = watcher;
     trackCallbacks();
@@ -70,6 +75,7 @@ export const inFlight = shared('in-flight', () => ({
     if (label) leftBehind.work.begin('teardown');
   },
   withoutStandby,
+  overhearNewModules,
   earlierTasks,
   awaitPromise,
   scanPeers,

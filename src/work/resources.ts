@@ -63,12 +63,6 @@ export function setOrigin(resource: object, owner: Owner, origin: Origin): void 
   resources.set(resource, { link: owner.link, origin, isOfBody: isBodysDoing(owner) });
 }
 
-/** Has a callback of `resource` count as one of `original`. */
-export function standIn(resource: object, original: object): void {
-  const tracked = resources.get(original);
-  if (tracked) resources.set(resource, tracked);
-}
-
 export function originOf(resource: object): Origin | undefined {
   return resources.get(resource)?.origin;
 }

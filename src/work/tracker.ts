@@ -23,6 +23,7 @@ import { http2Streams } from './peers/socket.js';
 import { promiseOrigin, trackPromises } from './promises.js';
 import { isLoadersType, isRequestType, RequestJob } from './requests.js';
 import { resources, type Tracked, watching } from './resources.js';
+import { isSameTrace, sparingLoops } from './timer-loops.js';
 import { type TimerInternals, TimerJob } from './timers.js';
 import { addonTask, overhearCrypto } from './unseen.js';
 import { weakenWaits } from './waits.js';
@@ -38,6 +39,7 @@ const FETCH_DEPTH = 40;
 
 type ResourceObserver = (type: string, resource: object, above: Callable) => void;
 
+const traceTimer = sparingLoops<Origin | undefined>(isSameTrace);
 const observers = new Map<string, (resource: object) => void>();
 let onEachResource: ResourceObserver | undefined;
 let initHook: AsyncHook | undefined;
@@ -76,6 +78,10 @@ export function stopTracking(): void {
   initHook?.disable();
   callbackHook?.disable();
   stopPromises = callbackHook = undefined;
+}
+
+export function isTracking(): boolean {
+  return stopPromises !== undefined;
 }
 
 /** This hook runs for every `await` too, so it is on only once there is a callback to look out for. */
@@ -167,6 +173,8 @@ function isServersRound(timer: object): boolean {
 /** Where a job is being started. Those that are few, and likely to keep the process alive, are always traced. */
 function traceOf(type: string, resource: object, work: Work | undefined): Origin | undefined {
   const isRare = RARE_TYPES.has(type) || (type === 'Timeout' && Boolean((resource as TimerInternals)._repeat));
+  if (work && type === 'Timeout' && !work.isOverBudget)
+    return traceTimer(resource, () => work.traceJob(init, runningOrigin, isRare));
   if (work) return work.traceJob(init, runningOrigin, isRare);
   if (type === 'Timeout' || HANDLE_TYPES.has(type)) {
     // Between tests, nearly every timeout is the runner's own.

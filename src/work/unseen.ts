@@ -1,9 +1,29 @@
 // Tasks that no async resource of a known type stands for. Only a watcher is told of them.
-import { asyncWrapProviders, Object, Reflect, Set, types } from '../runtime/builtins.js';
-import { forward, isThenable, natives, overhear, peek, type Trace } from '../runtime/index.js';
+import {
+  asyncWrapProviders,
+  Object,
+  Promise,
+  Reflect,
+  Set,
+  syncBuiltinESMExports,
+  types,
+} from '../runtime/builtins.js';
+import {
+  builtinModule,
+  type Callable,
+  forward,
+  isThenable,
+  mainProcess,
+  natives,
+  overhear,
+  peek,
+  type Trace,
+} from '../runtime/index.js';
 import type { Job } from './job.js';
 import { isListed } from './requests.js';
 import { watching } from './resources.js';
+
+const COMPILATION = 'a WebAssembly compilation';
 
 /** One that `mayBeLost` holds a clock for a quiet window at most. */
 function task(name: string, isBusy: (now: number) => boolean, mayBeLost: boolean, origin?: Trace): Job {
@@ -66,10 +86,56 @@ export function overhearCrypto(request: object): void {
   });
 }
 
+/** A task that is given `delay` real milliseconds, since nothing tells when it ends. */
+export function awaitMoment(name: string, delay: number): void {
+  const end = natives.now() + delay;
+  watching.watcher?.onStir(task(name, (now) => now < end, false));
+}
+
+/** Reading the response may wait for timers, so the compilation is a task only from the end of that. */
+const compileStreaming: ProxyHandler<Callable> = {
+  apply(target, self, args: unknown[]): unknown {
+    if (!watching.watcher) return Reflect.apply(target, self, args);
+    const source = Promise.resolve(args[0]);
+    const result = Reflect.apply(target, self, [source, ...args.slice(1)]) as Promise<unknown>;
+    const compile = (): void => void awaitPromise(COMPILATION, result).catch(() => {});
+    source
+      .then((response) =>
+        builtinModule('node:stream').finished(peek(response, 'body') as NodeJS.ReadableStream, compile),
+      )
+      .catch(() => {});
+    // What fails is still to be an unhandled rejection.
+    return result.then();
+  },
+};
+
+const { moduleLoadList = [] } = mainProcess as { moduleLoadList?: string[] };
+let modulesSeen = 0;
+
+/** Loading `node:sqlite` prints a warning on Node 22, so it is patched only once the user has loaded it. */
+export function overhearNewModules(): void {
+  if (moduleLoadList.length === modulesSeen) return;
+  const isNew = moduleLoadList.includes('NativeModule sqlite', modulesSeen);
+  modulesSeen = moduleLoadList.length;
+  if (!isNew) return;
+  awaitCalls(builtinModule('node:sqlite'), 'backup', 'a backup of a database');
+  syncBuiltinESMExports();
+}
+
+/** `const { backup } = require('node:sqlite')` leaves no later moment. */
+export function overhearLoading(): void {
+  const modules = builtinModule('node:module');
+  if (!modules.isBuiltin('node:sqlite')) return;
+  overhear(modules, '_load', overhearNewModules);
+  overhear(mainProcess, 'getBuiltinModule', overhearNewModules);
+}
+
 /** The first `fetch` compiles its HTTP parser in this way. */
 export function overhearCompiles(realm: typeof globalThis): void {
   for (const key of ['compile', 'instantiate']) {
-    awaitCalls(peek(realm, 'WebAssembly') as object | undefined, key, 'a WebAssembly compilation');
+    const owner = peek(realm, 'WebAssembly') as object | undefined;
+    awaitCalls(owner, key, COMPILATION);
+    forward(owner, `${key}Streaming`, compileStreaming);
   }
   overhear(realm.Atomics, 'waitAsync', (_self, result: { value: unknown }) => {
     if (isThenable(result.value)) void awaitPromise('an Atomics.waitAsync()', result.value as Promise<unknown>, true);

@@ -81,7 +81,7 @@ export class Work {
 
   add(job: Job, started: number = natives.now()): void {
     this.activity++;
-    if (job.due !== undefined) this.timersStarted++;
+    if ('due' in job) this.timersStarted++;
     this.#jobs = (this.#jobs ?? new Map<Job, number>()).set(job, started);
     // Sweeping at each doubling frees finished jobs at a constant cost per job.
     if (this.#jobs.size >= this.#sweepAt) this.#sweepAt = Math.max(FIRST_SWEEP, 2 * this.#sweep(job).length);

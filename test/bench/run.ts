@@ -2,12 +2,13 @@
 import { cpus } from 'node:os';
 import { clocks } from './clocks.ts';
 import { awaits, files, guard, heap } from './guard.ts';
+import { leftovers } from './leftovers.ts';
 import { removeScratch } from './measure.ts';
 import { memory } from './memory.ts';
 import { polling } from './polling.ts';
 import { races } from './races.ts';
 
-const benchmarks = { clocks, guard, awaits, files, heap, memory, polling, races };
+const benchmarks = { clocks, leftovers, guard, awaits, files, heap, memory, polling, races };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);

@@ -10,9 +10,17 @@ const files = Object.fromEntries(
 
 const programs = {
   'timers.js': (await import('./parity/timers.js')).default,
+  'internals.js': (await import('./parity/internals.js')).default,
   'io.js': (await import('./parity/io.js')).default,
   'network.js': (await import('./parity/network.js')).default,
 };
+
+test('internals.js holds on the shared clock too', async () => {
+  const project = createProject({ ...files, 'package.json': '{ "type": "module" }' });
+  const run = await runNode(['--import=whenready/node/setup', 'run-shared.js', 'internals.js'], project);
+  expect(run.code, run.output).toBe(0);
+  expect(run.stdout).toContain(`pass ${Object.keys(programs['internals.js']).length}`);
+});
 
 describe.for(Object.keys(programs))('%s', (file) => {
   let run;

@@ -15,6 +15,8 @@ export interface HookOptions {
   readonly kind: string;
   readonly realm: typeof globalThis;
   readonly takesDone: boolean;
+  /** In milliseconds, if the runner tells it. */
+  readonly timeout: () => number | undefined;
   /** The scripts in which it may be written, and the user's calls that registered it, as far as they are known. */
   readonly scripts: readonly string[];
   readonly calls?: () => readonly Location[];
@@ -42,7 +44,7 @@ export class HookRun implements Owner {
   isOpen = true;
   readonly #scope: Scope | undefined;
 
-  constructor(scope: Scope | undefined, { kind, realm, takesDone, scripts, calls, isReal }: HookOptions) {
+  constructor(scope: Scope | undefined, { kind, realm, takesDone, timeout, scripts, calls, isReal }: HookOptions) {
     const name = `${/^a/.test(kind) ? 'an' : 'a'} ${kind} hook`;
     inFlight.track(workOwner);
     inFlight.describeIdleCode();
@@ -55,9 +57,10 @@ export class HookRun implements Owner {
     this.work.scripts = [...new Set([...this.work.scripts, ...scripts])];
     const code = (): TestSource | undefined => calls?.().map(functionRegisteredAt).find(Boolean);
     const label = scope ? `${name} of ${scope.work.label}` : name;
-    this.step = new Step(scope ?? this, { label, realm, takesDone, code });
     if (!scope && isVirtualByDefault(realm))
       this.clock = new DefaultClock({ realm, isReal: isReal?.() === true, places: calls?.() ?? [] });
+    const timing = (scope?.clock?.shared ?? this.clock?.share) && { timeout, place: () => calls?.()[0] };
+    this.step = new Step(scope ?? this, { label, realm, takesDone, code, timing });
   }
 
   run<T>(body: () => T): T {

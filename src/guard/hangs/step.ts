@@ -9,6 +9,7 @@ import { tally } from '../report/tally.js';
 import type { TestSource } from '../source/test-source.js';
 import { uncalledDone } from './done.js';
 import { noteStep } from './exit-report.js';
+import { type TimedStep, watchRealTimeout } from './real-timeout.js';
 import { type SlowStep, stopWatching, watchStep } from './slow-steps.js';
 
 export interface StepOptions {
@@ -19,6 +20,8 @@ export interface StepOptions {
   readonly takesDone: boolean;
   code(): TestSource | undefined;
   readonly isUntimed?: boolean;
+  /** For a step on the shared clock. */
+  readonly timing?: Omit<TimedStep, 'label'> | undefined;
 }
 
 export class Step implements SlowStep {
@@ -27,6 +30,7 @@ export class Step implements SlowStep {
   readonly isUntimed: boolean;
   readonly #options: StepOptions;
   readonly #progress: Progress;
+  readonly #checkTimeout: (() => void) | undefined;
 
   constructor(owner: Owner, options: StepOptions) {
     this.owner = owner;
@@ -34,6 +38,7 @@ export class Step implements SlowStep {
     this.isUntimed = options.isUntimed ?? false;
     this.#options = options;
     this.#progress = owner.work.progress;
+    this.#checkTimeout = options.timing && watchRealTimeout({ label: this.label, ...options.timing });
     watchStep(this);
     noteStep();
   }
@@ -54,6 +59,7 @@ export class Step implements SlowStep {
     const { slept } = this.#progress;
     if (slept >= 1) tally({ type: 'slept', time: Math.round(slept) });
     this.#progress.slept = 0;
+    if (this.#checkTimeout) shielded(this.#checkTimeout);
     stopWatching(this);
     noteStep();
   }

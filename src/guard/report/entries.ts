@@ -9,6 +9,8 @@ export type TallyEntry =
   | { readonly type: 'finding'; readonly kind: FindingKind; readonly level: 'error' | 'warn'; readonly place: string }
   /** The milliseconds for which a step waited for real timers, or that the shared clock saved it. */
   | { readonly type: 'slept' | 'skipped'; readonly time: number }
+  /** A step that the shared clock has kept from its timeout. */
+  | { readonly type: 'overdue'; readonly text: string }
   | { readonly type: 'unaudited'; readonly gap: AuditGap }
   /** A test whose work in flight was left to the runner's detector of leaks. */
   | { readonly type: 'not held' }

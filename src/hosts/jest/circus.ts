@@ -27,11 +27,13 @@ export interface CircusTest extends CircusBlock {
   readonly concurrent: boolean;
   readonly failing: boolean;
   readonly invocations: number;
+  readonly timeout?: number;
 }
 
 export interface CircusHook {
   fn: TestBody;
   readonly type: string;
+  readonly timeout?: number;
   readonly asyncError: Error;
 }
 

@@ -14,6 +14,7 @@ interface HookHost {
   readonly realm: typeof globalThis;
   readonly script: string | undefined;
   guardsAll(): boolean;
+  timeoutOf(hook: CircusHook): number | undefined;
 }
 
 /** Runs each hook of one file as a step: in the scope of its test, or as the owner of its own work. */
@@ -30,7 +31,7 @@ export class Hooks {
   /** `scopeNow` gives the scope of the test whose hook is being called. */
   prepare(hook: CircusHook, scopeNow: () => Scope | undefined): void {
     if (this.#scoped.has(hook.fn)) return;
-    const { realm, script, guardsAll } = this.#host;
+    const { realm, script, guardsAll, timeoutOf } = this.#host;
     const isPerTest = hook.type.endsWith('Each');
     const [scripts, calls] = [
       script ? [script] : [],
@@ -39,7 +40,8 @@ export class Hooks {
     hook.fn = inScope(hook.fn, (takesDone) => {
       const scope = isPerTest ? scopeNow() : undefined;
       if (!scope && (isPerTest || !(guardsAll() || isVirtualByDefault(realm)))) return undefined;
-      const run = shielded(() => new HookRun(scope, { kind: hook.type, realm, takesDone, scripts, calls }));
+      const options = { kind: hook.type, realm, takesDone, scripts, calls, timeout: () => timeoutOf(hook) };
+      const run = shielded(() => new HookRun(scope, options));
       if (run) this.#runs.set(scope ?? hook, run);
       return run ?? scope;
     });

@@ -27,6 +27,7 @@ import { supported } from '../supported.js';
 import {
   addCircusHandlers,
   type CircusEvent,
+  type CircusHook,
   type CircusState,
   type CircusTest,
   fullNameOf,
@@ -84,6 +85,7 @@ class JestFile {
   readonly #earlyErrors = new WeakMap<CircusTest, unknown[]>();
   #showCommand: (() => void) | undefined;
   #hasFinished = false;
+  #defaultTimeout: number | undefined;
 
   constructor(sandbox: Sandbox) {
     const { realm, expect } = (this.#sandbox = sandbox);
@@ -96,11 +98,17 @@ class JestFile {
     watchLateUses(realm);
     watchTestCode();
     lookForDetectors();
-    this.#hooks = new Hooks({ realm, script: testPathIn(realm), guardsAll: () => this.guardsAll });
+    this.#hooks = new Hooks({
+      realm,
+      script: testPathIn(realm),
+      guardsAll: () => this.guardsAll,
+      timeoutOf: this.#timeoutOf,
+    });
     addCircusHandlers(realm, this.#onEvent, (test, state) => this.#finish(test, state));
   }
 
   readonly #onEvent = (event: CircusEvent, state: CircusState): Promise<void> | void => {
+    this.#defaultTimeout = state.testTimeout;
     switch (event.name) {
       case 'add_test':
         return this.#declare(event.asyncError, declarationNow(this.guardsAll, this.#onEvent, this.#sandbox));
@@ -133,6 +141,8 @@ class JestFile {
         this.#endFile(state);
     }
   };
+
+  readonly #timeoutOf = ({ timeout }: CircusTest | CircusHook): number | undefined => timeout || this.#defaultTimeout;
 
   #declare(asyncError: Error, declaration: Declaration | undefined): void {
     if (!declaration) return;
@@ -176,7 +186,7 @@ class JestFile {
       this.#earlyErrors.set(test, []);
       const result = new Promise((resolve, reject) => {
         if (!guard.isObserving) run.interrupt = reject;
-        guard.beginBody();
+        guard.beginBody(false, () => this.#timeoutOf(test));
         Promise.resolve(guard.scope.run(() => body.call(undefined))).then(resolve, reject);
       });
       run.early = result.then(
@@ -199,7 +209,7 @@ class JestFile {
       () => run.guard.scope,
       (call, ...args) => {
         run.interrupt = args[0];
-        run.guard.beginBody(args.length > 0);
+        run.guard.beginBody(args.length > 0, () => this.#timeoutOf(test));
         const result = call(...args);
         if (run.guard.isObserving) return result;
         // Jest refuses any result but a promise.

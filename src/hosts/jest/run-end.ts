@@ -2,6 +2,7 @@
 import { expectExit } from '../../guard/hangs/exit-report.js';
 import { threads } from '../../runtime/builtins.js';
 import { captureTrace, mainProcess, peek, shared } from '../../runtime/index.js';
+import { runOutSharedClock } from '../../time/shared-time.js';
 
 /** The message that tells a worker to exit. Half a second later it is killed, with a warning that names no cause. */
 const END_MESSAGE = 2;
@@ -13,8 +14,13 @@ export function watchRunEnd(): void {
   shared('jest-run-end', () => {
     const parent: Channel | null = threads.parentPort ?? (mainProcess.send ? mainProcess : null);
     const isWorker = /jest-worker/.test(mainProcess.argv[1] ?? '');
-    return isWorker && parent ? watchWorker(parent) : watchCommandsEnd(expectExit);
+    return isWorker && parent ? watchWorker(parent) : watchCommandsEnd(onResults);
   });
+}
+
+function onResults(): void {
+  expectExit();
+  runOutSharedClock();
 }
 
 function watchWorker(parent: Channel): unknown {

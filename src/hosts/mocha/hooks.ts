@@ -17,6 +17,6 @@ export function noteHookSites({ Suite }: Mocha): void {
 export function startHook(hook: MochaRunnable, scope: Scope | undefined): HookRun | undefined {
   const [, when = 'before', which] = /^"(before|after) (all|each)"/.exec(hook.title) ?? [];
   const kind = which === 'each' ? `${when}Each` : when;
-  const options = { kind, realm: globalThis, takesDone: hook.async > 0 };
+  const options = { kind, realm: globalThis, takesDone: hook.async > 0, timeout: () => hook.timeout() };
   return shielded(() => new HookRun(scope, { ...options, ...registeredAt(traces.get(hook)) }));
 }

@@ -97,7 +97,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
         : undefined;
     const context = hook ?? guard?.scope;
     if (!context) return run.call(this, done);
-    if (!hook) guard?.beginBody(this.async > 0);
+    if (!hook) guard?.beginBody(this.async > 0, () => this.timeout());
     // Only the user's function runs in the scope, so that Mocha's own timer is not traced.
     const { fn } = this;
     this.fn = inContext(fn, context);

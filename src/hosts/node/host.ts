@@ -102,7 +102,7 @@ function patchTest(prototype: NodeTest, mode: { readonly guardsAll: boolean }): 
         : undefined;
     const context = hook ?? guard?.scope;
     if (!context) return runInAsyncScope.call(this, fn, self, ...args);
-    ownGuard?.beginBody(takesDone);
+    ownGuard?.beginBody(takesDone, () => this.timeout ?? undefined);
     return runInAsyncScope.call(this, () => context.run((): unknown => Reflect.apply(fn as Callable, self, args)));
   };
 

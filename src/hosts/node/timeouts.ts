@@ -26,7 +26,12 @@ export function noteHook(hook: NodeTest, above: Callable): void {
 }
 
 export function startHook(hook: NodeTest, scope: Scope | undefined, takesDone: boolean): HookRun | undefined {
-  const options = { kind: hook.hookType ?? 'before', realm: globalThis, takesDone };
+  const options = {
+    kind: hook.hookType ?? 'before',
+    realm: globalThis,
+    takesDone,
+    timeout: () => hook.timeout ?? undefined,
+  };
   endHook(hook);
   const run = shielded(() => new HookRun(scope, { ...options, ...registeredAt(traces.get(hook)) }));
   if (run) hookRuns.set(hook, run);

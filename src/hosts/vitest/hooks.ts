@@ -10,6 +10,9 @@ import { TestRunner } from './test-runner.js';
 
 const KINDS = ['beforeAll', 'beforeEach', 'afterEach', 'afterAll'] as const;
 
+/** Only a `before` hook has it. */
+const TIMEOUT = Symbol.for('VITEST_CLEANUP_TIMEOUT');
+
 const watched = new WeakSet<Callable>();
 
 /** What the hooks need from the rest of the host. */
@@ -42,6 +45,7 @@ export function watchHooks(suite: Suite, { guardsAll, scopeOf, isReal }: HookHos
         kind,
         realm: globalThis,
         takesDone: false,
+        timeout: () => peek(hook, TIMEOUT) as number | undefined,
         scripts: [suite.file.filepath],
         isReal: () => testsIn(suite).every(isReal),
       };

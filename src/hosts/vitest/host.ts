@@ -228,7 +228,7 @@ function runBody(test: Test): Promise<void> {
   if (!guard) return Promise.resolve(body());
   return new Promise<void>((resolve, reject) => {
     entry.interrupt = reject;
-    guard.beginBody();
+    guard.beginBody(false, () => test.timeout);
     Promise.resolve(body()).then(resolve, reject);
   }).catch((error: unknown) => endFailedBody(test, guard, error));
 }

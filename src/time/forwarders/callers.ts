@@ -22,7 +22,7 @@ import { clockInForce } from '../virtual/running.js';
  */
 export type Caller = 'machinery' | 'node' | 'helper' | 'user';
 
-/** An HTTP server checks its connections against a clock in C++, so virtual rounds of that would be wasted. */
+/** An HTTP server's check of its connections. See `request-timeouts.ts`. */
 const REAL_FUNCTIONS = new Set(['setupConnectionsTracking']);
 const HELPERS = /^node:(?:timers\/promises|internal\/abort_controller)$/;
 /** These only pass a call on. */

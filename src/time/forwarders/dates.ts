@@ -1,5 +1,5 @@
 import { Object, Proxy, Reflect, WeakMap } from '../../runtime/builtins.js';
-import { type Callable, forward, isNative, sharedIn } from '../../runtime/index.js';
+import { type Callable, forward, forwardGetter, isNative, sharedIn } from '../../runtime/index.js';
 import { dialOfCaller } from './callers.js';
 
 const date: ProxyHandler<DateConstructor> = {
@@ -87,9 +87,7 @@ export function forwardDates(realm: typeof globalThis): void {
   if (!prototype) return;
   sharedIn(realm, 'intl-forwarders', () => {
     if ('Temporal' in realm) forwardTemporal(realm.Temporal as Temporal);
-    const descriptor = Object.getOwnPropertyDescriptor(prototype, 'format') ?? {};
-    forward(descriptor, 'get', formatGetter);
-    Object.defineProperty(prototype, 'format', descriptor);
+    forwardGetter(prototype, 'format', formatGetter);
     forward(prototype, 'formatToParts', formatter);
   });
 }

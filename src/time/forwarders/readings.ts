@@ -26,28 +26,9 @@ const hrtime = monotonic((time, _real, [[seconds, nanoseconds] = [0, 0]]: [[numb
   return [Number(since / NANOSECONDS), Number(since % NANOSECONDS)];
 });
 
-/** Makes the arguments of `performance.mark` or `measure` name the virtual moment where they leave the present implied. */
-function stamped(fill: (now: number, args: unknown[]) => unknown[]): ProxyHandler<Callable> {
-  return {
-    apply: function apply(target, self, args: unknown[]): unknown {
-      const dial = args.length > 0 ? dialOfCaller(apply) : undefined;
-      return Reflect.apply(target, self, dial ? fill(dial.performance(), args) : args);
-    },
-  };
-}
-
-const mark = stamped((startTime, [name, options]) => [name, { startTime, ...(options as object) }]);
-const measure = stamped((end, args) => {
-  const [name, start, endMark] = args;
-  const options = typeof start === 'string' ? { start } : ((start ?? {}) as { start?: unknown });
-  return endMark !== undefined || 'end' in options || 'duration' in options ? args : [name, { ...options, end }];
-});
-
 export function forwardReadings(realm: typeof globalThis): void {
   const prototype = Object.getPrototypeOf(performance) as object;
   forward(prototype, 'now', performanceNow);
-  forward(prototype, 'mark', mark);
-  forward(prototype, 'measure', measure);
   forward(realm.process, 'uptime', uptime);
   forward(realm.process, 'hrtime', hrtime);
   if (realm.process?.hrtime?.bigint === natives.hrtime) forward(realm.process.hrtime, 'bigint', hrtimeBigint);

@@ -1,8 +1,10 @@
 // Forwarders stand in for the sources of time, and pass each call to the clock of the running test. Begin here.
 // `callers.ts` tells a test's calls from its runner's.
-import { Reflect, syncBuiltinESMExports, timers } from '../../runtime/builtins.js';
+import { Object, Reflect, syncBuiltinESMExports, timers } from '../../runtime/builtins.js';
 import { type Callable, forward, natives, userCallSite } from '../../runtime/index.js';
 import { openScope } from '../../scope/scope.js';
+import { inFlight } from '../../work/index.js';
+import { carryOver } from '../virtual/carried-timers.js';
 import { type Timeout, timeoutClass, unlink } from '../virtual/node-timeout.js';
 import { running, unlinkSoon, unwatched } from '../virtual/own-work.js';
 import { noteRealTimer } from '../virtual/real-timers.js';
@@ -14,31 +16,50 @@ import { forwardWindowIntervals, takeWindowInterval } from './window-intervals.j
 
 const nativeSetInterval = timers.setInterval;
 
+/** Set from the call of a forwarder until Node announces the real timer that it starts. */
+let isStartingRealTimer = false;
+
+/**
+ * Where Node starts the timer there is no trap, and so no frame of ours: a runner's search for leaks names a timer by
+ * the top of its stack.
+ */
 function starter(repeats: boolean): ProxyHandler<Callable> {
-  return {
-    apply: function apply(target, self, args: unknown[]): unknown {
-      const scope = openScope();
-      const clock = clockInForce();
-      // The monitor adopts it, once it is a job like any real timer.
-      if (clock?.shared) return Reflect.apply(target, self, args);
-      const origin = clock?.trace(apply);
-      // A runner starts its timers at the start of a test or hook, which is when they are traced.
-      const caller = !scope || origin ? callerOf(apply) : 'user';
-      if (!clock || caller === 'machinery' || typeof args[0] !== 'function') {
-        const start = (): Timeout => Reflect.apply(target, self, args) as Timeout;
-        const handle = clock || (!scope && runningClocks.length > 0) ? unwatched(start) : start();
-        if (caller !== 'machinery') noteRealTimer(handle, scope, undefined, running.isAnswering);
-        return handle;
-      }
-      const rest = args.length > 2 ? args.slice(2) : undefined;
-      const handle = unwatched(() => new (timeoutClass())(args[0], args[1], rest, repeats, true));
-      unlink(handle);
-      const timer = clock.adopt(handle, caller === 'node' ? undefined : scope, origin);
-      if (takeWindowInterval()) timer.isInterval = true;
-      timer.servesAll = repeats && isFrameInterval(args[1], apply);
+  function apply(target: Callable, self: unknown, args: unknown[]): unknown {
+    const scope = openScope();
+    const clock = clockInForce();
+    const origin = clock?.trace(apply);
+    // A runner starts its timers at the start of a test or hook, which is when they are traced.
+    const caller = !scope || origin ? callerOf(apply) : 'user';
+    if (!clock || caller === 'machinery' || typeof args[0] !== 'function') {
+      const handle = unwatched(() => Reflect.apply(target, self, args) as Timeout);
+      if (caller !== 'machinery') noteRealTimer(handle, scope, undefined, running.isAnswering);
       return handle;
-    },
-  };
+    }
+    const rest = args.length > 2 ? args.slice(2) : undefined;
+    const handle = unwatched(() => new (timeoutClass())(args[0], args[1], rest, repeats, true));
+    unlink(handle);
+    const timer = clock.adopt(handle, caller === 'node' ? undefined : scope, origin);
+    if (takeWindowInterval()) timer.isInterval = true;
+    timer.servesAll = repeats && isFrameInterval(args[1], apply);
+    return handle;
+  }
+  function get(): typeof apply | undefined {
+    const clock = clockInForce();
+    // The monitor adopts it, once it is a job like any real timer.
+    if (clock?.shared) return undefined;
+    if (clock || !inFlight.isTracking()) return apply;
+    isStartingRealTimer = openScope() !== undefined || callerOf(get) !== 'machinery';
+    return undefined;
+  }
+  return Object.defineProperty({}, 'apply', { get });
+}
+
+function onTimer(handle: object): void {
+  if (!isStartingRealTimer) return;
+  isStartingRealTimer = false;
+  noteRealTimer(handle as Timeout, openScope(), undefined, running.isAnswering);
+  // Between two files. At any other time the monitor sees it.
+  if (runningClocks.length === 0) carryOver(handle as Timeout);
 }
 
 const [timeout, interval] = [starter(false), starter(true)];
@@ -53,6 +74,7 @@ function forwardIn(owner: Pick<typeof timers, 'setTimeout' | 'setInterval'>): bo
 
 /** Clearing needs no forwarder, and the timers that Node starts for itself are found by the monitor. */
 export function forwardTimers(realm: typeof globalThis): void {
+  inFlight.observeResources('Timeout', onTimer);
   forwardIn(realm);
   forwardWindowIntervals(realm);
   forwardFrames(realm);
@@ -72,7 +94,7 @@ const refresh: ProxyHandler<(this: Timeout) => Timeout> = {
     if (isKept) {
       unlink(handle);
       const origin = clock.shared ? undefined : last.origin;
-      last.runInAsyncScope(() => clock.adopt(handle, last.scope, origin)).servesAll = last.servesAll;
+      clock.adopt(handle, last.scope, origin).servesAll = last.servesAll;
     } else {
       // This may be the timer's own callback, after which Node takes one that is in no list for spent.
       clock.adopt(handle, undefined, undefined);

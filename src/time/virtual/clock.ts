@@ -6,6 +6,7 @@ import { openScope, type Scope, type ScopeClock, type SharedClock } from '../../
 import type { Settings } from '../../scope/settings.js';
 import { settleScale } from '../../scope/settle.js';
 import type { Job } from '../../work/job.js';
+import { carryOver } from './carried-timers.js';
 import { type Dial, ExactDial, RunningDial } from './dial.js';
 import { Leftovers } from './leftovers.js';
 import { type Timeout, timeoutClass } from './node-timeout.js';
@@ -63,6 +64,7 @@ export interface ClockDriver {
   renewLimit(): void;
   /** Brings a flowing clock up to date, before real work calls back. */
   catchUp(): void;
+  dropOwnTimers(): void;
   stop(): void;
 }
 
@@ -97,9 +99,7 @@ export class VirtualClock implements ScopeClock {
     this.isManual = isManual;
     this.quietWindow = settings.quietWindow * settleScale();
     const running = new RunningDial();
-    const from = outer?.time ?? running;
-    const start = { date: now ?? from.date(), performance: from.performance(), hrtime: from.hrtime() };
-    this.time = owner ? new ExactDial(start, !isManual) : running;
+    this.time = owner ? new ExactDial(outer?.time ?? running, now, !isManual) : running;
     const skip = (delay: number): Promise<void> => this.advanceTo(this.now() + delay, natives.now() + 1);
     this.shared = owner ? undefined : { skipped: () => running.skipped, skip };
     this.surroundings = new Surroundings(owner?.scope, this.quietWindow);
@@ -136,6 +136,7 @@ export class VirtualClock implements ScopeClock {
     if (!this.isRunning) return this.#abandon(timer);
     timer.serial = ++this.armings;
     this.queue.add(timer);
+    this.leftovers.note(timer);
     this.driver.expect(timer.due);
   }
 
@@ -184,6 +185,7 @@ export class VirtualClock implements ScopeClock {
   stop(): void {
     if (!this.isRunning) return;
     this.isRunning = false;
+    this.driver.dropOwnTimers();
     for (let timer; (timer = this.queue.peek()); this.queue.shift()) this.#abandon(timer);
     this.driver.stop();
   }
@@ -192,7 +194,7 @@ export class VirtualClock implements ScopeClock {
     if (!timer.outlivesClock && !timer.servesAll) return timer.drop();
     const delay = Math.max(1, Math.min(Math.ceil(timer.due - this.now()), timer.delay, LONGEST_TIMER));
     timer.release(delay);
-    if (this.shared) return;
+    if (this.shared) return carryOver(timer.handle, delay);
     if (timer.servesAll) addSurvivor(timer, delay);
     if (!timer.isReferenced) noteRealTimer(timer.handle, undefined, undefined, delay <= this.quietWindow / 10);
   }

@@ -1,13 +1,13 @@
 import { Math } from '../../runtime/builtins.js';
 import { natives } from '../../runtime/index.js';
+import { History } from './history.js';
 
 /** Code that reads a standing clock this often, and for this many real milliseconds, is waiting for it in a loop. */
 const SPIN_READS = 1000;
 const SPIN_TIME = 250;
 
-/** The readings of the sources of time at one moment. */
-export interface Readings {
-  readonly date: number;
+/** The readings of the monotonic sources of time at one moment. */
+interface Readings {
   readonly performance: number;
   readonly hrtime: bigint;
 }
@@ -20,6 +20,8 @@ export interface Dial {
   readonly isReal: boolean;
   date(): number;
   performance(): number;
+  /** What `performance()` said at a real time that has passed, for Node's own code, which reads only that. */
+  performanceAt(realTime: number): number;
   hrtime(): bigint;
   setDate(date: number): void;
   jumpTo(time: number): void;
@@ -36,6 +38,7 @@ export class RunningDial implements Dial {
   skipped = 0;
   #dateShift = 0;
   readonly #began = natives.now();
+  readonly #history = new History();
 
   get elapsed(): number {
     return this.performance() - this.#began;
@@ -53,6 +56,10 @@ export class RunningDial implements Dial {
     return natives.now() + this.skipped;
   }
 
+  performanceAt(realTime: number): number {
+    return realTime + this.#history.valueAt(realTime);
+  }
+
   hrtime(): bigint {
     return natives.hrtime() + BigInt(this.skipped) * 1_000_000n;
   }
@@ -62,7 +69,8 @@ export class RunningDial implements Dial {
   }
 
   jumpTo(time: number): void {
-    this.skipped += Math.max(0, Math.ceil(time - this.elapsed));
+    const length = Math.ceil(time - this.elapsed);
+    if (length > 0) this.#history.record((this.skipped += length));
   }
 }
 
@@ -72,6 +80,10 @@ export class ExactDial implements Dial {
   readonly isReal = false;
   readonly #start: Readings;
   readonly #canFlow: boolean;
+  /** The dial from which it has started. */
+  readonly #earlier: Dial;
+  readonly #began = natives.now();
+  readonly #history = new History();
   #dateAtStart: number;
   /** The real time up to which a flowing clock has been moved. */
   #flowedUntil: number | undefined;
@@ -79,10 +91,11 @@ export class ExactDial implements Dial {
   #spinSince = 0;
   #spinTime = SPIN_TIME;
 
-  constructor(start: Readings, canFlow: boolean) {
+  constructor(earlier: Dial, date: number | undefined, canFlow: boolean) {
+    this.#earlier = earlier;
     // Whole numbers keep the difference between two readings exact.
-    this.#start = { ...start, performance: Math.ceil(start.performance) };
-    this.#dateAtStart = start.date;
+    this.#start = { performance: Math.ceil(earlier.performance()), hrtime: earlier.hrtime() };
+    this.#dateAtStart = date ?? earlier.date();
     this.#canFlow = canFlow;
   }
 
@@ -94,6 +107,11 @@ export class ExactDial implements Dial {
     return this.#start.performance + this.#read();
   }
 
+  performanceAt(realTime: number): number {
+    if (realTime < this.#began) return this.#earlier.performanceAt(realTime);
+    return this.#start.performance + this.#history.valueAt(realTime);
+  }
+
   hrtime(): bigint {
     return this.#start.hrtime + BigInt(Math.round(this.#read() * 1e6));
   }
@@ -103,7 +121,7 @@ export class ExactDial implements Dial {
   }
 
   jumpTo(time: number): void {
-    if (time > this.elapsed) this.elapsed = time;
+    this.#moveTo(time);
     this.#flowedUntil = undefined;
     this.#reads = 0;
   }
@@ -121,7 +139,11 @@ export class ExactDial implements Dial {
     if (this.#flowedUntil === undefined) return;
     const passed = Math.floor(natives.now() - this.#flowedUntil);
     this.#flowedUntil += passed;
-    this.elapsed = Math.max(this.elapsed, Math.min(this.elapsed + passed, limit));
+    this.#moveTo(Math.min(this.elapsed + passed, limit));
+  }
+
+  #moveTo(time: number): void {
+    if (time > this.elapsed) this.#history.record((this.elapsed = time));
   }
 
   /** `while (Date.now() < end);` would never end on a standing clock, so one that is read like that starts to move. */
@@ -131,7 +153,7 @@ export class ExactDial implements Dial {
     if (this.#reads === SPIN_READS) this.#spinSince = now;
     const passed = Math.floor(now - this.#spinSince - this.#spinTime);
     if (passed > 0) {
-      this.elapsed += passed;
+      this.#moveTo(this.elapsed + passed);
       this.#spinSince += this.#spinTime + passed;
       this.#spinTime = 0;
       this.#flowedUntil &&= now;

@@ -1,12 +1,13 @@
 import { Math } from '../../runtime/builtins.js';
-import { mainProcess, natives } from '../../runtime/index.js';
+import { natives } from '../../runtime/index.js';
 import { drainMicrotasks } from '../../scope/microtasks.js';
 import { openScopes, outsideScope } from '../../scope/scope.js';
 import type { ClockDriver, Goal, VirtualClock } from './clock.js';
 import { ownResource, running } from './own-work.js';
 import { runaway, stuck } from './reports.js';
+import { RequestTimeouts } from './request-timeouts.js';
 import { runningClocks } from './running.js';
-import { involvesOutside, keepsRealRate, mayWaitForOutside } from './shared-rules.js';
+import { SharedRules } from './shared-rules.js';
 import type { VirtualTimer } from './timer.js';
 
 /** So many timers may fire in one turn of the event loop, if they set off nothing but promises. */
@@ -18,19 +19,24 @@ const LONGEST_NAP = 100;
 const BUSY_NAP = 4;
 /** After so many rounds in a row, unref'd intervals are taken for background work that will not wake the body. */
 const BACKGROUND_ROUNDS = 10_000;
+/** In real milliseconds. A slower callback may have run a command or the collector, whose effects come with a poll. */
+const SLOW_CALLBACK = 0.5;
 /** So many timers before the limit are traced, for the message. */
 const LAST_TIMERS = 20;
 
 /** Decides, once in each turn of the event loop, whether a clock may move, and sleeps while it may not. */
 export class Driver implements ClockDriver {
   readonly #clock: VirtualClock;
+  readonly #requestTimeouts: RequestTimeouts;
   readonly #onStop: () => void;
+  readonly #sharedRules: SharedRules | undefined;
   /** Soonest first. */
   readonly #goals: Goal[] = [];
   readonly #lastFired: VirtualTimer[] = [];
   #fired = 0;
   #backgroundRounds = 0;
-  #isAwake = false;
+  /** The immediate of the next turn, if there is to be one. */
+  #nextTurn: NodeJS.Immediate | undefined;
   #alarm: NodeJS.Timeout | undefined;
   #timersPhase: NodeJS.Timeout | undefined;
   /** The count of real work at the end of the last turn. */
@@ -44,6 +50,8 @@ export class Driver implements ClockDriver {
   constructor(clock: VirtualClock, onStop: () => void) {
     this.#clock = clock;
     this.#onStop = onStop;
+    this.#requestTimeouts = new RequestTimeouts(clock);
+    this.#sharedRules = clock.shared && new SharedRules(clock);
   }
 
   get isIdle(): boolean {
@@ -66,9 +74,8 @@ export class Driver implements ClockDriver {
   }
 
   look(): void {
-    if (this.#isAwake || !this.#clock.isRunning) return;
-    this.#isAwake = true;
-    ownResource(() => outsideScope(() => natives.setImmediate(this.#turn)));
+    if (this.#nextTurn || !this.#clock.isRunning) return;
+    this.#nextTurn = ownResource(() => outsideScope(() => natives.setImmediate(this.#turn)));
   }
 
   hear(isIo: boolean): void {
@@ -89,7 +96,13 @@ export class Driver implements ClockDriver {
     time.catchUp?.(Math.min(queue.peek()?.due ?? Infinity, this.#goals[0]?.time ?? Infinity));
   }
 
+  dropOwnTimers(): void {
+    this.#requestTimeouts.stop();
+  }
+
   stop(): void {
+    // A runner's search for leaks would list it.
+    this.#nextTurn?.unref();
     natives.clearTimeout(this.#alarm);
     natives.clearTimeout(this.#timersPhase);
     this.#lastFired.length = 0;
@@ -105,7 +118,8 @@ export class Driver implements ClockDriver {
       this.catchUp();
       nap = this.#move();
     } finally {
-      this.#isAwake = running.isFiring = false;
+      this.#nextTurn = undefined;
+      running.isFiring = false;
       this.#stirsSeen = this.#clock.surroundings.stirs;
       natives.clearTimeout(this.#alarm);
       if (nap <= 0) this.look();
@@ -153,7 +167,10 @@ export class Driver implements ClockDriver {
       this.#awayUntil = time.elapsed + BUSY_NAP;
       return Math.min(BUSY_NAP, untilDue);
     }
-    const wait = surroundings.timeToWait();
+    const rules = this.#sharedRules;
+    // A goal with a deadline is the hold's, which is to see what it would on real time.
+    const wait =
+      surroundings.timeToWait() || (goal && goal.deadline < Infinity && rules?.isOwedAnswer() ? BUSY_NAP : 0);
     if (wait === 'turn') return 0;
     if (wait > 0) {
       this.#idleSince = undefined;
@@ -161,25 +178,26 @@ export class Driver implements ClockDriver {
       time.flow?.();
       return surroundings.hasImmediates() ? 0 : Math.min(wait, untilDue > 0 ? untilDue : Infinity);
     }
+    const pause = this.#requestTimeouts.prepareJump();
+    if (pause !== undefined) return pause;
     if (goal && !(next && next.due <= goal.time)) return this.#reach(goal.time);
-    if (shared && !goal && mayWaitForOutside(this.#clock)) return untilDue;
-    if (next && (goal || this.#mayJump(next)))
-      return this.#fire(surroundings.isEmpty() && !(shared && involvesOutside(this.#clock)));
+    if (!goal && rules?.mayWaitForOutside()) return untilDue;
+    if (next && (goal || this.#mayJump(next))) return this.#fire(surroundings.isEmpty() && !rules?.involvesOutside());
     time.flow?.();
     return Math.min(this.#idle(), untilDue);
   }
 
   #mayJump(next: VirtualTimer): boolean {
-    if (this.#clock.isManual || this.#isHeld()) return false;
+    const clock = this.#clock;
+    if (clock.isManual || this.#isHeld() || this.#sharedRules?.keepsRealRate(next, this.#fired)) return false;
     if (this.#backgroundRounds < BACKGROUND_ROUNDS || !isBackground(next)) return true;
-    if (this.#clock.queue.all().every(isBackground)) return false;
+    if (!clock.queue.find((timer) => !isBackground(timer))) return false;
     this.#backgroundRounds = 0;
     return true;
   }
 
   #isHeld(): boolean {
     const clock = this.#clock;
-    if (clock.shared && keepsRealRate(clock, this.#fired)) return true;
     return clock.holds.size > 0 || runningClocks.some(({ outer, driver }) => outer === clock && !driver.isIdle);
   }
 
@@ -202,8 +220,10 @@ export class Driver implements ClockDriver {
       queue.shift();
       time.jumpTo(timer.due);
       if (timer.due > reached) reached = time.elapsed;
-      if (!leftovers.park(timer)) call(timer);
+      const firedAt = natives.now();
+      if (!leftovers.park(timer)) timer.fire();
       if (!drainMicrotasks() || !this.#clock.isRunning) break;
+      if (natives.now() - firedAt > SLOW_CALLBACK) surroundings.stir();
       timer = queue.peek();
       if (!timer || timer.due <= reached) continue;
       const [goal] = this.#goals;
@@ -255,17 +275,4 @@ function hasCompany(clock: VirtualClock): boolean {
 
 function isBackground(timer: VirtualTimer): boolean {
   return timer.isInterval && !timer.isReferenced;
-}
-
-/** What a callback throws is an uncaught exception of its test, as on real timers. */
-function call(timer: VirtualTimer): void {
-  try {
-    timer.fire();
-  } catch (error) {
-    timer.runInAsyncScope(() =>
-      mainProcess.nextTick(() => {
-        throw error;
-      }),
-    );
-  }
 }

@@ -1,18 +1,17 @@
-import { Map, Math } from '../../runtime/builtins.js';
+import { Map, Math, Set, WeakMap } from '../../runtime/builtins.js';
 import { natives } from '../../runtime/index.js';
 import type { Scope } from '../../scope/scope.js';
-import type { TimerQueue } from './queue.js';
-import type { TimerClock, VirtualTimer } from './timer.js';
+import { isAwaitable, type TimerClock, type VirtualTimer } from './timer.js';
 
 /** Leftovers may start this many further timers, and ten for each of their own number. Any more come from a poller. */
 const FURTHER_TIMERS = 1000;
 /** Before teardown, which may stop a poller, only this many of those may be due after the settle limit. */
 const FURTHER_FAR_TIMERS = 10;
 const LAST_TIMERS = 20;
+const FIRST_SWEEP = 256;
 
 /** What it takes of a clock to run timers out. */
 interface RunnableClock extends TimerClock {
-  readonly queue: TimerQueue;
   readonly armings: number;
   readonly quietWindow: number;
   renewTraces(): void;
@@ -41,6 +40,8 @@ interface Run extends RunOutPlan {
 export class Leftovers {
   readonly #clock: RunnableClock;
   readonly #runs = new Map<Scope | undefined, Run>();
+  /** By test, so that none has to look through what the earlier ones have left on a shared clock. */
+  readonly #timers = new WeakMap<Scope, { timers: Set<VirtualTimer>; sweepAt: number }>();
 
   constructor(clock: RunnableClock) {
     this.#clock = clock;
@@ -51,9 +52,21 @@ export class Leftovers {
     return this.#runs.size > 0 && [...this.#runs.values()].some(({ allowance }) => allowance < LAST_TIMERS);
   }
 
+  /** Takes note of a timer that has been armed. */
+  note(timer: VirtualTimer): void {
+    if (!timer.scope?.owner.isOpen) return;
+    const test = testOf(timer.scope);
+    const known = this.#timers.get(test) ?? { timers: new Set(), sweepAt: FIRST_SWEEP };
+    this.#timers.set(test, known);
+    if (known.timers.add(timer).size < known.sweepAt) return;
+    for (const each of known.timers) if (!each.isPending) known.timers.delete(each);
+    known.sweepAt = Math.max(FIRST_SWEEP, 2 * known.timers.size);
+  }
+
   /** The pending timers that are the scope's own. */
   of(scope: Scope): VirtualTimer[] {
-    return this.#clock.queue.all().filter((timer) => timer.scope?.owner === scope);
+    const timers = this.#timers.get(testOf(scope))?.timers ?? [];
+    return [...timers].filter((timer) => timer.isPending && timer.scope?.owner === scope);
   }
 
   /** Fires the scope's one-shot timers and waits for its real work, until neither sets off the other. */
@@ -80,15 +93,22 @@ export class Leftovers {
   /** Sets a timer that is due aside, if its body has ended and it is not one to run out. */
   park(timer: VirtualTimer): boolean {
     const run = this.#runs.size > 0 && timer.scope ? this.#runs.get(timer.scope.owner) : undefined;
-    if (!run) return false;
-    if (!isLeftToFire(timer, run)) return run.parked.push(timer) > 0;
+    if (!run || !timer.scope) return false;
+    if (!isLeftToFire(timer, run)) {
+      this.#timers.get(testOf(timer.scope))?.timers.delete(timer);
+      return run.parked.push(timer) > 0;
+    }
     if (timer.serial > run.lastSerial) run[allowanceFor(timer, run)]--;
     return false;
   }
 }
 
+function testOf(scope: Scope): Scope {
+  return scope.parent ? testOf(scope.parent) : scope;
+}
+
 function isLeftToFire(timer: VirtualTimer, run: Run): boolean {
-  if (!timer.isReferenced || timer.isInterval || run.spares(timer)) return false;
+  if (!isAwaitable(timer) || run.spares(timer)) return false;
   return timer.serial <= run.lastSerial || run[allowanceFor(timer, run)] > 0;
 }
 

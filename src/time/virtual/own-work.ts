@@ -34,7 +34,13 @@ export function ownResource<T extends object>(start: () => T): T {
   return resource;
 }
 
+const stillLinked: Timeout[] = [];
+
 /** Takes an adopted timer out of Node's list once Node has done with it, which is before it could fire there. */
 export function unlinkSoon(handle: Timeout): void {
-  unwatched(() => natives.nextTick(() => armingOf(handle)?.clock.isRunning && unlink(handle)));
+  if (stillLinked.push(handle) === 1) unwatched(() => natives.nextTick(unlinkAll));
+}
+
+function unlinkAll(): void {
+  for (const handle of stillLinked.splice(0)) if (armingOf(handle)?.clock.isRunning) unlink(handle);
 }

@@ -18,6 +18,11 @@ export class TimerQueue {
   #heap = new TinyQueue<Entry>([], byTurn);
   #sweepAt = FIRST_SWEEP;
 
+  /** With those that have been cleared since the last sweep. */
+  get size(): number {
+    return this.#heap.length;
+  }
+
   add(timer: VirtualTimer): void {
     this.#heap.push({ due: timer.due, serial: timer.serial, timer });
     if (this.#heap.length >= this.#sweepAt) this.#sweep();
@@ -29,11 +34,17 @@ export class TimerQueue {
       const timer = this.#heap.peek()?.timer;
       if (!timer || timer.isPending) return timer;
       this.shift();
+      timer.forget();
     }
   }
 
   shift(): void {
     this.#heap.pop();
+  }
+
+  /** A pending timer that `matches`. The search starts among the later ones, which stay pending for longer. */
+  find(matches: (timer: VirtualTimer) => boolean): VirtualTimer | undefined {
+    return this.#heap.data.findLast(({ timer }) => timer.isPending && matches(timer))?.timer;
   }
 
   /** The pending timers, in no order. */
@@ -43,6 +54,7 @@ export class TimerQueue {
 
   /** Node clears a timer without a word to us. Sweeping at each doubling frees those at a constant cost per timer. */
   #sweep(): void {
+    for (const { timer } of this.#heap.data) if (!timer.isPending) timer.forget();
     const pending = this.#heap.data.filter(({ timer }) => timer.isPending);
     this.#heap = new TinyQueue(pending, byTurn);
     this.#sweepAt = Math.max(FIRST_SWEEP, 2 * pending.length);

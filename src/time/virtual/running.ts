@@ -6,8 +6,17 @@ import type { VirtualClock } from './clock.js';
 /** The virtual clocks of this thread, oldest first. */
 export const runningClocks = shared('running-clocks', (): VirtualClock[] => []);
 
-/** The tests and hooks that are running on the shared clock, each with its real start, and those that have opted out. */
-export const sharers = shared('sharers', () => ({ on: new Map<object, number>(), off: new Set<object>() }));
+/** The tests and hooks of the shared clock. Times are real ones. */
+export const sharers = shared('sharers', () => ({
+  /** Those that are running on it, each with its start, and those that have opted out. */
+  on: new Map<object, number>(),
+  off: new Set<object>(),
+  /** When the one that ran last started, and when it stopped. */
+  lastStart: 0,
+  lastEnd: 0,
+  /** Set once the last test has ended in a process that stays for its timers. */
+  isRunningOut: false,
+}));
 
 export function sharedClock(): VirtualClock | undefined {
   return runningClocks.find(({ shared }) => shared);

@@ -1,30 +1,110 @@
 // When the shared clock leaves out a jump that a test's own clock would make. Its tests were written for real time.
 import { Math } from '../../runtime/builtins.js';
-import { hasFakeTimers } from '../../runtime/index.js';
-import type { VirtualClock } from './clock.js';
+import { hasFakeTimers, isError, isNative, natives, peek } from '../../runtime/index.js';
+import { inFlight } from '../../work/index.js';
+import type { Peer } from '../../work/peers/peer.js';
+import type { TimerQueue } from './queue.js';
 import { sharers } from './running.js';
-import type { VirtualTimer } from './timer.js';
+import { isAwaitable, type VirtualTimer } from './timer.js';
 
-/** In milliseconds. Few tests wait for longer than this for something outside. */
-const LONGEST_WAIT = 5000;
+/** In milliseconds. Few tests sleep for longer for something outside, and few give it a longer time limit. */
+const LONGEST_SLEEP = 5000;
+const LONGEST_LIMIT = 600_000;
 
-/** Between tests, under a suite's own fake timers and in a runaway loop, it is as good as the real one. */
-export function keepsRealRate({ realm, settings }: VirtualClock, timersFired: number): boolean {
-  return sharers.on.size === 0 || timersFired >= settings.timerLimit || hasFakeTimers(realm);
+/** In real milliseconds. A process that is going to be ended by its runner has been by then. */
+const LAST_WORDS = 100;
+/** Leftovers that start more timers than this after the last test, and ten for each of their number, never end. */
+const LAST_TIMERS = 1000;
+
+/** What the rules need to know of the clock. */
+interface RuledClock {
+  readonly realm: typeof globalThis;
+  readonly settings: { readonly timerLimit: number };
+  readonly queue: TimerQueue;
+  readonly armings: number;
+  readonly surroundings: { readonly peers: readonly Peer[] };
 }
 
-export function involvesOutside({ surroundings }: VirtualClock): boolean {
-  return surroundings.involvesOutside(Math.min(...sharers.on.values()));
+export class SharedRules {
+  readonly #clock: RuledClock;
+  /** After the last test: a timer that was seen to keep the process alive, and the last arming to hurry to. */
+  #holder: VirtualTimer | undefined;
+  #lastArming: number | undefined;
+
+  constructor(clock: RuledClock) {
+    this.#clock = clock;
+  }
+
+  /** Between tests, under a suite's own fake timers and in a runaway loop, it is as good as the real one. */
+  keepsRealRate(next: VirtualTimer, timersFired: number): boolean {
+    const { realm, settings } = this.#clock;
+    if (sharers.on.size === 0) return !isRunningOut() || !this.#staysOnlyFor(next);
+    return timersFired >= settings.timerLimit || hasFakeTimers(realm);
+  }
+
+  /** Whether a request, a query or a child is outstanding. No time limit on it may run out early. */
+  isOwedAnswer(): boolean {
+    const since = start();
+    return this.#clock.surroundings.peers.some((peer) => peer.owesAnswer(since));
+  }
+
+  /** Whether a sleep may be meant to let time pass elsewhere: for a key to expire in Redis, or a worker to flush its log. */
+  involvesOutside(): boolean {
+    return (
+      inFlight.hasHeardFromOutside(Math.min(start(), natives.now() - LONGEST_SLEEP)) ||
+      this.#clock.surroundings.peers.some((peer) => peer.servesSuite || isAtWorkOutside(peer))
+    );
+  }
+
+  /** Nothing shows what a test waits for, so beside something that keeps real time only a long sleep is skipped. */
+  mayWaitForOutside(): boolean {
+    const { queue, surroundings } = this.#clock;
+    if (this.isOwedAnswer()) return true;
+    if (!this.involvesOutside()) return false;
+    const mayBeCalled =
+      inFlight.hasHeardFromOutside(start()) || surroundings.peers.some((peer) => peer.isOutside && peer.mayCall());
+    return queue.find(isShortSleep) !== undefined || (mayBeCalled && queue.find(isLongSleep) === undefined);
+  }
+
+  /** Whether the process would sleep until `next` fires, and then come to an end. With an interval it never does. */
+  #staysOnlyFor(next: VirtualTimer): boolean {
+    const { queue, armings } = this.#clock;
+    this.#lastArming ??= armings + LAST_TIMERS + 10 * queue.size;
+    if (armings > this.#lastArming || (next.isInterval && next.isReferenced)) return false;
+    if (!this.#holder?.isPending || !this.#holder.isReferenced) this.#holder = queue.find(isAwaitable);
+    return this.#holder !== undefined;
+  }
 }
 
-/**
- * A test may sleep so that time passes elsewhere: for a key to expire in Redis, or for a worker to flush its log. Nothing
- * shows that, so the sleeps that could be of this kind are sat out.
- */
-export function mayWaitForOutside(clock: VirtualClock): boolean {
-  return involvesOutside(clock) && clock.queue.all().some(isShortSleep);
+/** A hook may come after the last test. */
+function isRunningOut(): boolean {
+  return sharers.isRunningOut && sharers.off.size === 0 && natives.now() > sharers.lastEnd + LAST_WORDS;
 }
 
-function isShortSleep({ scope, isInterval, isReferenced, delay }: VirtualTimer): boolean {
-  return isReferenced && !isInterval && delay <= LONGEST_WAIT && scope?.isOpen !== false;
+/** The real time at which the running tests and hooks began. One that is being held has paused its share. */
+function start(): number {
+  if (sharers.on.size > 0) return Math.min(...sharers.on.values());
+  return isRunningOut() ? natives.now() : sharers.lastStart;
+}
+
+function isAtWorkOutside(peer: Peer): boolean {
+  return peer.isOutside && !peer.isConnection && peer.mayCall();
+}
+
+function isCurrentSleep(timer: VirtualTimer): boolean {
+  return isAwaitable(timer) && timer.scope?.isOpen !== false;
+}
+
+function isShortSleep(timer: VirtualTimer): boolean {
+  return timer.delay <= LONGEST_SLEEP && isCurrentSleep(timer);
+}
+
+/** Any other timer may be a time limit on a message that is about to come. */
+function isLongSleep(timer: VirtualTimer): boolean {
+  return isCurrentSleep(timer) && (timer.delay > LONGEST_LIMIT || onlyResolves(timer));
+}
+
+/** Whether it is a `setTimeout(resolve, delay)`. The functions of a promise are the engine's own, and have no name. */
+function onlyResolves({ handle }: VirtualTimer): boolean {
+  return peek(handle._onTimeout, 'name') === '' && isNative(handle._onTimeout) && !isError(handle._timerArgs?.[0]);
 }

@@ -16,12 +16,12 @@ const FIRST_SWEEP = 256;
 export class Surroundings {
   /** Counts the starts and callbacks of real work. */
   stirs = 0;
+  /** Those that the last look found. */
+  peers: readonly Peer[] = [];
   readonly #scope: Scope | undefined;
   readonly #quietWindow: number;
   readonly #tasks = new Set<Job>(inFlight.earlierTasks());
   #turnsLeft = CALM_TURNS;
-  /** Those that the last look found. */
-  #peers: readonly Peer[] = [];
   #sweepAt = FIRST_SWEEP;
   /** The real time since which there has been an immediate in every turn. */
   #spinningSince: number | undefined;
@@ -51,22 +51,14 @@ export class Surroundings {
 
   /** Whether, at the last look, there was nothing that a timer could set off unnoticed or a turn could deliver. */
   isEmpty(): boolean {
-    return this.#peers.length === 0 && !this.hasImmediates();
-  }
-
-  /** Whether, at the last look, something that keeps real time was at work, or had answered since the real time `start`. */
-  involvesOutside(start: number): boolean {
-    return (
-      inFlight.hasHeardFromOutside(start) ||
-      this.#peers.some((peer) => peer.isOutside && peer.name !== 'a socket' && peer.mayCall())
-    );
+    return this.peers.length === 0 && !this.hasImmediates();
   }
 
   /** The real milliseconds for which the clock is held, or that the event loop needs a turn while time stands still. */
   timeToWait(): number | 'turn' {
     const now = natives.now();
     const quietWindow = this.#quietWindow;
-    const peers = (this.#peers = inFlight.scanPeers());
+    const peers = (this.peers = inFlight.scanPeers());
     let until = Math.max(this.#tasksHeldUntil(now), inFlight.messagesHeldUntil(quietWindow));
     for (const peer of peers) until = Math.max(until, peer.heldUntil?.(now, quietWindow) ?? 0);
     for (const { holds, due } of this.#realTimers()) {

@@ -3,7 +3,6 @@
 import { Map, Math } from '../../runtime/builtins.js';
 import { mainGlobal, siteKey } from '../../runtime/index.js';
 import { unlink } from './node-timeout.js';
-import { unwatched } from './own-work.js';
 import { armingOf, type TimerClock, type VirtualTimer } from './timer.js';
 
 /** A surviving interval may fall behind by this share of the time that a clock has run. */
@@ -46,7 +45,7 @@ export function inheritSurvivors(clock: TimerClock): void {
     const { handle } = last;
     if (handle._destroyed || armingOf(handle)?.clock.isRunning) continue;
     unlink(handle);
-    last.runInAsyncScope(() => unwatched(() => clock.adopt(handle, undefined, last.origin, delay))).servesAll = true;
+    clock.adopt(handle, undefined, last.origin, delay).servesAll = true;
   }
   waiting.clear();
 }

@@ -1,12 +1,10 @@
-import { AsyncResource, Math } from '../../runtime/builtins.js';
+import { Math } from '../../runtime/builtins.js';
 import { createStamp, type Trace } from '../../runtime/index.js';
 import type { Scope, ScopeClock } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
 import type { Origin } from '../../work/job.js';
 import { formatDuration } from '../duration.js';
-import { refreshOnRealTime, retire, type Timeout } from './node-timeout.js';
-
-export const VIRTUAL_TIMER = 'whenready.Timer';
+import { callBack, refreshOnRealTime, retire, type Timeout } from './node-timeout.js';
 
 /** A virtual clock, as far as its timers know it. */
 export interface TimerClock extends ScopeClock {
@@ -23,8 +21,13 @@ export function armingOf(handle: object): VirtualTimer | undefined {
   return armings.get(handle);
 }
 
-/** One arming of a `Timeout` on a virtual clock, with the async context in which it is to fire. */
-export class VirtualTimer extends AsyncResource {
+/** Whether it keeps the process alive until it has fired, and no longer. */
+export function isAwaitable({ isReferenced, isInterval }: VirtualTimer): boolean {
+  return isReferenced && !isInterval;
+}
+
+/** One arming of a `Timeout` on a virtual clock. */
+export class VirtualTimer {
   readonly clock: TimerClock;
   readonly handle: Timeout;
   /** There is none for a timer that is not a test's own. */
@@ -41,9 +44,9 @@ export class VirtualTimer extends AsyncResource {
   due = 0;
   /** Counts the clock's armings. */
   serial = 0;
+  #hasEnded = false;
 
   constructor(clock: TimerClock, handle: Timeout, scope: Scope | undefined, origin: Origin | undefined) {
-    super(VIRTUAL_TIMER, { requireManualDestroy: true });
     this.clock = clock;
     this.handle = handle;
     this.scope = scope;
@@ -52,7 +55,7 @@ export class VirtualTimer extends AsyncResource {
     this.isInterval = Boolean(handle._repeat);
     this.delay = Math.trunc(handle._idleTimeout);
     armings.set(handle, this);
-    if (scope && origin) inFlight.setOrigin(this, scope, origin);
+    if (scope && origin) inFlight.setOrigin(handle, scope, origin);
   }
 
   get origin(): Origin | undefined {
@@ -69,24 +72,30 @@ export class VirtualTimer extends AsyncResource {
 
   /** False once it has fired for the last time, been cleared, or been replaced by a refresh. */
   get isPending(): boolean {
-    return !this.handle._destroyed && armings.get(this.handle) === this;
+    return !this.#hasEnded && !this.handle._destroyed && armings.get(this.handle) === this;
   }
 
-  /** Calls back, and throws what the callback throws. */
   fire(): void {
-    const { handle } = this;
-    if (this.clock.shared) inFlight.standIn(this, handle);
-    try {
-      this.runInAsyncScope(handle._onTimeout, handle, ...(handle._timerArgs ?? []));
-    } finally {
-      if (this.isPending && handle._repeat) this.clock.arm(this, Math.trunc(handle._repeat));
-      else if (this.isPending) retire(handle);
-    }
+    const { handle, clock } = this;
+    if (!handle._onTimeout) return this.drop();
+    const firedAt = clock.now();
+    callBack(handle);
+    if (!this.isPending) return this.forget();
+    // The time that the callback took counts towards the next round.
+    if (handle._repeat) clock.arm(this, Math.max(1, Math.trunc(handle._repeat) - (clock.now() - firedAt)));
+    else this.drop();
   }
 
   /** Keeps the timer from firing, unless it is refreshed: a library may have one for all its work, in any test. */
   drop(): void {
+    this.#hasEnded = true;
     retire(this.handle);
+    this.forget();
+  }
+
+  /** For one that has ended. A pooled socket may keep its handle, and a shared clock leads to its whole file. */
+  forget(): void {
+    if (this.clock.shared && armings.get(this.handle) === this) armings.set(this.handle, undefined);
   }
 
   /** Puts the timer back on real time, where it fires after `delay`. */

@@ -1,4 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
+import { Math } from '../../runtime/builtins.js';
 import { peek } from '../../runtime/index.js';
 import { CPU_SAMPLE, isProcessAtWork } from '../processor.js';
 import { Conversation } from './conversation.js';
@@ -28,6 +29,11 @@ export class ChildPeer extends Peer {
   override startAfresh(isAsked: boolean): void {
     if (isAsked) super.startAfresh(true);
     else this.traffic = new Conversation(false, this.#total('bytesWritten'), this.#total('bytesRead'));
+  }
+
+  /** A negative `pid` is that of a group. */
+  onSignal(pid: number): void {
+    if (Math.abs(pid) === peek(this.handle, 'pid')) this.traffic.ask();
   }
 
   pipes(): Handle[] {

@@ -13,6 +13,7 @@ export class Conversation {
   /** Whether the test has started or addressed the peer. The chatter of any other is worth no long wait. */
   #isEngaged: boolean;
   #wasAsked = false;
+  #askedAt = -Infinity;
   #answeredAt = -Infinity;
   #sent: number;
   #received: number;
@@ -33,6 +34,11 @@ export class Conversation {
     return this.#wasAsked;
   }
 
+  /** The real time at which this thread last sent something. */
+  get askedAt(): number {
+    return this.#askedAt;
+  }
+
   /** Takes the totals so far. Where both have grown, the answer came last only if it is being delivered right now. */
   count(sent: number, received: number, isDelivering: boolean): void {
     const [hasSent, hasReceived] = [sent > this.#sent, received > this.#received];
@@ -45,6 +51,7 @@ export class Conversation {
   ask(): void {
     this.#isOwed = this.#isEngaged = this.#wasAsked = true;
     this.showLife();
+    this.#askedAt = this.#lastSign;
   }
 
   hear(): void {

@@ -1,5 +1,5 @@
 // Messages on ports and UDP sockets. Nothing tells where one goes, so each counts as unanswered until one arrives.
-import { Map, Math, Object, threads } from '../../runtime/builtins.js';
+import { Map, Math, Object, threads, WeakMap } from '../../runtime/builtins.js';
 import { natives, overhear } from '../../runtime/index.js';
 import { watching } from '../resources.js';
 import { awaitCalls } from '../unseen.js';
@@ -9,9 +9,14 @@ import { workersByPort } from './worker.js';
 /** When each was sent, by its sender. */
 const unanswered = new Map<object, number[]>();
 
+/** The senders of those that no longer hold a clock, with the time of the last. */
+const overdue = new WeakMap<object, number>();
+
 export function overhearMessages(): void {
   overhear(threads.MessagePort.prototype, 'postMessage', onSend);
   awaitCalls(threads.Worker.prototype, 'terminate', 'a worker that is ending');
+  for (const key of ['getHeapSnapshot', 'getHeapStatistics', 'cpuUsage', 'startCpuProfile', 'startHeapProfile'])
+    awaitCalls(threads.Worker.prototype, key, 'a question to a worker');
 }
 
 export function overhearDatagrams(handle: object): void {
@@ -28,6 +33,7 @@ function onSend(sender: object): void {
 
 /** Takes a message that arrives for the answer to one of the receiver's own, or else for one that another has sent. */
 export function onMessage(receiver: object): void {
+  overdue.delete(receiver);
   const sender = unanswered.has(receiver) ? receiver : unanswered.keys().next().value;
   const times = sender && unanswered.get(sender);
   times?.shift();
@@ -39,12 +45,17 @@ export function forgetMessages(sender?: object): void {
   else unanswered.clear();
 }
 
+/** Whether a message that `sender` has sent since the real time `start` has not arrived in this thread, nor been answered. */
+export function isOverdue(sender: object, start: number): boolean {
+  return (overdue.get(sender) ?? -Infinity) >= start;
+}
+
 /** The real time until which unanswered messages hold a clock. */
 export function messagesHeldUntil(quietWindow: number): number {
   let until = 0;
   for (const [sender, times] of unanswered) {
     const end = (times.at(-1) ?? 0) + quietWindow;
-    if (end <= natives.now()) unanswered.delete(sender);
+    if (end <= natives.now() && unanswered.delete(sender)) overdue.set(sender, end - quietWindow);
     until = Math.max(until, end);
   }
   return until;

@@ -3,6 +3,7 @@
 import { WeakRef } from '../../runtime/builtins.js';
 import { natives, type Trace } from '../../runtime/index.js';
 import type { Job, Outlook } from '../job.js';
+import type { Owner } from '../work.js';
 import { Conversation } from './conversation.js';
 
 /** In real milliseconds: how long a test is held for a reply, and for a process or thread that is starting. */
@@ -17,12 +18,19 @@ export interface Handle {
   readonly bytesWritten?: number;
 }
 
+export interface Listener {
+  readonly server: unknown;
+  readonly owner: Owner | undefined;
+}
+
 /** Something that stays open until it is closed, and may be silent all that time. */
 export class Peer<H extends Handle = Handle> implements Job {
   readonly kind = 'peer';
   origin: Trace | undefined;
   /** While this holds it has been asked nothing, since its connection has yet to be started. */
   isPutOff = false;
+  /** Whether it is a connection to another process that has answered a hook of a suite, or a file as it loaded. */
+  servesSuite = false;
   protected traffic = new Conversation(true);
   protected readonly started: number = natives.now();
   readonly #name: string;
@@ -46,6 +54,15 @@ export class Peer<H extends Handle = Handle> implements Job {
     return false;
   }
 
+  get isConnection(): boolean {
+    return false;
+  }
+
+  /** If it is a server: the `net.Server`, and the owner of the code that started it. */
+  get listener(): Listener | undefined {
+    return undefined;
+  }
+
   get isReferenced(): boolean {
     return this.handle.hasRef?.() === true;
   }
@@ -57,6 +74,11 @@ export class Peer<H extends Handle = Handle> implements Job {
   /** Whether it might wake a body. */
   mayCall(): boolean {
     return this.isReferenced;
+  }
+
+  /** Whether it keeps real time and has yet to answer or to end, however long ago it was asked. A test began at `since`. */
+  owesAnswer(since: number): boolean {
+    return this.isOutside && this.isReferenced && (this.started >= since || this.traffic.wasAsked);
   }
 
   /** Forgets what was said before a watcher came. `isAsked` says that the peer has just been given work. */

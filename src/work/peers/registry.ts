@@ -1,14 +1,18 @@
 // The thread's sockets, children, workers, ports and watchers, while a watcher is there. They are everybody's, since pools outlive tests.
 import type { Worker } from 'node:worker_threads';
-import { FinalizationRegistry, Map, Set, subscribe, threads, WeakRef } from '../../runtime/builtins.js';
-import { classNameOf, natives, peek, type Trace } from '../../runtime/index.js';
+import { FinalizationRegistry, Map, Reflect, Set, subscribe, threads, WeakRef } from '../../runtime/builtins.js';
+import { type Callable, classNameOf, forward, mainProcess, natives, peek, type Trace } from '../../runtime/index.js';
 import { resources, watching } from '../resources.js';
+import { awaitMoment } from '../unseen.js';
 import { ChildPeer } from './child.js';
 import { activeHandles, isRunnersChannel, peekSymbol } from './handles.js';
-import { forgetMessages, onMessage, overhearDatagrams } from './messages.js';
+import { forgetMessages, isOverdue, onMessage, overhearDatagrams } from './messages.js';
 import { type Handle, Peer } from './peer.js';
-import { forgetSockets, SocketPeer } from './socket.js';
+import { forgetSockets, overhearPaths, SocketPeer } from './socket.js';
 import { WorkerPeer, workersByPort } from './worker.js';
+
+/** In real milliseconds: how long a signal may be on its way. */
+const SIGNAL_DELAY = 10;
 
 const peers = new Map<object, Peer>();
 /** The sockets and workers that were made while nothing watched. Node lists neither a worker nor an unref'd socket. */
@@ -25,8 +29,19 @@ class WatcherPeer extends Peer {
     return classNameOf(this.handle) === 'StatWatcher';
   }
 
+  override owesAnswer(): boolean {
+    return false;
+  }
+
   override heldUntil(_now: number, quietWindow: number): number {
     return this.mayCall() ? lastCallback + quietWindow / 10 : 0;
+  }
+}
+
+/** A UDP socket or a message port. One that listens for no answer is not referenced, or has been closed. */
+class MessagePeer extends Peer {
+  override owesAnswer(since: number): boolean {
+    return this.isReferenced && isOverdue(this.handle, since);
   }
 }
 
@@ -43,6 +58,20 @@ export function listenForPeers(): void {
     const { worker } = message as { worker: Worker };
     announce(worker);
     if (watching.watcher) meetWorker(worker, true);
+  });
+}
+
+/** `process.kill` ends in this. A signal to this process comes with a later poll, and one to a child asks it to act. */
+export function overhearSignals(): void {
+  forward<Callable>(mainProcess, '_kill', {
+    apply(target, self, args: [pid: number, signal: number]): unknown {
+      const code: unknown = Reflect.apply(target, self, args);
+      const [pid, signal] = args.map(Number);
+      if (code !== 0 || signal === 0) return code;
+      for (const peer of peers.values()) if (peer instanceof ChildPeer) peer.onSignal(pid ?? 0);
+      awaitMoment('a signal', SIGNAL_DELAY);
+      return code;
+    },
   });
 }
 
@@ -64,9 +93,9 @@ function createPeer(handle: Handle): Peer | undefined {
     case 'Worker':
       return new WorkerPeer(handle);
     case 'UDP':
-      return new Peer('a UDP socket', handle);
+      return new MessagePeer('a UDP socket', handle);
     case 'MessagePort':
-      return new Peer('a message port', handle);
+      return new MessagePeer('a message port', handle);
     case 'FSEvent':
     case 'StatWatcher':
       return new WatcherPeer('a file watcher', handle);
@@ -77,6 +106,7 @@ function createPeer(handle: Handle): Peer | undefined {
 function enter(handle: Handle, peer: Peer): void {
   peers.set(handle, peer);
   if (classNameOf(handle) === 'UDP') overhearDatagrams(handle);
+  if (classNameOf(handle) === 'Pipe') overhearPaths(handle);
 }
 
 /** The peer of a handle that is already there. */
@@ -131,7 +161,7 @@ export function scanPeers(isFirst = false): Peer[] {
 }
 
 /** Takes note of a callback that is about to run, and returns whether it is a peer's. */
-export function onPeerCallback(resource: object): boolean {
+export function onPeerCallback(resource: object, isInTest: boolean): boolean {
   const kind = classNameOf(resource);
   if (/^(?:FSReq|FileHandle)/.test(kind)) lastCallback = natives.now();
   const worker = workersByPort.get(resource);
@@ -140,7 +170,10 @@ export function onPeerCallback(resource: object): boolean {
   if (peer && (kind === 'MessagePort' || kind === 'UDP')) onMessage(resource);
   peer?.observe?.(true);
   if (peer instanceof SocketPeer) peer.child?.observe?.(true);
-  if (peer instanceof SocketPeer && peer.isOutside) lastFromOutside = natives.now();
+  if (peer instanceof SocketPeer && peer.isOutside) {
+    lastFromOutside = natives.now();
+    peer.servesSuite ||= !isInTest;
+  }
   return (
     peer !== undefined || worker !== undefined || /^HTTP/i.test(kind) || /^HTTP/.test(String(peek(resource, 'type')))
   );
@@ -169,6 +202,7 @@ export function forgetBackgroundTalk(): void {
 
 export function forgetPeers(): void {
   peers.clear();
+  lastFromOutside = -Infinity;
   forgetSockets();
   forgetMessages();
 }

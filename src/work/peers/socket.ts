@@ -1,9 +1,10 @@
-import { Map, Math, Set } from '../../runtime/builtins.js';
-import { natives, peek } from '../../runtime/index.js';
+import { Map, Math, Object, Reflect, Set } from '../../runtime/builtins.js';
+import { type Callable, createStamp, forward, natives, peek } from '../../runtime/index.js';
 import type { Outlook } from '../job.js';
+import { resources } from '../resources.js';
 import { Conversation } from './conversation.js';
 import { isStandardStream, ownerOfHandle, peekSymbol } from './handles.js';
-import { type Handle, Peer, REPLY_WINDOW } from './peer.js';
+import { type Handle, type Listener, Peer, REPLY_WINDOW } from './peer.js';
 
 interface Address {
   address?: string;
@@ -20,16 +21,28 @@ interface StreamHandle extends Handle {
 /** The connected sockets, by the addresses of their two ends. */
 const byRoute = new Map<string, SocketPeer>();
 
-/** The ports of this thread's servers. A server may have closed its end before the client hears from it. */
-const portsServed = new Set<number | undefined>();
+/** This thread's servers, by port or path. One may have closed its end before the client hears from it. */
+const servers = new Map<unknown, SocketPeer>();
+
+/** The path that a Unix socket or a named pipe has connected to, which its handle does not tell. */
+const paths = createStamp<string>();
 
 /** The handles of open HTTP/2 streams. Nothing leads from a socket to its own. */
 export const http2Streams = new Set<object>();
 
 export function forgetSockets(): void {
   byRoute.clear();
-  portsServed.clear();
+  servers.clear();
   http2Streams.clear();
+}
+
+export function overhearPaths(pipe: object): void {
+  forward<Callable>(Object.getPrototypeOf(pipe) as object, 'connect', {
+    apply(target, self: object, args: [request: object, path: string]): unknown {
+      paths.set(self, args[1]);
+      return Reflect.apply(target, self, args);
+    },
+  });
 }
 
 /** A TCP socket, a pipe, or a server that listens for either. */
@@ -40,7 +53,8 @@ export class SocketPeer extends Peer<StreamHandle> {
   child: Peer | undefined;
   #cleartextTraffic: Conversation | undefined;
   #route: string | undefined;
-  #remotePort: number | undefined;
+  /** Whether it has connected to a port or a path that no server of this thread had. */
+  #leadsElsewhere = false;
   #otherEnd: SocketPeer | undefined;
   #queued = 0;
   #lastCallback = this.started;
@@ -51,6 +65,11 @@ export class SocketPeer extends Peer<StreamHandle> {
 
   override get name(): string {
     return this.#isServer() ? 'a server' : this.handle.getpeername ? super.name : 'a pipe';
+  }
+
+  override get listener(): Listener | undefined {
+    const { handle } = this;
+    return this.#isServer() ? { server: ownerOfHandle(handle), owner: resources.get(handle)?.link?.owner } : undefined;
   }
 
   get detail(): string | undefined {
@@ -76,8 +95,21 @@ export class SocketPeer extends Peer<StreamHandle> {
   }
 
   override get isOutside(): boolean {
-    const isClient = this.#remotePort !== undefined && !peek(ownerOfHandle(this.handle), 'server');
-    return isClient && !this.#otherEnd && !portsServed.has(this.#remotePort);
+    return this.#leadsElsewhere && !this.#otherEnd && !peek(ownerOfHandle(this.handle), 'server');
+  }
+
+  override get isConnection(): boolean {
+    return true;
+  }
+
+  /** A new connection may wait for a greeting. An `unref()`'d one that has never spoken only takes logs or the like. */
+  override owesAnswer(since: number): boolean {
+    if (!this.isOutside) return false;
+    const { wasAsked, askedAt } = this.#cleartextTraffic ?? this.traffic;
+    const stream = this.cleartext ?? this.handle;
+    const hasSpoken = stream.bytesRead !== 0;
+    if (!this.isReferenced && !(hasSpoken && askedAt >= since)) return false;
+    return wasAsked || (!hasSpoken && this.started >= since) || isMidResponse(ownerOfHandle(stream));
   }
 
   override mayCall(): boolean {
@@ -140,14 +172,32 @@ export class SocketPeer extends Peer<StreamHandle> {
     return typeof this.handle.onconnection === 'function';
   }
 
+  /** Whether it is a server that a client which was made at the real time `start` may have reached. */
+  #hasServedSince(start: number): boolean {
+    return !super.isClosed || this.#lastCallback >= start;
+  }
+
+  #noteServer(place: unknown): void {
+    if (place === undefined) return;
+    servers.set(place, this);
+    this.#route = 'listening';
+  }
+
+  #noteClient(place: unknown): void {
+    const server = servers.get(place);
+    this.#leadsElsewhere = !server || !server.#hasServedSince(this.started);
+  }
+
   #findOtherEnd(): void {
+    const { handle } = this;
     const [here, there]: [Address, Address] = [{}, {}];
-    if (this.#isServer() && this.handle.getsockname?.(here) === 0) {
-      portsServed.add(here.port);
-      this.#route = `listening ${here.port}`;
-    }
-    if (this.#isServer() || this.handle.getpeername?.(there) !== 0 || this.handle.getsockname?.(here) !== 0) return;
-    this.#remotePort = there.port;
+    if (this.#isServer())
+      return this.#noteServer(handle.getsockname?.(here) === 0 ? here.port : peek(ownerOfHandle(handle), '_pipeName'));
+    const path = paths.get(handle);
+    // A pipe has no route, and so is asked at each look. Its server may be met later than it.
+    if (path !== undefined && peek(ownerOfHandle(handle), 'readyState') === 'open') this.#noteClient(path);
+    if (handle.getpeername?.(there) !== 0 || handle.getsockname?.(here) !== 0) return;
+    this.#noteClient(there.port);
     const [from, to] = [here, there].map(({ address, port }) => `${address?.replace('::ffff:', '')} ${port}`);
     byRoute.set((this.#route = `${from} ${to}`), this);
     this.#otherEnd = byRoute.get(`${to} ${from}`);

@@ -1,0 +1,85 @@
+// The measurements of `node:perf_hooks`, for which Node reads a `now` that no forwarder reaches.
+import { Array, Math, Object, performance, Proxy, Reflect } from '../../runtime/builtins.js';
+import { builtinModule, type Callable, createStamp, forward, natives, peek } from '../../runtime/index.js';
+import { clockInForce } from '../virtual/running.js';
+import { dialOfCaller } from './callers.js';
+
+/** Makes the arguments of `performance.mark` or `measure` name the virtual moment where they leave the present implied. */
+function stamped(fill: (now: number, args: unknown[]) => unknown[] | undefined): ProxyHandler<Callable> {
+  return {
+    apply: function apply(target, self, args: unknown[]): unknown {
+      const dial = args.length > 0 ? dialOfCaller(apply) : undefined;
+      return Reflect.apply(target, self, (dial && fill(dial.performance(), args)) ?? args);
+    },
+  };
+}
+
+const mark = stamped((now, [name, options]) => {
+  const isRefused = typeof (options ?? {}) !== 'object' || Array.isArray(options);
+  return isRefused
+    ? undefined
+    : [name, { startTime: peek(options, 'startTime') ?? now, detail: peek(options, 'detail') }];
+});
+
+const measure = stamped((now, [name, options, endMark]) => {
+  const start = typeof options === 'string' ? options : peek(options, 'start');
+  const hasEnd =
+    endMark !== undefined ||
+    peek(options, 'end') !== undefined ||
+    (start !== undefined && peek(options, 'duration') !== undefined);
+  return hasEnd ? undefined : [name, { start, end: now, detail: peek(options, 'detail') }];
+});
+
+interface Recordable {
+  record(nanoseconds: number): void;
+}
+
+/** On a virtual clock, a function is timed without its histogram, which gets the clock's own measurement. */
+const timerify: ProxyHandler<Callable> = {
+  apply(target, self, args: unknown[]): unknown {
+    const timed = Reflect.apply(target, self, args) as Callable;
+    const histogram = peek(args[1], 'histogram') as Recordable | undefined;
+    if (!histogram) return timed;
+    const unrecorded = Reflect.apply(target, self, args.slice(0, 1)) as Callable;
+    return new Proxy(timed, {
+      apply(_timed, receiver, given): unknown {
+        const dial = clockInForce()?.time;
+        if (!dial) return Reflect.apply(timed, receiver, given);
+        const start = dial.hrtime();
+        const record = (): void => histogram.record(Math.max(1, Number(dial.hrtime() - start)));
+        const result: unknown = Reflect.apply(unrecorded, receiver, given);
+        if (typeof peek(result, 'finally') === 'function') return (result as Promise<unknown>).finally(record);
+        record();
+        return result;
+      },
+    });
+  },
+};
+
+/** Node's own `recordDelta` counts in C++. */
+function recordDelta(): ProxyHandler<Callable> {
+  const lastCalls = createStamp<bigint>();
+  return {
+    apply(target, histogram: Recordable, args): unknown {
+      const dial = clockInForce()?.time;
+      const [last, now] = [lastCalls.get(histogram), dial?.hrtime() ?? natives.hrtime()];
+      lastCalls.set(histogram, now);
+      if (!dial) return Reflect.apply(target, histogram, args);
+      return last === undefined ? undefined : histogram.record(Math.max(1, Number(now - last)));
+    },
+  };
+}
+
+export function forwardUserTiming(): void {
+  const prototype = Object.getPrototypeOf(performance) as object;
+  forward(prototype, 'mark', mark);
+  forward(prototype, 'measure', measure);
+  forward(prototype, 'timerify', timerify);
+  forward(builtinModule('node:perf_hooks'), 'timerify', timerify);
+}
+
+/** Making a histogram takes time and memory, so this waits for the first clock. */
+export function forwardHistograms(): void {
+  const histogram = builtinModule('node:perf_hooks').createHistogram({ highest: 2, figures: 1 });
+  forward(Object.getPrototypeOf(histogram) as object, 'recordDelta', recordDelta());
+}
