@@ -17,6 +17,8 @@ const privateEntries = [
   'outside',
   'races/shake/worker',
   'cli/bare-command',
+  'cli/restart',
+  'cli/stop-orphans',
   'hosts/jest/host',
   'hosts/jest/first-setup',
   'hosts/jest/loading',

@@ -16,7 +16,7 @@ const builtinRules = {
     'src/runtime/builtins.ts',
     // These run before any test does.
     'src/cli/!(summary).ts',
-    'src/hosts/recognise.ts',
+    'src/hosts/{recognise,option-files,preload-flag,task-runners}.ts',
     'src/hosts/*/add-setup.ts',
     'src/hosts/vitest/main-process.ts',
     'src/hosts/node/code-cache.ts',

@@ -16,7 +16,7 @@ export function dropReportFlags(): void {
   const options = process.env['NODE_OPTIONS']?.split(' ') ?? [];
   const bareOptions = withoutFlags(options, WRITING_FLAGS);
   if (bare.length + bareOptions.length === process.execArgv.length + options.length) return;
-  const env = { ...process.env, NODE_OPTIONS: bareOptions.join(' ') };
+  const env = { ...process.env, ...(options.length > 0 && { NODE_OPTIONS: bareOptions.join(' ') }) };
   process.exit(spawnSync(process.execPath, [...bare, ...process.argv.slice(1)], { stdio: 'inherit', env }).status ?? 1);
 }
 

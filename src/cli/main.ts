@@ -1,13 +1,17 @@
 #!/usr/bin/env node
 // The `whenready` command. Begin here: it reads the `options.ts`, starts a runner through `run-here.ts` or any other
 // command through `run-command.ts`, and prints the `summary.ts` when that exits. `shake.ts` starts it many times.
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { COMMAND_VARIABLE, type CommandSettings, type Round, ROUND_VARIABLE } from '../guard/report/levels.js';
+import { printToStderr } from '../guard/report/stderr.js';
 import { startTally } from '../guard/report/tally.js';
 import { hasPreload } from '../hosts/preload-flag.js';
 import { nativeRequire, packageRoot } from '../runtime/shared.js';
+import { endAs } from './child.js';
+import { describeMisplacedOptions } from './misplaced-options.js';
 import { isRunner, parseRequest, usage } from './options.js';
-import { type Ending, runCommand } from './run-command.js';
+import { runCommand } from './run-command.js';
+import { RunFolder } from './run-folder.js';
 import { prepareRunner } from './run-here.js';
 import { summarise } from './summary.js';
 import { reportError } from './usage-error.js';
@@ -33,10 +37,15 @@ async function main(argv: string[]): Promise<void> {
   const own = round ? settingsOfRound(request.settings, round) : request.settings;
   const runHere = isRunner(command) && command !== 'node' ? prepareRunner(command, args) : undefined;
   let expectsTests = round?.purpose !== 'search' && !args.some((arg) => RUNS_NO_TESTS.test(arg));
-  const settings = outer ? joinOuterCommand(own, outer) : summariseAtExit(own, () => expectsTests);
-  Object.assign(process.env, request.environment, { [COMMAND_VARIABLE]: JSON.stringify(settings) });
+  // At the end it is not lost in the runner's output.
+  const misplaced = describeMisplacedOptions(argv.slice(0, -args.length - 1), command, args);
+  if (misplaced) process.once('exit', () => printToStderr(`\n${misplaced}`));
+  // What a round leaves goes with the folder of its search.
+  const folder = outer ? undefined : new RunFolder(round && dirname(round.planFile));
+  const settings = folder ? summariseAtExit(own, folder, () => expectsTests) : joinOuterCommand(own, outer ?? {});
+  process.env[COMMAND_VARIABLE] = JSON.stringify(settings);
   if (runHere) return runHere();
-  await runCommand(command, args, settings).then(endAs, (error: unknown) => {
+  await runCommand(command, args, dirname(settings.tallyFile ?? ''), folder).then(endAs, (error: unknown) => {
     expectsTests = false;
     throw error;
   });
@@ -74,20 +83,13 @@ function joinOuterCommand(own: CommandSettings, outer: CommandSettings): Command
   return { ...own, ...outer, observe, warn, findings: { ...own.findings, ...outer.findings } };
 }
 
-function summariseAtExit(settings: CommandSettings, expectsTests: () => boolean): CommandSettings {
-  const tallyFile = startTally(settings);
+function summariseAtExit(own: CommandSettings, folder: RunFolder, expectsTests: () => boolean): CommandSettings {
+  const settings = { ...own, root: process.cwd(), pid: process.pid };
+  const tallyFile = startTally(settings, folder.path);
   // Mocha sets the exit code in a later listener of its own, so setting ours would not be enough.
   const exit = process.exit.bind(process);
   process.once('exit', (code) => summarise(tallyFile, expectsTests()) && exit(code || 1));
   return { ...settings, tallyFile };
-}
-
-function endAs({ code, signal }: Ending): void {
-  process.exitCode = code ?? 1;
-  if (!signal) return;
-  // Dying of the same signal tells the shell the truth, but skips the event on which we clean up.
-  process.emit('exit', 1);
-  process.kill(process.pid, signal);
 }
 
 main(process.argv.slice(2)).catch((error: unknown) => void (process.exitCode = reportError(error)));

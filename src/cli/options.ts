@@ -69,7 +69,6 @@ export type Request =
       readonly command: string;
       readonly args: string[];
       readonly settings: CommandSettings;
-      readonly environment: Record<string, string>;
       readonly shake: ShakeRequest | undefined;
       readonly replay: Token | undefined;
     };
@@ -88,9 +87,6 @@ const options = {
   ...Object.fromEntries(findingKinds.map((kind) => [kind, { type: 'string' } as const])),
 } as const;
 
-/** The options that only set the variable which the specs read. */
-const TAG_VARIABLES = { tags: 'WHENREADY_TAGS', 'exclude-tags': 'WHENREADY_EXCLUDE_TAGS' };
-
 /** Everything from the first word that is not an option of ours is the user's command. */
 export function parseRequest(argv: string[]): Request {
   const { tokens } = parseArgs({ args: argv, options, strict: false, tokens: true });
@@ -101,14 +97,14 @@ export function parseRequest(argv: string[]): Request {
       (token) => token.kind === 'option' && token.index < at && !token.inlineValue && isRunner(token.value),
     );
     // A tag may have a runner's name.
-    const isTag = starved?.kind === 'option' && starved.name in TAG_VARIABLES && command !== undefined;
+    const isTag = starved?.kind === 'option' && starved.name.endsWith('tags') && command !== undefined;
     if (starved && !isRunner(command) && !isTag) throw new Error(`${argv[starved.index]} needs a value.`);
     const values: Record<string, unknown> = parseArgs({ args: argv.slice(0, at), options }).values;
     if (values['help']) return { action: 'help' };
     if (values['version']) return { action: 'version' };
     const levels = findingKinds.filter((kind) => kind in values).map((kind) => [kind, values[kind]] as const);
     for (const [kind, level] of levels) checkOneOf(`--${kind}`, level, findingLevels);
-    const { clock } = values;
+    const { clock, tags, 'exclude-tags': excludedTags } = values;
     if (clock !== undefined) checkOneOf('--clock', clock, defaultClocks);
     if (values['observe'] && values['warn']) throw new Error('Choose one of --observe and --warn.');
     const searchWords = new Set(
@@ -128,16 +124,13 @@ export function parseRequest(argv: string[]): Request {
         argv.filter((_word, index) => !searchWords.has(index)),
       ),
       replay: typeof values['replay'] === 'string' ? parseToken('--replay', values['replay']) : undefined,
-      environment: Object.fromEntries(
-        Object.entries(TAG_VARIABLES).flatMap(([option, variable]) =>
-          option in values ? [[variable, String(values[option])]] : [],
-        ),
-      ),
       settings: {
         observe: values['observe'] === true,
         warn: values['warn'] === true,
         findings: Object.fromEntries(levels),
         ...(clock && { clock }),
+        ...(typeof tags === 'string' && { tags }),
+        ...(typeof excludedTags === 'string' && { excludedTags }),
       },
     };
   } catch (error) {

@@ -1,12 +1,13 @@
 // Starts the runs of `--shake` and `--replay`. Each is this command again, with a plan in its environment.
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
-import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { closeSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { COMMAND_VARIABLE, type Round, ROUND_VARIABLE } from '../guard/report/levels.js';
+import { removePreload } from '../hosts/preload-flag.js';
 import type { Outcome, Plan } from '../races/shake/plan.js';
 import { JsonLines, LONGEST_TIMER } from '../runtime/index.js';
-import { SIGNALS } from './run-command.js';
+import { SIGNALS } from './child.js';
+import { RunFolder } from './run-folder.js';
 
 /** In milliseconds: how long a round that is told to stop has for cleaning up. */
 const GRACE = 1500;
@@ -20,12 +21,14 @@ export interface RoundResult {
 export class Rounds {
   /** The signal by which the user has stopped the command. */
   signal: NodeJS.Signals | undefined;
-  readonly #folder = mkdtempSync(join(tmpdir(), 'whenready-shake-'));
-  readonly #outputFile = join(this.#folder, 'output');
+  readonly #folder = new RunFolder();
+  readonly #outputFile = join(this.#folder.path, 'output');
   #stop: ((signal: NodeJS.Signals) => void) | undefined;
 
   constructor() {
     for (const signal of SIGNALS) process.on(signal, this.#onSignal);
+    // A write to a closed pipe ends this process with an uncaught error.
+    process.once('exit', () => this.close());
   }
 
   readonly #onSignal = (signal: NodeJS.Signals): void => {
@@ -35,13 +38,14 @@ export class Rounds {
 
   /** Runs the command once, for at most `limit` ms. */
   async run(purpose: Round['purpose'], orders: Pick<Plan, 'files' | 'tests'>, limit = Infinity): Promise<RoundResult> {
-    const [planFile, outcomeFile] = [join(this.#folder, 'plan'), join(this.#folder, 'outcomes')];
+    const [planFile, outcomeFile] = [join(this.#folder.path, 'plan'), join(this.#folder.path, 'outcomes')];
     rmSync(outcomeFile, { force: true });
     writeFileSync(planFile, JSON.stringify({ ...orders, root: process.cwd(), outcomeFile } satisfies Plan));
     const read = (): Outcome[] => new JsonLines<Outcome>(outcomeFile).read() ?? [];
     const began = performance.now();
     const output = openSync(this.#outputFile, 'w');
     const child = start({ purpose, planFile }, output);
+    this.#folder.noteChild(child.pid);
     closeSync(output);
     // Tests that we cut off fail, and those failures are not theirs.
     let heardBeforeStop: Outcome[] | undefined;
@@ -54,6 +58,7 @@ export class Rounds {
       timer = setTimeout(() => killTree(child, 'SIGKILL'), GRACE);
     };
     const code = await new Promise<number | null>((resolve, reject) => child.on('exit', resolve).on('error', reject));
+    this.#folder.noteChild(undefined);
     clearTimeout(timer);
     this.#stop = undefined;
     if (heardBeforeStop) killTree(child, 'SIGKILL');
@@ -67,7 +72,7 @@ export class Rounds {
 
   close(): void {
     for (const signal of SIGNALS) process.off(signal, this.#onSignal);
-    rmSync(this.#folder, { recursive: true, force: true });
+    rmSync(this.#folder.path, { recursive: true, force: true, maxRetries: 3 });
   }
 }
 
@@ -76,7 +81,10 @@ function start(round: Round, hiddenOutput: number): ChildProcess {
   const isHidden = round.purpose === 'search';
   const env: NodeJS.ProcessEnv = { ...process.env, [ROUND_VARIABLE]: JSON.stringify(round) };
   // A command around this one is to count each test once.
-  if (isHidden) delete env[COMMAND_VARIABLE];
+  if (isHidden) {
+    delete env[COMMAND_VARIABLE];
+    removePreload(env);
+  }
   // Node passes its own value on, unless there is another.
   if (isHidden && env['NODE_V8_COVERAGE']) env['NODE_V8_COVERAGE'] = '';
   return spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {

@@ -1,56 +1,65 @@
-import type { ChildProcess } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, dirname, join, sep } from 'node:path';
-import { COMMAND_VARIABLE, type CommandSettings } from '../guard/report/levels.js';
-import { addPreload, preloadFlag, removePreload } from '../hosts/preload-flag.js';
+import { isatty } from 'node:tty';
+import { type Environment, preloadFlag, removePreload } from '../hosts/preload-flag.js';
 import { runnerBehind } from '../hosts/recognise.js';
 import { isHiddenRound } from '../hosts/round.js';
-import { builtinModule, packageRoot } from '../runtime/shared.js';
+import { restoreTaskRunners, setUpTaskRunners } from '../hosts/task-runners.js';
 import { setupFile } from './attach.js';
-import { shimNode } from './node-shim.js';
+import { type Ending, endOf } from './child.js';
+import { preloadFor, withPreload } from './launch.js';
+import { writeShim } from './node-shim.js';
 import { commandNotFound } from './options.js';
+import { type Process, processesOf, stopProcesses } from './processes.js';
+import type { RunFolder } from './run-folder.js';
 
-/** How a process ended. */
-export interface Ending {
-  readonly code: number | null;
-  readonly signal: NodeJS.Signals | null;
-}
+type Start = () => ChildProcess;
 
-const PRELOAD_FLAG = preloadFlag(join(packageRoot, 'dist/cjs/cli/whenready-preload.js').replaceAll(sep, '/'));
-
-export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
-/** Starts any command, so that each runner which it starts is guarded and follows `settings`, and waits for its end. */
-export async function runCommand(command: string, args: readonly string[], settings: CommandSettings): Promise<Ending> {
-  const environment = { ...process.env, [COMMAND_VARIABLE]: JSON.stringify(settings) };
-  addPreload(environment, PRELOAD_FLAG);
-  const removeShim = shimNode([command, ...args], environment, PRELOAD_FLAG);
+/**
+ * Starts any command, so that each runner which it starts is guarded, and waits for its end. `folder` is the run's.
+ * It comes as `own` too, unless it belongs to a `whenready` around this one.
+ */
+export async function runCommand(
+  command: string,
+  args: readonly string[],
+  folder: string,
+  own: RunFolder | undefined,
+): Promise<Ending> {
+  const env = { ...process.env };
+  setUpTaskRunners(env);
+  if (own) writeShim(folder, preloadFlag(preloadFor(env)));
   try {
-    return await endOf(command === 'node' ? startNode(args, environment) : await start(command, args, environment));
+    const start = command === 'node' ? prepareNode(args, env, folder) : await prepare(command, args, env, folder);
+    return await endOfAll(start, own);
   } catch (error) {
     throw (error as NodeJS.ErrnoException).code === 'ENOENT' ? commandNotFound(command) : error;
   } finally {
-    removeShim();
+    own?.noteChild(undefined);
   }
 }
 
 /** A script may register tests in ways that the preload cannot see, so unless it is a runner, node:test is guarded in it. */
-function startNode(args: readonly string[], env: NodeJS.ProcessEnv): ChildProcess {
-  const script = args.findIndex((arg) => runnerBehind(arg) !== undefined);
-  const isTestCommand = args.slice(0, script < 0 ? undefined : script).includes('--test');
-  // `node --test` passes its flags on to the process of each file.
-  if (isTestCommand && !isHiddenRound()) removePreload(env);
+function prepareNode(given: readonly string[], env: Environment, folder: string): Start {
+  const script = given.findIndex((arg) => runnerBehind(arg) !== undefined);
+  const isTestCommand = given.slice(0, script < 0 ? undefined : script).includes('--test');
   const setup = isTestCommand || script < 0 ? ['--require', setupFile('node')] : [];
-  return builtinModule('node:child_process').spawn(process.execPath, [...setup, ...args], { stdio: 'inherit', env });
+  const bare = { file: process.execPath, args: [...setup, ...given], env };
+  // `node --test` passes its flags on to the process of each file, and so needs no preload.
+  const needsPreload = !isTestCommand || isHiddenRound();
+  if (!needsPreload) for (const undo of [removePreload, restoreTaskRunners]) undo(env);
+  const launch = needsPreload ? withPreload(bare, folder) : bare;
+  return () => spawn(launch.file, launch.args, { stdio: 'inherit', env: launch.env });
 }
 
-async function start(command: string, args: readonly string[], env: NodeJS.ProcessEnv): Promise<ChildProcess> {
+async function prepare(file: string, args: readonly string[], env: Environment, folder: string): Promise<Start> {
   // On Windows, npm and the commands of packages are .cmd files, which Node's own `spawn` refuses.
-  const { default: spawn } = await import('cross-spawn');
+  const { default: spawnAnywhere } = await import('cross-spawn');
   const name = Object.keys(env).find((key) => (sep === '\\' ? key.toUpperCase() : key) === 'PATH') ?? 'PATH';
   const path = env[name]?.split(delimiter) ?? [];
-  env[name] = [...commandFolders(process.cwd()).filter((folder) => !path.includes(folder)), ...path].join(delimiter);
-  return spawn(command, args, { stdio: 'inherit', env });
+  env[name] = [...commandFolders(process.cwd()).filter((each) => !path.includes(each)), ...path].join(delimiter);
+  const launch = withPreload({ file, args, env }, folder);
+  return () => spawnAnywhere(file, launch.args, { stdio: 'inherit', env: launch.env });
 }
 
 /** Where the project's packages have their commands. Under npx or a script, these are on the path already. */
@@ -59,14 +68,18 @@ function commandFolders(folder: string): string[] {
   return dirname(folder) === folder ? own : [...own, ...commandFolders(dirname(folder))];
 }
 
-/** Passes our signals on to `child` until it ends. */
-function endOf(child: ChildProcess): Promise<Ending> {
-  // Windows gives Ctrl+C to every process of the console, and any signal that we sent would kill at once.
-  const relay = (signal: NodeJS.Signals): unknown =>
-    (process.platform === 'win32' && signal === 'SIGINT') || child.kill(signal);
-  for (const signal of SIGNALS) process.on(signal, relay);
-  return new Promise<Ending>((resolve, reject) => {
-    child.on('error', reject);
-    child.on('exit', (code, signal) => resolve({ code, signal }));
-  }).finally(() => SIGNALS.forEach((signal) => process.off(signal, relay)));
+/** A shell passes no signal on, so after one we stop what the child has left. */
+async function endOfAll(start: Start, own: RunFolder | undefined): Promise<Ending> {
+  const signalled: Process[] = [];
+  const startAndNote: Start = () => {
+    const child = start();
+    own?.noteChild(child.pid);
+    return child;
+  };
+  const ending = await endOf(startAndNote, (signal, child) => {
+    // A terminal gives Ctrl+C to all of them, and each may take its time to clean up.
+    if (signal !== 'SIGINT' || !isatty(0)) signalled.push(...processesOf(child.pid, own?.origin));
+  });
+  if (signalled.length > 0) await stopProcesses([...signalled, ...processesOf(undefined, own?.origin)]);
+  return ending;
 }

@@ -3,6 +3,7 @@ import { catchSignals, markCommandsThread } from '../guard/hangs/signals.js';
 import { printStuckSteps } from '../guard/report/tally.js';
 import { removePreload } from '../hosts/preload-flag.js';
 import type { PackagedRunner } from '../hosts/supported.js';
+import { restoreTaskRunners } from '../hosts/task-runners.js';
 import { attach } from './attach.js';
 import { findRunner } from './installed.js';
 
@@ -11,6 +12,7 @@ export function prepareRunner(runner: PackagedRunner, args: readonly string[]): 
   const { command, ...installation } = findRunner(runner);
   return async () => {
     removePreload(process.env);
+    restoreTaskRunners(process.env);
     process.argv = [process.execPath, command, ...args];
     markCommandsThread();
     catchSignals(printStuckSteps);

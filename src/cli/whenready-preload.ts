@@ -1,29 +1,90 @@
-// Loaded through NODE_OPTIONS into every Node process that the user's command starts. It guards one that is a runner,
-// and in any other it loads and changes nothing.
+// Loaded into every Node process that the user's command starts. It guards one that is a runner, and has any other pass
+// it on.
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { removePreload } from '../hosts/preload-flag.js';
-import { isCoverageTool, isNodeTestFile, nodeTestRole, runnerBehind } from '../hosts/recognise.js';
+import { dirname } from 'node:path';
+import { getEnvironmentData, isMainThread, setEnvironmentData } from 'node:worker_threads';
+import type { CommandSettings } from '../guard/report/levels.js';
+import { optionFileTexts } from '../hosts/option-files.js';
+import { carriedVariables, hasPreload, removeArguments, removePreload } from '../hosts/preload-flag.js';
+import { fileOf, isCoverageTool, isNodeTestFile, nodeTestRole, runnerBehind } from '../hosts/recognise.js';
+import { isNx, restoreTaskRunners } from '../hosts/task-runners.js';
+import { removeShim } from './node-shim.js';
+import { passOnToAddons, passOnToChildren } from './pass-on.js';
 
 const load = (entry: string): unknown => createRequire(import.meta.url)(entry);
 
 const bareCommand = (): typeof import('./bare-command.js') =>
   load('./bare-command.js') as typeof import('./bare-command.js');
 
-/** Read as text, so that no other process loads anything for it. */
-const isHiddenRound = process.env['WHENREADY_COMMAND']?.includes('"purpose":"search"') === true;
+/** Tells a thread that its process is no runner. */
+const PASSES_ON = 'whenready.passes-on';
 
-function guardIfRunner(script: string | undefined): void {
-  const role = nodeTestRole();
-  // The processes of its files need the flag.
-  if (role === 'launcher') return isHiddenRound ? bareCommand().dropReportFlags() : undefined;
-  if (isHiddenRound && script && isCoverageTool(script)) bareCommand().skipCoverageTool();
-  const installation = role || !script ? undefined : runnerBehind(script);
-  if (!installation && !role && !(script && isNodeTestFile(script))) return;
-  // A thread inherits the flag of its process, and its arguments too.
-  if (!(load('node:worker_threads') as typeof import('node:worker_threads')).isMainThread) return;
-  removePreload(process.env);
-  if (installation) (load('./attach.js') as typeof import('./attach.js')).attachBeforeMain(installation);
-  else load('../hosts/node/setup.js');
+const { env } = process;
+
+/** The settings of the command, unless it has ended. A daemon keeps the environment in which it was started. */
+function runningCommand(): (CommandSettings & { readonly tallyFile: string }) | undefined {
+  const settings = JSON.parse(env['WHENREADY_COMMAND'] ?? '{}') as CommandSettings;
+  const { tallyFile, pid } = settings;
+  return tallyFile && (existsSync(tallyFile) || (pid && isAlive(pid))) ? { ...settings, tallyFile } : undefined;
 }
 
-guardIfRunner(process.argv[1]);
+function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+function runFolder(): string | undefined {
+  const command = runningCommand();
+  return command && dirname(command.tallyFile);
+}
+
+function isOwnCommand(script: string): boolean {
+  const file = fileOf(script) ?? '';
+  return /[\\/]cli[\\/]main\.js$/.test(file) && existsSync(`${dirname(file)}/whenready-preload.js`);
+}
+
+function enterProcess(flags: string, script: string | undefined): void {
+  for (const [name, value] of Object.entries(carriedVariables(flags))) env[name] ??= value;
+  const command = runningCommand();
+  if (!command) {
+    delete env['WHENREADY_COMMAND'];
+    removePreload(env);
+    return restoreTaskRunners(env);
+  }
+  // A `whenready` in a script finds the outer one by the flag.
+  if (script && isOwnCommand(script)) return;
+
+  const folder = dirname(command.tallyFile);
+  const hadPreload = hasPreload(env);
+  removePreload(env);
+  removeShim(env, folder);
+  if (hadPreload && env['NODE_OPTIONS'] === undefined && optionFileTexts().length > 0)
+    (load('./restart.js') as typeof import('./restart.js')).restart(folder);
+
+  const role = nodeTestRole();
+  const installation = role || !script ? undefined : runnerBehind(script);
+  if (installation || role === 'runner' || (!role && script && isNodeTestFile(script))) {
+    restoreTaskRunners(env);
+    if (installation) (load('./attach.js') as typeof import('./attach.js')).attachBeforeMain(installation);
+    else load('../hosts/node/setup.js');
+    return;
+  }
+
+  setEnvironmentData(PASSES_ON, true);
+  passOnToChildren(runFolder);
+  // Nx loads its addon ahead of the env files of its tasks, and has been told not to start them through it.
+  if (!isNx(fileOf(script ?? '') ?? '')) passOnToAddons(runFolder);
+  if (command.round?.purpose !== 'search') return;
+  if (role) bareCommand().dropReportFlags();
+  else if (script && isCoverageTool(script)) bareCommand().skipCoverageTool();
+}
+
+const flags = [env['NODE_OPTIONS'], ...process.execArgv].join(' ');
+removeArguments(process.execArgv, /\/whenready-preload\.js$/);
+// A thread inherits the flag of its process, and its arguments too.
+if (isMainThread) enterProcess(flags, process.argv[1]);
+else if (getEnvironmentData(PASSES_ON)) passOnToChildren(runFolder);

@@ -1,7 +1,12 @@
-// The command reaches a runner through two variables. Each is taken out again, so that what a test starts is untouched.
+// The command reaches a runner through its environment and flags. Each is taken out again, so that what a test starts
+// is untouched.
 import { COMMAND_VARIABLE, commandSettings } from '../guard/report/levels.js';
 import { mainProcess } from '../runtime/index.js';
-import { removePreload } from './preload-flag.js';
+import { removeArguments, removePreload } from './preload-flag.js';
+import { restoreTaskRunners } from './task-runners.js';
+
+/** The setup of node:test, as the command or the line of config names it. */
+const NODE_SETUP = /(?:^|=)whenready\/node\/setup$|[\\/]dist[\\/](?:cjs|esm)[\\/]hosts[\\/]node[\\/]setup\.js$/;
 
 /** For a process that is about to run tests. Gives a function for one that may go on to start workers. */
 export function hideCommand(environment: NodeJS.ProcessEnv = mainProcess.env): () => void {
@@ -10,7 +15,13 @@ export function hideCommand(environment: NodeJS.ProcessEnv = mainProcess.env): (
   const settings = environment[COMMAND_VARIABLE];
   delete environment[COMMAND_VARIABLE];
   removePreload(environment);
+  restoreTaskRunners(environment);
+  hideNodeSetup();
   return () => {
     if (settings !== undefined) environment[COMMAND_VARIABLE] = settings;
   };
+}
+
+export function hideNodeSetup(): void {
+  removeArguments(mainProcess.execArgv, NODE_SETUP);
 }

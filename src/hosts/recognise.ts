@@ -1,6 +1,7 @@
 // Tells a runner's process from any other. Every Node process under the command loads this file, so it stays small.
-import { existsSync, readFileSync, realpathSync } from 'node:fs';
-import { relative } from 'node:path';
+import { existsSync, realpathSync } from 'node:fs';
+import { relative, sep } from 'node:path';
+import { optionFileTexts, textOf } from './option-files.js';
 import type { PackagedRunner } from './supported.js';
 
 const COMMANDS: [PackagedRunner, RegExp][] = [
@@ -16,7 +17,7 @@ export interface Installation {
 }
 
 /** The file that Node runs for the argument `script`, which may be a link or lack its extension. */
-function fileOf(script: string): string | undefined {
+export function fileOf(script: string): string | undefined {
   const file = [script, `${script}.js`].find((each) => existsSync(each));
   return file && realpathSync(file);
 }
@@ -37,10 +38,12 @@ export function isCoverageTool(script: string): boolean {
 
 /** Whether this process is a `node --test`, and whether it runs the tests itself or starts a process for each file. */
 export function nodeTestRole(): 'launcher' | 'runner' | undefined {
-  if (!process.execArgv.includes('--test')) return undefined;
-  // A config file may turn isolation off where we cannot see it.
-  const flags = `${process.execArgv.join(' ')} ${process.env['NODE_OPTIONS']}`;
-  return /test-isolation[= ]none|config-file/.test(flags) ? 'runner' : 'launcher';
+  const files = optionFileTexts().join(' ');
+  // A config file can turn `--test` on, but not in the process of a test file.
+  const isInConfig = !process.env['NODE_TEST_CONTEXT'] && /"test"\s*:\s*(?:true|\{)/.test(files);
+  if (!process.execArgv.includes('--test') && !isInConfig) return undefined;
+  const flags = `${process.execArgv.join(' ')} ${process.env['NODE_OPTIONS']} ${files}`;
+  return /test-isolation[=\s":]+none/.test(flags) ? 'runner' : 'launcher';
 }
 
 export function hasGlobalSetup(): boolean {
@@ -55,12 +58,8 @@ const STARTS_FILES =
 export function isNodeTestFile(script: string): boolean {
   const file = fileOf(script);
   // A package manager inherits the variable, if it was a test that started the command.
-  if (!file || relative('.', file).includes('node_modules')) return false;
+  if (!file || relative('.', file).split(sep).includes('node_modules')) return false;
   if (process.env['NODE_TEST_CONTEXT']) return true;
-  try {
-    const text = readFileSync(file, 'utf8');
-    return IMPORTS_NODE_TEST.test(text) && !STARTS_FILES.test(text);
-  } catch {
-    return false;
-  }
+  const text = textOf(file);
+  return IMPORTS_NODE_TEST.test(text) && !STARTS_FILES.test(text);
 }

@@ -50,7 +50,7 @@ export const { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmdi
 export const [createRequire, syncBuiltinESMExports] = [nodesCreateRequire, nodesSyncExports];
 export const { Server } = net;
 export const { tmpdir } = os;
-export const { dirname, isAbsolute, join, relative, sep } = path;
+export const { dirname, isAbsolute, join, relative, resolve, sep } = path;
 export const { performance } = perfHooks;
 export const { fileURLToPath } = url;
 export const { inspect, stripVTControlCharacters } = util;

@@ -23,12 +23,18 @@ export function isOwnFile(file: string): boolean {
 /** Whether the user wrote `file`, as opposed to Node, a dependency or this library. */
 export function isUserFile(file: string): boolean {
   // The project itself may sit under a node_modules folder.
-  return isAbsolute(file) && !isOwnFile(file) && !shortPath(file).includes('node_modules');
+  return isAbsolute(file) && !isOwnFile(file) && !/(?:^|[\\/])node_modules[\\/]/.test(shortPath(file));
 }
 
 /** The path from the folder in which the run started, for a file inside it. */
 export function shortPath(file: string): string {
   return file.startsWith(WORKING_FOLDER) ? file.slice(WORKING_FOLDER.length) : file;
+}
+
+/** What `shortPath` has given, as it would have been from `folder`. */
+export function shortPathFrom(folder: string, path: string): string {
+  const [file, start] = [isAbsolute(path) ? path : WORKING_FOLDER + path, join(folder, sep)];
+  return file.startsWith(start) ? file.slice(start.length) : file;
 }
 
 /** A source file's text without its byte-order mark, or `undefined` if it cannot be read. */

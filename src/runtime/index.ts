@@ -20,5 +20,6 @@ export * from './show.js';
 export * from './source-maps.js';
 export * from './stack.js';
 export * from './stamp.js';
+export * from './temporary-folder.js';
 export * from './traces.js';
 export * from './undetected.js';

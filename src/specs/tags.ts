@@ -1,3 +1,4 @@
+import { commandSettings } from '../guard/report/levels.js';
 import { Array, process, RangeError } from '../runtime/builtins.js';
 import { badArgument } from '../runtime/index.js';
 
@@ -9,13 +10,14 @@ export function checkTags(tags: unknown): void {
   if (unusable !== undefined) throw badArgument('A tag', 'a word without spaces or commas', unusable, RangeError);
 }
 
-function tagsIn(variable: string): string[] {
-  return process.env[variable]?.split(/[\s,]+/).filter(Boolean) ?? [];
+function tagsIn(option: string | undefined, variable: string): string[] {
+  return (option ?? process.env[variable])?.split(/[\s,]+/).filter(Boolean) ?? [];
 }
 
 /** Whether the filters let a test run: it needs one of the included tags, if there are any, and no excluded one. */
 export function passesTagFilters(tags: readonly string[]): boolean {
-  const [included, excluded] = [tagsIn('WHENREADY_TAGS'), tagsIn('WHENREADY_EXCLUDE_TAGS')];
+  const included = tagsIn(commandSettings().tags, 'WHENREADY_TAGS');
+  const excluded = tagsIn(commandSettings().excludedTags, 'WHENREADY_EXCLUDE_TAGS');
   if (tags.some((tag) => excluded.includes(tag))) return false;
   return included.length === 0 || tags.some((tag) => included.includes(tag));
 }

@@ -1,33 +1,11 @@
 // `whenready <any command>`: the runners that it starts are guarded, and nothing else is touched.
-import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
-import { delimiter, dirname, join, resolve } from 'node:path';
+import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { eventually } from 'whenready';
+import { command, GUILTY, ONE_FINDING, project, scriptOf, tool } from '../support/commands.ts';
 import { createProject, node, runNode, scratch, start, whenready } from '../support/project.ts';
-import { binOf, extensionOf, only, runners, withPrelude } from '../support/runners.ts';
-
-const GUILTY = `\ntest('guilty', () => { [].forEach((row) => assert.ok(row)); });`;
-const ONE_FINDING = 'whenready: 1 test guarded, 1 unreached-assertion\n';
-
-const fileOf = (runner) => `${runner}.test.${extensionOf(runner)}`;
-const scriptOf = (runner) => `${{ vitest: 'vitest run', node: 'node --test' }[runner] ?? runner} ${fileOf(runner)}`;
-
-/** A project with a test file for each runner, and with their commands linked as npm links them. */
-function project({ source = GUILTY, scripts = {}, files = {} } = {}) {
-  const folder = createProject({
-    'package.json': JSON.stringify({ scripts, jest: { testRegex: '\\.test\\.', transform: {} } }),
-    'node_modules/.bin/.keep': '',
-    ...Object.fromEntries(runners.map((runner) => [fileOf(runner), withPrelude(runner, source)])),
-    ...files,
-  });
-  for (const runner of ['vitest', 'jest', 'mocha'])
-    symlinkSync(binOf(runner), join(folder, 'node_modules/.bin', runner));
-  return folder;
-}
-
-const PATH = [dirname(node), process.env.PATH].join(delimiter);
-const command = (args, folder, env = {}) => runNode([whenready, ...args], folder, { PATH, ...env });
-const tool = (name) => resolve('node_modules/.bin', name);
+import { binOf, only, runners, withPrelude } from '../support/runners.ts';
 
 test('each runner that npm test starts is guarded under one summary, and its tests see only what the user set', async () => {
   const source = `${GUILTY} test('sees', () => {
@@ -82,7 +60,7 @@ test.for(only('jest'))('%s is guarded on native ES modules, under a script that 
     test('sees', async () => {
       await import('node:os');
       expect(process.env.NODE_OPTIONS).toBe('--experimental-vm-modules');
-      expect(process.env.PATH).not.toContain('whenready-node-');
+      expect(process.env.PATH).not.toMatch(/whenready-\\w{6}:/);
     });`;
   const folder = project({ files: { 'esm.test.mjs': source, 'tmp/.keep': '' } });
   const args = [tool('cross-env'), 'NODE_OPTIONS=--experimental-vm-modules', 'jest', 'esm.test'];

@@ -17,6 +17,12 @@ export interface CommandSettings {
   readonly warn?: boolean;
   /** Reports findings and changes nothing else. */
   readonly observe?: boolean;
+  /** The filters for specs, each a list with commas. */
+  readonly tags?: string;
+  readonly excludedTags?: string;
+  /** The folder in which the command was started, and its process. */
+  readonly root?: string;
+  readonly pid?: number;
   /** The file to which each worker appends its counts. */
   readonly tallyFile?: string;
   /** Set in each run that `--shake` or `--replay` starts. */

@@ -5,16 +5,14 @@ import {
   join,
   JSON,
   Map,
-  mkdtempSync,
   openSync,
   process,
   readdirSync,
   rmdirSync,
   Set,
-  tmpdir,
   unlinkSync,
 } from '../../runtime/builtins.js';
-import { JsonLines, shared } from '../../runtime/index.js';
+import { JsonLines, makeTemporaryFolder, shared, shortPathFrom } from '../../runtime/index.js';
 import type { TallyEntry } from './entries.js';
 import { COMMAND_VARIABLE, commandSettings, type CommandSettings } from './levels.js';
 import { printToStderr } from './stderr.js';
@@ -29,13 +27,16 @@ function linesOf(tallyFile: string): JsonLines<TallyEntry> {
 
 /** Counts towards the command's summary. */
 export function tally(entry: TallyEntry): void {
-  const { tallyFile } = commandSettings();
-  if (tallyFile) linesOf(tallyFile).append(entry);
+  const { tallyFile, root } = commandSettings();
+  if (!tallyFile) return;
+  // In a workspace, each runner has a folder of its own. A place in quotes is a test's name.
+  const hasPath = root !== undefined && 'place' in entry && !entry.place.startsWith('"');
+  linesOf(tallyFile).append(hasPath ? { ...entry, place: shortPathFrom(root, entry.place) } : entry);
 }
 
 /** Makes the file, and has the processes that start from now on write to it and follow `settings`. */
-export function startTally(settings: CommandSettings): string {
-  const tallyFile = join(mkdtempSync(join(tmpdir(), 'whenready-')), 'tally');
+export function startTally(settings: CommandSettings, folder: string = makeTemporaryFolder()): string {
+  const tallyFile = join(folder, 'tally');
   closeSync(openSync(tallyFile, 'w'));
   process.env[COMMAND_VARIABLE] = JSON.stringify({ ...settings, tallyFile } satisfies CommandSettings);
   return tallyFile;

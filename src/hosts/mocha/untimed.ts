@@ -4,6 +4,7 @@ import { runGlobal } from '../../guard/hangs/global-setup.js';
 import { beginLoading, untimedRun } from '../../guard/hangs/untimed.js';
 import { Object } from '../../runtime/builtins.js';
 import { type Callable, forward, nativeRequire } from '../../runtime/index.js';
+import { hideCommand } from '../environment.js';
 import type { Mocha, MochaOptions, MochaRunner } from './internals.js';
 
 export function watchGlobalFixtures({ prototype }: Mocha): void {
@@ -22,6 +23,8 @@ export function watchLoading({ suite, options }: Mocha['prototype'], load: () =>
   // Any of the files may be the one that is to call `run()`.
   if (options.delay) beginLoading('the test files', globalThis, 'the wait for run() under --delay');
   const onFile = (_realm: unknown, file: string): unknown => options.delay || beginLoading(file, globalThis);
+  // A file may start a child as it loads. The main process of `--parallel` loads none.
+  hideCommand();
   const end = (hasFailed: boolean): void => {
     suite.removeListener('pre-require', onFile);
     if (hasFailed || !options.delay) untimedRun()?.end(hasFailed);

@@ -126,7 +126,9 @@ function patchTest(prototype: NodeTest, mode: { readonly guardsAll: boolean }): 
     if (!this.passed && peek(this.error, 'failureType') !== 'subtestsFailed')
       annotate(thrownBy(this)[0], guard.clockNote());
     // A test is still open here if it is only observed, or was cancelled and so ran no hooks.
-    const closing = guard.finish(guard.isObserving && this.passed && hasPassed(this));
+    const isPass = guard.isObserving && this.passed && hasPassed(this);
+    if (guard.isObserving) void guard.endBody(isPass);
+    const closing = guard.finish(isPass);
     const [verdict, failure] = [verdictOf(this), thrownBy(this)[0]];
     if (verdict === 'failed') exitOnceIdle();
     void closing.then((errors) => {
