@@ -1,4 +1,5 @@
-// Test files made from parts, each run plain, guarded and observed. A file has one fault, so that no other can hide its loss.
+// Test files made from parts, each run plain, observed, guarded and on the shared clock. A file has one fault, so that
+// no other can hide its loss.
 import { basename } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -25,6 +26,8 @@ const MOMENTS = {
   'in a timer during the next test': (fail) =>
     `new Promise((resolve) => later.push(resolve)).then(() => setTimeout(() => ${fail}));`,
   'in a timer that is left behind': (fail) => `timers++; setTimeout(() => { timers--; ${fail}; }, 250);`,
+  'in a timer beyond the settle limit': (fail) => `timers++; setTimeout(() => { timers--; ${fail}; }, 1300);`,
+  'in a timer that outlives the last test': (fail) => `setTimeout(() => ${fail}, 1300);`,
 };
 
 const OWN_FAILURE = `throw new Error('as expected');`;
@@ -68,6 +71,7 @@ const partsFor = (runner) =>
     surrounding: fc.constantFrom(...Object.keys(SURROUNDINGS)),
     isInHook: fc.boolean(),
     isFirstTryOnly: fc.boolean(),
+    isInScript: fc.boolean(),
   });
 
 function fileOf(runner, { failure, moment, modifier, surrounding, isInHook, isFirstTryOnly }) {
@@ -92,7 +96,7 @@ const outcomeOf = ({ code, tests }) => ({
 });
 
 test.for(runners)(
-  'on %s a run that is red plain is red guarded, and --observe changes no verdict',
+  'on %s a run that is red plain is red guarded and on the clock, and --observe changes no verdict',
   { timeout: FILES * 30_000 },
   async (runner) => {
     const check = async (parts) => {
@@ -101,8 +105,12 @@ test.for(runners)(
       const observed = await runSource(runner, source, { flags: ['--observe'] });
       expect(outcomeOf(observed), `${source}\n${plain.told}\n${observed.told}`).toEqual(outcomeOf(plain));
       if (plain.code === 0) return false;
-      const guarded = await runSource(runner, source);
-      expect(guarded.code, `${source}\n${guarded.told}`).toBeGreaterThan(0);
+      for (const flags of [[], ['--clock', 'virtual']]) {
+        const guarded = await runSource(runner, source, { flags, andThen: parts.isInScript && 'echo went on' });
+        const told = `${flags}\n${source}\n${guarded.told}`;
+        expect(guarded.code, told).toBeGreaterThan(0);
+        expect(guarded.stdout, told).not.toContain('went on');
+      }
       return true;
     };
     let redRuns = 0;

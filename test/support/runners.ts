@@ -1,7 +1,7 @@
 // Runs test files through the four real runners, and reads their verdicts from their own reports.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createProject, runNode, scratch, whenready } from './project.ts';
+import { createProject, node, runNode, scratch, whenready } from './project.ts';
 
 const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
 
@@ -137,8 +137,10 @@ export const withPrelude = (runner, source) => `${setups[runner].prelude} ${sour
  * Runs `files`, a map from path to text. Those with `.test.` in their name are the test files.
  * `command: false` starts the runner itself instead of `whenready`, whose options are `flags`.
  * `report: false` leaves the runner's default reporter alone.
+ * `andThen` is a shell command that follows the runner after `&&`, in a script under `whenready`.
  */
-export async function runFiles(runner, files, { command = true, flags = [], args = [], env, report = true } = {}) {
+export async function runFiles(runner, files, options = {}) {
+  const { command = true, flags = [], args = [], env, report = true, andThen } = options;
   const setup = setups[runner];
   const folder = createProject({
     'package.json': jestConfig(),
@@ -148,7 +150,9 @@ export async function runFiles(runner, files, { command = true, flags = [], args
   });
   const testFiles =
     runner === 'mocha' || runner === 'node' ? Object.keys(files).filter((name) => name.includes('.test.')) : [];
-  const launcher = command ? [whenready, ...flags, runner] : setup.bin ? [binOf(runner)] : [];
+  const bare = setup.bin ? [binOf(runner)] : [];
+  const script = andThen ? ['sh', '-c', `"$@" && ${andThen}`, 'sh', node, ...bare] : [runner];
+  const launcher = command ? [whenready, ...flags, ...script] : bare;
   const result = await runNode(
     [...launcher, ...setup.args, ...(report ? setup.reportArgs : []), ...args, ...testFiles],
     folder,
