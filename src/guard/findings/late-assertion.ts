@@ -1,6 +1,6 @@
 import { frameAt, type Location } from '../../runtime/index.js';
 import { helpersOf } from '../source/helpers.js';
-import { ancestorsOf, calleeName, isCall, namesAlong, type Node } from '../source/nodes.js';
+import { ancestorsOf, calleeName, descendantsOf, isCall, isFunction, isMember, type Node } from '../source/nodes.js';
 import { placeOf } from '../source/place.js';
 import { contains } from '../source/source-file.js';
 import type { TestSource } from '../source/test-source.js';
@@ -34,17 +34,30 @@ export function lateAssertionFindings(places: readonly Location[], test: TestSou
   ];
 }
 
-/** Whether the check stands in a clean-up, or in a promise that the test keeps in an outer variable for a hook to await. */
+/** Whether the check stands in a clean-up, or in a promise that the test keeps for a hook to await. */
 function isLeftToTeardown(node: Node, code: TestSource): boolean {
+  return code.isInTeardown({ node }) || [node, ...ancestorsOf(node, code.body)].some((each) => isKept(each, code));
+}
+
+/** Whether `value` is handed to something that outlives the body: an outer variable or object, or a helper of the file. */
+function isKept(value: Node, code: TestSource): boolean {
+  const { body, syntax } = code;
+  const { parent } = value;
   const isOuter = (target: Node): boolean => {
-    const declaration = code.syntax.bindings.resolve(namesAlong(target)[0] ?? '', target);
-    return declaration !== undefined && !contains(code.body, declaration.start);
+    if (isMember(target)) return isOuter(target.object);
+    const declaration = target.type === 'Identifier' ? syntax.bindings.resolve(target.name, target) : undefined;
+    return target.type === 'ThisExpression' || (declaration !== undefined && !contains(body, declaration.start));
   };
-  const isKept = (around: Node): boolean =>
-    around.type === 'AssignmentExpression'
-      ? around.left.type === 'Identifier' && isOuter(around.left)
-      : isCall(around) && /^(?:push|add)$/.test(calleeName(around)) && isOuter(around.callee);
-  return code.isInTeardown({ node }) || ancestorsOf(node, code.body).some(isKept);
+  if (parent?.type === 'AssignmentExpression')
+    return parent.right === value && isOuter(parent.left) && !(isFunction(value) && isMember(parent.left));
+  if (isCall(parent) && parent.callee !== value && isOuter(parent.callee))
+    return (
+      /^(?:push|add)$/.test(calleeName(parent)) || (!isFunction(value) && !!syntax.bindings.functionOf(parent.callee))
+    );
+  if (parent?.type !== 'VariableDeclarator' || parent.init !== value || !isCall(value)) return false;
+  const isUse = (each: Node): boolean =>
+    each.type === 'Identifier' && syntax.bindings.resolve(each.name, each) === parent;
+  return descendantsOf(body).some((each) => isUse(each) && isKept(each, code));
 }
 
 function fixFor(node: Node, { body }: TestSource, done: string | undefined): string {

@@ -69,13 +69,15 @@ test('passes: the code under test asserts for itself', () => {
 describe('with teardown', () => {
   const bus = new EventEmitter();
   const pending = [];
+  const state = {};
+  const track = (promise) => pending.push(promise);
   let server;
   afterEach(async () => {
     bus.emit('close', 0);
     setTimeout(() => bus.emit('closed', 0), 5);
     for (const socket of server?.sockets ?? []) socket.destroy();
     server?.close();
-    await Promise.all(pending);
+    await Promise.all([...pending, state.saving]);
     assert.ok(bus);
   });
 
@@ -89,6 +91,20 @@ describe('with teardown', () => {
 
   test('passes: a check that teardown awaits', () => {
     pending.push(sleep(10, 1).then((value) => assert.equal(value, 1)));
+  });
+
+  test('passes: a check that is kept in an outer object', () => {
+    state.saving = sleep(10, 1).then((value) => assert.equal(value, 1));
+  });
+
+  test('passes: a check that a helper keeps, by way of a variable', () => {
+    const saving = sleep(10, 1).then((value) => assert.equal(value, 1));
+    track(saving);
+  });
+
+  test('late-assertion: in a handler on an outer object', () => {
+    state.onSaved = () => assert.ok(bus); // <- here
+    setTimeout(() => state.onSaved(), 10);
   });
 
   test('late-assertion: before teardown', () => {
