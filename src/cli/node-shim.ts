@@ -16,7 +16,9 @@ const TASK_FILES = ['package.json', 'Makefile', 'makefile', 'justfile'];
 /** A word that may name a shell script: one that ends in `.sh`, or a relative path with no extension. */
 const SCRIPT = /[^\s'";&|()]+\.(?:ba)?sh\b|(?<![^\s'";&|(])(?:\.\.?|[\w-]+)(?:\/[\w-]+)+(?![^\s'";&|)])/g;
 
-const SETS = /NODE_OPTIONS\s*[:?+]?=|(?:unset|-u) NODE_OPTIONS/;
+const SETS = /NODE_OPTIONS\s*[:?+]?=|(?:unset|-u)\s+NODE_OPTIONS/;
+/** Variables that come from a file, as in `. ./.env` or `export $(cat .env)`, may have it among them. */
+const IMPORTS = /(?:^|[;&|(]|\bthen|\bdo)\s*(?:\.|source|eval|-?include)\s|\b(?:export|env)\s+["']?[$`]/m;
 const FILLS = /\$\{NODE_OPTIONS:?[-=][^}]|-z "?\$\{?NODE_OPTIONS/;
 
 const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
@@ -43,10 +45,10 @@ export function useOfNodeOptions({ file, args, cwd = '.' }: Command): 'sets' | '
   if (file === process.execPath && !args.some((arg) => arg.startsWith('--run'))) return undefined;
   const read = (names: readonly string[]): string[] =>
     names.map((name) => resolve(cwd, name)).flatMap((each) => (isSmallFile(each) ? textOf(each) : []));
-  const line = [file, ...args].join(' ');
+  const line = [file, ...args].join('\n');
   const code = [line, ...read(line.match(SCRIPT) ?? [])];
   if (code.some((text) => FILLS.test(text))) return 'fills';
-  return [...code, ...read(TASK_FILES)].some((text) => SETS.test(text)) ? 'sets' : undefined;
+  return [...code, ...read(TASK_FILES)].some((text) => SETS.test(text) || IMPORTS.test(text)) ? 'sets' : undefined;
 }
 
 /** Gives whether there is a shim. */

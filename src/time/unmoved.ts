@@ -1,6 +1,16 @@
 // What the tests on a shared clock have used that keeps real time. It is named when one of them fails.
-import { Map, Object, performance, WeakMap } from '../runtime/builtins.js';
-import { beforeEachCall, type Callable, captureTrace, forward, shared, type Trace } from '../runtime/index.js';
+import { Map, Object, performance, syncBuiltinESMExports, WeakMap } from '../runtime/builtins.js';
+import {
+  beforeEachCall,
+  builtinModule,
+  type Callable,
+  captureTrace,
+  forward,
+  natives,
+  overhear,
+  shared,
+  type Trace,
+} from '../runtime/index.js';
 import { openScope } from '../scope/scope.js';
 import { sharedClock } from './virtual/running.js';
 
@@ -14,6 +24,9 @@ const RESOURCES = new Map([
 
 /** By test, or by the clock for code that belongs to no test. */
 const uses = shared('unmoved', () => new WeakMap<object, Map<string, Trace>>());
+
+/** The real time at which a synchronous command last ended. It may have left a daemon, which nothing else tells of. */
+export const commands = shared('sync-commands', () => ({ lastEnd: -Infinity }));
 
 function noteUnmoved(name: string, above: Callable): void {
   const clock = sharedClock();
@@ -30,6 +43,16 @@ export function noteIfUnmoved(type: string, above: Callable): void {
 export function watchUnmoved(): void {
   const note = beforeEachCall((above) => noteUnmoved('an event-loop monitor (eventLoopUtilization)', above));
   forward(Object.getPrototypeOf(performance) as object, 'eventLoopUtilization', note);
+  shared('sync-commands-watched', () => {
+    for (const name of ['spawnSync', 'execSync', 'execFileSync']) {
+      overhear(builtinModule('node:child_process'), name, function onCommand() {
+        commands.lastEnd = natives.now();
+        noteUnmoved('a child process', onCommand);
+      });
+    }
+    syncBuiltinESMExports();
+    return true;
+  });
 }
 
 /** What `users` have used, each with the place of its first use. */

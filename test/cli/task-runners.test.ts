@@ -57,6 +57,14 @@ describe.for(only('mocha'))('options for Node from elsewhere hold beside ours, o
     expect(seenIn(folder)).toEqual([true, '--no-deprecation']);
   });
 
+  test.for(['set -a; . ./.env', 'export $(cat .env)'])('a shell script with %s', async (line) => {
+    const files = { '.env': 'NODE_OPTIONS=--no-deprecation', 'test.sh': `${line}\n${scripts.test}` };
+    const folder = project({ source: SEES, files });
+    const run = await command(['--warn', 'sh', 'test.sh'], folder);
+    expect(run.stderr, run.output).toContain(ONE_WARNING);
+    expect(seenIn(folder)).toEqual([true, '--no-deprecation']);
+  });
+
   test.for([
     [1, 'yarn/bin/yarn.js', ['--offline'], {}],
     [4, '@yarnpkg/cli-dist/bin/yarn.js', [], { 'yarn.lock': '' }],

@@ -38,3 +38,23 @@ test.for(only('jest', 'vitest'))('the hold says so when it lets expect.assertion
   expect(run, run.told).toMatchObject({ code: 0, passed: ['counts'] });
   expect(run.output).toContain('1 late-assertion (warning)');
 });
+
+test.for(only('node'))('the hold says so when it lets a subtest that nothing awaits pass, on %s', async (runner) => {
+  const source = `
+  test('starts one late', (t) => void setTimeout(() => t.test('late', () => {}), 20));
+  test('awaits one', async (t) => {
+    setTimeout(() => {}, 50);
+    await t.test('awaited', () => void setTimeout(() => {}, 20));
+  });`;
+  expect((await runSource(runner, source, { command: false })).code).toBe(1);
+  const run = await runSource(runner, source);
+  expect(run.output).toContain('The subtest "late" ended after its parent had returned');
+  expect(run.stderr).toMatch(/guarded, 1 late-failure \(warning\)\n +subject\.test\.mjs:2:/);
+});
+
+test.for(only('node'))('a subtest that returns in time is not cancelled for its own hold, on %s', async (runner) => {
+  const source = `test('parent', (t) => void t.test('leaves a timer', () => void setTimeout(() => {}, 30)));`;
+  expect((await runSource(runner, source, { command: false })).code).toBe(0);
+  const run = await runSource(runner, source);
+  expect(run, run.told).toMatchObject({ code: 0, stderr: expect.stringContaining('2 tests guarded, no findings') });
+});

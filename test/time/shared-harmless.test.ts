@@ -1,6 +1,6 @@
 // Under --clock virtual a red run stays red, and a runner's search for leaks finds what it finds without us.
 import { describe, expect, test } from 'vitest';
-import { extensionOf, only, runFiles, runners, runSource, SLEEP, withPrelude } from '../support/runners.ts';
+import { extensionOf, importing, only, runFiles, runners, runSource, SLEEP, withPrelude } from '../support/runners.ts';
 
 const flags = ['--clock', 'virtual'];
 const HOUR = `const HOUR = 3_600_000; ${SLEEP}`;
@@ -110,7 +110,7 @@ describe('a step that sleeps past its timeout passes, and the summary says so', 
       limited(runner, `test('oversleeps', `, 'sleep(HOUR)', 20_000),
       limited(runner, `test('sleeps within it', `, 'sleep(HOUR)', 2 * 3_600_000),
       `describe('a suite', () => {`,
-      limited(runner, 'beforeEach(', 'sleep(2 * HOUR)', 30_000),
+      limited(runner, 'afterEach(', 'sleep(2 * HOUR)', 30_000),
       `test('has a slow hook', () => {}); });`,
     ].join('\n');
     const run = await runSource(runner, source, { flags });
@@ -118,8 +118,32 @@ describe('a step that sleeps past its timeout passes, and the summary says so', 
     expect(run.output.match(/would time out on real time: .*/g)).toEqual([
       expect.stringMatching(/the test "oversleeps" at \S+:\d+:\d+ takes 1h.*, and its timeout is 20.0 s$/),
       expect.stringMatching(
-        /a beforeEach hook of the test ".*has a slow hook".* takes 2h.*, and its timeout is 30.0 s$/,
+        /an afterEach hook of the test ".*has a slow hook".* takes 2h.*, and its timeout is 30.0 s$/,
       ),
     ]);
   });
+
+  test.for(only('node'))('so does a suite or a file of %s', async (runner) => {
+    const source = `${HOUR} describe('slow', { timeout: 1.5 * HOUR }, () => {
+      test('first', () => sleep(HOUR));
+      test('second', () => sleep(HOUR));
+    });
+    describe('quick', { timeout: 1.5 * HOUR }, () => void test('third', () => sleep(HOUR)));`;
+    const run = await runSource(runner, source, { flags, args: [`--test-timeout=${2.5 * 3_600_000}`] });
+    expect(run.code).toBe(0);
+    expect(run.output.match(/would time out on real time: .*/g)).toEqual([
+      expect.stringMatching(/the suite "slow" at subject\S+ takes 2h/),
+      expect.stringMatching(/the file subject\S+ takes 3h/),
+    ]);
+  });
+});
+
+test.for(only('mocha', 'node'))('a poll for a daemon that a command has left is real, on %s', async (runner) => {
+  const source = `${SLEEP} ${importing(runner, 'execSync', 'node:child_process')}
+    before(() => void execSync('(sleep 0.3; touch up) >/dev/null 2>&1 &'));
+    test('polls', async () => {
+      for (let tries = 0; !require('node:fs').existsSync('up'); await sleep(1000)) assert.ok(++tries < 20);
+    }).timeout?.(0);`;
+  const run = await runSource(runner, source, { flags });
+  expect(run, run.told).toMatchObject({ code: 0, passed: ['polls'] });
 });

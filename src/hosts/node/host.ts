@@ -9,14 +9,25 @@ import { observeAssertImportsIn } from '../../guard/observers/assert-import.js';
 import { annotate, combine, prefaced } from '../../guard/report/wording.js';
 import type { Verdict } from '../../guard/test-listener.js';
 import { Object, process, Reflect, WeakMap, WeakSet } from '../../runtime/builtins.js';
-import { type Callable, endsTestEarly, hideOwnFrames, locate, peek, shared, sharedIn } from '../../runtime/index.js';
+import {
+  type Callable,
+  endsTestEarly,
+  hideOwnFrames,
+  locate,
+  peek,
+  shared,
+  sharedIn,
+  shielded,
+} from '../../runtime/index.js';
 import { currentScope, outsideScope } from '../../scope/scope.js';
 import { inFlight } from '../../work/index.js';
 import { hideCommand } from '../environment.js';
 import { joinAnyRound } from '../round.js';
 import { observeContextAssertions } from './context-assertions.js';
 import { asTestFailure, endTeardown, isHook, isSuite, type NodeTest, testPrototypeOf, thrownBy } from './internals.js';
+import { endOfHeldSubtests, noteSubtestRun, warnIfLate } from './late-subtests.js';
 import { expectSuiteBody, noteTestRun, watchLoading, watchSuiteBody } from './loading.js';
+import { checkTimeoutOf, watchTimeoutsAround } from './outer-timeouts.js';
 import { exitIfLeftOut, exitOnceIdle } from './round.js';
 import { clockNoteOf, endHook, noteHook, onRootRun, startHook, withTimeoutNote } from './timeouts.js';
 
@@ -72,11 +83,16 @@ function patchTest(prototype: NodeTest, mode: { readonly guardsAll: boolean }): 
   prototype.run = function (this: NodeTest, ...args) {
     const declaration = this.parent && declarations.get(this);
     if (declaration && !guards.has(this)) open(this, declaration);
+    if (guards.get(this)?.scope.clock?.shared) watchTimeoutsAround(this);
     if (!isHook(this)) noteTestRun(this);
-    if (!this.parent && !isHook(this)) onRootRun();
+    if (!this.parent && !isHook(this)) {
+      checkTimeoutOf(this);
+      onRootRun();
+    }
     const running = run.apply(this, args);
     const end = (): void => endHook(this);
     if (isHook(this)) running.then(end, end);
+    else if (this.parent && guards.has(this.parent)) noteSubtestRun(this, running);
     return running;
   };
 
@@ -107,6 +123,7 @@ function patchTest(prototype: NodeTest, mode: { readonly guardsAll: boolean }): 
   };
 
   prototype.runHook = function (this: NodeTest, name, hookArguments) {
+    if (name === 'after') checkTimeoutOf(this);
     const test = name.startsWith('after') ? testsByHookArguments.get(hookArguments) : undefined;
     const guard = test && guards.get(test);
     const runHooks = (): Promise<void> => runHook.call(this, name, hookArguments);
@@ -146,6 +163,7 @@ async function runGuardedHooks(
   areLast: boolean,
   runHooks: () => Promise<void>,
 ): Promise<void> {
+  if (!guard.scope.bodyEnded && hasPassed(test)) shielded(() => warnIfLate(test, guards.get(test.parent as NodeTest)));
   await conclude(test, () => guard.endBody(hasPassed(test)));
   if (!areLast) return runHooks();
   let hooksPassed = false;
@@ -153,6 +171,8 @@ async function runGuardedHooks(
     await runHooks();
     hooksPassed = true;
   } finally {
+    const held = endOfHeldSubtests(test, (subtest) => guards.get(subtest)?.scope.bodyEnded === true);
+    if (held) await held;
     if (!guard.scope.work.isOver()) endTeardown(test);
     await conclude(test, () => guard.finish(hooksPassed && hasPassed(test)));
   }

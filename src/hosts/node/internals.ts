@@ -6,6 +6,7 @@ import { supported } from '../supported.js';
 export interface NodeTest {
   readonly name: string;
   readonly parent: NodeTest | null;
+  readonly subtests: readonly NodeTest[];
   readonly hooks: { after: unknown[]; readonly afterEach: readonly unknown[] };
   readonly abortController: AbortController;
   loc?: { file: string; line: number; column: number } | undefined;

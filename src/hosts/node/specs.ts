@@ -5,14 +5,13 @@ import { locate } from '../../runtime/index.js';
 import type { Entry, Host } from '../../specs/host.js';
 import { stylesOn } from '../../specs/styles.js';
 import { installNodeHost } from './host.js';
+import { flaggedTimeout } from './outer-timeouts.js';
 import { runInGroups, suiteBeingDefined } from './suites.js';
 
 installNodeHost(false);
 
 /** Without this flag, node:test has nothing but a complaint for `only`. */
 const takesOnly = process.execArgv.includes('--test-only');
-
-const flaggedTimeout = Number(/--test-timeout[= ](\d+)/.exec(process.execArgv.join(' '))?.[1]) || Infinity;
 
 const parallelChildren = new WeakSet<object>();
 

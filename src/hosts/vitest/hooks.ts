@@ -10,14 +10,13 @@ import { TestRunner } from './test-runner.js';
 
 const KINDS = ['beforeAll', 'beforeEach', 'afterEach', 'afterAll'] as const;
 
-/** Only a `before` hook has it. */
-const TIMEOUT = Symbol.for('VITEST_CLEANUP_TIMEOUT');
-
 const watched = new WeakSet<Callable>();
 
 /** What the hooks need from the rest of the host. */
 interface HookHost {
   readonly guardsAll: boolean;
+  /** The timeout of the hook that Vitest has just started. */
+  timeoutNow(): number | undefined;
   scopeOf(test: Test): Scope | undefined;
   /** Whether a comment keeps `test` off the shared clock. Vitest keeps no line of a hook, so one takes after its tests. */
   isReal(test: Test): boolean;
@@ -33,19 +32,24 @@ export function isTimeoutMessage(message: unknown): message is string {
 }
 
 /** Makes each hook of `suite` a step. Vitest has wrapped them in their timeouts by now. */
-export function watchHooks(suite: Suite, { guardsAll, scopeOf, isReal }: HookHost): void {
+export function watchHooks(suite: Suite, { guardsAll, timeoutNow, scopeOf, isReal }: HookHost): void {
   const watchesSuites = guardsAll || isVirtualByDefault(globalThis);
   // A file that failed to load has no hooks.
   const all = TestRunner.getSuiteHooks(suite) as Record<(typeof KINDS)[number], Callable[]> | undefined;
   for (const kind of KINDS) {
     function apply(hook: Callable, self: unknown, args: unknown[]): unknown {
-      const call = (): unknown => Reflect.apply(hook, self, args);
+      let timeout: number | undefined;
+      const call = (): unknown => {
+        const result: unknown = Reflect.apply(hook, self, args);
+        timeout = timeoutNow();
+        return result;
+      };
       const scope = kind.endsWith('Each') ? scopeOf(peek(args[0], 'task') as Test) : undefined;
       const options = {
         kind,
         realm: globalThis,
         takesDone: false,
-        timeout: () => peek(hook, TIMEOUT) as number | undefined,
+        timeout: () => timeout,
         scripts: [suite.file.filepath],
         isReal: () => testsIn(suite).every(isReal),
       };

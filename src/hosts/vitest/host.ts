@@ -107,6 +107,7 @@ function patchRunner(runner: Runner, guardsAll: boolean): { guardsAll: boolean }
     wrapAroundHooks(suite, aroundEach);
     watchHooks(suite, {
       guardsAll: mode.guardsAll,
+      timeoutNow: () => peek(this, '_currentTaskTimeout') as number | undefined,
       scopeOf: (test) => entries.get(test)?.guard?.scope,
       isReal: (test) => placesOf(entries.get(test)?.declaration).some(isKeptOnRealTime),
     });

@@ -3,6 +3,7 @@ import { Math } from '../../runtime/builtins.js';
 import { hasFakeTimers, isError, isNative, natives, peek } from '../../runtime/index.js';
 import { inFlight } from '../../work/index.js';
 import type { Peer } from '../../work/peers/peer.js';
+import { commands } from '../unmoved.js';
 import type { TimerQueue } from './queue.js';
 import { sharers } from './running.js';
 import { isAwaitable, type VirtualTimer } from './timer.js';
@@ -50,8 +51,10 @@ export class SharedRules {
 
   /** Whether a sleep may be meant to let time pass elsewhere: for a key to expire in Redis, or a worker to flush its log. */
   involvesOutside(): boolean {
+    const since = Math.min(start(), natives.now() - LONGEST_SLEEP);
     return (
-      inFlight.hasHeardFromOutside(Math.min(start(), natives.now() - LONGEST_SLEEP)) ||
+      inFlight.hasHeardFromOutside(since) ||
+      commands.lastEnd >= since ||
       this.#clock.surroundings.peers.some((peer) => peer.servesSuite || isAtWorkOutside(peer))
     );
   }
