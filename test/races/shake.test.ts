@@ -25,6 +25,21 @@ describe.concurrent('the search of --shake', () => {
     expect(stderr).not.toContain('"victim"');
   });
 
+  test('goes on past the first failure of a round, though the user has asked Mocha to bail', async () => {
+    const second = FLAKY.replace(PRELUDE, '').replace('gets its key', 'gets another key');
+    const source = `${FLAKY + second} afterEach(function () { fs.appendFileSync('runs', this.currentTest.state[0]); });
+      after(() => fs.appendFileSync('runs', ' '));`;
+    const { folder } = await runSource('mocha', source, { flags: ['--shake'], args: ['--bail'] });
+    expect(read(folder, 'runs').split(' ').slice(0, 2)).toEqual(['pp', 'ff']);
+  });
+
+  test('takes no check that a delay has put beyond the hold for a flake', async () => {
+    const { stderr, code } = await shake(`${PRELUDE} require('whenready').configure({ settleLimit: 200 });
+      test('checks late', () => { randomBytes(8, (_error, bytes) => assert.equal(bytes.length, 8)); });`);
+    expect(stderr).toMatch(/1 of 1 place tried, no findings\n$/);
+    expect(code).toBe(0);
+  });
+
   test('counts no failure that does not repeat, and tells of one that comes with no delay', async () => {
     const { stderr, code } = await shake(`${PRELUDE}
       fs.appendFileSync('runs', 'x'); const run = fs.readFileSync('runs').length;

@@ -76,6 +76,12 @@ describe('with a server that never answers', () => {
     const request = http.request(urlOf('orders'), { method: 'PUT' }); // <- here // says: PUT /orders,
     await new Promise((resolve) => request.on('error', resolve).end()); // never says: secret
   });
+
+  limit('fails: a request through a proxy', async () => {
+    const path = `http://ada:${'se' + 'cret'}@shop.invalid/basket`;
+    const request = http.request({ host: '127.0.0.1', port: server.address().port, path }); // says: GET /basket,
+    await new Promise((resolve) => request.on('error', resolve).end()); // never says: secret
+  });
 });
 
 limit('fails: a child process', async () => {

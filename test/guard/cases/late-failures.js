@@ -201,10 +201,13 @@ describe('what is not waited for', () => {
   });
 });
 
-test('passes: a poller that never ends is left after the limit', () => {
-  let polls = 0;
-  const poll = () => ++polls < 30 && setTimeout(poll, 40);
-  poll();
+describe('a poller that only the end of its suite stops', () => {
+  let timer;
+  after(() => clearTimeout(timer));
+  test('passes: is left after the limit', () => {
+    const poll = () => (timer = setTimeout(poll, 40));
+    poll();
+  });
 });
 
 describe('a loop of immediates', () => {
