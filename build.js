@@ -9,27 +9,21 @@ const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const publicEntries = Object.values(manifest.exports).flatMap(
   (entry) => /^\.\/dist\/esm\/(.+)\.js$/.exec(entry.import?.default)?.[1] ?? [],
 );
-// Loaded by path rather than through `exports`.
-const privateEntries = [
-  'cli/main',
-  'cli/attach',
-  'cli/whenready-preload',
-  'outside',
-  'races/shake/worker',
-  'cli/bare-command',
-  'cli/restart',
-  'cli/stop-orphans',
-  'hosts/jest/host',
-  'hosts/jest/first-setup',
-  'hosts/jest/loading',
-  'hosts/mocha/host',
-  'hosts/node/host',
-  'hosts/node/global-setup',
-];
-// Jest's `automock` would mock any chunk that its setup required, so that is one file. So is the preload, for speed.
-const standsAlone = (name) => /^hosts\/jest\/.*setup$/.test(name) || name === 'cli/whenready-preload';
-// Vitest cannot be required, and its host awaits at the top level, which CommonJS cannot.
-const needsImport = (name) => name.startsWith('hosts/vitest/');
+
+/**
+ * A line `// @build <words>` in a source file says how it is built.
+ * - `entry`: it is loaded by its path, rather than through `exports`.
+ * - `standalone`: it is one file with no chunks.
+ * - `import-only`: it has no CommonJS build.
+ */
+const isMarked = (word) => (name) =>
+  new RegExp(`^// @build .*\\b${word}\\b`, 'm').test(readFileSync(`src/${name}.ts`, 'utf8'));
+const sources = readdirSync('src', { recursive: true }).flatMap(
+  (path) => /^(.*)\.ts$/.exec(path.replaceAll('\\', '/'))?.[1] ?? [],
+);
+const privateEntries = sources.filter(isMarked('entry')).sort();
+const standsAlone = isMarked('standalone');
+const needsImport = isMarked('import-only');
 
 /** The licences of the packages that have gone into `dist`, by folder. Those are the ones not in `dependencies`. */
 const licences = new Map();
@@ -46,6 +40,7 @@ const bundle = (folder, type, entries) => ({
   input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
   platform: 'node',
   external: isExternal,
+  tsconfig: 'tsconfig.json',
   output: {
     dir: `dist/${folder}`,
     format: folder,

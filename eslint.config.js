@@ -2,26 +2,26 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
-// Tests stub these, so the source takes them from src/runtime/builtins.ts.
+// Tests stub these, so the source takes them from the two files called builtins.ts.
 const stubbedGlobals =
   `AbortController AbortSignal AggregateError Array Buffer Date Error FinalizationRegistry Intl JSON
   Map Math Object Promise Proxy RangeError Reflect Set TextDecoder TextEncoder TypeError WeakMap WeakRef WeakSet
   clearImmediate clearInterval clearTimeout console crypto fetch performance process queueMicrotask setImmediate
   setInterval setTimeout structuredClone`.split(/\s+/);
-const fromBuiltins = 'Tests stub it. Take it from src/runtime/builtins.ts.';
+const fromBuiltins = 'Tests stub it. Take it from src/platform/builtins.ts or src/node/builtins.ts.';
 
 const builtinRules = {
   files: ['src/**/*.ts'],
   ignores: [
-    'src/runtime/builtins.ts',
+    'src/{platform,node}/builtins.ts',
     // These run before any test does.
     'src/cli/!(summary).ts',
-    'src/hosts/{recognise,option-files,preload-flag,task-runners}.ts',
-    'src/hosts/*/add-setup.ts',
-    'src/hosts/vitest/main-process.ts',
-    'src/hosts/node/code-cache.ts',
-    // These matchers are about the file system as the test sees it.
-    'src/matchers/paths.ts',
+    'src/node/command/*.ts',
+    'src/runners/*/{attach,recognise}.ts',
+    'src/runners/vitest/main-process.ts',
+    'src/runners/node/code-cache.ts',
+    // Its matchers of paths are about the file system as the test sees it.
+    'src/node/platform.ts',
   ],
   rules: {
     'no-restricted-globals': ['error', ...stubbedGlobals.map((name) => ({ name, message: fromBuiltins }))],
@@ -32,14 +32,39 @@ const builtinRules = {
   },
 };
 
+const RUNNER_NAME = '/vitest|jest|mocha|playwright|node:test|^--test(?!Name)/i';
+const namesRunner = 'Only its own folder, and src/runners/list.ts, name a runner. Add what you need to its facts.';
+
 const runnerRules = {
   files: ['src/**/*.ts'],
-  ignores: ['src/hosts/**'],
+  ignores: ['src/runners/*/**', 'src/runners/list.ts'],
   rules: {
-    'no-restricted-imports': [
+    'no-restricted-syntax': [
       'error',
-      { patterns: [{ regex: '^(vitest|@vitest/|jest|@jest/|mocha|node:test)', message: 'Only hosts know a runner.' }] },
+      ...[
+        `Literal[raw=${RUNNER_NAME}]`,
+        `Literal[value=${RUNNER_NAME}]`,
+        `TemplateElement[value.raw=${RUNNER_NAME}]`,
+        `Identifier[name=${RUNNER_NAME}]`,
+      ].map((selector) => ({ selector, message: namesRunner })),
     ],
+  },
+};
+
+const notPortable = 'This folder is portable. Add what you need to the Platform or the Engine.';
+
+const portableRules = {
+  files: [
+    'src/{platform,equality,scope,time,futures,matchers,specs,explore,property}/**/*.ts',
+    'src/{index,configure,property}.ts',
+  ],
+  rules: {
+    'no-restricted-imports': ['error', { patterns: [{ regex: '^node:', message: notPortable }] }],
+    '@typescript-eslint/no-restricted-types': [
+      'error',
+      { types: { Buffer: notPortable, 'NodeJS.Timeout': notPortable } },
+    ],
+    'no-restricted-properties': ['error', { object: 'globalThis', property: 'process', message: notPortable }],
   },
 };
 
@@ -76,4 +101,5 @@ export default defineConfig(
   },
   builtinRules,
   runnerRules,
+  portableRules,
 );

@@ -1,15 +1,7 @@
-import { prepareDefaultClock } from './guard/clock-setting.js';
-import { Object } from './runtime/builtins.js';
-import { checkCount, checkOneOf, checkOptions } from './runtime/index.js';
-import {
-  type DefaultClock,
-  defaultClocks,
-  type FindingKind,
-  findingKinds,
-  type FindingLevel,
-  findingLevels,
-  settingsOf,
-} from './scope/settings.js';
+import { Object } from './platform/builtins.js';
+import { checkCount, checkOneOf, checkOptions } from './platform/index.js';
+import { defaultClocks, findingKinds, findingLevels, settingsOf } from './scope/index.js';
+import type { DefaultClock, FindingKind, FindingLevel } from './scope/settings.js';
 import { type Duration, toMilliseconds } from './time/duration.js';
 import { parsePatience, type PatienceConfig } from './time/patience.js';
 
@@ -59,5 +51,5 @@ export function configure(configuration: Configuration): void {
     quietWindow: quietWindow === undefined ? settings.quietWindow : toMilliseconds('quietWindow', quietWindow),
     timerLimit: timerLimit ?? settings.timerLimit,
   });
-  prepareDefaultClock(globalThis);
+  settings.onChange?.();
 }

@@ -1,4 +1,4 @@
-// The private entry that makes the values which a sandbox shares with the rest of its thread. See `shared`.
-import './guard/declaration.js';
+// The private entry that makes the values which a sandbox shares with the rest of its thread. See `threadSingleton`.
+// @build entry
 import './index.js';
 import './matchers/index.js';

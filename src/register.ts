@@ -1,5 +1,4 @@
 // Installs the time forwarders now, so that modules which keep a reference to `setTimeout` or `Date` keep one of ours.
-import './hosts/traits.js';
-import { engine } from './time/engine.js';
+import { clocks } from './node/clock/index.js';
 
-engine.installForwarders(globalThis);
+clocks.installForwarders(globalThis);

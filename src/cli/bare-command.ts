@@ -1,20 +1,20 @@
 // A hidden round leaves no coverage or reports. Where a process would write them whatever we tell it, the preload runs
 // the same command again without them.
+// @build entry
 import { spawnSync } from 'node:child_process';
 import { basename } from 'node:path';
 import { sync as spawnAnywhere } from 'cross-spawn';
-import { withoutFlags } from '../hosts/round.js';
+import { withoutFlags } from '../node/command/flags.js';
+import { builtInRunner, runners } from '../runners/list.js';
 
-const WRITING_FLAGS =
-  /^--(?:experimental-test-coverage|test-update-snapshots|(test-reporter(?:-destination)?|test-rerun-failures))$/;
-
-const COMMANDS = /^(?:node|npm|npx|pnpm|yarn|tsx|cross-env|_?mocha|jest|vitest|borp)(?:\.[cm]?js)?$/;
+const NAMES = ['npm', 'npx', 'pnpm', 'yarn', 'tsx', 'cross-env', 'borp', ...runners.map(({ name }) => name)];
+const COMMANDS = new RegExp(`^_?(?:${NAMES.join('|')})(?:\\.[cm]?js)?$`);
 
 /** For a `node --test`, whose flags have been read before any JavaScript runs. */
 export function dropReportFlags(): void {
-  const bare = withoutFlags(process.execArgv, WRITING_FLAGS);
+  const bare = withoutFlags(process.execArgv, builtInRunner.reportFlags);
   const options = process.env['NODE_OPTIONS']?.split(' ') ?? [];
-  const bareOptions = withoutFlags(options, WRITING_FLAGS);
+  const bareOptions = withoutFlags(options, builtInRunner.reportFlags);
   if (bare.length + bareOptions.length === process.execArgv.length + options.length) return;
   const env = { ...process.env, ...(options.length > 0 && { NODE_OPTIONS: bareOptions.join(' ') }) };
   process.exit(spawnSync(process.execPath, [...bare, ...process.argv.slice(1)], { stdio: 'inherit', env }).status ?? 1);

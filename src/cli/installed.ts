@@ -1,8 +1,9 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import type { Installation } from '../hosts/recognise.js';
-import { installAdvice, type PackagedRunner, refusalOf } from '../hosts/supported.js';
-import { UsageError } from './usage-error.js';
+import { UsageError } from '../report/index.js';
+import type { PackagedRunner } from '../runners/facts.js';
+import { installAdvice, refusalOf } from '../runners/installation.js';
+import type { Installation } from '../runners/recognise.js';
 
 interface Manifest {
   readonly version: string;
@@ -15,12 +16,12 @@ const require = createRequire(join(process.cwd(), 'package.json'));
 export function findRunner(runner: PackagedRunner): Installation & { readonly command: string } {
   let folder: string;
   try {
-    folder = dirname(require.resolve(`${runner}/package.json`));
+    folder = dirname(require.resolve(`${runner.name}/package.json`));
   } catch {
-    throw new UsageError(`${runner} is not installed in ${process.cwd()}.\n${installAdvice(runner)}`);
+    throw new UsageError(`${runner.name} is not installed in ${process.cwd()}.\n${installAdvice(runner)}`);
   }
   const { bin } = checkInstallation({ runner, folder });
-  return { runner, folder, command: join(folder, typeof bin === 'string' ? bin : (bin[runner] ?? '')) };
+  return { runner, folder, command: join(folder, typeof bin === 'string' ? bin : (bin[runner.name] ?? '')) };
 }
 
 /** Gives the manifest of a runner whose version we support. */

@@ -1,9 +1,15 @@
 // What a process that starts under the command has to be given, so that the preload gets into it or into its children.
 import { basename, dirname, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { namesOptionFile } from '../hosts/option-files.js';
-import { addPreload, type Environment, ownVariables, preloadPath, removePreload } from '../hosts/preload-flag.js';
-import { isTurborepo, setUpTaskRunners, withoutCacheFlags } from '../hosts/task-runners.js';
+import { namesOptionFile } from '../node/command/option-files.js';
+import {
+  addPreload,
+  type Environment,
+  ownVariables,
+  preloadPath,
+  removePreload,
+} from '../node/command/preload-flag.js';
+import { isTurborepo, setUpTaskRunners, withoutCacheFlags } from '../node/command/task-runners.js';
 import { addShim, useOfNodeOptions } from './node-shim.js';
 
 export interface Launch {

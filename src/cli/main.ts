@@ -1,24 +1,26 @@
 #!/usr/bin/env node
 // The `whenready` command. Begin here: it reads the `options.ts`, starts a runner through `run-here.ts` or any other
-// command through `run-command.ts`, and prints the `summary.ts` when that exits. `shake.ts` starts it many times.
+// command through `run-command.ts`, and prints the summary when that exits. `shake.ts` starts it many times.
+// @build entry
 import { dirname, join } from 'node:path';
-import { COMMAND_VARIABLE, type CommandSettings, type Round, ROUND_VARIABLE } from '../guard/report/levels.js';
-import { printToStderr } from '../guard/report/stderr.js';
-import { startTally } from '../guard/report/tally.js';
-import { hasPreload } from '../hosts/preload-flag.js';
-import { nativeRequire, packageRoot } from '../runtime/shared.js';
+import { hasPreload } from '../node/command/preload-flag.js';
+import { nativeRequire, packageRoot, printToStderr } from '../node/index.js';
+import {
+  COMMAND_VARIABLE,
+  type CommandSettings,
+  reportError,
+  type Round,
+  ROUND_VARIABLE,
+  startEventLog,
+} from '../report/index.js';
+import { packagedRunners, runners } from '../runners/list.js';
 import { endAs } from './child.js';
 import { describeMisplacedOptions } from './misplaced-options.js';
-import { isRunner, parseRequest, usage } from './options.js';
+import { parseRequest, usage } from './options.js';
 import { runCommand } from './run-command.js';
 import { RunFolder } from './run-folder.js';
 import { prepareRunner } from './run-here.js';
 import { summarise } from './summary.js';
-import { reportError } from './usage-error.js';
-
-/** Arguments with which a runner only prints something. */
-const RUNS_NO_TESTS =
-  /^(?:-h|--help|--version|list|init|--listTests|--showConfig|--clearCache|--dry-run|--merge-?[rR]eports.*)$/;
 
 async function main(argv: string[]): Promise<void> {
   const request = parseRequest(argv);
@@ -35,8 +37,9 @@ async function main(argv: string[]): Promise<void> {
     if (request.replay) return void (process.exitCode = await (await import('./shake.js')).replay(request.replay));
   }
   const own = round ? settingsOfRound(request.settings, round) : request.settings;
-  const runHere = isRunner(command) && command !== 'node' ? prepareRunner(command, args) : undefined;
-  let expectsTests = round?.purpose !== 'search' && !args.some((arg) => RUNS_NO_TESTS.test(arg));
+  const runner = packagedRunners.find(({ name }) => name === command);
+  const runHere = runner && prepareRunner(runner, args);
+  let expectsTests = round?.purpose !== 'search' && !args.some(onlyPrints);
   // At the end it is not lost in the runner's output.
   const misplaced = describeMisplacedOptions(argv.slice(0, -args.length - 1), command, args);
   if (misplaced) process.once('exit', () => printToStderr(`\n${misplaced}`));
@@ -45,10 +48,17 @@ async function main(argv: string[]): Promise<void> {
   const settings = folder ? summariseAtExit(own, folder, () => expectsTests) : joinOuterCommand(own, outer ?? {});
   process.env[COMMAND_VARIABLE] = JSON.stringify(settings);
   if (runHere) return runHere();
-  await runCommand(command, args, dirname(settings.tallyFile ?? ''), folder).then(endAs, (error: unknown) => {
+  await runCommand(command, args, dirname(settings.eventFile ?? ''), folder).then(endAs, (error: unknown) => {
     expectsTests = false;
     throw error;
   });
+}
+
+/** Whether a runner that is given `arg` runs no test. */
+function onlyPrints(arg: string): boolean {
+  return (
+    /^(?:-h|--help|--version)$/.test(arg) || runners.some(({ printOnlyArguments }) => printOnlyArguments?.test(arg))
+  );
 }
 
 /** Takes it out of the environment, so that what a test starts is no round. */
@@ -85,11 +95,11 @@ function joinOuterCommand(own: CommandSettings, outer: CommandSettings): Command
 
 function summariseAtExit(own: CommandSettings, folder: RunFolder, expectsTests: () => boolean): CommandSettings {
   const settings = { ...own, root: process.cwd(), pid: process.pid };
-  const tallyFile = startTally(settings, folder.path);
+  const eventFile = startEventLog(settings, folder.path);
   // Mocha sets the exit code in a later listener of its own, so setting ours would not be enough.
   const exit = process.exit.bind(process);
-  process.once('exit', (code) => summarise(tallyFile, expectsTests()) && exit(code || 1));
-  return { ...settings, tallyFile };
+  process.once('exit', (code) => summarise(eventFile, expectsTests()) && exit(code || 1));
+  return { ...settings, eventFile };
 }
 
 main(process.argv.slice(2)).catch((error: unknown) => void (process.exitCode = reportError(error)));

@@ -1,6 +1,7 @@
 // Our options end where the user's command begins. One that stands later goes to that command, which may ignore it.
 import { basename } from 'node:path';
-import { defaultClocks, findingKinds, findingLevels } from '../scope/settings.js';
+import { builtInRunner, runners } from '../runners/list.js';
+import { defaultClocks, findingKinds, findingLevels } from '../scope/index.js';
 import { isRunner } from './options.js';
 
 const isOneOf =
@@ -20,13 +21,12 @@ const VALUES = new Map<string, (value: string) => boolean>([
 
 const SWITCHES = ['--shake', '--observe', '--warn'];
 
-/** The runners' options whose value is any text, and so may look like an option. */
-const TAKES_TEXT = /^(?:-[tgf]|--(?:f?grep|testNamePattern|test-(?:name|skip)-pattern))$/;
+const takesText = (option = ''): boolean => runners.some(({ textOptions }) => textOptions?.test(option));
 
 /** Cucumber and others have `--tags`. The runners do not, and npm keeps what stands before `--` for itself. */
 function mayTakeTags(command: string, before: readonly string[]): boolean {
   if (command === 'npm') return before.includes('--');
-  return command === 'node' ? !before.includes('--test') : !isRunner(command);
+  return command === 'node' ? !before.includes(builtInRunner.flag) : !isRunner(command);
 }
 
 /** What to say of the options of ours among `args`, if there are any. `own` are the words before the command. */
@@ -41,7 +41,7 @@ export function describeMisplacedOptions(
   const options = (inner < 0 ? args : args.slice(0, inner)).flatMap((arg, index) => {
     const [, name = '', inline] = /^([^=]*)(?:=(.*))?$/s.exec(arg) ?? [];
     const value = inline ?? args[index + 1] ?? '';
-    if (given.includes(name) || TAKES_TEXT.test(args[index - 1] ?? '')) return [];
+    if (given.includes(name) || takesText(args[index - 1])) return [];
     if (SWITCHES.includes(arg)) return arg;
     if (name.endsWith('tags') && mayTakeTags(command, args.slice(0, index))) return [];
     return VALUES.get(name)?.(value) ? `${name} ${value}` : [];

@@ -1,8 +1,8 @@
 // In a shell, `NODE_OPTIONS=--experimental-vm-modules jest` drops our flag. A `node` early on the path puts it back.
 import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
-import { textOf } from '../hosts/option-files.js';
-import type { Environment } from '../hosts/preload-flag.js';
+import { textOf } from '../node/command/option-files.js';
+import type { Environment } from '../node/command/preload-flag.js';
 
 interface Command {
   readonly file: string;

@@ -1,17 +1,16 @@
 import { parseArgs } from 'node:util';
-import type { CommandSettings } from '../guard/report/levels.js';
-import type { RunnerName } from '../hosts/supported.js';
-import { parseToken, type Token } from '../races/shake/token.js';
-import { badArgument, checkOneOf } from '../runtime/arguments.js';
-import { defaultClocks, findingKinds, findingLevels } from '../scope/settings.js';
+import { badArgument, checkOneOf } from '../platform/index.js';
+import { type CommandSettings, UsageError } from '../report/index.js';
+import { runners } from '../runners/list.js';
+import { defaultClocks, findingKinds, findingLevels } from '../scope/index.js';
+import { parseToken, type Token } from '../shake/token.js';
 import { toMilliseconds } from '../time/duration.js';
-import { UsageError } from './usage-error.js';
 
-const runners: readonly RunnerName[] = ['vitest', 'jest', 'mocha', 'node'];
+const names = runners.map(({ name }) => name);
 
-export const isRunner = (word: unknown): word is RunnerName => runners.includes(word as RunnerName);
+export const isRunner = (word: unknown): boolean => names.includes(word as string);
 
-export const usage = `Usage: whenready [options] <${runners.join('|')}> [the runner's arguments]
+export const usage = `Usage: whenready [options] <${names.join('|')}> [the runner's arguments]
        whenready [options] <any command that starts one of them>
 
 Runs your test runner with a guard that fails the tests which would silently pass.
@@ -39,19 +38,16 @@ A level is error, warn or off, and wins over configure().
 
 Examples:
   whenready npm test
-  whenready vitest run
   whenready --clock virtual npm test
   whenready --shake npm test
-  whenready --observe jest --coverage
-  whenready --leak warn mocha 'test/**/*.spec.js'
-  whenready node --test`;
+${runners.map(({ example }) => `  whenready ${example}`).join('\n')}`;
 
 const HINT = "Our options go before the runner's name. See whenready --help.";
 
 export function commandNotFound(command: string): UsageError {
-  const names = runners.map((name) => `'${name}'`).join(', ');
+  const choices = names.map((name) => `'${name}'`).join(', ');
   return new UsageError(
-    `The runner must be one of ${names}, but got '${command}', and no command of that name was found.\n${HINT}`,
+    `The runner must be one of ${choices}, but got '${command}', and no command of that name was found.\n${HINT}`,
   );
 }
 
@@ -114,7 +110,7 @@ export function parseRequest(argv: string[]): Request {
           : [],
       ),
     );
-    if (!command) throw new Error(`Name the runner to start (${runners.join(', ')}), or a command such as npm test.`);
+    if (!command) throw new Error(`Name the runner to start (${names.join(', ')}), or a command such as npm test.`);
     return {
       action: 'run',
       command,

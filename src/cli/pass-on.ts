@@ -2,7 +2,7 @@
 // our flag, and may replace the variable or fill it in as it would without us. The flag is added as a child starts.
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { addPreload, type Environment } from '../hosts/preload-flag.js';
+import { addPreload, type Environment } from '../node/command/preload-flag.js';
 import { type Launch, preloadFor, withPreload } from './launch.js';
 
 type Start = (...args: unknown[]) => unknown;

@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { textOf } from '../hosts/option-files.js';
+import { textOf } from '../node/command/option-files.js';
 
 export interface Process {
   readonly pid: number;
@@ -13,7 +13,7 @@ export interface Process {
 }
 
 /** How to know a process of a run whose parent has died. */
-export interface Origin {
+export interface RunOrigin {
   readonly group: number;
   /** The name of the run's temporary folder, which is in the environment of what the command starts. */
   readonly name: string;
@@ -51,7 +51,7 @@ export function ownGroup(): number | undefined {
 }
 
 /** `child`, the processes from `origin`, and all below them. A daemon that has left the group and the tree is not among them. */
-export function processesOf(child: number | undefined, origin?: Origin): Process[] {
+export function processesOf(child: number | undefined, origin?: RunOrigin): Process[] {
   const all = allProcesses().filter(({ pid }) => pid !== process.pid);
   const isFromOrigin = ({ pid, group }: Process): boolean =>
     group === origin?.group && textOf(`/proc/${pid}/environ`).includes(origin.name);

@@ -1,7 +1,8 @@
 // Behind a shell, a Node process that takes options from a file has started with our NODE_OPTIONS, and so without them.
+// @build entry
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { close as closeInspector } from 'node:inspector';
-import { nodeTestRole } from '../hosts/recognise.js';
+import { builtInRunner } from '../runners/list.js';
 import { endAs, endOf } from './child.js';
 import { withPreload } from './launch.js';
 
@@ -12,7 +13,7 @@ export function restart(runFolder: string): never {
   const command = [...process.execArgv, '--', ...process.argv.slice(1)];
   const { file, args, env } = withPreload({ file: process.execPath, args: command, env: process.env }, runFolder);
   // A `--test` that runs the tests itself loads its preloads late, and would report the throw below.
-  if (nodeTestRole() === 'runner') process.exit(spawnSync(file, args, { env, stdio: 'inherit' }).status ?? 1);
+  if (builtInRunner.role() === 'runner') process.exit(spawnSync(file, args, { env, stdio: 'inherit' }).status ?? 1);
   void endOf(() => withOurChannel(spawn(file, args, { env, stdio: process.send ? [0, 1, 2, 'ipc'] : 'inherit' }))).then(
     endAs,
   );

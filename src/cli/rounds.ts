@@ -2,10 +2,10 @@
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { closeSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { COMMAND_VARIABLE, type Round, ROUND_VARIABLE } from '../guard/report/levels.js';
-import { removePreload } from '../hosts/preload-flag.js';
-import type { Outcome, Plan } from '../races/shake/plan.js';
-import { JsonLines, LONGEST_TIMER } from '../runtime/index.js';
+import { removePreload } from '../node/command/preload-flag.js';
+import { JsonLines, LONGEST_TIMER } from '../node/index.js';
+import { COMMAND_VARIABLE, type Round, ROUND_VARIABLE } from '../report/index.js';
+import type { RoundPlan, TestResult } from '../shake/plan.js';
 import { SIGNALS } from './child.js';
 import { RunFolder } from './run-folder.js';
 
@@ -14,7 +14,7 @@ const GRACE = 1500;
 
 export interface RoundResult {
   readonly code: number;
-  readonly outcomes: readonly Outcome[];
+  readonly results: readonly TestResult[];
   readonly duration: number;
 }
 
@@ -37,18 +37,22 @@ export class Rounds {
   };
 
   /** Runs the command once, for at most `limit` ms. */
-  async run(purpose: Round['purpose'], orders: Pick<Plan, 'files' | 'tests'>, limit = Infinity): Promise<RoundResult> {
-    const [planFile, outcomeFile] = [join(this.#folder.path, 'plan'), join(this.#folder.path, 'outcomes')];
-    rmSync(outcomeFile, { force: true });
-    writeFileSync(planFile, JSON.stringify({ ...orders, root: process.cwd(), outcomeFile } satisfies Plan));
-    const read = (): Outcome[] => new JsonLines<Outcome>(outcomeFile).read() ?? [];
+  async run(
+    purpose: Round['purpose'],
+    orders: Pick<RoundPlan, 'files' | 'tests'>,
+    limit = Infinity,
+  ): Promise<RoundResult> {
+    const [planFile, resultFile] = [join(this.#folder.path, 'plan'), join(this.#folder.path, 'results')];
+    rmSync(resultFile, { force: true });
+    writeFileSync(planFile, JSON.stringify({ ...orders, root: process.cwd(), resultFile } satisfies RoundPlan));
+    const read = (): TestResult[] => new JsonLines<TestResult>(resultFile).read() ?? [];
     const began = performance.now();
     const output = openSync(this.#outputFile, 'w');
     const child = start({ purpose, planFile }, output);
     this.#folder.noteChild(child.pid);
     closeSync(output);
     // Tests that we cut off fail, and those failures are not theirs.
-    let heardBeforeStop: Outcome[] | undefined;
+    let heardBeforeStop: TestResult[] | undefined;
     let timer = setTimeout(() => this.#stop?.('SIGTERM'), Math.min(limit, LONGEST_TIMER));
     this.#stop = (signal) => {
       if (purpose !== 'search') return void child.kill(signal);
@@ -62,7 +66,7 @@ export class Rounds {
     clearTimeout(timer);
     this.#stop = undefined;
     if (heardBeforeStop) killTree(child, 'SIGKILL');
-    return { code: code ?? 1, outcomes: heardBeforeStop ?? read(), duration: performance.now() - began };
+    return { code: code ?? 1, results: heardBeforeStop ?? read(), duration: performance.now() - began };
   }
 
   /** What the last round has printed out of sight. */

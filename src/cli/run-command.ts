@@ -2,11 +2,12 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, dirname, join, sep } from 'node:path';
 import { isatty } from 'node:tty';
-import { type Environment, preloadFlag, removePreload } from '../hosts/preload-flag.js';
-import { runnerBehind } from '../hosts/recognise.js';
-import { isHiddenRound } from '../hosts/round.js';
-import { restoreTaskRunners, setUpTaskRunners } from '../hosts/task-runners.js';
-import { setupFile } from './attach.js';
+import { type Environment, preloadFlag, removePreload } from '../node/command/preload-flag.js';
+import { restoreTaskRunners, setUpTaskRunners } from '../node/command/task-runners.js';
+import { setupFileOf } from '../runners/installation.js';
+import { builtInRunner } from '../runners/list.js';
+import { runnerBehind } from '../runners/recognise.js';
+import { roundPolicy } from '../shake/round-policy.js';
 import { type Ending, endOf } from './child.js';
 import { preloadFor, withPreload } from './launch.js';
 import { writeShim } from './node-shim.js';
@@ -39,14 +40,14 @@ export async function runCommand(
   }
 }
 
-/** A script may register tests in ways that the preload cannot see, so unless it is a runner, node:test is guarded in it. */
+/** A script may register tests in ways that the preload cannot see, so unless it is a runner, the built-in one is guarded in it. */
 function prepareNode(given: readonly string[], env: Environment, folder: string): Start {
   const script = given.findIndex((arg) => runnerBehind(arg) !== undefined);
-  const isTestCommand = given.slice(0, script < 0 ? undefined : script).includes('--test');
-  const setup = isTestCommand || script < 0 ? ['--require', setupFile('node')] : [];
+  const isTestCommand = given.slice(0, script < 0 ? undefined : script).includes(builtInRunner.flag);
+  const setup = isTestCommand || script < 0 ? ['--require', setupFileOf(builtInRunner)] : [];
   const bare = { file: process.execPath, args: [...setup, ...given], env };
   // `node --test` passes its flags on to the process of each file, and so needs no preload.
-  const needsPreload = !isTestCommand || isHiddenRound();
+  const needsPreload = !isTestCommand || roundPolicy()?.isHidden;
   if (!needsPreload) for (const undo of [removePreload, restoreTaskRunners]) undo(env);
   const launch = needsPreload ? withPreload(bare, folder) : bare;
   return () => spawn(launch.file, launch.args, { stdio: 'inherit', env: launch.env });

@@ -4,9 +4,9 @@
 import { spawn } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { basename, join } from 'node:path';
-import { makeTemporaryFolder, packageRoot } from '../runtime/index.js';
-import { type Origin, ownGroup } from './processes.js';
-import { UsageError } from './usage-error.js';
+import { makeTemporaryFolder, packageRoot } from '../node/index.js';
+import { UsageError } from '../report/index.js';
+import { ownGroup, type RunOrigin } from './processes.js';
 
 /**
  * Each line on descriptor 3 is the pid of the running child, or empty for none. In the background the shell is no
@@ -22,7 +22,7 @@ const WAIT_AND_CLEAN = `{
 
 export class RunFolder {
   readonly path: string;
-  readonly origin: Origin;
+  readonly origin: RunOrigin;
   readonly #pipe: Socket | undefined;
 
   /** Removing it is the caller's job, and tells the shell that the run has ended in order. */

@@ -1,9 +1,9 @@
 import { pathToFileURL } from 'node:url';
 import { catchSignals, markCommandsThread } from '../guard/hangs/signals.js';
-import { printStuckSteps } from '../guard/report/tally.js';
-import { removePreload } from '../hosts/preload-flag.js';
-import type { PackagedRunner } from '../hosts/supported.js';
-import { restoreTaskRunners } from '../hosts/task-runners.js';
+import { removePreload } from '../node/command/preload-flag.js';
+import { restoreTaskRunners } from '../node/command/task-runners.js';
+import { printStuckSteps } from '../report/index.js';
+import type { PackagedRunner } from '../runners/facts.js';
 import { attach } from './attach.js';
 import { findRunner } from './installed.js';
 

@@ -1,14 +1,16 @@
 // `--shake` and `--replay` as the user meets them: the order of the runs, the budget, the report and the exit code.
 import { constants } from 'node:os';
-import { printToStderr } from '../guard/report/stderr.js';
-import { HANG, Search } from '../races/shake/search.js';
-import { formatToken, type Token } from '../races/shake/token.js';
-import { describeDiscovery, describeEmptyRounds, describeProgress, describeSearch } from '../races/shake/wording.js';
-import { showTime } from '../runtime/show.js';
+import { printToStderr } from '../node/index.js';
+import { showTime } from '../platform/index.js';
+import { UsageError } from '../report/index.js';
+import { describeShaken } from '../report/reporters/text.js';
+import { findingOf } from '../shake/finding.js';
+import { HANG, Search } from '../shake/search.js';
+import { formatToken, type Token } from '../shake/token.js';
+import { describeEmptyRounds, describeProgress, describeSearch } from '../shake/wording.js';
 import type { ShakeRequest } from './options.js';
 import { showProgress } from './progress.js';
 import { type RoundResult, Rounds } from './rounds.js';
-import { UsageError } from './usage-error.js';
 
 /** The default budget is so many times the first run, within these milliseconds. */
 const BUDGET = { factor: 20, least: 60_000, most: 600_000 };
@@ -21,9 +23,9 @@ export function shake(request: ShakeRequest): Promise<number> {
   return withRounds(async (rounds) => {
     const survey = await rounds.run('survey', { tests: {} });
     if (rounds.signal) return codeOf(rounds.signal);
-    if (survey.code === 0 && survey.outcomes.length > 0) return searchFrom(survey, rounds, request);
+    if (survey.code === 0 && survey.results.length > 0) return searchFrom(survey, rounds, request);
     // A usage error has spoken for itself.
-    if (survey.code !== 2 || survey.outcomes.length > 0) printToStderr(`\nwhenready: ${whyNotShaken(survey)}`);
+    if (survey.code !== 2 || survey.results.length > 0) printToStderr(`\nwhenready: ${whyNotShaken(survey)}`);
     return survey.code || 1;
   });
 }
@@ -36,7 +38,7 @@ function whyNotShaken({ code }: RoundResult): string {
 }
 
 async function searchFrom(survey: RoundResult, rounds: Rounds, { budget, words }: ShakeRequest): Promise<number> {
-  const search = new Search(survey.outcomes);
+  const search = new Search(survey.results);
   const allowed = budget ?? Math.min(Math.max(BUDGET.factor * survey.duration, BUDGET.least), BUDGET.most);
   const began = performance.now();
   const elapsed = (): number => performance.now() - began;
@@ -51,8 +53,8 @@ async function searchFrom(survey: RoundResult, rounds: Rounds, { budget, words }
     if (!orders) break;
     const end = search.isTryingMore ? TRYING_PART * allowed : allowed;
     const hang = HANG.factor * survey.duration + search.longestWait(orders);
-    const { outcomes, duration } = await rounds.run('search', orders, Math.min(hang, end - elapsed()));
-    search.hear(outcomes, rounds.signal !== undefined || elapsed() >= end);
+    const { results, duration } = await rounds.run('search', orders, Math.min(hang, end - elapsed()));
+    search.hear(results, rounds.signal !== undefined || elapsed() >= end);
     pace = duration;
   }
   hideProgress();
@@ -64,7 +66,7 @@ async function searchFrom(survey: RoundResult, rounds: Rounds, { budget, words }
   const { discoveries } = search;
   for (const discovery of discoveries) {
     const replay = ['npx', 'whenready', '--replay', formatToken(discovery), ...words].map(quoted).join(' ');
-    printToStderr(`\n${describeDiscovery(discovery, replay)}`);
+    printToStderr(`\n${describeShaken(findingOf(discovery, replay))}`);
   }
   const outOfTime = `There is more to try than fits the budget of ${showTime(allowed)}. Raise it with --budget, or narrow the run with the runner's filters.`;
   const ending = rounds.signal ? 'The search was stopped.' : search.isOver ? undefined : outOfTime;
@@ -75,15 +77,17 @@ async function searchFrom(survey: RoundResult, rounds: Rounds, { budget, words }
 /** Gives the exit code. */
 export function replay({ file, test, trial }: Token): Promise<number> {
   return withRounds(async (rounds) => {
-    const { code, outcomes } = await rounds.run('replay', { files: [file], tests: { [test]: { delays: trial } } });
-    const runs = outcomes.filter((each) => each.test === test);
-    const outcome = runs.find(({ failure }) => failure) ?? runs[0];
+    const { code, results } = await rounds.run('replay', { files: [file], tests: { [test]: { delays: trial } } });
+    const runs = results.filter((each) => each.test === test);
+    const result = runs.find(({ failure }) => failure) ?? runs[0];
     if (rounds.signal) return codeOf(rounds.signal);
-    if (!outcome) throw stale('The command ran no such test', 'its file, its name or its line has changed');
-    const { name, held, failure } = outcome;
-    if (held.length === 0 && failure) printToStderr(`\nwhenready: "${name}" failed before anything was held back.`);
-    else if (held.length === 0) throw stale(`"${name}" did not come to the place to hold back`, 'its code has changed');
-    else if (failure) printToStderr(`\n${describeDiscovery({ name, level: 'error', held, failure })}`);
+    if (!result) throw stale('The command ran no such test', 'its file, its name or its line has changed');
+    const { names, applied, failure } = result;
+    const { name } = names;
+    if (applied.length === 0 && failure) printToStderr(`\nwhenready: "${name}" failed before anything was held back.`);
+    else if (applied.length === 0)
+      throw stale(`"${name}" did not come to the place to hold back`, 'its code has changed');
+    else if (failure) printToStderr(`\n${describeShaken(findingOf({ names, level: 'error', applied, failure }))}`);
     else printToStderr(`\nwhenready: "${name}" passed in spite of the delay.`);
     return failure ? code || 1 : code;
   });

@@ -1,14 +1,17 @@
 // Loaded into every Node process that the user's command starts. It guards one that is a runner, and has any other pass
 // it on.
+// @build entry standalone
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { getEnvironmentData, isMainThread, setEnvironmentData } from 'node:worker_threads';
-import type { CommandSettings } from '../guard/report/levels.js';
-import { optionFileTexts } from '../hosts/option-files.js';
-import { carriedVariables, hasPreload, removeArguments, removePreload } from '../hosts/preload-flag.js';
-import { fileOf, isCoverageTool, isNodeTestFile, nodeTestRole, runnerBehind } from '../hosts/recognise.js';
-import { isNx, restoreTaskRunners } from '../hosts/task-runners.js';
+import { optionFileTexts } from '../node/command/option-files.js';
+import { carriedVariables, hasPreload, removeArguments, removePreload } from '../node/command/preload-flag.js';
+import { fileOf, isCoverageTool } from '../node/command/scripts.js';
+import { isNx, restoreTaskRunners } from '../node/command/task-runners.js';
+import type { CommandSettings } from '../report/command-settings.js';
+import { builtInRunner } from '../runners/list.js';
+import { runnerBehind } from '../runners/recognise.js';
 import { removeShim } from './node-shim.js';
 import { passOnToAddons, passOnToChildren } from './pass-on.js';
 
@@ -23,10 +26,10 @@ const PASSES_ON = 'whenready.passes-on';
 const { env } = process;
 
 /** The settings of the command, unless it has ended. A daemon keeps the environment in which it was started. */
-function runningCommand(): (CommandSettings & { readonly tallyFile: string }) | undefined {
+function runningCommand(): (CommandSettings & { readonly eventFile: string }) | undefined {
   const settings = JSON.parse(env['WHENREADY_COMMAND'] ?? '{}') as CommandSettings;
-  const { tallyFile, pid } = settings;
-  return tallyFile && (existsSync(tallyFile) || (pid && isAlive(pid))) ? { ...settings, tallyFile } : undefined;
+  const { eventFile, pid } = settings;
+  return eventFile && (existsSync(eventFile) || (pid && isAlive(pid))) ? { ...settings, eventFile } : undefined;
 }
 
 function isAlive(pid: number): boolean {
@@ -39,7 +42,7 @@ function isAlive(pid: number): boolean {
 
 function runFolder(): string | undefined {
   const command = runningCommand();
-  return command && dirname(command.tallyFile);
+  return command && dirname(command.eventFile);
 }
 
 function isOwnCommand(script: string): boolean {
@@ -58,19 +61,19 @@ function enterProcess(flags: string, script: string | undefined): void {
   // A `whenready` in a script finds the outer one by the flag.
   if (script && isOwnCommand(script)) return;
 
-  const folder = dirname(command.tallyFile);
+  const folder = dirname(command.eventFile);
   const hadPreload = hasPreload(env);
   removePreload(env);
   removeShim(env, folder);
   if (hadPreload && env['NODE_OPTIONS'] === undefined && optionFileTexts().length > 0)
     (load('./restart.js') as typeof import('./restart.js')).restart(folder);
 
-  const role = nodeTestRole();
+  const role = builtInRunner.role();
   const installation = role || !script ? undefined : runnerBehind(script);
-  if (installation || role === 'runner' || (!role && script && isNodeTestFile(script))) {
+  if (installation || role === 'runner' || (!role && script && builtInRunner.isTestFile(script))) {
     restoreTaskRunners(env);
     if (installation) (load('./attach.js') as typeof import('./attach.js')).attachBeforeMain(installation);
-    else load('../hosts/node/setup.js');
+    else load(`../runners/${builtInRunner.name}/setup.js`);
     return;
   }
 

@@ -1,7 +1,7 @@
 // Deep equality, for the matchers and the probes. Begin here, with the walk over two values. `diff.ts` turns the first
 // difference into a message.
-import { Array, Map, Math, Object, Reflect, Set, types } from '../runtime/builtins.js';
-import { type Class, isError, isInstance, isPlain, isThenable, peek } from '../runtime/index.js';
+import { Array, Map, Math, Object, Reflect, Set } from '../platform/builtins.js';
+import { type Class, isError, isInstance, isPlain, isThenable, peek, types } from '../platform/index.js';
 import { Elements, type Equality } from './elements.js';
 import { brief, isAtom, isStandIn, refusePromise } from './expected.js';
 import { visibleStateOf } from './hidden-state.js';

@@ -1,5 +1,5 @@
-import { Array, Math, Object, types } from '../runtime/builtins.js';
-import { isPlain, peek } from '../runtime/index.js';
+import { Array, Math, Object } from '../platform/builtins.js';
+import { isPlain, peek, types } from '../platform/index.js';
 import { absent, type Pair, pathOf } from './comparison.js';
 import { brief, isAtom, isStandIn } from './expected.js';
 

@@ -1,5 +1,5 @@
-import { JSON, Map, Object, Set } from '../runtime/builtins.js';
-import { peek } from '../runtime/index.js';
+import { JSON, Map, Object, Set } from '../platform/builtins.js';
+import { peek } from '../platform/index.js';
 import { isAtom, isStandIn } from './expected.js';
 
 /** How two values are compared. */

@@ -1,5 +1,5 @@
-import { TypeError } from '../runtime/builtins.js';
-import { badArgument, isThenable, peek, show } from '../runtime/index.js';
+import { TypeError } from '../platform/builtins.js';
+import { badArgument, isThenable, peek, show } from '../platform/index.js';
 
 /** One of our matchers, or a runner's such as `expect.any(Number)`, standing in for a `T`. */
 export type StandIn<T> = { asymmetricMatch(actual: unknown): boolean } & (

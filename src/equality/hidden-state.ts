@@ -1,5 +1,5 @@
-import { Object } from '../runtime/builtins.js';
-import { peek } from '../runtime/index.js';
+import { Object } from '../platform/builtins.js';
+import { peek } from '../platform/index.js';
 import { isAtom } from './expected.js';
 
 function method(value: object, name: PropertyKey): ((other?: unknown) => unknown) | undefined {

@@ -1,13 +1,10 @@
 import pTimeout from 'p-timeout';
-import { Math, Promise } from '../runtime/builtins.js';
-import type { Trace } from '../runtime/traces.js';
-import { errorAt, quoteCaller, tracedFrames } from '../runtime/index.js';
-import { hangNote } from '../scope/hangs/own-limits.js';
-import { workOwner } from '../scope/scope.js';
+import { Math, Promise } from '../platform/builtins.js';
+import { errorAt, quoteCaller, type Trace, tracedFrames } from '../platform/index.js';
 import type { Patience } from '../scope/settings.js';
+import { clockInForce, hangNote } from '../time/engine.js';
 import { formatTimeout } from '../time/patience.js';
 import { currentClock } from '../time/schedule.js';
-import { clockInForce } from '../time/virtual/running.js';
 
 /** How a promise ended. A rejection is a state of its own, because its reason can be anything, `undefined` too. */
 export type Settled<T> =
@@ -53,7 +50,7 @@ export function outOfPatience(
   { isPending = true, ...options }: ErrorOptions & { readonly isPending?: boolean } = {},
 ): Error {
   const caller = quoteCaller(call.trace);
-  const note = isPending ? hangNote(workOwner(), tracedFrames(call.trace)[0]) : '';
+  const note = isPending ? hangNote(tracedFrames(call.trace)[0]) : '';
   const lines = [
     `${call.subject} gave up after ${formatTimeout(patience)}: ${problem}`,
     caller && `Waiting at ${caller}`,

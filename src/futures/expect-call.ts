@@ -1,4 +1,4 @@
-import { Object } from '../runtime/builtins.js';
+import { Object } from '../platform/builtins.js';
 import {
   captureTrace,
   checkCount,
@@ -9,9 +9,8 @@ import {
   isThenable,
   quoteCaller,
   type Trace,
-} from '../runtime/index.js';
-import { assertionRan } from '../scope/assertion-events.js';
-import { openScope } from '../scope/scope.js';
+} from '../platform/index.js';
+import { assertionRan, openScope } from '../scope/index.js';
 
 /** What `expectCall` expects. */
 export interface ExpectCallOptions {

@@ -1,4 +1,4 @@
-import { Promise, Set } from '../runtime/builtins.js';
+import { Promise, Set } from '../platform/builtins.js';
 import { race, type Raced } from './deadline.js';
 
 /** Is shown one message after another, each of which it uses up, until it returns true or throws. */

@@ -1,12 +1,11 @@
-import { Math, Object } from '../runtime/builtins.js';
-import { checkFunction, count, endsTestEarly, errorAt, hideOwnFrames, peek, show } from '../runtime/index.js';
-import { assertionFailed, failureDelivered, waitedForNothing } from '../scope/assertion-events.js';
-import { currentScope } from '../scope/scope.js';
+import { Math, Object } from '../platform/builtins.js';
+import { checkFunction, count, endsTestEarly, errorAt, hideOwnFrames, peek, show } from '../platform/index.js';
+import { assertionFailed, currentScope, failureDelivered, waitedForNothing } from '../scope/index.js';
 import { formatDuration } from '../time/duration.js';
-import { defaultPatience, type CallPatience, resolvePatience } from '../time/patience.js';
+import { type CallPatience, defaultPatience, resolvePatience } from '../time/patience.js';
 import { currentClock, sleep } from '../time/schedule.js';
 import { attempt, outOfPatience, race, type Settled } from './deadline.js';
-import { watched } from './watched.js';
+import { mustBeAwaited } from './must-be-awaited.js';
 
 /**
  * Retries `check` until it neither throws, rejects nor returns `false`, and gives its result. On giving up it reports
@@ -19,7 +18,7 @@ export function eventually<T>(check: () => T, patience?: CallPatience): Promise<
   checkFunction('check', check);
   const resolved = resolvePatience(patience);
   const { timeout, interval } = resolved;
-  return watched('eventually()', eventually, async (call) => {
+  return mustBeAwaited('eventually()', eventually, async (call) => {
     const clock = currentClock();
     const start = clock.now();
     const timeLeft = (): number => Math.max(0, timeout - (clock.now() - start));
@@ -36,11 +35,11 @@ export function eventually<T>(check: () => T, patience?: CallPatience): Promise<
       if (result.state === 'rejected') failureDelivered(result.reason);
       if (result.state !== 'expired') lastMiss = result;
       if (result.state === 'expired' || timeLeft() === 0) {
-        const tally = `${count(attempts, 'attempt')}${result.state === 'expired' ? ', the last still pending' : ''}.`;
+        const progressText = `${count(attempts, 'attempt')}${result.state === 'expired' ? ', the last still pending' : ''}.`;
         const cause = lastMiss?.state === 'rejected' ? { cause: lastMiss.reason } : undefined;
         hideOwnFrames(cause?.cause);
         const options = { ...cause, isPending: result.state === 'expired' };
-        throw withDiffOf(cause?.cause, outOfPatience(call, resolved, tally + describeMiss(lastMiss), options));
+        throw withDiffOf(cause?.cause, outOfPatience(call, resolved, progressText + describeMiss(lastMiss), options));
       }
       await sleep(clock, Math.min(pauseAfter(clock.now() - start, interval), timeLeft()));
     }
@@ -79,7 +78,7 @@ export function consistently<T>(check: () => T, patience?: CallPatience): Promis
   checkFunction('check', check);
   const resolved = resolvePatience(patience);
   const { timeout, interval } = resolved;
-  return watched('consistently()', consistently, async (call) => {
+  return mustBeAwaited('consistently()', consistently, async (call) => {
     const clock = currentClock();
     const start = clock.now();
     for (let attempts = 1; ; attempts++) {

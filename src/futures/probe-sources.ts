@@ -1,7 +1,6 @@
-import { process, Promise, Reflect, TypeError } from '../runtime/builtins.js';
-import { badArgument, peek, show } from '../runtime/index.js';
-import { failureDelivered } from '../scope/assertion-events.js';
-import { nextTurn } from '../scope/microtasks.js';
+import { Promise, Reflect, TypeError } from '../platform/builtins.js';
+import { badArgument, emitWarning, peek, show } from '../platform/index.js';
+import { failureDelivered, nextTurn } from '../scope/index.js';
 import type { Scope } from '../scope/scope.js';
 import type { Inbox } from './inbox.js';
 
@@ -55,7 +54,7 @@ export function drain(inbox: Inbox<unknown>, source: unknown, scope: Scope | und
     if (!inbox.isAwaited && isClosure(error)) return inbox.end();
     failureDelivered(error);
     inbox.end({ error });
-    if (!scope && inbox.undeliveredFailure) process.emitWarning(`The source of a probe failed with ${show(error)}.`);
+    if (!scope && inbox.undeliveredFailure) emitWarning(`The source of a probe failed with ${show(error)}.`);
   });
   scope?.finalChecks.push(() => {
     if (inbox.undeliveredFailure) throw inbox.undeliveredFailure.error;

@@ -1,18 +1,18 @@
 import { Comparison } from '../equality/comparison.js';
 import { diffAround, locateDifference } from '../equality/diff.js';
 import { brief, type Expected, isStandIn, refusePromise, type StandIn } from '../equality/expected.js';
-import { TypeError } from '../runtime/builtins.js';
-import { badArgument, checkCount, count, isThenable } from '../runtime/index.js';
-import { type Assertion, succeed } from '../scope/assertion.js';
-import { openScope } from '../scope/scope.js';
-import { type Patience, timeScale } from '../scope/settings.js';
+import { TypeError } from '../platform/builtins.js';
+import { badArgument, checkCount, count, isThenable } from '../platform/index.js';
+import type { Assertion } from '../scope/assertion.js';
+import { openScope, succeed, timeScale } from '../scope/index.js';
+import type { Patience } from '../scope/settings.js';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration.js';
 import { type CallPatience, resolvePatience } from '../time/patience.js';
 import { outOfPatience } from './deadline.js';
 import { Inbox, type Reader } from './inbox.js';
 import { mismatch } from './mismatch.js';
+import { type Call, mustBeAwaited } from './must-be-awaited.js';
 import { drain, listen } from './probe-sources.js';
-import { type Call, watched } from './watched.js';
 
 /** An inbox that a test reads in order. Its functions need no `this`, so `send` serves as a callback. */
 export interface Probe<T> {
@@ -75,9 +75,10 @@ export function probe(...args: unknown[]): Probe<unknown> {
 
   async function take(call: Call, patience: Patience, amount: number, progress?: () => string): Promise<unknown[]> {
     const messages: unknown[] = [];
-    const tally = (): string =>
+    const progressText = (): string =>
       `${messages.length} of ${count(amount, 'message')} came${messages.length > 0 ? `: ${brief(messages)}` : '.'}`;
-    if (amount > 0) await receive(call, patience, (message) => messages.push(message) === amount, progress ?? tally);
+    if (amount > 0)
+      await receive(call, patience, (message) => messages.push(message) === amount, progress ?? progressText);
     return messages;
   }
 
@@ -85,7 +86,7 @@ export function probe(...args: unknown[]): Probe<unknown> {
     const [expected, patience] = given;
     refusePromise('expected', expected);
     const resolved = resolvePatience(patience);
-    return watched('expectMsg()', expectMsg, async (call) => {
+    return mustBeAwaited('expectMsg()', expectMsg, async (call) => {
       const progress = (): string => `no message came.${given.length > 0 ? ` Expected ${brief(expected)}.` : ''}`;
       const [message] = await take(call, resolved, 1, progress);
       const difference = given.length > 0 && new Comparison().firstDifference(message, expected);
@@ -97,7 +98,7 @@ export function probe(...args: unknown[]): Probe<unknown> {
 
   function expectNoMessage(duration?: Duration): Promise<Assertion> {
     const limit = duration === undefined ? QUIET_TIME * timeScale() : toMilliseconds('duration', duration);
-    return watched('expectNoMessage()', expectNoMessage, async ({ trace }) => {
+    return mustBeAwaited('expectNoMessage()', expectNoMessage, async ({ trace }) => {
       const messages: unknown[] = [];
       const result = await inbox.wait(limit, (message) => messages.push(message) > 0);
       if (result.state === 'rejected') throw result.reason;
@@ -109,13 +110,13 @@ export function probe(...args: unknown[]): Probe<unknown> {
   function receiveN(amount: number, patience?: CallPatience): Promise<unknown[]> {
     checkCount('amount', amount);
     const resolved = resolvePatience(patience);
-    return watched('receiveN()', receiveN, (call) => take(call, resolved, amount));
+    return mustBeAwaited('receiveN()', receiveN, (call) => take(call, resolved, amount));
   }
 
   function fishForMessage(isWanted: unknown, patience?: CallPatience): Promise<unknown> {
     const accepts = toPredicate(isWanted);
     const resolved = resolvePatience(patience);
-    return watched('fishForMessage()', fishForMessage, async (call) => {
+    return mustBeAwaited('fishForMessage()', fishForMessage, async (call) => {
       const latest: unknown[] = [];
       let seen = 0;
       const read = (message: unknown): boolean => {

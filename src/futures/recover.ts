@@ -1,5 +1,5 @@
-import { Promise, Set } from '../runtime/builtins.js';
-import type { Class } from '../runtime/classes.js';
+import { Promise, Set } from '../platform/builtins.js';
+import type { Class } from '../platform/classes.js';
 import {
   checkClass,
   checkPromise,
@@ -11,14 +11,14 @@ import {
   peek,
   show,
   toList,
-} from '../runtime/index.js';
-import { type Assertion, succeed } from '../scope/assertion.js';
-import { assertionFailed } from '../scope/assertion-events.js';
+} from '../platform/index.js';
+import type { Assertion } from '../scope/assertion.js';
+import { assertionFailed, succeed } from '../scope/index.js';
 import type { Patience } from '../scope/settings.js';
 import { type CallPatience, resolvePatience } from '../time/patience.js';
 import { outOfPatience, race, type Settled, settled } from './deadline.js';
+import { type Call, mustBeAwaited } from './must-be-awaited.js';
 import { expectedRejection, settledWithin } from './values.js';
-import { type Call, watched } from './watched.js';
 
 /** The rejection in `result`, which has to be an `ErrorClass`. `which` is how the message calls the promise. */
 function rejectionOf<E>({ trace }: Call, ErrorClass: Class<E>, result: Settled<unknown>, which: string): E {
@@ -63,7 +63,7 @@ export function recoverToSucceededIf(
   checkClass('ErrorClass', ErrorClass);
   checkPromise('promise', promise);
   const resolved = resolvePatience(patience);
-  return watched('recoverToSucceededIf()', recoverToSucceededIf, (call) =>
+  return mustBeAwaited('recoverToSucceededIf()', recoverToSucceededIf, (call) =>
     recover(call, ErrorClass, promise, resolved).then(() => succeed),
   );
 }
@@ -83,7 +83,7 @@ export function recoverToExceptionIf<E>(
   checkClass('ErrorClass', ErrorClass);
   checkPromise('promise', promise);
   const resolved = resolvePatience(patience);
-  return watched('recoverToExceptionIf()', recoverToExceptionIf, (call) =>
+  return mustBeAwaited('recoverToExceptionIf()', recoverToExceptionIf, (call) =>
     recover(call, ErrorClass, promise, resolved),
   );
 }
@@ -101,7 +101,7 @@ export function failingWith(
   const list = toList('promises', promises, 'promise');
   list.forEach((promise, index) => checkPromise(`promises[${index}]`, promise));
   const resolved = resolvePatience(patience);
-  return watched('failingWith()', failingWith, async (call) => {
+  return mustBeAwaited('failingWith()', failingWith, async (call) => {
     const pending = new Set(list.keys());
     const checks = list.map(async (promise, index) => {
       const result = await settled(promise);

@@ -1,21 +1,24 @@
-import { AbortController, Math } from '../runtime/builtins.js';
-import { checkOptions, checkWork, errorAt, isThenable, quoteCaller, tracedFrames } from '../runtime/index.js';
-import { hangNote } from '../scope/hangs/own-limits.js';
-import { workOwner } from '../scope/scope.js';
+import { AbortController, Math } from '../platform/builtins.js';
+import { checkOptions, checkWork, errorAt, isThenable, quoteCaller, tracedFrames } from '../platform/index.js';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration.js';
+import { hangNote } from '../time/engine.js';
 import { currentClock } from '../time/schedule.js';
 import { attempt, race } from './deadline.js';
-import { type Call, watched } from './watched.js';
+import { type Call, mustBeAwaited } from './must-be-awaited.js';
 
 /** A promise, or a function that starts the work and is told by `signal` when its time is up. */
 export type Work<T> = PromiseLike<T> | ((signal: AbortSignal) => T | PromiseLike<T>);
 
-/** The value of `work`, or if its time runs out first, what `onExpiry` makes of the error that aborted it. */
+/**
+ * The value of `work`, or if its time runs out first, what `onExpiry` makes of the error that aborted it. Only where that
+ * is a failure is it worth a report of what the test waits for.
+ */
 async function limited<T, F>(
   { subject, trace }: Call,
   limit: number,
   work: Work<T>,
   onExpiry: (timeout: Error) => F,
+  explainsHang = false,
 ): Promise<T | F> {
   const clock = currentClock();
   const controller = new AbortController();
@@ -28,9 +31,8 @@ async function limited<T, F>(
   if (result.state === 'fulfilled' && (timeLeft >= 0 || limit === 0)) return result.value;
   const caller = quoteCaller(trace);
   const message = `The work did not finish within the ${formatDuration(limit)} that ${subject} allows.`;
-  // For `runWithTimeout`, running out of time is an answer and no failure.
-  const note =
-    result.state === 'expired' && subject === 'failAfter()' ? hangNote(workOwner(), tracedFrames(trace)[0]) : '';
+
+  const note = result.state === 'expired' && explainsHang ? hangNote(tracedFrames(trace)[0]) : '';
   const timeout = errorAt(trace, 'TimeoutError', (caller ? `${message}\nWaiting at ${caller}` : message) + note);
   controller.abort(timeout);
   return onExpiry(timeout);
@@ -63,17 +65,25 @@ export function runWithTimeout<T, F>(
   const limit = toMilliseconds('duration', duration);
   checkWork('work', work);
   checkOptions('options', options, ['fallback']);
-  return watched('runWithTimeout()', runWithTimeout, (call) => limited(call, limit, work, () => options.fallback));
+  return mustBeAwaited('runWithTimeout()', runWithTimeout, (call) =>
+    limited(call, limit, work, () => options.fallback),
+  );
 }
 
 /** The value of `work`. Fails with a `TimeoutError` as soon as `duration` has passed without one. */
 export function failAfter<T>(duration: Duration, work: Work<T>): Promise<T> {
   const limit = toMilliseconds('duration', duration);
   checkWork('work', work);
-  return watched('failAfter()', failAfter, (call) =>
-    limited(call, limit, work, (timeout) => {
-      throw timeout;
-    }),
+  return mustBeAwaited('failAfter()', failAfter, (call) =>
+    limited(
+      call,
+      limit,
+      work,
+      (timeout) => {
+        throw timeout;
+      },
+      true,
+    ),
   );
 }
 
@@ -81,7 +91,7 @@ export function failAfter<T>(duration: Duration, work: Work<T>): Promise<T> {
 export function cancelAfter<T>(duration: Duration, work: Work<T>): Promise<T> {
   const limit = toMilliseconds('duration', duration);
   checkWork('work', work);
-  return watched('cancelAfter()', cancelAfter, (call) =>
+  return mustBeAwaited('cancelAfter()', cancelAfter, (call) =>
     limited(call, limit, work, ({ message }) => {
       throw errorAt(call.trace, 'TestCanceledError', message);
     }),

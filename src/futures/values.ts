@@ -1,10 +1,10 @@
-import { checkFunction, checkPromise, endsTestEarly, errorAt, show } from '../runtime/index.js';
-import { assertionFailed, failureDelivered } from '../scope/assertion-events.js';
+import { checkFunction, checkPromise, endsTestEarly, errorAt, show } from '../platform/index.js';
+import { assertionFailed, failureDelivered } from '../scope/index.js';
 import type { Patience } from '../scope/settings.js';
 import { type Duration, toMilliseconds } from '../time/duration.js';
 import { type CallPatience, resolvePatience } from '../time/patience.js';
 import { outOfPatience, race, type Settled, settled } from './deadline.js';
-import { type Call, watched } from './watched.js';
+import { type Call, mustBeAwaited } from './must-be-awaited.js';
 
 /** How `promise` ended. Throws if it takes longer than `patience` allows. */
 export async function settledWithin<T>(call: Call, promise: PromiseLike<T>, patience: Patience): Promise<Settled<T>> {
@@ -28,7 +28,7 @@ async function valueWithin<T>(call: Call, promise: PromiseLike<T>, patience: Pat
 export function futureValue<T>(promise: PromiseLike<T>, patience?: CallPatience): Promise<T> {
   checkPromise('promise', promise);
   const resolved = resolvePatience(patience);
-  return watched('futureValue()', futureValue, (call) => valueWithin(call, promise, resolved));
+  return mustBeAwaited('futureValue()', futureValue, (call) => valueWithin(call, promise, resolved));
 }
 
 /**
@@ -45,7 +45,7 @@ export function whenReady<T, R>(
   checkPromise('promise', promise);
   checkFunction('check', check);
   const resolved = resolvePatience(patience);
-  return watched('whenReady()', whenReady, async (call): Promise<Awaited<R>> => {
+  return mustBeAwaited('whenReady()', whenReady, async (call): Promise<Awaited<R>> => {
     return await check(await valueWithin(call, promise, resolved));
   });
 }
@@ -59,7 +59,7 @@ export function whenReady<T, R>(
  */
 export function failed(promise: PromiseLike<unknown>): Promise<unknown> {
   checkPromise('promise', promise);
-  return watched('failed()', failed, async ({ trace }) => {
+  return mustBeAwaited('failed()', failed, async ({ trace }) => {
     const result = await settled(promise);
     if (result.state === 'rejected') return expectedRejection(result.reason);
     const value = show(result.value);
@@ -78,7 +78,7 @@ export function expectedRejection(reason: unknown): unknown {
 export function isReadyWithin(promise: PromiseLike<unknown>, duration: Duration): Promise<boolean> {
   checkPromise('promise', promise);
   const limit = toMilliseconds('duration', duration);
-  return watched('isReadyWithin()', isReadyWithin, async () => {
+  return mustBeAwaited('isReadyWithin()', isReadyWithin, async () => {
     const result = await race(promise, limit);
     if (result.state === 'rejected') throw result.reason;
     return result.state === 'fulfilled';

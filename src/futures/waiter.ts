@@ -1,13 +1,21 @@
-import { Error, Object, process, Promise } from '../runtime/builtins.js';
-import { captureTrace, checkCount, checkFunction, checkOptions, count, isThenable, show } from '../runtime/index.js';
-import { type Assertion, succeed } from '../scope/assertion.js';
-import { failureDelivered } from '../scope/assertion-events.js';
+import { Error, Object, Promise } from '../platform/builtins.js';
+import {
+  captureTrace,
+  checkCount,
+  checkFunction,
+  checkOptions,
+  count,
+  emitWarning,
+  isThenable,
+  show,
+} from '../platform/index.js';
+import type { Assertion } from '../scope/assertion.js';
+import { failureDelivered, openScope, succeed } from '../scope/index.js';
 import type { Obligation } from '../scope/obligations.js';
-import { openScope } from '../scope/scope.js';
 import type { Duration } from '../time/duration.js';
 import { resolvePatience } from '../time/patience.js';
 import { outOfPatience, race } from './deadline.js';
-import { watched } from './watched.js';
+import { mustBeAwaited } from './must-be-awaited.js';
 
 /** What `Waiter.wait` waits for. */
 export interface WaitOptions {
@@ -84,7 +92,7 @@ export class Waiter {
     const patience = resolvePatience({ timeout }, 'options');
     if (this.#review) throw new Error('This Waiter is already being waited on. Await that wait before the next.');
     this.#hasWaited = true;
-    return watched('Waiter.wait()', Waiter.prototype.wait, async (call) => {
+    return mustBeAwaited('Waiter.wait()', Waiter.prototype.wait, async (call) => {
       const ended = new Promise<void>((resolve) => {
         this.#review = () => {
           // A block that has dismissed may still fail, so the wait also outlasts every block that is running.
@@ -130,7 +138,7 @@ export class Waiter {
     if (this.#review) this.#review();
     else if (this.#scope && !this.#scope.owner.isOpen) void Promise.reject(error);
     // Without a scope nothing tells when the test is over, and another wait may yet deliver the error.
-    else if (!this.#scope && this.#hasWaited) process.emitWarning(`A Waiter caught ${show(error)} after its wait.`);
+    else if (!this.#scope && this.#hasWaited) emitWarning(`A Waiter caught ${show(error)} after its wait.`);
   }
 }
 

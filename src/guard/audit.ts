@@ -1,11 +1,13 @@
-import { Set } from '../runtime/builtins.js';
-import { locate, type Location } from '../runtime/index.js';
-import type { Scope } from '../scope/scope.js';
+import { printToStderr } from '../node/index.js';
+import type { TrackedScope } from '../node/scope/tracked-scope.js';
+import { Set } from '../platform/builtins.js';
+import { locate, type Location } from '../platform/index.js';
+import { type AuditGap, emitEvent } from '../report/index.js';
 import type { Declaration } from './declaration.js';
 import type { Finding } from './findings/finding.js';
 import { lateAssertionFindings } from './findings/late-assertion.js';
 import { asyncPredicateFindings, checkedPromiseFindings } from './findings/missing-await.js';
-import { type Suspect, swallowedFinding } from './findings/swallowed-failure/finding.js';
+import { type AuditedTest, swallowedFinding } from './findings/swallowed-failure/finding.js';
 import { DroppedChecks, droppedChecksIn } from './findings/unreached-assertion/dropped-checks.js';
 import { emptyWaitFindings } from './findings/unreached-assertion/empty-waits.js';
 import {
@@ -17,12 +19,9 @@ import {
 import { hasWaitingSibling, stopWaitingFor } from './findings/unreached-assertion/siblings.js';
 import { uncheckedFindings } from './findings/unreached-assertion/unchecked.js';
 import { unfinishedFindings, unreachedFinding } from './findings/unreached-assertion/wording.js';
+import { isWanted } from './levels.js';
 import { observeLoadedLibraries } from './observers/libraries.js';
 import { currentMoment, TestRecord, wasDelivered } from './observers/recorder.js';
-import type { AuditGap } from './report/entries.js';
-import { isWanted } from './report/levels.js';
-import { printToStderr } from './report/stderr.js';
-import { tally } from './report/tally.js';
 import { ancestorsOf } from './source/nodes.js';
 import type { Site } from './source/sites.js';
 import { sourceFile } from './source/source-file.js';
@@ -34,7 +33,7 @@ const unreadableFiles = new Set<string>();
 /** Compares what one test's assertions did with what its source says that they should. */
 export class Audit {
   readonly record: TestRecord;
-  readonly #scope: Scope;
+  readonly #scope: TrackedScope;
   readonly #declaration: Declaration;
   readonly #realm: typeof globalThis;
   readonly #droppedChecks: DroppedChecks | undefined;
@@ -47,7 +46,7 @@ export class Audit {
   /** A hold asks again and again, and the answer changes only when an assertion runs. */
   #missed: { readonly moment: number; readonly sites: Site[] } | undefined;
 
-  constructor(scope: Scope, declaration: Declaration, realm: typeof globalThis) {
+  constructor(scope: TrackedScope, declaration: Declaration, realm: typeof globalThis) {
     this.#scope = scope;
     this.#declaration = declaration;
     this.#realm = realm;
@@ -64,7 +63,7 @@ export class Audit {
     return this.#declaration.source;
   }
 
-  readonly isInTest = (location: Location): boolean => this.source?.holds(location) === true;
+  readonly isInTest = (location: Location): boolean => this.source?.contains(location) === true;
 
   noteEndOfBody(): void {
     const dropped = this.#droppedChecks;
@@ -96,7 +95,7 @@ export class Audit {
     const found = this.#examine(({ sites, syntax }) =>
       sites.filter((site) => {
         const around = ancestorsOf(site.node, this.source?.body).filter(({ type }) => type === 'ExpressionStatement');
-        const isLedTo = around.some((statement) => frames.some((frame) => syntax.file.holds(statement, frame)));
+        const isLedTo = around.some((statement) => frames.some((frame) => syntax.file.contains(statement, frame)));
         return isLedTo && isUnrunComparison(site, syntax);
       }),
     );
@@ -129,7 +128,7 @@ export class Audit {
         ...(hasDroppedPromise || this.hasLooseFailure() ? [] : this.#late(test)),
       ];
     });
-    if (this.#gap && isWanted('unreached-assertion', this.#scope)) tally({ type: 'unaudited', gap: this.#gap });
+    if (this.#gap && isWanted('unreached-assertion', this.#scope)) emitEvent({ type: 'unaudited', gap: this.#gap });
     return [...swallowed, ...others];
   }
 
@@ -149,8 +148,8 @@ export class Audit {
     const { record, isInTest } = this;
     if (record.failures.size === 0 || !isWanted('swallowed-failure', this.#scope)) return [];
     const [test, realm] = [this.source, this.#realm];
-    const suspect: Suspect = { file: test?.syntax.file.path ?? this.#path(), realm, record, test, isInTest };
-    return [...record.failures.values()].flatMap((failure) => swallowedFinding(failure, suspect));
+    const audited: AuditedTest = { file: test?.syntax.file.path ?? this.#path(), realm, record, test, isInTest };
+    return [...record.failures.values()].flatMap((failure) => swallowedFinding(failure, audited));
   }
 
   #missedSites(test: TestSource): Site[] {

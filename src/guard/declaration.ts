@@ -1,23 +1,22 @@
+import { noteSourceMapper, toPath } from '../node/index.js';
 import {
   type Callable,
   type CallSite,
   captureTrace,
+  catchingFaults,
   locate,
   type Location,
-  noteSourceMapper,
-  shared,
-  shielded,
-  toPath,
-} from '../runtime/index.js';
-import type { Patience } from '../scope/settings.js';
+  threadSingleton,
+} from '../platform/index.js';
+import type { Patience } from '../scope/index.js';
 import { parsePatience } from '../time/patience.js';
+import { chooseClock, type ClockChoice, type TestOptions } from '../time/test-options.js';
 import { startWaitingFor } from './findings/unreached-assertion/siblings.js';
 import { findLibraries } from './observers/libraries.js';
 import { findTest } from './source/find-test.js';
 import { isNewScript, locationOf, sourceFile } from './source/source-file.js';
 import { unlessTooDeep } from './source/syntax.js';
 import type { TestSource } from './source/test-source.js';
-import { chooseClock, type ClockChoice, type TestOptions } from './test-options.js';
 
 /** What is known of a test from the call that registered it. Each test has its own, which its retries share. */
 export interface Declaration extends ClockChoice {
@@ -43,7 +42,7 @@ const REGISTRATION_DEPTH = 40;
 /** Room for a runner's own frames. Most tests are found within these, and a deep stack is slow to capture. */
 const DIRECT_DEPTH = 8;
 
-const state = shared<{ current?: Declaration | undefined }>('declaration', () => ({}));
+const state = threadSingleton<{ current?: Declaration | undefined }>('declaration', () => ({}));
 
 /** Runs `register`, which calls the runner, and marks the tests that it registers as guarded with these options. */
 export function declaring<T>(sites: readonly CallSite[], options: TestOptions, register: () => T): T {
@@ -66,11 +65,11 @@ export function declarationNow(guardsAll: boolean, above: Callable, loader: Load
   if (!state.current && !guardsAll) return undefined;
   const given = state.current;
   const declare = (sites: readonly CallSite[]): Declaration => {
-    for (const site of sites) if (isNewScript(site.script)) shielded(() => prepareScript(site, loader));
-    return { ...given, sites, source: shielded(() => unlessTooDeep(() => findTest(sites))) };
+    for (const site of sites) if (isNewScript(site.script)) catchingFaults(() => prepareScript(site, loader));
+    return { ...given, sites, source: catchingFaults(() => unlessTooDeep(() => findTest(sites))) };
   };
   const sitesWithin = (depth: number): readonly CallSite[] =>
-    shielded(() => captureTrace(above, depth).userSites) ?? [];
+    catchingFaults(() => captureTrace(above, depth).userSites) ?? [];
   let declaration = declare(given?.sites ?? sitesWithin(DIRECT_DEPTH));
   if (!given && declaration.source?.mayBeWrapper !== false) declaration = declare(sitesWithin(REGISTRATION_DEPTH));
   startWaitingFor(declaration);
@@ -78,7 +77,7 @@ export function declarationNow(guardsAll: boolean, above: Callable, loader: Load
 }
 
 /** Where its `sites` are in the source. */
-export function placesOf(declaration: Declaration | undefined): Location[] {
+export function locationsOf(declaration: Declaration | undefined): Location[] {
   return declaration?.sites.flatMap((site) => locationOf(site) ?? []) ?? [];
 }
 

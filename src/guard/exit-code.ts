@@ -1,23 +1,24 @@
 // A script goes by the runner's own exit code, as in `jest && deploy`, and so that has to tell of what its workers found.
-import { Error } from '../runtime/builtins.js';
-import { captureTrace, count, mainProcess, tracedFrames, withFrames } from '../runtime/index.js';
+import { mainProcess } from '../node/index.js';
+import { Error } from '../platform/builtins.js';
+import { captureTrace, count, tracedFrames, withFrames } from '../platform/index.js';
+import { readEvents } from '../report/index.js';
 import { atExit } from './at-exit.js';
 import { failProcess } from './ledger.js';
-import { readTally } from './report/tally.js';
 
-/** How many entries of `type` this process and its workers have made. */
-export function countOwnEntries(type: 'unreported' | 'failed', entries = readTally()): number {
-  return entries.filter((entry) => entry.type === type && entry.processes.includes(mainProcess.pid)).length;
+/** How many events of `type` this process and its workers have made. */
+export function countOwnEvents(type: 'unreported' | 'failed', events = readEvents()): number {
+  return events.filter((event) => event.type === type && event.processes.includes(mainProcess.pid)).length;
 }
 
 /** For the main process of a runner. */
 export function exitForWorkers(): void {
   atExit('workers', function onExit(code) {
     if (code !== 0) return;
-    const entries = readTally();
-    if (countOwnEntries('unreported', entries) > 0) return void (mainProcess.exitCode = 1);
+    const events = readEvents();
+    if (countOwnEvents('unreported', events) > 0) return void (mainProcess.exitCode = 1);
     // The runner itself exits with 0 after a failure only where it was told to.
-    const [failed, frames] = [countOwnEntries('failed', entries), tracedFrames(captureTrace(onExit, 30))];
+    const [failed, frames] = [countOwnEvents('failed', events), tracedFrames(captureTrace(onExit, 30))];
     if (failed === 0 || frames.length === 0) return;
     const message =
       `[whenready] This call ends the run with the code 0, although the guard has failed ${count(failed, 'test')}.\n` +

@@ -1,24 +1,24 @@
 // Work may fail when its whole file has finished. By then little is known of its test, so that the file can be freed.
-import { Scope } from '../scope/scope.js';
-import { defaultSettings } from '../scope/settings.js';
-import type { Subject } from './report/report.js';
-import { type RulesAfterFile, UncaughtErrors } from './uncaught-errors.js';
+import { TrackedScope } from '../node/scope/tracked-scope.js';
+import { defaultSettings } from '../scope/index.js';
+import { LateFailures, type RulesAfterFile } from './late-failures.js';
+import type { Subject } from './report-finding.js';
 
 /** Gives a function that stands in for the scope of a test. It holds no object of the test, its file or its sandbox. */
-export function standInFor(subject: Subject, wasCutShort: boolean, rules: RulesAfterFile = {}): () => Scope {
-  const { name, isObserving, reporterShowsCode } = subject;
+export function standInFor(subject: Subject, wasCutShort: boolean, rules: RulesAfterFile = {}): () => TrackedScope {
+  const { name, titles, file, isObserving, reporterShowsCode } = subject;
   const level = subject.scope.settings.findings['late-failure'];
   const isAllowed = subject.scope.allowed.has('late-failure');
-  let made: Scope | undefined;
+  let made: TrackedScope | undefined;
 
   return function standIn() {
     if (made) return made;
-    const scope = (made = new Scope({
+    const scope = (made = new TrackedScope({
       settings: defaultSettings(),
-      onStray: (stray) => uncaught.isOurs(stray) && uncaught.reportAfterwards(stray, wasCutShort),
+      onUncaught: (uncaught) => lateFailures.isOurs(uncaught) && lateFailures.reportAfterwards(uncaught, wasCutShort),
     }));
-    const uncaught: UncaughtErrors = new UncaughtErrors(
-      { name, scope, isObserving, reporterShowsCode },
+    const lateFailures: LateFailures = new LateFailures(
+      { name, titles, file, scope, isObserving, reporterShowsCode },
       { sites: [] },
       rules,
     );

@@ -1,22 +1,23 @@
 // The guard fails tests that would silently pass. Begin here, with the life of one test. `ledger.ts` has the run's
-// accounts, `observers` and `source` gather the facts, `findings` judges them, and `report` tells the user.
-import { Map, Promise } from '../runtime/builtins.js';
-import { hideOwnFrames, locate, natives, reportFault, shared, shielded, show, userFramesOf } from '../runtime/index.js';
-import { failureDelivered } from '../scope/assertion-events.js';
-import { afterMicrotasks } from '../scope/microtasks.js';
-import { createScope } from '../scope/open.js';
-import { findInScope, type Scope } from '../scope/scope.js';
-import { settingsOf } from '../scope/settings.js';
-import { canEnd, pendingJobs, settleDeadline, settleWork } from '../scope/settle.js';
-import type { Stray } from '../scope/stray.js';
-import { TestTime } from '../time/test-time.js';
-import { runningClocks } from '../time/virtual/running.js';
-import { inFlight } from '../work/index.js';
+// accounts, `observers` and `source` gather the facts, `findings` judges them, and `report-finding.ts` tells the user.
+import { runningClocks } from '../node/clock/running.js';
+import { TestTime } from '../node/clock/test-time.js';
+import { natives, printToStderr } from '../node/index.js';
+import { afterMicrotasks } from '../node/scope/microtasks.js';
+import { createScope } from '../node/scope/open.js';
+import { canEnd, pendingJobs, settleDeadline, settleWork } from '../node/scope/settle.js';
+import type { TrackedScope } from '../node/scope/tracked-scope.js';
+import type { UncaughtError } from '../node/scope/uncaught-error.js';
+import { inFlight } from '../node/work/index.js';
+import { Promise } from '../platform/builtins.js';
+import { catchingFaults, hideOwnFrames, locate, reportFault, show } from '../platform/index.js';
+import { commandSettings, emitEvent } from '../report/index.js';
+import { failureDelivered, settingsOf } from '../scope/index.js';
 import { Audit } from './audit.js';
-import { placesOf } from './declaration.js';
 import { isVirtualByDefault } from './clock-setting.js';
-import { DefaultClock } from './default-clock.js';
-import type { Culprit } from './findings/late-failure/finding.js';
+import { ClockSwitch } from './clock-switch.js';
+import { locationsOf } from './declaration.js';
+import type { FailureOwner } from './findings/late-failure/finding.js';
 import { leaks } from './findings/leak.js';
 import { missingAwait } from './findings/missing-await.js';
 import { standInFor } from './finished-file.js';
@@ -24,14 +25,14 @@ import { expectMoreTests } from './hangs/exit-report.js';
 import { latest } from './hangs/hook-run.js';
 import { Step } from './hangs/step.js';
 import { Hold, type HoldPhase } from './hold.js';
+import { type ErrorRules, LateFailures, type RulesAfterFile } from './late-failures.js';
 import { enterFindings, enterTest } from './ledger.js';
-import { commandSettings, isWanted } from './report/levels.js';
-import { report, type Subject } from './report/report.js';
-import { printToStderr } from './report/stderr.js';
-import { tally } from './report/tally.js';
+import { isWanted } from './levels.js';
+import { reportFinding } from './report-finding.js';
+import { auditedTests, type RunningTest } from './running-tests.js';
+import { namesAlong } from './source/nodes.js';
 import { isPerTestCode } from './source/per-test-code.js';
-import { following, type TestIdentity } from './test-listener.js';
-import { type ErrorRules, type RulesAfterFile, UncaughtErrors } from './uncaught-errors.js';
+import { type TestIdentity, testListeners } from './test-listener.js';
 
 /** What the guard needs to know of one test, and of its runner. */
 export interface TestHost extends TestIdentity, ErrorRules {
@@ -46,19 +47,18 @@ export interface TestHost extends TestIdentity, ErrorRules {
   readonly judgesBeforeTicks?: boolean;
 }
 
-/** The open tests of this thread. Under `--observe`, one _lingers_ here after its verdict while its checks may yet run. */
-const auditedTests = shared('audited-tests', () => new Map<Scope, GuardedTest>());
-
 /**
  * One try of one test, from its first `beforeEach` to its verdict. A host calls `beginBody`, `endBody` and `finish` in
  * that order, and fails the test with the errors that the last two return. None of them throws: a fault of ours goes to
  * the ledger. For a test that is only observed, they have done their work by the time that they return.
  */
-export class GuardedTest implements Subject {
+export class GuardedTest implements RunningTest {
   readonly name: string;
-  readonly scope: Scope;
+  readonly titles: readonly string[];
+  readonly file: string | undefined;
+  readonly scope: TrackedScope;
   readonly audit: Audit;
-  readonly uncaught: UncaughtErrors;
+  readonly lateFailures: LateFailures;
   /** Under `--observe`. A test that comes through our own API is guarded in a plain run, and so stays guarded. */
   readonly isObserving: boolean;
   readonly reporterShowsCode: boolean;
@@ -67,7 +67,7 @@ export class GuardedTest implements Subject {
   readonly #host: TestHost;
   readonly #hold: Hold;
   /** Under `--clock virtual`, unless the test has a virtual clock of its own. */
-  readonly #defaultClock: DefaultClock | undefined;
+  readonly #clockSwitch: ClockSwitch | undefined;
   /** A test that has nothing to do with a virtual clock does without. */
   #time: TestTime | undefined;
   #takenOver: ((error: unknown) => void) | undefined;
@@ -76,36 +76,31 @@ export class GuardedTest implements Subject {
   /** Whether the body left a request unanswered, so that what a peer sets off later may still be its doing. */
   #leftRequest = false;
 
-  /** Gives `undefined` after a fault of ours, and the test then runs unguarded. */
-  static open(host: TestHost): GuardedTest | undefined {
-    return shielded(() => new GuardedTest(host));
-  }
-
-  private constructor(host: TestHost) {
+  constructor(host: TestHost) {
     const { declaration, outer, realm } = host;
     this.#host = host;
-    this.name = host.name;
+    [this.name, this.titles, this.file] = [host.name, host.titles, host.file];
     this.reporterShowsCode = host.reporterShowsCode;
     this.isObserving = commandSettings().observe === true && !declaration.isOurs && (outer?.isObserving ?? true);
     this.scope = createScope({
       outer: outer?.scope,
       settings: settingsOf(realm),
       patience: outer ? { ...outer.scope.patience, ...declaration.patience } : declaration.patience,
-      onStray: (stray) => this.#onStray(stray),
+      onUncaught: (uncaught) => this.#onUncaught(uncaught),
     });
     expectMoreTests();
     inFlight.describeIdleCode();
     this.scope.work.label = `the test "${this.name}"`;
     this.scope.work.scripts = declaration.sites.map(({ script }) => script);
     this.audit = new Audit(this.scope, declaration, realm);
-    this.uncaught = new UncaughtErrors(this, declaration, host);
-    this.#hold = new Hold(this.scope, this.audit, () => this.#hasFailed || this.uncaught.hasAny);
-    this.#defaultClock = defaultClockOf(host);
-    if (declaration.clock || this.#defaultClock || (outer && !this.isObserving)) this.#time = this.#createTime();
+    this.lateFailures = new LateFailures(this, declaration, host);
+    this.#hold = new Hold(this.scope, this.audit, () => this.#hasFailed || this.lateFailures.hasAny);
+    this.#clockSwitch = clockSwitchOf(host);
+    if (declaration.clock || this.#clockSwitch || (outer && !this.isObserving)) this.#time = this.#createTime();
     auditedTests.set(this.scope, this);
-    if (!host.isRetry) tally({ type: 'test' });
+    if (!host.isRetry) emitEvent({ type: 'test' });
     enterTest(declaration, this.name);
-    following.listener?.onOpen(host, this.scope);
+    testListeners.listener?.onOpen(host, this.scope);
   }
 
   /** `timeout` gives the milliseconds that the body may take. */
@@ -113,7 +108,7 @@ export class GuardedTest implements Subject {
     this.scope.bodyEnded = false;
     latest.hook = undefined;
     this.scope.work.begin('body');
-    shielded(() => this.#time?.beginBody());
+    catchingFaults(() => this.#time?.beginBody());
     const { realm, declaration } = this.#host;
     this.step?.end();
     this.step = new Step(this.scope, {
@@ -121,7 +116,7 @@ export class GuardedTest implements Subject {
       realm,
       takesDone,
       code: () => declaration.source,
-      timing: timeout && this.#defaultClock?.share && { timeout, place: () => placesOf(declaration)[0] },
+      timing: timeout && this.#clockSwitch?.user && { timeout, place: () => locationsOf(declaration)[0] },
     });
   }
 
@@ -131,10 +126,10 @@ export class GuardedTest implements Subject {
     this.#endStep();
     this.#hasFailed = this.#wasCutShort = !hasPassed;
     this.scope.bodyEnded = true;
-    shielded(() => this.audit.noteEndOfBody());
+    catchingFaults(() => this.audit.noteEndOfBody());
     if (!this.isObserving) await this.#wait(phase, hasPassed).catch(reportFault);
-    shielded(() => this.#beginTeardown());
-    return this.#entered(shielded(() => this.#takeFailures()) ?? []);
+    catchingFaults(() => this.#beginTeardown());
+    return this.#entered(catchingFaults(() => this.#takeFailures()) ?? []);
   }
 
   /**
@@ -147,29 +142,26 @@ export class GuardedTest implements Subject {
     this.#hasFailed ||= !hasPassed;
     this.scope.bodyEnded = true;
     if (!this.isObserving) await this.#wait('after teardown', hasPassed).catch((fault) => this.#waitPlainly(fault));
-    const errors = shielded(() => this.#takeFailures()) ?? [];
+    const errors = catchingFaults(() => this.#takeFailures()) ?? [];
     // What a failed or skipped test left undone is a consequence, and would only bury the cause.
     const isAudited = !this.#hasFailed;
-    const lingers = isAudited && this.isObserving && shielded(() => this.#mayYetCheck()) === true;
-    if (isAudited && !lingers) errors.push(...(shielded(() => this.#faults()) ?? []));
-    if (isAudited) errors.push(...(shielded(() => this.#leaks()) ?? []));
+    const lingers = isAudited && this.isObserving && catchingFaults(() => this.#mayYetCheck()) === true;
+    if (isAudited && !lingers) errors.push(...(catchingFaults(() => this.#faults()) ?? []));
+    if (isAudited) errors.push(...(catchingFaults(() => this.#leaks()) ?? []));
     this.#close(lingers);
     return this.#entered(errors);
   }
 
-  /** Audits a test that has lingered, since its file has ended. */
   judge(): void {
-    if (!this.#hasFailed) shielded(() => this.#faults());
+    if (!this.#hasFailed) catchingFaults(() => this.#faults());
     this.#endAudit();
   }
 
-  /** For a body with a clean-up inside it, as a spec's has: what would end it early goes to `interrupt` instead. */
   takeOver(interrupt: (error: unknown) => void): void {
     this.#takenOver = interrupt;
     this.scope.work.begin('set-up');
   }
 
-  /** Holds the test for all its work, and returns the late failures. The body then goes on. */
   async settleMidway(hasPassed: boolean): Promise<unknown[]> {
     if (this.scope.bodyEnded) return [];
     const errors = await this.endBody(hasPassed, 'inside fixtures');
@@ -177,9 +169,18 @@ export class GuardedTest implements Subject {
     return errors;
   }
 
+  passLateFailures(): void {
+    this.lateFailures.cancel();
+  }
+
+  /** A bare `assert(value)` cannot be counted if the file took `node:assert` before the guard was installed. */
+  mayAssertUnseen(): boolean {
+    return this.audit.source?.calls.some((call) => namesAlong(call).join() === 'assert') === true;
+  }
+
   /** What to add to a failure of this test, or of one of its hooks. */
   clockNote(): string | undefined {
-    return shielded(() => this.#defaultClock?.failureNote(this.scope, this.audit.source?.text));
+    return catchingFaults(() => this.#clockSwitch?.failureNote(this.scope, this.audit.source?.text));
   }
 
   #entered(errors: unknown[]): unknown[] {
@@ -191,7 +192,7 @@ export class GuardedTest implements Subject {
     const { work } = this.scope;
     this.#leftRequest = work.pending().some(({ kind }) => kind === 'exchange');
     work.isTearingDown = true;
-    inFlight.endBodysDoing();
+    inFlight.endBodyCallback();
   }
 
   #endStep(): void {
@@ -203,7 +204,7 @@ export class GuardedTest implements Subject {
     const host = this.#host;
     const { declaration, realm } = host;
     return new TestTime(this.scope, {
-      mode: this.#defaultClock ? (this.#defaultClock.share ? 'shared' : 'real') : declaration.clock,
+      mode: this.#clockSwitch ? (this.#clockSwitch.user ? 'shared' : 'real') : declaration.clock,
       now: declaration.now,
       realm,
       site: () => declaration.sites[0] && locate(declaration.sites[0]),
@@ -217,11 +218,12 @@ export class GuardedTest implements Subject {
     if (runningClocks.length > 0) this.#time ??= this.#createTime();
     this.#time?.endPhase(hasPassed);
     // The last line may have handled a rejection, which Node tells of in a tick.
-    if (hasPassed && this.uncaught.hasAny && !this.#host.judgesBeforeTicks) await new Promise<void>(afterMicrotasks);
+    if (hasPassed && this.lateFailures.hasAny && !this.#host.judgesBeforeTicks)
+      await new Promise<void>(afterMicrotasks);
     // Only the hold may move the clock now, since it knows which timers are worth it.
-    this.#defaultClock?.share?.pause();
+    this.#clockSwitch?.user?.pause();
     await this.#hold.wait(phase, this.#time, () => this.#hasFailed);
-    if (this.scope.isOpen) this.#defaultClock?.share?.resume();
+    if (this.scope.isOpen) this.#clockSwitch?.user?.resume();
   }
 
   /** After a fault of ours, the test's own late failure is still to be its verdict. */
@@ -232,28 +234,29 @@ export class GuardedTest implements Subject {
 
   #close(lingers: boolean): void {
     if (!lingers) this.#endAudit();
-    shielded(() => this.#time?.close());
-    shielded(() => this.#defaultClock?.end());
-    shielded(() => this.scope.close(standInFor(this, this.#wasCutShort, this.#host.afterFile)));
+    catchingFaults(() => this.#time?.close());
+    catchingFaults(() => this.#clockSwitch?.end());
+    catchingFaults(() => this.scope.close(standInFor(this, this.#wasCutShort, this.#host.afterFile)));
   }
 
   #endAudit(): void {
     auditedTests.delete(this.scope);
-    shielded(() => this.audit.close());
+    catchingFaults(() => this.audit.close());
   }
 
   /** Returns whether the error is kept from the runner. */
-  #onStray(stray: Stray): boolean {
-    const { scope, uncaught } = this;
-    if (!uncaught.isOurs(stray)) return false;
-    if (!this.#leftRequest && !inFlight.isBodysDoing(scope)) stray.laterHook = latest.hook;
+  #onUncaught(uncaught: UncaughtError): boolean {
+    const { scope, lateFailures } = this;
+    if (!lateFailures.isOurs(uncaught)) return false;
+    if (!this.#leftRequest && !inFlight.isCausedByBody(scope)) uncaught.laterHook = latest.hook;
     if (!scope.isOpen) {
       this.#hasFailed = true;
-      return uncaught.reportAfterwards(stray, this.#wasCutShort);
+      return lateFailures.reportAfterwards(uncaught, this.#wasCutShort);
     }
-    if (!scope.bodyEnded && !this.#takenOver && this.#host.runnerHandles(stray)) return false;
-    if (stray.event === 'uncaughtException' && this.#time?.interrupt(stray.error)) uncaught.enter(stray.error, stray);
-    else uncaught.add(stray);
+    if (!scope.bodyEnded && !this.#takenOver && this.#host.runnerHandles(uncaught)) return false;
+    if (uncaught.event === 'uncaughtException' && this.#time?.interrupt(uncaught.error))
+      lateFailures.enter(uncaught.error, uncaught);
+    else lateFailures.add(uncaught);
     return !this.isObserving;
   }
 
@@ -262,10 +265,10 @@ export class GuardedTest implements Subject {
     const { scope, audit } = this;
     const ofClock = this.#time?.takeErrors() ?? [];
     this.#hasFailed ||= ofClock.length > 0;
-    if (!this.uncaught.hasAny) return ofClock;
-    const owner: Culprit = { scope, test: audit.source, wasCutShort: this.#wasCutShort };
+    if (!this.lateFailures.hasAny) return ofClock;
+    const owner: FailureOwner = { scope, test: audit.source, wasCutShort: this.#wasCutShort };
     // Each test's fixtures are shown its own failure, even if it is a repeat.
-    const { errors, count } = this.uncaught.take(owner, !this.#takenOver);
+    const { errors, count } = this.lateFailures.take(owner, !this.#takenOver);
     this.#hasFailed ||= count > 0 && isWanted('late-failure', scope);
     return [...ofClock, ...errors];
   }
@@ -289,7 +292,7 @@ export class GuardedTest implements Subject {
       for (const error of errors.splice(0)) printToStderr(`Warning in "${this.name}": ${show(error)}`);
     const findings = scope.unmetObligations().map(missingAwait);
     findings.push(...this.audit.findings(findings.length > 0));
-    return [...errors, ...findings.flatMap((finding) => report(finding, this))];
+    return [...errors, ...findings.flatMap((finding) => reportFinding(finding, this))];
   }
 
   #leaks(): Error[] {
@@ -300,35 +303,14 @@ export class GuardedTest implements Subject {
       (job) => !this.isObserving || !canEnd(job, natives.now(), settleDeadline(scope)),
     );
     const left = [...jobs, ...scope.droppedTimers, ...(this.#time?.leftovers() ?? [])];
-    return leaks(left).flatMap((finding) => report(finding, this));
+    return leaks(left).flatMap((finding) => reportFinding(finding, this));
   }
 }
 
 /** A subtest takes after a parent that is not on the shared clock. */
-function defaultClockOf({ declaration, realm, outer }: TestHost): DefaultClock | undefined {
+function clockSwitchOf({ declaration, realm, outer }: TestHost): ClockSwitch | undefined {
   const { clock } = declaration;
   const isLeftAlone = clock ? clock !== 'real' : outer !== undefined && !outer.scope.clock?.shared;
   if (isLeftAlone || !isVirtualByDefault(realm)) return undefined;
-  return new DefaultClock({ realm, isReal: clock === 'real', places: placesOf(declaration) });
-}
-
-/** The test whose code is running, while it is being audited. */
-export function runningTest(): GuardedTest | undefined {
-  return findInScope(auditedTests);
-}
-
-/** Audits the tests that have lingered, since their file has ended. */
-export function judgeLingeringTests(): void {
-  for (const test of auditedTests.values()) if (!test.scope.isOpen) test.judge();
-}
-
-/**
- * The scope that an uncaught error belongs to. A callback runs in the context of whoever opened its connection, so when
- * that is no open test, the error goes to the running test in whose source it was thrown.
- */
-export function ownerOfError(error: unknown, byContext: Scope | undefined): Scope | undefined {
-  if (byContext?.isOpen) return byContext;
-  const frames = userFramesOf(error);
-  const authors = [...auditedTests.values()].filter(({ scope, audit }) => scope.isOpen && frames.some(audit.isInTest));
-  return authors.length === 1 ? authors[0]?.scope : byContext;
+  return new ClockSwitch({ realm, isReal: clock === 'real', places: locationsOf(declaration) });
 }

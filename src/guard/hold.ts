@@ -1,16 +1,17 @@
-import { Map, Math } from '../runtime/builtins.js';
-import { natives, type Trace, tracedFrames } from '../runtime/index.js';
-import { keepingLoopPhase } from '../scope/loop-phase.js';
-import type { Scope } from '../scope/scope.js';
-import { canEnd, pendingJobs, settleDeadline, settleWork, timeSkipped } from '../scope/settle.js';
-import type { TestTime } from '../time/test-time.js';
-import type { VirtualTimer } from '../time/virtual/timer.js';
-import { REPLY_WINDOW } from '../work/peers/peer.js';
+import type { TestTime } from '../node/clock/test-time.js';
+import type { VirtualTimer } from '../node/clock/timer.js';
+import { natives } from '../node/index.js';
+import { keepingLoopPhase } from '../node/scope/loop-phase.js';
+import { canEnd, pendingJobs, settleDeadline, settleWork, timeSkipped } from '../node/scope/settle.js';
+import type { TrackedScope } from '../node/scope/tracked-scope.js';
+import { REPLY_WINDOW } from '../node/work/peers/peer.js';
+import { Map, Math } from '../platform/builtins.js';
+import { type Trace, tracedFrames } from '../platform/index.js';
+import { emitEvent } from '../report/index.js';
 import type { Audit } from './audit.js';
-import { outsidePlainTime } from './plain-time.js';
 import { isLeakDetectorOn } from './leak-detectors.js';
-import { isWanted, levelOf } from './report/levels.js';
-import { tally } from './report/tally.js';
+import { isWanted, levelOf } from './levels.js';
+import { outsidePlainTime } from './plain-time.js';
 import { isRaceLimit } from './source/race-limits.js';
 import { isClearedIn } from './source/watchdogs.js';
 
@@ -24,14 +25,14 @@ export type HoldPhase = 'before teardown' | 'inside fixtures' | 'after teardown'
 
 /** Holds one test open while its work can still end, for one settle limit in all. */
 export class Hold {
-  readonly #scope: Scope;
+  readonly #scope: TrackedScope;
   readonly #audit: Audit;
   /** Whether the test has failed, or an error has come that it has yet to be failed for. */
   readonly #isLost: () => boolean;
   readonly #purposes = new Map<Trace | undefined, 'watchdog' | 'race limit' | 'other'>();
   #timeHeld = 0;
 
-  constructor(scope: Scope, audit: Audit, isLost: () => boolean) {
+  constructor(scope: TrackedScope, audit: Audit, isLost: () => boolean) {
     this.#scope = scope;
     this.#audit = audit;
     this.#isLost = isLost;
@@ -93,7 +94,7 @@ export class Hold {
       return false;
     if (audit.hasChecksToCome() || audit.isWaiting()) return false;
     const deadline = this.#deadline(phase, start);
-    if (pendingJobs(scope).some((job) => canEnd(job, start, deadline))) tally({ type: 'not held' });
+    if (pendingJobs(scope).some((job) => canEnd(job, start, deadline))) emitEvent({ type: 'not held' });
     return true;
   }
 
@@ -115,6 +116,6 @@ export class Hold {
   }
 }
 
-function hasOwnClock({ clock }: Scope): boolean {
+function hasOwnClock({ clock }: TrackedScope): boolean {
   return clock !== undefined && !clock.shared;
 }

@@ -1,29 +1,29 @@
-import { forgetSourceMaps, listenToFaults } from '../runtime/index.js';
-import { listenToAssertions } from '../scope/assertion-events.js';
-import { workOwner } from '../scope/scope.js';
-import { settleScale } from '../scope/settle.js';
-import { refineOwnership } from '../scope/strays.js';
-import { engine } from '../time/engine.js';
-import { stopSharedClock } from '../time/shared-time.js';
-import { inFlight } from '../work/index.js';
-import { ownerLinks } from '../work/owner-link.js';
-import { tracesAll } from '../work/trace-all.js';
+import { clocks } from '../node/clock/index.js';
+import { stopSharedClock } from '../node/clock/shared-time.js';
+import { forgetSourceMaps } from '../node/index.js';
+import { refineOwnership } from '../node/scope/claim-uncaught.js';
+import { settleScale } from '../node/scope/settle.js';
+import { workOwner } from '../node/scope/tracked-scope.js';
+import { inFlight } from '../node/work/index.js';
+import { tracesAll } from '../node/work/trace-all.js';
+import { listenToFaults } from '../platform/index.js';
+import { commandSettings } from '../report/index.js';
+import { listenToAssertions, ownerLinks } from '../scope/index.js';
 import { atExit } from './at-exit.js';
 import { prepareDefaultClock } from './clock-setting.js';
-import { judgeLingeringTests, ownerOfError } from './guarded-test.js';
 import { releaseSignals } from './hangs/signals.js';
-import { closeBooks, failProcess, failRunForLostFailures, hasOpenBooks } from './ledger.js';
+import { failProcess, failRunForLostFailures, hasOpenFile, takeRunErrors } from './ledger.js';
 import { forgetLibraries } from './observers/libraries.js';
 import { observeNodeAssert } from './observers/node-assert.js';
 import { recorder } from './observers/recorder.js';
 import { failForFault, forgetFaults } from './own-faults.js';
-import { commandSettings } from './report/levels.js';
+import { judgeLingeringTests, ownerOfError } from './running-tests.js';
 import { loadParser } from './source/parser.js';
 import { forgetSourceFiles } from './source/source-file.js';
 
 /** What every host does before a test file loads. `runnersLoader` matches a file that requires on behalf of tests. */
 export function installGuard(realm: typeof globalThis, runnersLoader?: RegExp): void {
-  engine.installForwarders(realm);
+  clocks.installForwarders(realm);
   inFlight.track(workOwner);
   inFlight.describeIdleCode('a file as it loaded');
   // Tests are going to run on this thread, and must not find the command's listeners.
@@ -36,7 +36,7 @@ export function installGuard(realm: typeof globalThis, runnersLoader?: RegExp): 
   listenToAssertions(recorder);
   refineOwnership(ownerOfError);
   observeNodeAssert(runnersLoader);
-  prepareDefaultClock(realm, true);
+  prepareDefaultClock(realm);
   atExit('books', endAtExit);
 }
 
@@ -47,17 +47,17 @@ export function installGuard(realm: typeof globalThis, runnersLoader?: RegExp): 
 export function endRun(isLast = false): Error[] {
   judgeLingeringTests();
   stopSharedClock();
-  engine.dropSurvivorsOfSandbox();
+  clocks.dropSurvivorsOfSandbox();
   forgetSourceMaps();
   forgetSourceFiles();
   forgetLibraries();
   forgetFaults();
   if (!isLast) ownerLinks.forgetFile();
-  return closeBooks();
+  return takeRunErrors();
 }
 
 function endAtExit(code: number): void {
-  if (!hasOpenBooks()) return;
+  if (!hasOpenFile()) return;
   if (code === 0) failRunForLostFailures();
   endRun(true).forEach(failProcess);
 }

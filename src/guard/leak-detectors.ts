@@ -1,20 +1,12 @@
 // A runner's own detector of leaks is to say what it says without the guard.
-import { Reflect } from '../runtime/builtins.js';
-import {
-  type Callable,
-  forward,
-  isOwnFile,
-  type LiveSite,
-  mainGlobal,
-  shared,
-  toPath,
-  undetected,
-} from '../runtime/index.js';
+import { type LiveSite, toPath, undetected } from '../node/index.js';
+import { Reflect } from '../platform/builtins.js';
+import { type Callable, forward, isOwnFile, mainGlobal, threadSingleton } from '../platform/index.js';
 
 /** Whether a detector has made `error` for the stack of a new async resource. */
 type IsDetectors = (error: Error, sites: readonly LiveSite[]) => boolean;
 
-const state = shared('leak-detectors', () => ({ isOn: false }));
+const state = threadSingleton('leak-detectors', () => ({ isOn: false }));
 
 /** Whether the runner is going to report the work that tests leave behind, which a hold would end first. */
 export function isLeakDetectorOn(): boolean {

@@ -1,13 +1,11 @@
 // Every test that the guard opens is entered here, and every error that it takes from the runner. Hosts report the
 // runner's final verdicts. Whatever no failed test accounts for then fails the run, so that a red run stays red.
-import { Error, Map } from '../runtime/builtins.js';
-import { mainProcess, shared, shielded, withFrames } from '../runtime/index.js';
+import { mainProcess, printToStderr } from '../node/index.js';
+import { Error, Map } from '../platform/builtins.js';
+import { catchingFaults, prefaced, threadSingleton, withFrames } from '../platform/index.js';
+import { commandSettings, emitEvent } from '../report/index.js';
 import type { Declaration } from './declaration.js';
-import { commandSettings } from './report/levels.js';
-import { printToStderr } from './report/stderr.js';
-import { tally } from './report/tally.js';
-import { prefaced } from './report/wording.js';
-import { following, type Verdict } from './test-listener.js';
+import { testListeners, type Verdict } from './test-listener.js';
 
 /** An error that the runner would have got, had the guard not been there. */
 export interface TakenError {
@@ -34,10 +32,10 @@ const ENDINGS: Record<Exclude<Verdict, 'failed'>, string> = {
   'failed late as expected': 'is expected to fail, but not for this',
 };
 
-const ledger = shared('ledger', () => ({
+const ledger = threadSingleton('ledger', () => ({
   accounts: new Map<Declaration, Account>(),
   /** The name of the test that each fault of a hook has failed for good. */
-  hookVictims: new Map<string, string>(),
+  testsByHookFault: new Map<string, string>(),
   outstanding: [] as Error[],
   /** Why the guard has failed tests, in case the process exits before the runner has said so. */
   failures: [] as (readonly [name: string, error: unknown])[],
@@ -47,7 +45,7 @@ const ledger = shared('ledger', () => ({
 
 /** Enters a test, or a further try of it. */
 export function enterTest(test: Declaration, name: string): void {
-  if (!ledger.isOpen) tally({ type: 'start' });
+  if (!ledger.isOpen) emitEvent({ type: 'start' });
   ledger.isOpen = true;
   ledger.accounts.set(test, { name, errors: ledger.accounts.get(test)?.errors ?? [], findings: [], hasFailed: false });
 }
@@ -68,7 +66,7 @@ export function cancelErrors(test: Declaration, errors: ReadonlySet<unknown>): v
 
 /** `failure` is the first error of a failed test. */
 export function enterVerdict(test: Declaration, verdict: Verdict, failure: unknown): void {
-  shielded(() => following.listener?.onVerdict(test, verdict, failure));
+  catchingFaults(() => testListeners.listener?.onVerdict(test, verdict, failure));
   const account = ledger.accounts.get(test);
   if (!account) return;
   const { name, errors, findings } = account;
@@ -76,9 +74,9 @@ export function enterVerdict(test: Declaration, verdict: Verdict, failure: unkno
   if (verdict !== 'failed' || errors.length === 0) ledger.accounts.delete(test);
   if (verdict === 'failed') {
     account.hasFailed = true;
-    if (findings.length > 0) tallyOfProcess('failed');
+    if (findings.length > 0) emitForProcess('failed');
     ledger.failures.push(...findings.splice(0).map((error) => [name, error] as const));
-    for (const { hookFault } of errors) if (hookFault) ledger.hookVictims.set(hookFault, name);
+    for (const { hookFault } of errors) if (hookFault) ledger.testsByHookFault.set(hookFault, name);
     return;
   }
   if (verdict === 'failed late as expected' && errors.length === 1 && !errors[0]?.hookFault) return;
@@ -88,20 +86,20 @@ export function enterVerdict(test: Declaration, verdict: Verdict, failure: unkno
 }
 
 /** The test that this fault of a hook has already failed, and with it the run. */
-export function victimOf(hookFault: string): string | undefined {
-  return ledger.hookVictims.get(hookFault);
+export function testFailedBy(hookFault: string): string | undefined {
+  return ledger.testsByHookFault.get(hookFault);
 }
 
 /** Fails the run for an error that no test can be failed for. */
 export function failRun(error: Error): void {
-  tally({ type: 'outstanding' });
+  emitEvent({ type: 'outstanding' });
   ledger.outstanding.push(error);
   // This may be a worker between two files, whose exit code nobody reads. Then the error is the next file's too.
   if (!ledger.isOpen) failProcess(error);
 }
 
 /** Ends a file, or a run, and gives the errors for which the host has to fail it. */
-export function closeBooks(): Error[] {
+export function takeRunErrors(): Error[] {
   const unjudged = [...ledger.accounts.values()].filter(({ hasFailed }) => !hasFailed);
   for (const { name, errors } of commandSettings().observe ? [] : unjudged) {
     const lead = `The run ended before the test "${name}" had a verdict.`;
@@ -109,10 +107,10 @@ export function closeBooks(): Error[] {
     const fix = 'Fix: look for a process.exit(), or for a wait that nothing can end.';
     if (errors.length === 0) failRun(withFrames(new Error(`[whenready] ${lead}\n${fix}`), []));
   }
-  if (ledger.isOpen && unjudged.length === 0) tally({ type: 'end' });
+  if (ledger.isOpen && unjudged.length === 0) emitEvent({ type: 'end' });
   ledger.isOpen = false;
   ledger.accounts.clear();
-  ledger.hookVictims.clear();
+  ledger.testsByHookFault.clear();
   ledger.failures.length = 0;
   return ledger.outstanding.splice(0);
 }
@@ -124,20 +122,20 @@ export function failRunForLostFailures(): void {
 }
 
 /** Whether tests have run whose books have not been closed. */
-export function hasOpenBooks(): boolean {
+export function hasOpenFile(): boolean {
   return ledger.isOpen;
 }
 
 /** Prints `error` and fails this process, for when there is no runner to give it to. */
 export function failProcess(error: Error): void {
   printToStderr(`\n${error.stack}`);
-  tallyOfProcess('unreported');
+  emitForProcess('unreported');
   const fail = (): void => void (mainProcess.exitCode ||= 1);
   fail();
   // Mocha sets the code in a listener of its own.
-  shared('failing-exit', () => mainProcess.on('exit', fail));
+  threadSingleton('failing-exit', () => mainProcess.on('exit', fail));
 }
 
-function tallyOfProcess(type: 'failed' | 'unreported'): void {
-  tally({ type, processes: [mainProcess.pid, mainProcess.ppid] });
+function emitForProcess(type: 'failed' | 'unreported'): void {
+  emitEvent({ type, processes: [mainProcess.pid, mainProcess.ppid] });
 }

@@ -1,18 +1,17 @@
-import { Error, Set } from '../runtime/builtins.js';
-import { peek, shared, show } from '../runtime/index.js';
+import { printToStderr } from '../node/index.js';
+import { Error, Set } from '../platform/builtins.js';
+import { peek, show, threadSingleton } from '../platform/index.js';
+import { commandSettings, emitEvent } from '../report/index.js';
 import { failRun } from './ledger.js';
-import { commandSettings } from './report/levels.js';
-import { printToStderr } from './report/stderr.js';
-import { tally } from './report/tally.js';
 
-const reported = shared('own-faults', () => new Set<string>());
+const reported = threadSingleton('own-faults', () => new Set<string>());
 
 /** Fails the run for a throw inside the guard, once for each kind of throw. The tests go on. */
 export function failForFault(thrown: unknown): void {
   const what = show(thrown);
   if (reported.has(what)) return;
   reported.add(what);
-  tally({ type: 'fault' });
+  emitEvent({ type: 'fault' });
   const error = new Error(
     `[whenready fault] The guard itself has failed, and may have missed findings: ${what}\n` +
       'Fix: if a test breaks a method of a built-in prototype, restore it. Otherwise please report this stack to whenready.',

@@ -1,8 +1,9 @@
 // Holds make a run longer, and give the event loop turns that it would not have had. This is the run without them.
-import { natives, shared } from '../runtime/index.js';
-import { inFlight } from '../work/index.js';
+import { natives } from '../node/index.js';
+import { inFlight } from '../node/work/index.js';
+import { threadSingleton } from '../platform/index.js';
 
-const run = shared('plain-time', () => ({
+const run = threadSingleton('plain-time', () => ({
   /** Concurrent tests may be held at once. */
   holds: 0,
   /** The length of the holds that have ended. */

@@ -1,23 +1,21 @@
+import { InnerRun } from '../node/clock/inner-run.js';
+import type { TrackedScope } from '../node/scope/tracked-scope.js';
+import { takeUncaught, type UncaughtError } from '../node/scope/uncaught-error.js';
+import { failureDelivered } from '../scope/index.js';
+import type { InnerRunOptions } from '../time/engine-types.js';
+import { toError } from './finding-error.js';
 import { lateFailure } from './findings/late-failure/finding.js';
 import { missingAwait } from './findings/missing-await.js';
-import { failsOn } from './report/levels.js';
-import { toError } from './report/wording.js';
-import { failureDelivered } from '../scope/assertion-events.js';
-import type { Scope } from '../scope/scope.js';
-import { type Stray, takeStrays } from '../scope/stray.js';
-import { InnerRun, type InnerRunOptions } from '../time/inner-run.js';
+import { failsOn } from './levels.js';
 
-/** Runs the body of `forAll` or `explore` once, as a small test of its own, and gives what went wrong, the most telling first. */
-export async function failuresOf(
-  body: () => unknown,
-  options: Pick<InnerRunOptions, 'mode' | 'now' | 'outer' | 'trace' | 'code'>,
-): Promise<unknown[]> {
-  const run = new InnerRun({ ...options, settlesAfterFailure: true, onStray });
-  const { scope, time, strays } = run;
+/** See `Engine`. */
+export async function failuresOf(body: () => unknown, options: InnerRunOptions): Promise<unknown[]> {
+  const run = new InnerRun(options, { settlesAfterFailure: true, onUncaught });
+  const { scope, time, uncaughtErrors } = run;
   try {
     const { errors } = await run.run(body);
-    const late = takeStrays(strays).filter(({ error }) => !errors.includes(error));
-    errors.push(...late.map((stray) => toError(lateFailure(stray, { scope }), false)), ...time.takeErrors());
+    const late = takeUncaught(uncaughtErrors).filter(({ error }) => !errors.includes(error));
+    errors.push(...late.map((uncaught) => toError(lateFailure(uncaught, { scope }), false)), ...time.takeErrors());
     // What a failed run left undone is a consequence, and no concern of the test either.
     if (errors.length === 0) errors.push(...unmetExpectations(scope));
     if (errors.length > 0) scope.obligations.clear();
@@ -29,17 +27,17 @@ export async function failuresOf(
   }
 }
 
-function onStray(stray: Stray, run: InnerRun): boolean {
+function onUncaught(uncaught: UncaughtError, run: InnerRun): boolean {
   const { scope } = run;
   // A finding that is not an error is left to the test, which warns of it or excuses it.
-  if (!scope.isOpen || !failsOn('late-failure', scope)) return scope.parent?.owner.onStray(stray) ?? false;
-  run.strays.push(stray);
+  if (!scope.isOpen || !failsOn('late-failure', scope)) return scope.parent?.owner.onUncaught(uncaught) ?? false;
+  run.uncaughtErrors.push(uncaught);
   // The error may be the reason why the body will never end, and then nothing would shrink.
-  if (!scope.bodyEnded) run.interrupt(stray.error);
+  if (!scope.bodyEnded) run.interrupt(uncaught.error);
   return true;
 }
 
-function unmetExpectations(scope: Scope): unknown[] {
+function unmetExpectations(scope: TrackedScope): unknown[] {
   const errors = scope.failedChecks();
   const dropped = failsOn('missing-await', scope) ? scope.unmetObligations() : [];
   return [...errors, ...dropped.map((obligation) => toError(missingAwait(obligation), false))];

@@ -1,6 +1,6 @@
 // Lets `--shake` follow the life of each test, though the guard knows nothing of it.
-import { shared } from '../runtime/index.js';
-import type { Scope } from '../scope/scope.js';
+import type { TrackedScope } from '../node/scope/tracked-scope.js';
+import { threadSingleton } from '../platform/index.js';
 import type { Declaration } from './declaration.js';
 
 /** What the runner made of a test, after any retries. */
@@ -14,11 +14,17 @@ export type Verdict =
   /** It was meant to fail, and had no failure but those that the guard gave it. */
   | 'failed late as expected';
 
-/** What a runner tells of one test. */
-export interface TestIdentity {
+export interface TestNames {
+  /** As its runner shows it. */
   readonly name: string;
+  /** From the outermost suite in. */
+  readonly titles: readonly string[];
   /** The file that the runner has loaded for it, which need not be the one that it is written in. */
   readonly file: string | undefined;
+}
+
+/** What a runner tells of one test. */
+export interface TestIdentity extends TestNames {
   readonly declaration: Declaration;
   /** Whether the runner would let it run for ever. */
   readonly hasNoTimeout?: boolean;
@@ -28,8 +34,10 @@ export interface TestIdentity {
 
 export interface TestListener {
   /** Called for each try. */
-  onOpen(test: TestIdentity, scope: Scope): void;
+  onOpen(test: TestIdentity, scope: TrackedScope): void;
   onVerdict(test: Declaration, verdict: Verdict, error: unknown): void;
+  /** Called with the real timer of each time limit of a spec. */
+  onTimeLimit(timer: NodeJS.Timeout): void;
 }
 
-export const following = shared<{ listener?: TestListener }>('test-listener', () => ({}));
+export const testListeners = threadSingleton<{ listener?: TestListener }>('test-listener', () => ({}));

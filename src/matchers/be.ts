@@ -1,14 +1,14 @@
 import { brief, type Expected, isAtom, refusePromise } from '../equality/expected.js';
-import { Object } from '../runtime/builtins.js';
-import type { Class } from '../runtime/classes.js';
-import { badArgument, checkClass, isInstance, isIterable, isThenable, peek } from '../runtime/index.js';
+import { Object } from '../platform/builtins.js';
+import type { Class } from '../platform/classes.js';
+import { badArgument, checkClass, isInstance, isIterable, isThenable, peek } from '../platform/index.js';
 import { elementsOf, entriesOf, isMapLike, shown } from './collections.js';
 import { judgeEqual } from './equal.js';
+import { judgement } from './judgement.js';
 import { define, defineRaw, isMatcher, type Matcher } from './matcher.js';
 import { bounded, type Comparable, type Ordered, sorted } from './order.js';
 import { accessible, type Path } from './paths.js';
 import { checkExpected, wrongKind } from './refusals.js';
-import { verdict } from './verdict.js';
 
 type Flag<Name extends string> = { readonly [Key in Name]: boolean | (() => boolean) };
 
@@ -70,7 +70,7 @@ function instanceOf(article: 'a' | 'an'): Be['a'] {
       // A boxed primitive is an Object, which the primitive is not.
       const mayBox = actual !== undefined && actual !== null && type.name !== 'Object';
       const matches = isInstance(mayBox ? Object(actual) : actual, type as Class<unknown>);
-      return verdict(matches, actual, WAS, () => `${article} ${type.name}`);
+      return judgement(matches, actual, WAS, () => `${article} ${type.name}`);
     });
   };
 }
@@ -81,7 +81,7 @@ function theSameInstanceAs(...args: unknown[]): Matcher<unknown> {
   return defineRaw('be.theSameInstanceAs', args, (actual) => {
     if (!isThenable(expected)) refusePromise('actual', actual);
     if (!isThenable(actual) && !isAtom(actual)) refusePromise('expected', expected);
-    return verdict(Object.is(actual, expected), actual, WAS, () => `the same instance as ${brief(expected)}`);
+    return judgement(Object.is(actual, expected), actual, WAS, () => `the same instance as ${brief(expected)}`);
   });
 }
 
@@ -116,7 +116,7 @@ function definedAt(...args: unknown[]): Matcher<unknown> {
     const matches = isKeyed
       ? (actual as Map<unknown, unknown>).has(key)
       : Object.hasOwn(actual as object, key as string);
-    return verdict(matches, actual, WAS, () => `defined at ${brief(key)}`);
+    return judgement(matches, actual, WAS, () => `defined at ${brief(key)}`);
   });
 }
 
@@ -126,7 +126,7 @@ function property(name: string): Matcher<unknown> {
   return define('be.property', [name], (actual) => {
     const answer = flagOf(actual, prefixed) ?? flagOf(actual, name);
     if (answer === undefined) throw wrongKind('be.property', `an object with a boolean ${name} or ${prefixed}`, actual);
-    return verdict(answer, actual, WAS, () => name.replace(/^is([A-Z])/, (_, first: string) => first.toLowerCase()));
+    return judgement(answer, actual, WAS, () => name.replace(/^is([A-Z])/, (_, first: string) => first.toLowerCase()));
   });
 }
 
@@ -145,9 +145,9 @@ export const be: Be = Object.assign(value, {
   above: bounded('be.above', 'above', (actual, limit) => actual > limit),
   atMost: bounded('be.atMost', 'at most', (actual, limit) => actual <= limit),
   atLeast: bounded('be.atLeast', 'at least', (actual, limit) => actual >= limit),
-  empty: define('be.empty', undefined, (actual) => verdict(isEmpty(actual), shown(actual), WAS, () => 'empty')),
+  empty: define('be.empty', undefined, (actual) => judgement(isEmpty(actual), shown(actual), WAS, () => 'empty')),
   defined: define('be.defined', undefined, (actual) =>
-    verdict(actual !== undefined && actual !== null, actual, WAS, () => 'defined'),
+    judgement(actual !== undefined && actual !== null, actual, WAS, () => 'defined'),
   ),
   sorted,
   definedAt,

@@ -1,6 +1,6 @@
 import { isAtom } from '../equality/expected.js';
-import { Object, Reflect, WeakMap } from '../runtime/builtins.js';
-import { isIterable, peek } from '../runtime/index.js';
+import { Object, Reflect, WeakMap } from '../platform/builtins.js';
+import { isIterable, peek } from '../platform/index.js';
 import { wrongKind } from './refusals.js';
 
 /** An iterator can be read only once, but `a.and(b)` looks twice. */

@@ -1,11 +1,11 @@
 import * as rules from './containment.js';
 import { brief, type Expected, isStandIn, refusePromise } from '../equality/expected.js';
-import { Object, RangeError } from '../runtime/builtins.js';
-import { badArgument, isIterable, isThenable } from '../runtime/index.js';
+import { Object, RangeError } from '../platform/builtins.js';
+import { badArgument, isIterable, isThenable } from '../platform/index.js';
 import { elementsOf, entriesOf, isMapLike, shown } from './collections.js';
+import { type Judgement, judgement } from './judgement.js';
 import { define, type Matcher } from './matcher.js';
 import { checkExpected, wrongKind } from './refusals.js';
-import { type Verdict, verdict } from './verdict.js';
 
 /** A spread array has a length that only the run can tell. */
 type AtLeast<Least extends unknown[], Values extends unknown[]> = number extends Values['length']
@@ -65,14 +65,14 @@ type Factory = (...args: unknown[]) => Matcher<unknown>;
 const CONTAINED = ['did not contain', 'contained'] as const;
 const AVOIDED = ['contained', 'did not contain'] as const;
 
-/** The verdict of `rule` on `elements`, which are those of `actual`. `words` end the sentence "it did not contain". */
+/** The judgement of `rule` on `elements`, which are those of `actual`. `words` end the sentence "it did not contain". */
 function judge(
   rule: rules.Rule,
   actual: unknown,
   elements: readonly unknown[],
   expected: readonly unknown[],
   words: () => string,
-): Verdict {
+): Judgement {
   const isAboutPromises = expected.some((value) => isThenable(value) || isStandIn(value));
   const at = isAboutPromises ? -1 : elements.findIndex(isThenable);
   if (at >= 0) refusePromise(`actual[${at}]`, elements[at]);
@@ -80,7 +80,7 @@ function judge(
 
   const { matches, detail, diff } = rule(elements, expected);
   const verbs = rule === rules.noneOf ? AVOIDED : CONTAINED;
-  return { ...verdict(matches, shown(actual), verbs, () => words() + ((!matches && detail?.()) || '')), diff };
+  return { ...judgement(matches, shown(actual), verbs, () => words() + ((!matches && detail?.()) || '')), diff };
 }
 
 function ofElements(

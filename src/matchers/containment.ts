@@ -2,11 +2,11 @@ import { Comparison } from '../equality/comparison.js';
 import { diffAround, locateDifference } from '../equality/diff.js';
 import { Elements } from '../equality/elements.js';
 import { brief } from '../equality/expected.js';
-import { Math, Object, Set } from '../runtime/builtins.js';
-import type { Verdict } from './verdict.js';
+import { Math, Object, Set } from '../platform/builtins.js';
+import type { Judgement } from './judgement.js';
 
 /** What one form of `contain` found. `detail` adds to a failure's message what is not plain from the two lists. */
-export interface Containment extends Pick<Verdict, 'matches' | 'diff'> {
+export interface Containment extends Pick<Judgement, 'matches' | 'diff'> {
   readonly detail?: () => string;
 }
 

@@ -1,17 +1,17 @@
 import { Comparison } from '../equality/comparison.js';
 import { diffAround, locateDifference } from '../equality/diff.js';
 import { brief, type Expected, refusePromise } from '../equality/expected.js';
-import { RangeError, TypeError } from '../runtime/builtins.js';
-import { badArgument, checkOptions } from '../runtime/index.js';
+import { RangeError, TypeError } from '../platform/builtins.js';
+import { badArgument, checkOptions } from '../platform/index.js';
+import { type Judgement, judgement } from './judgement.js';
 import { define, isMatcher, judgeOf, type Matcher } from './matcher.js';
 import { checkExpected } from './refusals.js';
-import { type Verdict, verdict } from './verdict.js';
 
-/** The verdict on whether `actual` equals `expected`, or matches it if it is a matcher. */
-export function judgeEqual(actual: unknown, expected: unknown, tolerance = 0): Verdict {
+/** The judgement on whether `actual` equals `expected`, or matches it if it is a matcher. */
+export function judgeEqual(actual: unknown, expected: unknown, tolerance = 0): Judgement {
   if (isMatcher(expected)) return judgeOf('expected', expected)(actual);
   const difference = new Comparison(tolerance).firstDifference(actual, expected);
-  const found = verdict(!difference, actual, ['did not equal', 'equalled'], () => {
+  const found = judgement(!difference, actual, ['did not equal', 'equalled'], () => {
     const margin = tolerance > 0 ? ` ± ${tolerance}` : '';
     return `${brief(expected)}${margin}${difference ? locateDifference(difference) : ''}`;
   });

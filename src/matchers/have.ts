@@ -1,11 +1,20 @@
 import { brief, type Expected, isAtom, isStandIn, refusePromise } from '../equality/expected.js';
-import { Object, Reflect, types } from '../runtime/builtins.js';
-import { badArgument, checkCount, checkFunction, checkString, isIterable, isThenable, peek } from '../runtime/index.js';
+import { Object, Reflect } from '../platform/builtins.js';
+import {
+  badArgument,
+  checkCount,
+  checkFunction,
+  checkString,
+  isIterable,
+  isThenable,
+  peek,
+  types,
+} from '../platform/index.js';
 import { judgeEqual } from './equal.js';
+import type { Judgement } from './judgement.js';
 import { define, isMatcher, judgeOf, type Matcher } from './matcher.js';
 import { checkExpected, wrongKind } from './refusals.js';
 import { include } from './text.js';
-import type { Verdict } from './verdict.js';
 
 type Properties<T> = object extends T ? object : { readonly [Key in keyof T]?: Expected<T[Key]> };
 
@@ -17,14 +26,14 @@ export interface Have {
   length(expected: number | Matcher<number>): Matcher<{ readonly length: number }>;
   /** Matches a set, a map or anything else whose `size`, or else whose `length`, is or matches `expected`. */
   size(expected: number | Matcher<number>): Matcher<{ readonly size: number } | { readonly length: number }>;
-  /** Matches an error whose message is the string, holds a match of the pattern, or matches the matcher. */
+  /** Matches an error whose message is the string, contains a match of the pattern, or matches the matcher. */
   message(expected: string | RegExp | Matcher<string>): Matcher<{ readonly message: string }>;
   /** Matches an object that has at least these properties, each equal to its value or matching its matcher. */
   properties<T extends object = object>(expected: NoInfer<Properties<T>>): Matcher<T>;
 }
 
-/** The verdict on `actual`, whose `name` is `value`. */
-function judgeProperty(actual: unknown, name: string, value: unknown, expected: unknown): Verdict {
+/** The judgement on `actual`, whose `name` is `value`. */
+function judgeProperty(actual: unknown, name: string, value: unknown, expected: unknown): Judgement {
   if (!isMatcher(expected) && !isThenable(expected)) refusePromise(`actual.${name}`, value);
   const found = judgeEqual(value, expected);
   const had = (): string => `${brief(actual)} had ${name} ${brief(value)}`;
@@ -35,17 +44,17 @@ function judgeProperty(actual: unknown, name: string, value: unknown, expected: 
   return { matches: found.matches, failure: () => `${had()} instead of ${brief(expected)}`, negated: had, diff };
 }
 
-/** The first verdict that fails, or else that all hold. */
-function all(verdicts: readonly Verdict[], negated: () => string): Verdict {
-  return verdicts.find(({ matches }) => !matches) ?? { matches: true, failure: negated, negated };
+/** The first judgement that fails, or else that all hold. */
+function all(judgements: readonly Judgement[], negated: () => string): Judgement {
+  return judgements.find(({ matches }) => !matches) ?? { matches: true, failure: negated, negated };
 }
 
 function every(...matchers: unknown[]): Matcher<unknown> {
   checkExpected('have', matchers, 1, Infinity);
   const judges = matchers.map((each, index) => judgeOf(`matchers[${index}]`, each));
   return define('have', matchers, (actual) => {
-    const verdicts = judges.map((judge) => judge(actual));
-    return all(verdicts, () => verdicts.map(({ negated }) => negated()).join(', and '));
+    const judgements = judges.map((judge) => judge(actual));
+    return all(judgements, () => judgements.map(({ negated }) => negated()).join(', and '));
   });
 }
 
@@ -80,10 +89,10 @@ function properties(expected: object): Matcher<unknown> {
   checkExpected('have.properties', Object.values(expected), 0, Infinity);
   return define('have.properties', [expected], (actual) => {
     if (Object(actual) !== actual) throw wrongKind('have.properties', 'an object', actual);
-    const verdicts = keys.map((key) =>
+    const judgements = keys.map((key) =>
       judgeProperty(actual, String(key), Reflect.get(actual as object, key), Reflect.get(expected, key)),
     );
-    return all(verdicts, () => `${brief(actual)} had the properties ${brief(expected)}`);
+    return all(judgements, () => `${brief(actual)} had the properties ${brief(expected)}`);
   });
 }
 

@@ -1,8 +1,8 @@
 import { brief, refusePromise } from '../equality/expected.js';
-import { inspect, Object, TypeError } from '../runtime/builtins.js';
-import { badArgument, checkFunction, isThenable, peek } from '../runtime/index.js';
+import { Object, TypeError } from '../platform/builtins.js';
+import { badArgument, checkFunction, INSPECT, isThenable, peek } from '../platform/index.js';
+import { both, either, type Judgement } from './judgement.js';
 import { isWrongKind } from './refusals.js';
-import { both, either, type Verdict } from './verdict.js';
 
 /** What a matcher found. A message that is a function or a getter is built only if it is shown. */
 export interface MatchResult {
@@ -27,7 +27,7 @@ export interface Matcher<in T> {
   asymmetricMatch(actual: unknown): boolean;
 }
 
-export type Judge = (actual: unknown) => Verdict;
+export type Judge = (actual: unknown) => Judgement;
 
 /** Registered, so that a matcher from the ESM build works in the CommonJS one. */
 const JUDGE = Symbol.for('whenready.judge');
@@ -87,6 +87,7 @@ class MatcherValue implements Matcher<unknown> {
 
   // The rest is how Jest, Vitest and Node print a matcher.
   get $$typeof(): symbol {
+    // eslint-disable-next-line no-restricted-syntax -- This is the name of a protocol that several runners share.
     return Symbol.for('jest.asymmetricMatcher');
   }
 
@@ -102,7 +103,7 @@ class MatcherValue implements Matcher<unknown> {
     return this[DESCRIBE]();
   }
 
-  [inspect.custom](): string {
+  [INSPECT](): string {
     return this[DESCRIBE]();
   }
 }

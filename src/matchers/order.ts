@@ -1,10 +1,9 @@
 import { brief, refusePromise } from '../equality/expected.js';
-import { types } from '../runtime/builtins.js';
-import { badArgument } from '../runtime/index.js';
+import { badArgument, types } from '../platform/index.js';
 import { elementsOf, shown } from './collections.js';
+import { judgement } from './judgement.js';
 import { define, type Matcher } from './matcher.js';
 import { wrongKind } from './refusals.js';
-import { verdict } from './verdict.js';
 
 /** What has an order. */
 export type Ordered = number | bigint | string | Date;
@@ -22,14 +21,14 @@ function kindOf(value: unknown): string | undefined {
 }
 
 /** Makes `be.below` and its kin. */
-export function bounded(name: string, words: string, holds: (actual: Ordered, limit: Ordered) => boolean) {
+export function bounded(name: string, words: string, accepts: (actual: Ordered, limit: Ordered) => boolean) {
   return <T extends Ordered>(limit: T): Matcher<Comparable<T>> => {
     refusePromise('limit', limit);
     const kind = kindOf(limit);
     if (!kind) throw badArgument('limit', ORDERED, limit);
     return define(name, [limit], (actual) => {
       if (kindOf(actual) !== kind) throw wrongKind(name, kind, actual);
-      return verdict(holds(actual as Ordered, limit), actual, ['was not', 'was'], () => `${words} ${brief(limit)}`);
+      return judgement(accepts(actual as Ordered, limit), actual, ['was not', 'was'], () => `${words} ${brief(limit)}`);
     });
   };
 }
@@ -44,7 +43,7 @@ export const sorted = define('be.sorted', undefined, (actual) => {
     throw wrongKind('be.sorted', 'all numbers, all strings or all Dates', shown(actual), advice);
   });
   const at = elements.findIndex((element, index) => index > 0 && (elements[index - 1] as Ordered) > element);
-  return verdict(at < 0, shown(actual), ['was not sorted', 'was sorted'], () =>
+  return judgement(at < 0, shown(actual), ['was not sorted', 'was sorted'], () =>
     at < 0 ? '' : `(at [${at}]: ${brief(elements[at])} after ${brief(elements[at - 1])})`,
   );
 });

@@ -1,7 +1,7 @@
-import { Array, Object, TypeError, WeakSet } from '../runtime/builtins.js';
-import { badArgument, shared } from '../runtime/index.js';
+import { Array, Object, TypeError, WeakSet } from '../platform/builtins.js';
+import { badArgument, threadSingleton } from '../platform/index.js';
 
-const wrongKinds = shared('wrong-kinds', () => new WeakSet<object>());
+const wrongKinds = threadSingleton('wrong-kinds', () => new WeakSet<object>());
 
 /** The error for a value that a matcher cannot judge. A mere mismatch would let `not` pass without checking. */
 export function wrongKind(matcherName: string, kind: string, actual: unknown, advice?: string): Error {
@@ -14,7 +14,7 @@ export function isWrongKind(error: unknown): boolean {
   return wrongKinds.has(error as object);
 }
 
-const words = shared('matcher-words', () => new WeakSet<object>());
+const words = threadSingleton('matcher-words', () => new WeakSet<object>());
 
 /** Records the functions that make matchers, and those among their properties. */
 export function recordWords(...functions: object[]): void {

@@ -1,15 +1,15 @@
 import { mismatch } from '../futures/mismatch.js';
-import { TypeError } from '../runtime/builtins.js';
-import { badArgument, type Callable, captureTrace, isError } from '../runtime/index.js';
-import { type Assertion, succeed } from '../scope/assertion.js';
-import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
+import { TypeError } from '../platform/builtins.js';
+import { badArgument, type Callable, captureTrace, isError } from '../platform/index.js';
+import type { Assertion } from '../scope/assertion.js';
+import { assertionFailed, assertionRan, succeed } from '../scope/index.js';
+import type { Judgement } from './judgement.js';
 import { judgeOf, type Matcher } from './matcher.js';
-import type { Verdict } from './verdict.js';
 
 /** Not to be called in tail position, where Bun drops the frame of `api`, and with it the way to the user's line. */
 function assertMatch(api: Callable, [actual, matcher, ...others]: readonly unknown[]): void {
   assertionRan(api);
-  let found: Verdict;
+  let found: Judgement;
   try {
     if (others.length > 0) {
       throw badArgument('What follows the matcher', 'nothing', others[0], TypeError, 'Join matchers with .and().');

@@ -1,9 +1,8 @@
 import { brief, refusePromise } from '../equality/expected.js';
-import { types } from '../runtime/builtins.js';
-import { badArgument, isIterable } from '../runtime/index.js';
+import { badArgument, isIterable, types } from '../platform/index.js';
+import { judgement } from './judgement.js';
 import { define, type Matcher } from './matcher.js';
 import { wrongKind } from './refusals.js';
-import { verdict } from './verdict.js';
 
 // Unlike ^ and $, these mean the ends of the whole text under the m flag too.
 const START = '(?<![\\s\\S])';
@@ -11,12 +10,12 @@ const END = '(?![\\s\\S])';
 
 interface TextForm {
   readonly name: string;
-  readonly verbs: readonly [failed: string, held: string];
+  readonly verbs: readonly [failed: string, passed: string];
   readonly anchors: readonly [before: string, after: string];
-  holds(text: string, part: string): boolean;
+  accepts(text: string, part: string): boolean;
 }
 
-function textMatcher(expected: string | RegExp, { name, verbs, anchors, holds }: TextForm): Matcher<string> {
+function textMatcher(expected: string | RegExp, { name, verbs, anchors, accepts }: TextForm): Matcher<string> {
   refusePromise('expected', expected);
   if (typeof expected !== 'string' && !types.isRegExp(expected)) {
     throw badArgument('expected', 'a string or a regular expression', expected);
@@ -30,8 +29,8 @@ function textMatcher(expected: string | RegExp, { name, verbs, anchors, holds }:
     if (typeof actual !== 'string') {
       throw wrongKind(name, 'a string', actual, isIterable(actual) ? 'For a collection, use contain().' : '');
     }
-    const matches = typeof wanted === 'string' ? holds(actual, wanted) : wanted.test(actual);
-    return verdict(matches, actual, verbs, () => brief(expected));
+    const matches = typeof wanted === 'string' ? accepts(actual, wanted) : wanted.test(actual);
+    return judgement(matches, actual, verbs, () => brief(expected));
   });
 }
 
@@ -41,7 +40,7 @@ export function startWith(expected: string | RegExp): Matcher<string> {
     name: 'startWith',
     verbs: ['did not start with', 'started with'],
     anchors: [START, ''],
-    holds: (text, part) => text.startsWith(part),
+    accepts: (text, part) => text.startsWith(part),
   });
 }
 
@@ -51,7 +50,7 @@ export function endWith(expected: string | RegExp): Matcher<string> {
     name: 'endWith',
     verbs: ['did not end with', 'ended with'],
     anchors: ['', END],
-    holds: (text, part) => text.endsWith(part),
+    accepts: (text, part) => text.endsWith(part),
   });
 }
 
@@ -61,7 +60,7 @@ export function include(expected: string | RegExp): Matcher<string> {
     name: 'include',
     verbs: ['did not include', 'included'],
     anchors: ['', ''],
-    holds: (text, part) => text.includes(part),
+    accepts: (text, part) => text.includes(part),
   });
 }
 
@@ -71,6 +70,6 @@ export function fullyMatch(expected: string | RegExp): Matcher<string> {
     name: 'fullyMatch',
     verbs: ['did not fully match', 'fully matched'],
     anchors: [START, END],
-    holds: (text, whole) => text === whole,
+    accepts: (text, whole) => text === whole,
   });
 }

@@ -1,4 +1,4 @@
-// Properties over fast-check's values. `guard/run-once.ts` runs the body for one value, as a small test of its
+// Properties over fast-check's values. The engine runs the body for one value, as a small test of its
 // own, so that a late failure shrinks like any other.
 import {
   __version as fastCheckVersion,
@@ -10,32 +10,30 @@ import {
   type RunDetails,
   stringify,
 } from 'fast-check';
-import { type Call, watched } from '../futures/watched.js';
-import { combine, restate } from '../guard/report/wording.js';
-import { clockModes, type TestOptions } from '../guard/test-options.js';
-import { Array, Object, RangeError, TypeError } from '../runtime/builtins.js';
+import { type Call, mustBeAwaited } from '../futures/must-be-awaited.js';
+import { Array, Object, RangeError, TypeError } from '../platform/builtins.js';
 import {
   badArgument,
   checkCount,
   checkFunction,
   checkOneOf,
   checkOptions,
+  combine,
   count,
   errorAt,
   framesOf,
   isError,
   peek,
+  restate,
   show,
   tracedFrames,
   unsupported,
   userFramesOf,
-} from '../runtime/index.js';
-import { type Assertion, succeed } from '../scope/assertion.js';
-import { assertionFailed } from '../scope/assertion-events.js';
-import { nextTurn } from '../scope/microtasks.js';
-import { openScope } from '../scope/scope.js';
-import { clockOf } from '../time/virtual/running.js';
-import { failuresOf } from '../guard/run-once.js';
+} from '../platform/index.js';
+import type { Assertion } from '../scope/assertion.js';
+import { assertionFailed, clockOf, nextTurn, openScope, succeed } from '../scope/index.js';
+import { failuresOf } from '../time/engine.js';
+import { clockModes, type TestOptions } from '../time/test-options.js';
 
 /** How `forAll` runs. All but `clock` are fast-check's, and default to what its `configureGlobal` has set. */
 export interface ForAllOptions<Values extends unknown[] = unknown[]> {
@@ -95,7 +93,7 @@ export function forAll(...args: unknown[]): Promise<Assertion> {
   }
   checkForAllOptions(options, amount);
   const arbitraries = args.slice(0, amount) as [Arbitrary<unknown>];
-  return watched('forAll()', forAll, (call) => checkProperty(call, arbitraries, body, options));
+  return mustBeAwaited('forAll()', forAll, (call) => checkProperty(call, arbitraries, body, options));
 }
 
 function checkForAllOptions(options: ForAllOptions, amount: number): void {

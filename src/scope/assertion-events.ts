@@ -1,4 +1,4 @@
-import { type Callable, shared, shielded, type Trace } from '../runtime/index.js';
+import { type Callable, catchingFaults, threadSingleton, type Trace } from '../platform/index.js';
 import { currentScope } from './scope.js';
 
 /** A retrying call whose first attempt passed with no assertion, by giving a `value` such as `null`. */
@@ -16,7 +16,7 @@ export interface AssertionListener {
   waitedForNothing(wait: EmptyWait): void;
 }
 
-const events = shared<{ listener?: AssertionListener }>('assertion-events', () => ({}));
+const events = threadSingleton<{ listener?: AssertionListener }>('assertion-events', () => ({}));
 
 export function listenToAssertions(listener: AssertionListener): void {
   events.listener = listener;
@@ -24,13 +24,13 @@ export function listenToAssertions(listener: AssertionListener): void {
 
 /** Says that an assertion is starting. The user's line is among the `depth` frames below the call of `above`. */
 export function assertionRan(above: Callable, depth = 3): void {
-  if (shielded(() => events.listener?.ran(above, depth)) === false) return;
+  if (catchingFaults(() => events.listener?.ran(above, depth)) === false) return;
   for (let scope = currentScope(); scope; scope = scope.parent) scope.assertionCount++;
 }
 
 /** Says that an assertion is about to throw `error`, which must then not be swallowed. */
 export function assertionFailed<E extends object>(error: E): E {
-  shielded(() => events.listener?.failed(error));
+  catchingFaults(() => events.listener?.failed(error));
   return error;
 }
 
@@ -40,5 +40,5 @@ export function failureDelivered(error: unknown): void {
 }
 
 export function waitedForNothing(wait: EmptyWait): void {
-  shielded(() => events.listener?.waitedForNothing(wait));
+  catchingFaults(() => events.listener?.waitedForNothing(wait));
 }

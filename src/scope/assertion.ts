@@ -1,4 +1,4 @@
-import { Object } from '../runtime/builtins.js';
+import { Object } from '../platform/builtins.js';
 
 /**
  * Proof that a test checked something. A spec body returns one, or a promise, so that a body which drops its

@@ -1,5 +1,5 @@
-import { WeakMap } from '../runtime/builtins.js';
-import { shared, type Trace } from '../runtime/index.js';
+import { WeakMap } from '../platform/builtins.js';
+import { threadSingleton, type Trace } from '../platform/index.js';
 
 /** Something that the test has to wait for: a promise or `Waiter` of ours, or a request that it has built. */
 export interface Obligation {
@@ -13,10 +13,10 @@ export interface Obligation {
   isMet(): boolean;
 }
 
-const obligations = shared('promise-obligations', () => new WeakMap<object, Obligation>());
+const obligations = threadSingleton('promise-obligations', () => new WeakMap<object, Obligation>());
 
 /** Records that awaiting `promise` would meet `obligation`. */
-export function oweThrough(promise: object, obligation: Obligation): void {
+export function linkObligation(promise: object, obligation: Obligation): void {
   obligations.set(promise, obligation);
 }
 

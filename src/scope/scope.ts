@@ -1,83 +1,53 @@
-// A scope is a test, or a part of one, and owns whatever its code starts: work, promises to await, uncaught errors.
-// Begin here. `open.ts` opens one, `strays.ts` brings it its errors, and `settle.ts` waits for its work.
-import { AsyncLocalStorage, inspect, Set } from '../runtime/builtins.js';
-import { shared } from '../runtime/index.js';
-import type { Job } from '../work/job.js';
-import { type OwnerLink, ownerLinks } from '../work/owner-link.js';
-import { type Owner, Work } from '../work/work.js';
+// A scope is a test, or a part of one, and owns whatever its code starts. A platform adds what it can see of that code's
+// work: `node/scope` does so for Node.
+import { Promise, Set } from '../platform/builtins.js';
+import { afterTurn, createContextStorage, INSPECT, threadSingleton } from '../platform/index.js';
+import type { TestClock } from './clock.js';
 import type { Obligation } from './obligations.js';
+import { type OwnerLink, ownerLinks } from './owner-link.js';
 import type { FindingKind, Patience, Settings } from './settings.js';
-import type { Stray } from './stray.js';
 
-/** A clock other than the real one, as far as code outside `time` needs to know it. */
-export interface ScopeClock {
-  /** Set on the clock that a file's tests share. Its timers are jobs like real ones, and it runs at the real rate between jumps. */
-  readonly shared?: SharedClock | undefined;
-  /** Monotonic milliseconds. */
-  now(): number;
-  /** Calls `callback` after `delay` ms on this clock, and returns a function that cancels it. */
-  schedule(callback: () => void, delay: number): () => void;
-}
-
-export interface SharedClock {
-  /** The milliseconds that it has jumped over. */
-  skipped(): number;
-  /** Jumps on by `delay` ms, or gives up after a moment if real work forbids that. */
-  skip(delay: number): Promise<void>;
-}
-
-export interface ScopeOptions {
+export interface ScopeOptions<S> {
   readonly settings: Settings;
-  /** The scope that this one runs inside. It shares this one's assertions and takes over its work at the close. */
-  readonly parent?: Scope | undefined;
+  /** The scope that this one runs inside. It shares this one's assertions and takes over its duties at the close. */
+  readonly parent?: S | undefined;
   /** The test that this one is a subtest of. */
-  readonly outer?: Scope | undefined;
+  readonly outer?: S | undefined;
   /** Without it, a scope that has a parent keeps the patience in force. */
   readonly patience?: Partial<Patience> | undefined;
-  /** Decides on an uncaught error of this scope's work. Returns false to leave it to the runner. */
-  readonly onStray: (stray: Stray) => boolean;
 }
 
-/** The scopes that have opened and not yet closed, in this thread. */
-export const openScopes = shared('open-scopes', () => new Set<Scope>());
-
 /** A test, or a part of one with a clock or a verdict of its own: the owner of whatever its code starts. */
-export class Scope implements Owner {
+export class Scope {
   readonly settings: Settings;
-  readonly parent: Scope | undefined;
+  readonly parent: this | undefined;
   /** Its parent, or the test that it is a subtest of. */
-  readonly outer: Scope | undefined;
+  readonly outer: this | undefined;
   readonly patience: Partial<Patience>;
-  readonly onStray: (stray: Stray) => boolean;
-  readonly work: Work = new Work();
-  readonly link: OwnerLink<Scope> = ownerLinks.create<Scope>(this);
+  readonly link: OwnerLink<this> = ownerLinks.create(this);
   readonly obligations = new Set<Obligation>();
   /** Run when the test ends. One that throws fails it. */
   readonly finalChecks: (() => void)[] = [];
-  /** The timers that were left on an inner clock when it stopped. */
-  readonly droppedTimers: Pick<Job, 'name' | 'origin' | 'isReferenced'>[] = [];
   /** Run when the scope closes, whatever its verdict. */
   readonly cleanUps: (() => void)[] = [];
   /** The findings that `allow` has excused. */
   readonly allowed: Set<FindingKind>;
-  clock: ScopeClock | undefined;
+  clock: TestClock | undefined;
   assertionCount = 0;
   bodyEnded = false;
   isOpen = true;
 
-  constructor({ settings, parent, outer, patience, onStray }: ScopeOptions) {
+  constructor({ settings, parent, outer, patience }: ScopeOptions<Scope>) {
     this.settings = settings;
-    this.parent = parent;
-    this.outer = outer ?? parent;
+    this.parent = parent as this | undefined;
+    this.outer = (outer ?? parent) as this | undefined;
     this.patience = patience ?? (parent ? contextPatience() : {});
-    this.onStray = onStray;
     this.allowed = parent?.allowed ?? new Set();
     this.clock = parent?.clock;
-    openScopes.add(this);
   }
 
   /** The scope that answers for this one's code now: itself, or once it has closed, the one around it. */
-  get owner(): Scope {
+  get owner(): this {
     return this.isOpen || !this.parent ? this : this.parent.owner;
   }
 
@@ -112,38 +82,34 @@ export class Scope implements Owner {
   }
 
   /** `standIn` answers for the scope once its file has finished. Without it or a parent, nothing does from now on. */
-  close(standIn?: () => Scope): void {
+  close(standIn?: () => this): void {
     this.isOpen = false;
     if (this.parent) this.link.closeInto(this.parent.link);
     else if (standIn) this.link.close(standIn);
     else this.link.release();
-    openScopes.delete(this);
     const heir = this.parent?.owner;
-    this.work.handOver(heir?.isOpen ? heir.work : undefined);
-    if (heir?.isOpen) {
-      for (const obligation of this.obligations) heir.obligations.add(obligation);
-      heir.finalChecks.push(...this.finalChecks);
-      for (const job of this.droppedTimers) heir.droppedTimers.push(job);
-    }
+    this.handOver(heir?.isOpen ? heir : undefined);
     for (let cleanUp = this.cleanUps.pop(); cleanUp; cleanUp = this.cleanUps.pop()) cleanUp();
+  }
+
+  protected handOver(heir: this | undefined): void {
+    for (const obligation of this.obligations) heir?.obligations.add(obligation);
+    heir?.finalChecks.push(...this.finalChecks);
   }
 }
 
-/** The open scope that answers for the running code, if there is one. */
-export function openScope(): Scope | undefined {
-  const scope = currentOwner();
-  return scope?.isOpen ? scope : undefined;
-}
+/** How a context refers to the hook of a suite, which has no scope. */
+type HookLink = Pick<OwnerLink<object>, 'owner'>;
 
 /** What follows a test's code through its callbacks and promises. */
 class Context {
   // Private, because Node stores the context on promises and timers, where a deep comparison would find the rest.
   readonly #scope: OwnerLink<Scope> | undefined;
   readonly #patience: Partial<Patience>;
-  readonly #hook: Owner['link'] | undefined;
+  readonly #hook: HookLink | undefined;
 
-  constructor(scope: Scope | undefined, patience: Partial<Patience>, hook?: Owner) {
-    this.#hook = hook?.link;
+  constructor(scope: Scope | undefined, patience: Partial<Patience>, hook?: HookLink) {
+    this.#hook = hook;
     this.#scope = scope?.link;
     this.#patience = { ...patience };
   }
@@ -152,28 +118,34 @@ class Context {
     return this.#scope?.owner;
   }
 
-  get workOwner(): Owner | undefined {
-    return this.scope?.owner ?? this.#hook?.owner;
+  get hook(): HookLink | undefined {
+    return this.#hook;
   }
 
   get patience(): Partial<Patience> {
     return this.#patience;
   }
 
-  [inspect.custom](): string {
+  [INSPECT](): string {
     return '[whenready]';
   }
 }
 
 /** Shared, since a context may outlive the sandbox that asks for it. */
-const createContext = shared(
+const createContext = threadSingleton(
   'contexts',
   () =>
     (...parts: ConstructorParameters<typeof Context>): Context =>
       new Context(...parts),
 );
 
-const storage = shared('storage', () => new AsyncLocalStorage<Context | undefined>());
+const storage = threadSingleton('storage', () => createContextStorage<Context | undefined>());
+
+/** The open scope that answers for the running code, if there is one. */
+export function openScope(): Scope | undefined {
+  const scope = currentOwner();
+  return scope?.isOpen ? scope : undefined;
+}
 
 /** The scope whose code is running. It may have closed since it started that code. */
 export function currentScope(): Scope | undefined {
@@ -186,17 +158,18 @@ export function contextPatience(): Partial<Patience> {
 }
 
 export function runInContext<T>(scope: Scope | undefined, patience: Partial<Patience>, body: () => T): T {
-  return storage.run(createContext(scope, patience, scope ? undefined : workOwner()), body);
+  return storage.run(createContext(scope, patience, scope ? undefined : storage.getStore()?.hook), body);
 }
 
 /** Runs the hook of a suite. It has no scope, since no test answers for its code, but it owns its work. */
-export function runAsHook<T>(hook: Owner, body: () => T): T {
+export function runAsHook<T>(hook: HookLink, body: () => T): T {
   return storage.run(createContext(undefined, contextPatience(), hook), body);
 }
 
 /** The scope or the hook that owns whatever the running code starts. */
-export function workOwner(): Owner | undefined {
-  return storage.getStore()?.workOwner;
+export function contextOwner(): object | undefined {
+  const context = storage.getStore();
+  return context?.scope?.owner ?? context?.hook?.owner;
 }
 
 export function leaveContext(): void {
@@ -218,4 +191,15 @@ export function findInScope<T>(map: ReadonlyMap<Scope, T>): T | undefined {
   let scope = currentScope();
   while (scope && !map.has(scope)) scope = scope.parent;
   return scope && map.get(scope);
+}
+
+/** One turn of the event loop, for a loop of promises that would otherwise keep every timer from firing. */
+export function nextTurn(): Promise<void> {
+  return outsideScope(() => new Promise(afterTurn));
+}
+
+/** The virtual clock that `scope` is on, while that runs. */
+export function clockOf(scope: Scope | undefined): TestClock | undefined {
+  const clock = scope?.owner.clock;
+  return clock?.isRunning ? clock : undefined;
 }

@@ -1,5 +1,5 @@
-import { process, RangeError } from '../runtime/builtins.js';
-import { badArgument, sharedIn } from '../runtime/index.js';
+import { RangeError } from '../platform/builtins.js';
+import { badArgument, environmentVariable, singletonIn } from '../platform/index.js';
 
 export const findingKinds = [
   'late-failure',
@@ -40,11 +40,13 @@ export interface Settings {
   quietWindow: number;
   /** How many timers one virtual clock may fire. */
   timerLimit: number;
+  /** Set by the guard. */
+  onChange?: () => void;
 }
 
 /** What `configure` has set. It is kept per realm, so that one Jest file cannot configure the next. */
 export function settingsOf(realm: object): Settings {
-  return sharedIn(realm, 'settings', defaultSettings);
+  return singletonIn(realm, 'settings', defaultSettings);
 }
 
 export function defaultSettings(): Settings {
@@ -68,7 +70,7 @@ export function defaultSettings(): Settings {
 
 /** The factor by which a slow machine stretches patience and the settle limit. */
 export function timeScale(): number {
-  const text = process.env['WHENREADY_TIME_SCALE']?.trim();
+  const text = environmentVariable('WHENREADY_TIME_SCALE')?.trim();
   if (!text) return 1;
   const scale = Number(text);
   if (scale > 0 && scale < Infinity) return scale;

@@ -1,5 +1,5 @@
-import { Object } from '../runtime/builtins.js';
-import { checkWords, peek } from '../runtime/index.js';
+import { Object } from '../platform/builtins.js';
+import { checkWords, peek } from '../platform/index.js';
 
 /** Words that follow a verb or `when`, and that every test of a nested suite shares. */
 export interface AfterWord {

@@ -1,6 +1,6 @@
+import { mustBeAwaited } from '../futures/must-be-awaited.js';
 import { expectedRejection } from '../futures/values.js';
-import { watched } from '../futures/watched.js';
-import { Promise, TypeError } from '../runtime/builtins.js';
+import { Promise, TypeError } from '../platform/builtins.js';
 import {
   badArgument,
   captureTrace,
@@ -10,8 +10,8 @@ import {
   errorAt,
   isThenable,
   show,
-} from '../runtime/index.js';
-import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
+} from '../platform/index.js';
+import { assertionFailed, assertionRan } from '../scope/index.js';
 
 /** Fails the test. */
 export function fail(message = 'fail() was called.', options: { readonly cause?: unknown } = {}): never {
@@ -75,5 +75,7 @@ export function pendingUntilFixed(block: () => unknown): Promise<never> {
     return stillBroken(thrown);
   }
   if (!isThenable(result)) return fixed();
-  return watched('pendingUntilFixed()', pendingUntilFixed, () => Promise.resolve(result).then(fixed, stillBroken));
+  return mustBeAwaited('pendingUntilFixed()', pendingUntilFixed, () =>
+    Promise.resolve(result).then(fixed, stillBroken),
+  );
 }

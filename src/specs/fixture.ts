@@ -1,4 +1,4 @@
-import { checkFunction, isPlain } from '../runtime/index.js';
+import { checkFunction, isPlain } from '../platform/index.js';
 import type { Outcome } from './outcome.js';
 
 /** What a fixture or a body may know about its test. */

@@ -1,4 +1,4 @@
-import { Object } from '../runtime/builtins.js';
+import { Object } from '../platform/builtins.js';
 import { fixture, type TestData } from './fixture.js';
 import type { Outcome } from './outcome.js';
 import type { AnyFixture } from './run-fixtures.js';

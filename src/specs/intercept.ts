@@ -1,7 +1,7 @@
 import { settled } from '../futures/deadline.js';
 import { expectedRejection } from '../futures/values.js';
-import { TypeError, types } from '../runtime/builtins.js';
-import type { Class } from '../runtime/classes.js';
+import { TypeError } from '../platform/builtins.js';
+import type { Class } from '../platform/classes.js';
 import {
   badArgument,
   captureTrace,
@@ -11,8 +11,9 @@ import {
   isInstance,
   isThenable,
   show,
-} from '../runtime/index.js';
-import { assertionFailed, assertionRan } from '../scope/assertion-events.js';
+  types,
+} from '../platform/index.js';
+import { assertionFailed, assertionRan } from '../scope/index.js';
 
 /** The further argument that a call would need, so that the compiler's complaint names the fix. */
 type RefuseAsync<Result> = 0 extends 1 & Result

@@ -1,5 +1,5 @@
-import type { TestOptions } from '../guard/test-options.js';
 import type { Duration } from '../time/duration.js';
+import type { TestOptions } from '../time/test-options.js';
 import type { Fixture, Given, TestData } from './fixture.js';
 import type { Outcome } from './outcome.js';
 

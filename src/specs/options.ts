@@ -1,9 +1,9 @@
-import { chooseClock, type ClockChoice } from '../guard/test-options.js';
-import { Array, Object, RangeError, Set } from '../runtime/builtins.js';
-import { badArgument, checkFunction, checkOptions, isPlain } from '../runtime/index.js';
+import { Array, Object, RangeError, Set } from '../platform/builtins.js';
+import { badArgument, checkFunction, checkOptions, isPlain } from '../platform/index.js';
 import type { Patience } from '../scope/settings.js';
 import { toMilliseconds } from '../time/duration.js';
 import { parsePatience } from '../time/patience.js';
+import { chooseClock, type ClockChoice } from '../time/test-options.js';
 import type { AfterHook, BeforeHook } from './hooks.js';
 import type { InheritedOptions } from './option-types.js';
 import type { AnyFixture } from './run-fixtures.js';
@@ -21,7 +21,7 @@ export interface GivenOptions extends InheritedOptions {
 }
 
 /** The options in force: the nearest of each, with patience, tags and config merged. */
-export interface Settings extends ClockChoice {
+export interface SpecSettings extends ClockChoice {
   readonly patience: Partial<Patience>;
   readonly timeLimit?: number | undefined;
   readonly parallel: boolean;
@@ -30,7 +30,7 @@ export interface Settings extends ClockChoice {
   readonly config: Values;
 }
 
-export const defaultSettings: Settings = {
+export const defaultSpecSettings: SpecSettings = {
   patience: {},
   parallel: false,
   oneInstancePerTest: false,
@@ -53,7 +53,7 @@ const TEST_KEYS = [
 const KEYS = { test: TEST_KEYS, suite: [...TEST_KEYS, 'suiteFixture', ...HOOKS] };
 
 /** Checks `options`, and gives the settings that they make of `outer`. */
-export function settingsFrom(kind: keyof typeof KEYS, options: GivenOptions, outer: Settings): Settings {
+export function settingsFrom(kind: keyof typeof KEYS, options: GivenOptions, outer: SpecSettings): SpecSettings {
   checkOptions('options', options, KEYS[kind]);
   const { timeLimit, tags = [], config = {} } = options;
   const { parallel = outer.parallel, oneInstancePerTest = outer.oneInstancePerTest } = options;

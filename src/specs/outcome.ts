@@ -1,8 +1,6 @@
-import { combine } from '../guard/report/wording.js';
-import { Object, RangeError, WeakMap } from '../runtime/builtins.js';
-import type { Trace } from '../runtime/traces.js';
-import { badArgument, errorAt, isCancellation, isPending, peek } from '../runtime/index.js';
-import { failureDelivered } from '../scope/assertion-events.js';
+import { Object, RangeError, WeakMap } from '../platform/builtins.js';
+import { badArgument, combine, errorAt, isCancellation, isPending, peek, type Trace } from '../platform/index.js';
+import { failureDelivered } from '../scope/index.js';
 
 /** How a test ended. Runners report a canceled or a pending test as skipped. */
 export type Outcome =

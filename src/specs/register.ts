@@ -1,11 +1,11 @@
-import { declaring } from '../guard/declaration.js';
-import { Map, types } from '../runtime/builtins.js';
-import { errorAt, isThenable, quoteCaller, sharedIn, type Trace } from '../runtime/index.js';
-import { currentScope } from '../scope/scope.js';
-import type { Entry, Host } from './host.js';
-import { defaultSettings, fixturesFrom, settingsFrom } from './options.js';
+import { Map } from '../platform/builtins.js';
+import { errorAt, isThenable, quoteCaller, singletonIn, type Trace, types } from '../platform/index.js';
+import { currentScope } from '../scope/index.js';
+import { declaring } from '../time/engine.js';
+import { defaultSpecSettings, fixturesFrom, settingsFrom } from './options.js';
 import { runTest } from './run-test.js';
 import { isEnabled, noteFocus } from './selection.js';
+import type { Entry, SpecRunner } from './spec-runner.js';
 import { addSuiteHooks } from './suite-run.js';
 import {
   type Declared,
@@ -18,10 +18,10 @@ import {
 } from './tree.js';
 
 /** The suite whose definition is running. */
-const defining = sharedIn<{ suite?: Suite | undefined }>(globalThis, 'defining-suite', () => ({}));
+const defining = singletonIn<{ suite?: Suite | undefined }>(globalThis, 'defining-suite', () => ({}));
 
 /** Takes the place of the runner while a definition runs afresh for one test. */
-const noRunner: Host = { suite: (_entry, define) => define(), test() {}, beforeAll() {}, afterAll() {} };
+const noRunner: SpecRunner = { suite: (_entry, define) => define(), test() {}, beforeAll() {}, afterAll() {} };
 
 const ASYNC_DEFINITION =
   'A definition cannot be async: the tests that it adds after an await would be lost.\n' +
@@ -42,7 +42,7 @@ function memberOf<D extends Declared>(kind: 'suite' | 'test', declared: D, paren
   return {
     ...declared,
     suites: parent ? [...parent.suites, parent] : [],
-    settings: settingsFrom(kind, declared.options, parent?.settings ?? defaultSettings),
+    settings: settingsFrom(kind, declared.options, parent?.settings ?? defaultSpecSettings),
     fixtures: fixturesFrom('fixture', declared.options.fixture),
   };
 }
@@ -51,8 +51,8 @@ function entryOf({ title, site, mark, settings }: Member): Entry {
   return { title, site, only: mark === 'only', parallel: settings.parallel };
 }
 
-/** Adds a suite to the one that is being defined, or starts a spec on `host`. */
-export function addSuite(declared: DeclaredSuite, host: Host): void {
+/** Adds a suite to the one that is being defined, or starts a spec on `runner`. */
+export function addSuite(declared: DeclaredSuite, runner: SpecRunner): void {
   const parent = defining.suite;
   if (!parent && (!declared.startsSpec || currentScope())) throw tooLate(declared);
   const member = memberOf('suite', declared, parent);
@@ -62,7 +62,7 @@ export function addSuite(declared: DeclaredSuite, host: Host): void {
   const running = member.suites.flatMap(({ suiteFixtures }) => suiteFixtures);
   const suite: Suite = {
     ...member,
-    host: parent?.host ?? host,
+    runner: parent?.runner ?? runner,
     suiteFixtures: fixturesFrom('suiteFixture', declared.options.suiteFixture).filter(
       (each) => !running.includes(each),
     ),
@@ -73,7 +73,7 @@ export function addSuite(declared: DeclaredSuite, host: Host): void {
   // Some runners call the definition later, far from the user's line.
   if (types.isAsyncFunction(suite.fn)) throw refusal(suite.trace, ASYNC_DEFINITION);
   if (parent) parent.isEmpty = false;
-  suite.host.suite(entryOf(suite), () => define(suite));
+  suite.runner.suite(entryOf(suite), () => define(suite));
 }
 
 function define(suite: Suite): void {
@@ -110,14 +110,14 @@ export function addTest(declared: Declared): void {
   suite.spec.set(path, test);
   suite.isEmpty = false;
   for (const { tests } of test.suites) tests.push(test);
-  const { host } = suite;
-  if (host === noRunner) return;
+  const { runner } = suite;
+  if (runner === noRunner) return;
   const sites = test.site ? [test.site] : [];
-  if (!isEnabled(test)) return declaring(sites, {}, () => host.test({ ...entryOf(test), only: false }, undefined));
-  noteFocus(test, host);
+  if (!isEnabled(test)) return declaring(sites, {}, () => runner.test({ ...entryOf(test), only: false }, undefined));
+  noteFocus(test, runner);
   const { clock, now, patience } = test.settings;
   declaring(sites, { clock, now, patience }, () =>
-    host.test(entryOf(test), (context) => runTest(test, instanceOf, context)),
+    runner.test(entryOf(test), (context) => runTest(test, instanceOf, context)),
   );
 }
 
@@ -128,7 +128,7 @@ function instanceOf(test: Test): Test {
   const spec = new Map<string, Test>();
   // The suites around the fresh one are shared, and must not count its tests again.
   const suites = original.suites.map((suite) => ({ ...suite, tests: [] }));
-  define({ ...original, suites, host: noRunner, tests: [], spec });
+  define({ ...original, suites, runner: noRunner, tests: [], spec });
   const twin = spec.get(pathOf(test));
   if (twin?.suites.length === test.suites.length) return twin;
   const fix = 'Fix: with oneInstancePerTest, give the tests the same names each time.';

@@ -1,18 +1,18 @@
 import { attempt, type Settled, settled } from '../futures/deadline.js';
-import { Object, Promise, TypeError } from '../runtime/builtins.js';
-import { badArgument, endsTestEarly, isPlain } from '../runtime/index.js';
-import { markAsTest } from '../work/promises.js';
+import { Object, Promise, TypeError } from '../platform/builtins.js';
+import { badArgument, endsTestEarly, isPlain } from '../platform/index.js';
+import { markAsTest } from '../time/engine.js';
 import type { Fixture, FixtureTest, TestData } from './fixture.js';
 import { changedBy, type Outcome, outcomeOf, succeeded, withErrors } from './outcome.js';
+import type { TimedPart, TimeLimiter } from './time-limiter.js';
 import { disposersOf, merge, type Values } from './values.js';
-import type { Step, Watchdog } from './watchdog.js';
 
 export type AnyFixture = Fixture<Values | void, Values>;
 
 /** What all the fixtures around one test, or one suite, have in common. */
 export interface FixtureRun {
   readonly data: TestData;
-  readonly watchdog: Watchdog;
+  readonly limiter: TimeLimiter;
   /** The time for each set-up and for each clean-up. */
   readonly limit: number;
 }
@@ -68,7 +68,7 @@ class FixtureCall {
     if (this.#running) {
       const reason = ending.state === 'rejected' ? ending.reason : this.#failure('ended before its test did');
       ending = { state: 'rejected', reason };
-      this.#run.watchdog.interrupt(reason);
+      this.#run.limiter.interrupt(reason);
       await this.#running;
     }
     const outcome = this.#conclude(ending);
@@ -116,23 +116,23 @@ class FixtureCall {
   async #dispose(): Promise<unknown[]> {
     const errors: unknown[] = [];
     for (const dispose of disposersOf(this.#given, this.#values)) {
-      await this.#run.watchdog.run(this.#step('disposal'), dispose).catch((error: unknown) => errors.push(error));
+      await this.#run.limiter.run(this.#part('disposal'), dispose).catch((error: unknown) => errors.push(error));
     }
     return errors;
   }
 
   #watch(phase: string): void {
     const end = (reason: unknown): void => this.#end({ state: 'rejected', reason });
-    this.#stopWatching = this.#run.watchdog.watch(this.#step(phase), end);
+    this.#stopWatching = this.#run.limiter.watch(this.#part(phase), end);
   }
 
-  #step(phase: string): Step {
+  #part(phase: string): TimedPart {
     return { subject: `The ${phase} of ${this.#label}`, limit: this.#run.limit };
   }
 
   #failure(problem: string): Error {
     const fix = 'make it `await test(values)`. To skip the test, call cancel().';
-    return this.#run.watchdog.failure(`${this.#label.replace(/^./, (first) => first.toUpperCase())} ${problem}.`, fix);
+    return this.#run.limiter.failure(`${this.#label.replace(/^./, (first) => first.toUpperCase())} ${problem}.`, fix);
   }
 
   get #label(): string {

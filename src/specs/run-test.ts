@@ -1,20 +1,19 @@
 import { settled } from '../futures/deadline.js';
-import { type GuardedTest, runningTest } from '../guard/guarded-test.js';
-import { namesAlong } from '../guard/source/nodes.js';
-import type { TestSource } from '../guard/source/test-source.js';
-import { AbortController, Error, Math, Set } from '../runtime/builtins.js';
-import { natives } from '../runtime/index.js';
-import { isAssertion } from '../scope/assertion.js';
+import { AbortController, Error, Math, Set } from '../platform/builtins.js';
+import { realClock } from '../platform/index.js';
+import { isAssertion } from '../scope/index.js';
 import type { Scope } from '../scope/scope.js';
+import { runningTest } from '../time/engine.js';
+import type { SpecTest } from '../time/engine-types.js';
 import type { TestData } from './fixture.js';
 import { hookFixtures } from './hooks.js';
-import type { RunContext } from './host.js';
 import { type Outcome, outcomeOf, report, succeeded, withErrors } from './outcome.js';
 import { runFixtures } from './run-fixtures.js';
 import { isOutOfFocus } from './selection.js';
+import type { RunContext } from './spec-runner.js';
+import { TimeLimiter } from './time-limiter.js';
 import { dataOf, type Test } from './tree.js';
 import type { Values } from './values.js';
-import { Watchdog } from './watchdog.js';
 
 const NO_ASSERTION = [
   'The test made no assertion, so it would pass whatever the code did.',
@@ -36,8 +35,8 @@ class TestRun {
   readonly #test: Test;
   readonly #data: TestData;
   readonly #context: RunContext;
-  readonly #guard: GuardedTest;
-  readonly #watchdog: Watchdog;
+  readonly #guard: SpecTest;
+  readonly #limiter: TimeLimiter;
 
   constructor(test: Test, context: RunContext) {
     const guard = runningTest();
@@ -46,28 +45,28 @@ class TestRun {
     this.#data = dataOf(test);
     this.#context = context;
     this.#guard = guard;
-    this.#watchdog = new Watchdog(test.trace);
+    this.#limiter = new TimeLimiter(test.trace);
   }
 
   /** `original` is in the suites that hold the suite-wide values, which a fresh instance is not. */
   async run(original: Test): Promise<Outcome> {
     const { suites, fixtures, settings } = this.#test;
     const { timeout, signal } = this.#context;
-    const watchdog = this.#watchdog;
+    const limiter = this.#limiter;
     const stack = suites.flatMap(({ options, fixtures }, depth) => [
       original.suites[depth]?.run?.values ?? {},
       ...hookFixtures('Each', options.beforeEach, options.afterEach),
       ...fixtures,
     ]);
-    const run = { data: this.#data, watchdog, limit: Math.max(timeout, settings.timeLimit ?? 0) };
-    const onAbort = (): void => watchdog.interrupt(signal?.reason);
-    this.#guard.takeOver(watchdog.interrupt);
+    const run = { data: this.#data, limiter, limit: Math.max(timeout, settings.timeLimit ?? 0) };
+    const onAbort = (): void => limiter.interrupt(signal?.reason);
+    this.#guard.takeOver(limiter.interrupt);
     signal?.addEventListener('abort', onAbort);
     const outcome = await runFixtures([...stack, ...fixtures], {}, run, (values) => this.#runBody(values));
     signal?.removeEventListener('abort', onAbort);
-    const final = withErrors(outcome, watchdog.missed);
+    const final = withErrors(outcome, limiter.missed);
     // The fixtures were shown the late failures, and may pass them.
-    if (final.status !== 'failed') this.#guard.uncaught.cancel();
+    if (final.status !== 'failed') this.#guard.passLateFailures();
     return final;
   }
 
@@ -80,25 +79,25 @@ class TestRun {
     const ending = await settled(this.#callBody(values));
     const own = ending.state === 'fulfilled' ? succeeded : outcomeOf(ending.reason);
     const lateErrors = await this.#guard.settleMidway(own === succeeded);
-    const outcome = withErrors(own, [...lateErrors, ...this.#watchdog.missed.splice(0)]);
+    const outcome = withErrors(own, [...lateErrors, ...this.#limiter.missed.splice(0)]);
     if (ending.state === 'rejected' || outcome !== succeeded) {
       excuse();
       return outcome;
     }
     const hasChecked =
-      scope.assertionCount > assertionsBefore || isAssertion(ending.value) || mayAssertUnseen(this.#guard.audit.source);
-    return hasChecked ? outcome : withErrors(outcome, [this.#watchdog.failure(...NO_ASSERTION)]);
+      scope.assertionCount > assertionsBefore || isAssertion(ending.value) || this.#guard.mayAssertUnseen();
+    return hasChecked ? outcome : withErrors(outcome, [this.#limiter.failure(...NO_ASSERTION)]);
   }
 
   async #callBody(values: Values): Promise<unknown> {
     const { fn, args, settings } = this.#test;
-    const step = { subject: 'The test', limit: settings.timeLimit ?? this.#context.timeout };
+    const part = { subject: 'The test', limit: settings.timeLimit ?? this.#context.timeout };
     const controller = new AbortController();
-    const start = natives.now();
+    const start = realClock.now();
     const body = (): unknown => fn(...args, values, { ...this.#data, signal: controller.signal });
-    const result = await this.#watchdog.run(step, body, (reason) => controller.abort(reason));
+    const result = await this.#limiter.run(part, body, (reason) => controller.abort(reason));
     // No timer can fire while synchronous code blocks.
-    if (natives.now() - start > (settings.timeLimit ?? Infinity)) throw this.#watchdog.timeout(step);
+    if (realClock.now() - start > (settings.timeLimit ?? Infinity)) throw this.#limiter.timeout(part);
     return result;
   }
 }
@@ -112,9 +111,4 @@ function prepareExcuse(scope: Scope): () => void {
     scope.finalChecks.splice(checksBefore);
     for (const each of scope.obligations) if (!obligationsBefore.has(each)) scope.obligations.delete(each);
   };
-}
-
-/** The guard cannot count a bare `assert(value)` if the file took `node:assert` before the guard was installed. */
-function mayAssertUnseen(test: TestSource | undefined): boolean {
-  return test?.calls.some((call) => namesAlong(call).join() === 'assert') === true;
 }

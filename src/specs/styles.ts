@@ -1,24 +1,16 @@
-import { Object, TypeError } from '../runtime/builtins.js';
-import {
-  badArgument,
-  type Callable,
-  captureTrace,
-  checkFunction,
-  checkWords,
-  toList,
-  userCallSite,
-} from '../runtime/index.js';
+import { Object, TypeError } from '../platform/builtins.js';
+import { badArgument, type Callable, captureTrace, checkFunction, checkWords, toList } from '../platform/index.js';
 import { isAfterWord } from './after-word.js';
-import type { Host } from './host.js';
 import type { GivenOptions } from './options.js';
 import { addSuite, addTest, runDefinition } from './register.js';
+import type { SpecRunner } from './spec-runner.js';
 import type { Style, StyleName } from './style-types.js';
 import { rowTexts } from './table.js';
 import type { Declared, Mark, UserFunction } from './tree.js';
 
 /** What the words before the one that registers have said: `it.only.each(rows).should(…)`. */
 interface Lead {
-  readonly host: Host;
+  readonly runner: SpecRunner;
   readonly mark?: Mark;
   readonly rows?: readonly unknown[];
 }
@@ -62,9 +54,11 @@ const grammars: Readonly<Record<StyleName, Grammar>> = {
 };
 
 /** Gives each of the six styles, for one runner. */
-export function stylesOn(host: Host): <Name extends StyleName>(name: Name) => Style<Name> {
+export function stylesOn(runner: SpecRunner): <Name extends StyleName>(name: Name) => Style<Name> {
   return (name) =>
-    withModifiers({ host }, (lead) => word({ ...grammars[name].start, suite: name }, lead, true)) as Style<typeof name>;
+    withModifiers({ runner }, (lead) => word({ ...grammars[name].start, suite: name }, lead, true)) as Style<
+      typeof name
+    >;
 }
 
 function withModifiers(lead: Lead, spell: (lead: Lead) => object): object {
@@ -81,9 +75,9 @@ function withModifiers(lead: Lead, spell: (lead: Lead) => object): object {
 }
 
 /** What a definition in this style is given. The words add to whichever suite is being defined. */
-function wordsOf(style: StyleName, host: Host): object {
+function wordsOf(style: StyleName, runner: SpecRunner): object {
   const { call, members = {} } = grammars[style];
-  return withModifiers({ host }, (lead) => {
+  return withModifiers({ runner }, (lead) => {
     const words = Object.entries(members).map(([name, spelling]) => [name, word(spelling, lead)] as const);
     const self = Object.assign(call ? word(call, lead) : {}, Object.fromEntries(words), { behavesLike });
     function behavesLike(behavior: UserFunction, ...args: unknown[]): void {
@@ -94,9 +88,9 @@ function wordsOf(style: StyleName, host: Host): object {
   });
 }
 
-function word(spelling: Spelling, { host, mark, rows }: Lead, startsSpec = false): Callable {
+function word(spelling: Spelling, { runner, mark, rows }: Lead, startsSpec = false): Callable {
   return function register(given: unknown, ...rest: unknown[]): void {
-    const [site, trace] = [userCallSite(register, 3), captureTrace(register, 4)];
+    const [[site], trace] = [captureTrace(register, 3).userSites, captureTrace(register, 4)];
     const hasAfterWord = spelling.afterWord !== undefined && isAfterWord(given);
     const text = hasAfterWord ? given.afterWord : given;
     const style = hasAfterWord ? spelling.afterWord : spelling.suite;
@@ -108,7 +102,7 @@ function word(spelling: Spelling, { host, mark, rows }: Lead, startsSpec = false
       checkWords('A name', each);
       const title = [spelling.before, each.trim(), spelling.after].filter(Boolean).join(' ');
       const declared: Declared = { title, options, mark, site, trace, fn, args: rows ? [rows[index]] : [] };
-      if (style) addSuite({ ...declared, args: [...declared.args, wordsOf(style, host)], style, startsSpec }, host);
+      if (style) addSuite({ ...declared, args: [...declared.args, wordsOf(style, runner)], style, startsSpec }, runner);
       else addTest(declared);
     }
   };

@@ -1,24 +1,24 @@
-import { Math, Object, Promise } from '../runtime/builtins.js';
+import { Math, Object, Promise } from '../platform/builtins.js';
 import { withPatience } from '../time/patience.js';
 import { hookFixtures } from './hooks.js';
-import type { RunContext } from './host.js';
 import { type Outcome, report, succeeded } from './outcome.js';
 import { runFixtures } from './run-fixtures.js';
 import { isEnabled, isOutOfFocus } from './selection.js';
+import type { RunContext } from './spec-runner.js';
+import { TimeLimiter } from './time-limiter.js';
 import { dataOf, type OpenSuite, type Suite } from './tree.js';
 import type { Values } from './values.js';
-import { Watchdog } from './watchdog.js';
 
 /** Has the runner start and end the suite-wide hooks and fixtures of `suite`, if there are any. */
 export function addSuiteHooks(suite: Suite): void {
-  const { host, options, suiteFixtures } = suite;
+  const { runner, options, suiteFixtures } = suite;
   if (!options.beforeAll && !options.afterAll && suiteFixtures.length === 0) return;
-  host.beforeAll(async (context) => {
+  runner.beforeAll(async (context) => {
     const hasTests = suite.tests.some((test) => isEnabled(test) && !isOutOfFocus(test));
     if (!hasTests || suite.suites.some(({ run }) => run?.obstacle)) return;
     await (suite.run = new SuiteRun(suite, context)).started;
   });
-  host.afterAll(async () => {
+  runner.afterAll(async () => {
     const { run } = suite;
     suite.run = undefined;
     await run?.finish();
@@ -45,13 +45,13 @@ class SuiteRun implements OpenSuite {
     const outer = suites.reduce<Values>((values, { run }) => ({ ...values, ...run?.values }), {});
     const run = {
       data: dataOf(suite),
-      watchdog: new Watchdog(trace),
+      limiter: new TimeLimiter(trace),
       limit: Math.max(timeout, settings.timeLimit ?? 0),
     };
     let start: () => void;
     this.started = new Promise((resolve) => (start = resolve));
     const runTests = (values: Values): Promise<Outcome> => {
-      if (this.#endTests) return Promise.resolve({ status: 'failed', error: ranTwice(run.watchdog) });
+      if (this.#endTests) return Promise.resolve({ status: 'failed', error: ranTwice(run.limiter) });
       this.values = Object.fromEntries(Object.entries(values).filter(([key, value]) => outer[key] !== value));
       start();
       return new Promise((resolve) => (this.#endTests = resolve));
@@ -74,6 +74,6 @@ class SuiteRun implements OpenSuite {
   }
 }
 
-function ranTwice(watchdog: Watchdog): Error {
-  return watchdog.failure('A suiteFixture ran its suite twice.', 'to retry tests, pass it as `fixture`.');
+function ranTwice(limiter: TimeLimiter): Error {
+  return limiter.failure('A suiteFixture ran its suite twice.', 'to retry tests, pass it as `fixture`.');
 }

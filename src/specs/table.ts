@@ -1,5 +1,5 @@
-import { Map } from '../runtime/builtins.js';
-import { show } from '../runtime/index.js';
+import { Map } from '../platform/builtins.js';
+import { show } from '../platform/index.js';
 
 const LONGEST_ROW = 80;
 

@@ -1,6 +1,6 @@
-import { commandSettings } from '../guard/report/levels.js';
-import { Array, process, RangeError } from '../runtime/builtins.js';
-import { badArgument } from '../runtime/index.js';
+import { Array, RangeError } from '../platform/builtins.js';
+import { badArgument, environmentVariable } from '../platform/index.js';
+import { tagFilters } from '../time/engine.js';
 
 export function checkTags(tags: unknown): void {
   if (!Array.isArray(tags) || !tags.every((tag) => typeof tag === 'string')) {
@@ -11,13 +11,13 @@ export function checkTags(tags: unknown): void {
 }
 
 function tagsIn(option: string | undefined, variable: string): string[] {
-  return (option ?? process.env[variable])?.split(/[\s,]+/).filter(Boolean) ?? [];
+  return (option ?? environmentVariable(variable))?.split(/[\s,]+/).filter(Boolean) ?? [];
 }
 
 /** Whether the filters let a test run: it needs one of the included tags, if there are any, and no excluded one. */
 export function passesTagFilters(tags: readonly string[]): boolean {
-  const included = tagsIn(commandSettings().tags, 'WHENREADY_TAGS');
-  const excluded = tagsIn(commandSettings().excludedTags, 'WHENREADY_EXCLUDE_TAGS');
+  const included = tagsIn(tagFilters().tags, 'WHENREADY_TAGS');
+  const excluded = tagsIn(tagFilters().excludedTags, 'WHENREADY_EXCLUDE_TAGS');
   if (tags.some((tag) => excluded.includes(tag))) return false;
   return included.length === 0 || tags.some((tag) => included.includes(tag));
 }

@@ -1,9 +1,9 @@
-import type { CallSite, Trace } from '../runtime/index.js';
+import type { CallSite, Trace } from '../platform/index.js';
 import type { TestData } from './fixture.js';
-import type { Host } from './host.js';
-import type { GivenOptions, Settings } from './options.js';
+import type { GivenOptions, SpecSettings } from './options.js';
 import type { Outcome } from './outcome.js';
 import type { AnyFixture } from './run-fixtures.js';
+import type { SpecRunner } from './spec-runner.js';
 import type { StyleName } from './style-types.js';
 import type { Values } from './values.js';
 
@@ -34,13 +34,13 @@ export interface DeclaredSuite extends Declared {
 export interface Member extends Declared {
   /** The suites that it is in, outermost first. */
   readonly suites: readonly Suite[];
-  readonly settings: Settings;
+  readonly settings: SpecSettings;
   /** Those of its `fixture` option. */
   readonly fixtures: readonly AnyFixture[];
 }
 
 export interface Suite extends Member, DeclaredSuite {
-  readonly host: Host;
+  readonly runner: SpecRunner;
   readonly suiteFixtures: readonly AnyFixture[];
   /** Its tests and those of its nested suites. */
   readonly tests: Test[];

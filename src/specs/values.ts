@@ -1,5 +1,5 @@
-import { Object, Set } from '../runtime/builtins.js';
-import { mainGlobal, peek } from '../runtime/index.js';
+import { Object, Set } from '../platform/builtins.js';
+import { mainGlobal, peek } from '../platform/index.js';
 
 /** The named values that fixtures pass inwards. */
 export type Values = Readonly<Record<string, unknown>>;

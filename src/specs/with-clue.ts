@@ -1,5 +1,5 @@
-import { Promise, Reflect } from '../runtime/builtins.js';
-import { checkFunction, isError, isThenable, peek, show } from '../runtime/index.js';
+import { Promise, Reflect } from '../platform/builtins.js';
+import { checkFunction, isError, isThenable, peek, show } from '../platform/index.js';
 
 /** The errors that are a test's own. Any other belongs to the code under test, which may be about to check it. */
 const FAILURE = /^(?:\w*AssertionError|TestFailedError|TimeoutError|TestCanceledError)$/;

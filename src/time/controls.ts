@@ -1,4 +1,4 @@
-import { Error, Object, Promise, RangeError } from '../runtime/builtins.js';
+import { Error, Object, Promise, RangeError } from '../platform/builtins.js';
 import {
   badArgument,
   type Callable,
@@ -7,14 +7,13 @@ import {
   formatLocation,
   isThenable,
   tracedFrames,
-} from '../runtime/index.js';
-import { type Obligation, oweThrough } from '../scope/obligations.js';
-import { currentScope, openScope } from '../scope/scope.js';
-import { isFollowed } from '../work/promises.js';
+} from '../platform/index.js';
+import type { TestClock } from '../scope/clock.js';
+import { currentScope, linkObligation, openScope } from '../scope/index.js';
+import type { Obligation } from '../scope/obligations.js';
 import { type Duration, toMilliseconds } from './duration.js';
+import { clockInForce, isFollowed } from './engine.js';
 import { type Instant, toEpoch } from './instant.js';
-import type { VirtualClock } from './virtual/clock.js';
-import { clockInForce } from './virtual/running.js';
 
 /** A timer that has yet to fire. */
 export interface PendingTimer {
@@ -54,8 +53,8 @@ export interface Clock {
 export const clock: Clock = controlsOf(clockInForce);
 
 /** @internal The controls of the clock that `find` gives at each call. */
-export function controlsOf(find: () => VirtualClock | undefined): Clock {
-  function clockFor(method: string): VirtualClock {
+export function controlsOf(find: () => TestClock | undefined): Clock {
+  function clockFor(method: string): TestClock {
     const found = find();
     if (found?.isRunning) return found;
     const problem = found || currentScope()?.clock ? 'this one has already ended' : 'this code runs on real time';
@@ -67,17 +66,17 @@ export function controlsOf(find: () => VirtualClock | undefined): Clock {
     advance(duration) {
       const delay = toMilliseconds('duration', duration);
       if (delay === Infinity) throw badArgument('duration', 'finite', duration, RangeError);
-      return owed('clock.advance()', controls.advance, clockFor('advance').advance(delay));
+      return withObligation('clock.advance()', controls.advance, advanceBy(clockFor('advance'), delay));
     },
-    settle: () => owed('clock.settle()', controls.settle, clockFor('settle').advance(0)),
+    settle: () => withObligation('clock.settle()', controls.settle, advanceBy(clockFor('settle'), 0)),
     hold<T>(work: PromiseLike<T> | (() => T | PromiseLike<T>)) {
       checkWork('work', work);
-      const release = clockFor('hold').hold(captureTrace(controls.hold));
+      const release = clockFor('hold').block(captureTrace(controls.hold));
       return new Promise<T>((resolve) => resolve(isThenable(work) ? work : work())).finally(release);
     },
     setDate(date) {
       const epoch = toEpoch('date', date);
-      clockFor('setDate').time.setDate(epoch);
+      clockFor('setDate').setDate(epoch);
     },
     pending() {
       const found = clockFor('pending');
@@ -96,8 +95,12 @@ export function controlsOf(find: () => VirtualClock | undefined): Clock {
   return Object.freeze(controls);
 }
 
+function advanceBy(clock: TestClock, delay: number): Promise<void> {
+  return clock.advanceTo(clock.now() + delay);
+}
+
 /** Fake timers advance at once, so leaving out the `await` is an easy slip. The guard is told to look for it. */
-function owed(subject: string, api: Callable, moved: Promise<void>): Promise<void> {
+function withObligation(subject: string, api: Callable, moved: Promise<void>): Promise<void> {
   const obligations = openScope()?.obligations;
   const promise = new Promise<void>((resolve) => {
     void moved.then(() => {
@@ -112,6 +115,6 @@ function owed(subject: string, api: Callable, moved: Promise<void>): Promise<voi
     isMet: () => isFollowed(promise),
   };
   obligations?.add(obligation);
-  oweThrough(promise, obligation);
+  linkObligation(promise, obligation);
   return promise;
 }

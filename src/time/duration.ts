@@ -1,5 +1,5 @@
-import { Math, Object, RangeError, TypeError } from '../runtime/builtins.js';
-import { badArgument } from '../runtime/index.js';
+import { Math, Object, RangeError, TypeError } from '../platform/builtins.js';
+import { badArgument } from '../platform/index.js';
 
 const UNITS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1 } as const;
 

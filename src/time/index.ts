@@ -1,5 +1,4 @@
-// Durations, patience and virtual time. Begin with `test-time.ts`, one test's dealings with its clock. `virtual` has the
-// clock and its driver, and `forwarders` the stand-ins for `setTimeout`, `Date` and the like.
+// Durations, patience and the controls of virtual time. The clock itself is the platform's: see `engine.ts`.
 export { type Clock, clock } from './controls.js';
 export type { Duration } from './duration.js';
 export { integrationPatience, type PatienceConfig, withPatience } from './patience.js';

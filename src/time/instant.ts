@@ -1,5 +1,5 @@
-import { Date, RangeError, TypeError, types } from '../runtime/builtins.js';
-import { badArgument } from '../runtime/index.js';
+import { Date, RangeError, TypeError } from '../platform/builtins.js';
+import { badArgument, types } from '../platform/index.js';
 
 /** A `Date`, milliseconds since 1970, or a string that `Date` can parse. */
 export type Instant = Date | number | string;

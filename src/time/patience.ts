@@ -1,7 +1,7 @@
-import { Object, TypeError } from '../runtime/builtins.js';
-import { badArgument, checkFunction, checkOptions } from '../runtime/index.js';
-import { contextPatience, currentScope, runInContext } from '../scope/scope.js';
-import { type Patience, settingsOf, timeScale } from '../scope/settings.js';
+import { Object, TypeError } from '../platform/builtins.js';
+import { badArgument, checkFunction, checkOptions } from '../platform/index.js';
+import { contextPatience, currentScope, runInContext, settingsOf, timeScale } from '../scope/index.js';
+import type { Patience } from '../scope/settings.js';
 import { type Duration, type DurationWithUnit, formatDuration, toMilliseconds } from './duration.js';
 
 /** How long to wait, and how often to look. A field that is left out comes from the nearest setting that has it. */

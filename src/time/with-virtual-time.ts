@@ -1,13 +1,9 @@
-import { AggregateError, Set } from '../runtime/builtins.js';
-import { captureTrace, checkFunction, checkOneOf, checkOptions, show } from '../runtime/index.js';
-import { type Obligation, oweThrough } from '../scope/obligations.js';
-import { openScope } from '../scope/scope.js';
-import { type Stray, takeStrays } from '../scope/stray.js';
-import { isFollowed } from '../work/promises.js';
+import { captureTrace, checkFunction, checkOneOf, checkOptions } from '../platform/index.js';
+import { linkObligation, openScope } from '../scope/index.js';
+import type { Obligation } from '../scope/obligations.js';
 import { type Clock, controlsOf } from './controls.js';
-import { InnerRun } from './inner-run.js';
+import { isFollowed, runOnOwnClock } from './engine.js';
 import { type Instant, toEpoch } from './instant.js';
-import type { VirtualClock } from './virtual/clock.js';
 
 /** How `withVirtualTime` sets its clock up. */
 export interface VirtualTimeOptions {
@@ -34,32 +30,10 @@ export function withVirtualTime<T>(body: (clock: Clock) => T, options: VirtualTi
   const now = options.now === undefined ? undefined : toEpoch('options.now', options.now);
   const trace = captureTrace(withVirtualTime);
   const outer = openScope();
-  const promise = resultOf(
-    body,
-    new InnerRun({ mode, now, outer, trace, code: body, settlesAfterFailure: false, onStray }),
-  );
+  const promise = runOnOwnClock((clock) => body(controlsOf(() => clock)), { mode, now, outer, trace, code: body });
   const fix = 'await it, or return it from the test.';
   const obligation: Obligation = { subject: 'withVirtualTime()', trace, fix, isMet: () => isFollowed(promise) };
   outer?.obligations.add(obligation);
-  oweThrough(promise, obligation);
+  linkObligation(promise, obligation);
   return promise;
-}
-
-function onStray(stray: Stray, { scope, time, strays }: InnerRun): boolean {
-  if (!scope.isOpen) return false;
-  return (stray.event === 'uncaughtException' && time.interrupt(stray.error)) || strays.push(stray) > 0;
-}
-
-async function resultOf<T>(body: (clock: Clock) => T, run: InnerRun): Promise<Awaited<T>> {
-  const { scope, time, strays } = run;
-  const { value, errors } = await run.run(() => body(controlsOf(() => scope.clock as VirtualClock)));
-  // What was thrown elsewhere is often why the body failed, so it leads.
-  errors.unshift(...takeStrays(strays).map(({ error }) => error));
-  errors.push(...time.takeErrors());
-  for (const { name, origin, isReferenced } of time.leftovers())
-    scope.parent?.droppedTimers.push({ name, origin, isReferenced });
-  run.close();
-  if (errors.length === 0) return value as Awaited<T>;
-  const distinct = [...new Set(errors)];
-  throw distinct.length === 1 ? distinct[0] : new AggregateError(distinct, distinct.map(show).join('\n\n'));
 }

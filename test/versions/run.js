@@ -21,8 +21,8 @@ const oldestDependencies = Object.fromEntries(
 const jestAt = (version) =>
   Object.fromEntries(['jest-circus', 'jest-runtime', 'jest-config', 'expect'].map((name) => [name, version]));
 
-const features = ['hosts/features'];
-const hosts = [...features, 'hosts/entries', 'guard/observers', 'guard/never-off'];
+const features = ['runners/features'];
+const hosts = [...features, 'runners/entries', 'guard/observers', 'guard/never-off'];
 const commandAndSpecs = ['cli/any-command', 'specs/conformance'];
 
 const matrix = {
@@ -30,7 +30,7 @@ const matrix = {
     node: 'latest',
     packages: { vitest: '5' },
     runners: 'vitest,jest,mocha,node',
-    tests: [...hosts, 'hosts/rounds', 'cli/any-command', 'time/shared-clock'],
+    tests: [...hosts, 'runners/rounds', 'cli/any-command', 'node/clock/shared-clock'],
   },
   'node-22': { node: '22', packages: { vitest: '5' }, runners: 'vitest,node', tests: hosts },
   'node-24': { node: '24', packages: { mocha: '11' }, runners: 'mocha,node', tests: [...hosts, 'guard/hangs-outside'] },
@@ -49,12 +49,19 @@ const matrix = {
     packages: { vitest: '2.0.0', jest: '29.0.0', mocha: '8.0.1', ...oldestDependencies },
     overrides: jestAt('29.0.0'),
     runners: 'vitest,jest,mocha',
-    tests: [...features, 'hosts/entries', 'hosts/rounds', 'guard/parsers', 'specs/conformance', 'time/shared-clock'],
+    tests: [
+      ...features,
+      'runners/entries',
+      'runners/rounds',
+      'guard/parsers',
+      'specs/conformance',
+      'node/clock/shared-clock',
+    ],
   },
   refused: {
     packages: { vitest: '1', jest: '28', mocha: '7' },
     runners: 'vitest,jest,mocha',
-    tests: ['hosts/unsupported'],
+    tests: ['runners/unsupported'],
   },
 };
 

@@ -1,15 +1,15 @@
 // A fix has to be true of the user's code, so the usual one gives way where the source shows a better.
-import type { Location } from '../../runtime/index.js';
+import type { Location } from '../../platform/index.js';
 import { libraries } from '../observers/libraries.js';
 import { ancestorsOf, calleeName, callTaking, isFunction, namesAlong, type Node } from '../source/nodes.js';
-import { placeOf } from '../source/place.js';
+import { parsedAt } from '../source/place.js';
 import type { Site } from '../source/sites.js';
 import type { Syntax } from '../source/syntax.js';
 import type { TestSource } from '../source/test-source.js';
 
 /** What a library says of a failure with these frames of the user's. */
 export function librarysFix(frames: readonly Location[]): string | undefined {
-  const places = frames.slice(0, 3).flatMap((frame) => placeOf(frame) ?? []);
+  const places = frames.slice(0, 3).flatMap((frame) => parsedAt(frame) ?? []);
   return places.flatMap((place) => libraries.flatMap((library) => library.fixAt?.(place) ?? [])).at(0);
 }
 

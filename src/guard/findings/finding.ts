@@ -1,7 +1,7 @@
 // Each kind of finding has one home here: what it detects, what excuses it, and what it says. `../audit.ts` asks them.
 // Begin with `leak.ts`, the smallest.
-import type { Frame, Location } from '../../runtime/index.js';
-import type { FindingKind } from '../../scope/settings.js';
+import type { Frame, Location } from '../../platform/index.js';
+import type { FindingKind } from '../../scope/index.js';
 
 /** One reason why a test must not pass. */
 export interface Finding {

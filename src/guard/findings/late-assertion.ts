@@ -1,7 +1,7 @@
-import { frameAt, type Location } from '../../runtime/index.js';
+import { frameAt, type Location } from '../../platform/index.js';
 import { helpersOf } from '../source/helpers.js';
 import { ancestorsOf, calleeName, descendantsOf, isCall, isFunction, isMember, type Node } from '../source/nodes.js';
-import { placeOf } from '../source/place.js';
+import { parsedAt } from '../source/place.js';
 import { contains } from '../source/source-file.js';
 import type { TestSource } from '../source/test-source.js';
 import { doneOf } from './advice.js';
@@ -12,8 +12,8 @@ export function lateAssertionFindings(places: readonly Location[], test: TestSou
   if (places.length === 0) return [];
   const code = [test, ...helpersOf(test)];
   const late = places.flatMap((location) => {
-    const place = placeOf(location);
-    const home = code.find(({ syntax, body }) => syntax.file.holds(body, location));
+    const place = parsedAt(location);
+    const home = code.find(({ syntax, body }) => syntax.file.contains(body, location));
     return place && home && !isLeftToTeardown(place.node, home) ? [{ location, node: place.node, home }] : [];
   });
   const [first, ...others] = late;

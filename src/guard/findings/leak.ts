@@ -1,6 +1,6 @@
-import { Map } from '../../runtime/builtins.js';
-import { tracedFrames } from '../../runtime/index.js';
-import type { Job } from '../../work/job.js';
+import type { Job } from '../../node/work/job.js';
+import { Map } from '../../platform/builtins.js';
+import { tracedFrames } from '../../platform/index.js';
 import type { Finding } from './finding.js';
 
 /** A finding for each line whose timer or handle outlives the test. Unreferenced ones are background work. */

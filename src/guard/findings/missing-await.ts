@@ -1,8 +1,8 @@
-import { Set } from '../../runtime/builtins.js';
-import { type Frame, frameAt, tracedFrames } from '../../runtime/index.js';
-import type { Obligation } from '../../scope/obligations.js';
+import { Set } from '../../platform/builtins.js';
+import { type Frame, frameAt, tracedFrames } from '../../platform/index.js';
+import type { Obligation } from '../../scope/index.js';
 import type { TestRecord } from '../observers/recorder.js';
-import { calleeName, isCall, type Node, variableHolding, variablesIn } from '../source/nodes.js';
+import { calleeName, isCall, type Node, variableOf, variablesIn } from '../source/nodes.js';
 import { awaitsSubject, isNegative, passesAnyPromise, type Site } from '../source/sites.js';
 import type { TestSource } from '../source/test-source.js';
 import { awaitInsideFix } from './advice.js';
@@ -23,9 +23,10 @@ export function checkedPromiseFindings(checked: TestRecord['checkedPromises'], t
   // A test that speaks of promises is about the promise itself.
   if (/promise|thenable|pending/i.test(syntax.file.textOf({ start: test.registration.start, end: test.body.start })))
     return [];
-  const sites = checked.flatMap(({ fate, trace }) => {
-    const [frame] = fate.isFollowed ? [] : tracedFrames(trace);
-    const site = frame && syntax.file.holds(test.body, frame) ? syntax.siteAt(syntax.file.offsetOf(frame)) : undefined;
+  const sites = checked.flatMap(({ status, trace }) => {
+    const [frame] = status.isFollowed ? [] : tracedFrames(trace);
+    const site =
+      frame && syntax.file.contains(test.body, frame) ? syntax.siteAt(syntax.file.offsetOf(frame)) : undefined;
     return site && passesAnyPromise(site) && isResultOfCall(site, test) ? [site] : [];
   });
   return [...new Set(sites)].map((site) => ({
@@ -57,7 +58,7 @@ export function asyncPredicateFindings(test: TestSource): Finding[] {
   const { syntax } = test;
   return test.calls.flatMap((node): Finding[] => {
     if (!/^(?:every|some)$/.test(calleeName(node)) || node.parent?.type === 'AwaitExpression') return [];
-    const holder = node.parent?.type === 'VariableDeclarator' ? variableHolding(node) : undefined;
+    const holder = node.parent?.type === 'VariableDeclarator' ? variableOf(node) : undefined;
     const isAnswer = (operand: Node): boolean =>
       operand === node || (operand.type === 'Identifier' && operand.name === holder);
     const check = test.sites.find((site) => site.operands.some(isAnswer) && syntax.hasRun(site));

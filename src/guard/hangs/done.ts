@@ -1,4 +1,4 @@
-import type { HangOptions } from '../../scope/hangs/report.js';
+import type { HangOptions } from '../../node/hangs/report.js';
 import { descendantsOf } from '../source/nodes.js';
 import type { TestSource } from '../source/test-source.js';
 

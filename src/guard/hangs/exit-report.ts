@@ -1,29 +1,25 @@
 // Says what keeps a process alive once its tests have ended. It never ends the process: that is the user's choice.
-import { natives, shared, shielded, showTime } from '../../runtime/index.js';
-import { listJobs } from '../../scope/hangs/job-list.js';
-import { leaverOf } from '../../scope/hangs/leavers.js';
-import { outsideScope } from '../../scope/scope.js';
-import { pendingJobs } from '../../scope/settle.js';
-import { inFlight } from '../../work/index.js';
-import type { Job } from '../../work/job.js';
-import { leftBehind } from '../../work/work.js';
-import { printToStderr } from '../report/stderr.js';
+import { listJobs } from '../../node/hangs/job-list.js';
+import { leaverOf } from '../../node/hangs/leavers.js';
+import { natives, printToStderr } from '../../node/index.js';
+import { pendingJobs } from '../../node/scope/settle.js';
+import { inFlight } from '../../node/work/index.js';
+import type { Job } from '../../node/work/job.js';
+import { leftBehind } from '../../node/work/work.js';
+import { catchingFaults, showTime, threadSingleton } from '../../platform/index.js';
+import { outsideScope } from '../../scope/index.js';
 import { isAnyStepRunning } from './slow-steps.js';
 
 /** In real milliseconds. A process that has exited by then has needed no report. */
 const PATIENCE = 2400;
 
-export const GLOBAL_SETUP = 'the global setup';
-export const GLOBAL_TEARDOWN = 'the global teardown';
-const GLOBAL_LABELS = [GLOBAL_SETUP, GLOBAL_TEARDOWN];
-
-const state = shared('exit-report', () => ({ timer: undefined as NodeJS.Timeout | undefined }));
+const state = threadSingleton('exit-report', () => ({ timer: undefined as NodeJS.Timeout | undefined }));
 
 /** For a host to call when the process has run its last test. `patience` is for one that is about to be killed. */
 export function expectExit(patience: number = PATIENCE): void {
   expectMoreTests();
   inFlight.describeIdleCode('code outside any test');
-  state.timer = outsideScope(() => natives.setTimeout(() => shielded(() => report(patience)), patience).unref());
+  state.timer = outsideScope(() => natives.setTimeout(() => catchingFaults(() => report(patience)), patience).unref());
 }
 
 export function expectMoreTests(): void {
@@ -40,10 +36,10 @@ export function noteStep(): void {
 function report(patience: number): void {
   if (isAnyStepRunning()) return;
   state.timer = undefined;
-  const jobs = pendingJobs(leftBehind).filter(isHoldingOn);
+  const jobs = pendingJobs(leftBehind).filter(keepsProcessAlive);
   if (jobs.length === 0) return;
   const { leavers, work } = leftBehind;
-  const isOfGlobalSetup = (job: Job): boolean => GLOBAL_LABELS.includes(leavers.get(job)?.label ?? '');
+  const isOfGlobalSetup = (job: Job): boolean => leavers.get(job)?.isGlobal === true;
   const hooks = [
     ...(jobs.every(isOfGlobalSetup) ? [] : ['an after hook, which also runs when a test fails']),
     ...(jobs.some(isOfGlobalSetup) ? ['the global teardown'] : []),
@@ -52,7 +48,7 @@ function report(patience: number): void {
   const lines = [
     `\n[whenready] The last test ended ${showTime(patience)} ago, and the process has not exited. These keep it alive:`,
     ...listJobs(jobs, { ownerOf: leaverOf, startOf: (job) => work.startOf(job), most: 30 }),
-    ...(jobs.some(({ origin, detail }) => !origin?.userSites.length && !detail?.startsWith('from '))
+    ...(jobs.some(({ origin, isAccepted }) => !origin?.userSites.length && !isAccepted)
       ? ['For the lines that are missing, run again with WHENREADY_TRACE=all in the environment.']
       : []),
     `Fix: clear or close each in ${hooks.join(', or in ')}, or unref() it if it is background work.`,
@@ -61,6 +57,6 @@ function report(patience: number): void {
 }
 
 /** A timer that is about to fire, and that no line of the user's is known to start again, holds nothing up. */
-function isHoldingOn({ isReferenced, kind, due = 0, origin }: Job): boolean {
+function keepsProcessAlive({ isReferenced, kind, due = 0, origin }: Job): boolean {
   return isReferenced && (kind !== 'timeout' || due > natives.now() + 500 || Boolean(origin?.userSites.length));
 }

@@ -1,11 +1,11 @@
-import { Set } from '../../runtime/builtins.js';
-import { type Location, shared, type Trace, tracedFrames } from '../../runtime/index.js';
-import { runAsHook, type Scope, workOwner } from '../../scope/scope.js';
-import { inFlight } from '../../work/index.js';
-import { type OwnerLink, ownerLinks } from '../../work/owner-link.js';
-import { type Owner, Work } from '../../work/work.js';
+import { type TrackedScope, workOwner } from '../../node/scope/tracked-scope.js';
+import { inFlight } from '../../node/work/index.js';
+import { type Owner, Work } from '../../node/work/work.js';
+import { Set } from '../../platform/builtins.js';
+import { type Location, threadSingleton, type Trace, tracedFrames } from '../../platform/index.js';
+import { type OwnerLink, ownerLinks, runAsHook } from '../../scope/index.js';
 import { isVirtualByDefault } from '../clock-setting.js';
-import { DefaultClock } from '../default-clock.js';
+import { ClockSwitch } from '../clock-switch.js';
 import { functionRegisteredAt } from '../source/find-test.js';
 import type { TestSource } from '../source/test-source.js';
 import { Step } from './step.js';
@@ -30,25 +30,28 @@ export function registeredAt(trace: Trace | undefined): Pick<HookOptions, 'scrip
 }
 
 /** The hook that began last, unless the body of a test has begun since. */
-export const latest = shared<{ hook?: string | undefined }>('latest-hook', () => ({}));
+export const latest = threadSingleton<{ hook?: string | undefined }>('latest-hook', () => ({}));
 
 /** One run of a hook: in the scope of a test, or else of a suite, and then it owns its work itself. */
 export class HookRun implements Owner {
   readonly work: Work;
   readonly step: Step;
   /** For the hook of a suite, under `--clock virtual`. */
-  readonly clock: DefaultClock | undefined;
+  readonly clock: ClockSwitch | undefined;
   readonly bodyEnded = false;
   readonly owner = this;
   readonly link: OwnerLink<Owner> = ownerLinks.create<Owner>(this);
   isOpen = true;
-  readonly #scope: Scope | undefined;
+  readonly #scope: TrackedScope | undefined;
 
-  constructor(scope: Scope | undefined, { kind, realm, takesDone, timeout, scripts, calls, isReal }: HookOptions) {
+  constructor(
+    scope: TrackedScope | undefined,
+    { kind, realm, takesDone, timeout, scripts, calls, isReal }: HookOptions,
+  ) {
     const name = `${/^a/.test(kind) ? 'an' : 'a'} ${kind} hook`;
     inFlight.track(workOwner);
     inFlight.describeIdleCode();
-    inFlight.endBodysDoing();
+    inFlight.endBodyCallback();
     latest.hook = name;
     this.#scope = scope;
     this.work = scope?.work ?? new Work();
@@ -58,13 +61,13 @@ export class HookRun implements Owner {
     const code = (): TestSource | undefined => calls?.().map(functionRegisteredAt).find(Boolean);
     const label = scope ? `${name} of ${scope.work.label}` : name;
     if (!scope && isVirtualByDefault(realm))
-      this.clock = new DefaultClock({ realm, isReal: isReal?.() === true, places: calls?.() ?? [] });
-    const timing = (scope?.clock?.shared ?? this.clock?.share) && { timeout, place: () => calls?.()[0] };
+      this.clock = new ClockSwitch({ realm, isReal: isReal?.() === true, places: calls?.() ?? [] });
+    const timing = (scope?.clock?.shared ?? this.clock?.user) && { timeout, place: () => calls?.()[0] };
     this.step = new Step(scope ?? this, { label, realm, takesDone, code, timing });
   }
 
   run<T>(body: () => T): T {
-    return this.#scope ? this.#scope.run(body) : runAsHook(this, body);
+    return this.#scope ? this.#scope.run(body) : runAsHook(this.link, body);
   }
 
   end(): void {

@@ -1,9 +1,9 @@
 // A runner's timeout is in real time, so under `--clock virtual` a step can sleep past it and still pass.
-import { formatLocation, type Location, natives, showTime } from '../../runtime/index.js';
-import { sharedClock } from '../../time/virtual/running.js';
-import { commandSettings } from '../report/levels.js';
-import { printToStderr } from '../report/stderr.js';
-import { tally } from '../report/tally.js';
+import { sharedClock } from '../../node/clock/running.js';
+import { natives, printToStderr } from '../../node/index.js';
+import type { Location } from '../../platform/index.js';
+import { commandSettings, emitEvent, locationInRun } from '../../report/index.js';
+import { describeOverdue } from '../../report/reporters/text.js';
 
 export interface TimedStep {
   readonly label: string;
@@ -21,9 +21,8 @@ export function watchRealTimeout({ label, place, timeout }: TimedStep): () => vo
     const time = real + (clock?.skipped() ?? 0) - skippedBefore;
     if (!limit || real >= limit || time <= limit) return;
     const location = place();
-    const where = location ? ` at ${formatLocation(location)}` : '';
-    const text = `${label}${where} takes ${showTime(time)}, and its timeout is ${showTime(limit)}`;
-    if (commandSettings().tallyFile) tally({ type: 'overdue', text });
-    else printToStderr(`[whenready] This would time out on real time: ${text}.`);
+    const step = { label, location: location && locationInRun(location), time, timeout: limit };
+    if (commandSettings().eventFile) emitEvent({ type: 'overdue', step });
+    else printToStderr(`[whenready] This would time out on real time: ${describeOverdue(step)}.`);
   };
 }

@@ -1,6 +1,7 @@
 // Has a last word at Ctrl-C or SIGTERM, and then lets the signal do what it would have done.
-import { Map } from '../../runtime/builtins.js';
-import { mainProcess, shared } from '../../runtime/shared.js';
+import { mainProcess } from '../../node/index.js';
+import { Map } from '../../platform/builtins.js';
+import { threadSingleton } from '../../platform/index.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
@@ -10,9 +11,9 @@ const { listenerCount, prependListener, removeListener } = mainProcess as NodeJS
 /** Who wants a last word: the command, on the steps of other threads, or the steps of this one. */
 type Speaker = 'command' | 'steps';
 
-const state = shared('signals', () => ({
+const state = threadSingleton('signals', () => ({
   listener: undefined as ((signal: unknown, number?: unknown) => void) | undefined,
-  lastWords: new Map<Speaker, () => void>(),
+  reports: new Map<Speaker, () => void>(),
   isCommandsThread: false,
 }));
 
@@ -25,13 +26,13 @@ export function isCommandsThread(): boolean {
   return state.isCommandsThread;
 }
 
-export function catchSignals(lastWords: () => void, speaker: Speaker = 'command'): void {
-  state.lastWords.set(speaker, lastWords);
+export function catchSignals(reports: () => void, speaker: Speaker = 'command'): void {
+  state.reports.set(speaker, reports);
   if (state.listener) return;
   const listener = (state.listener = (signal, number) => {
     // Only a real signal comes with its number. A test may emit the event to try a handler of its own.
     if (typeof number !== 'number') return;
-    const all = [...state.lastWords.values()];
+    const all = [...state.reports.values()];
     releaseSignals();
     try {
       for (const speak of all) speak();
@@ -45,9 +46,9 @@ export function catchSignals(lastWords: () => void, speaker: Speaker = 'command'
 
 /** Without a `speaker`, for all of them. */
 export function releaseSignals(speaker?: Speaker): void {
-  if (speaker) state.lastWords.delete(speaker);
-  else state.lastWords.clear();
-  if (state.lastWords.size > 0) return;
+  if (speaker) state.reports.delete(speaker);
+  else state.reports.clear();
+  if (state.reports.size > 0) return;
   const { listener } = state;
   state.listener = undefined;
   if (listener) for (const signal of SIGNALS) removeListener.call(mainProcess, signal, listener);

@@ -1,22 +1,14 @@
 // Looks in on the steps that take long, so that each has its report ready when a signal or a timeout comes.
-import { Map, readFileSync, threads } from '../../runtime/builtins.js';
-import {
-  backgroundTimer,
-  builtinModule,
-  isFakeOrSpy,
-  mainProcess,
-  natives,
-  shared,
-  shielded,
-} from '../../runtime/index.js';
-import { noteUsers } from '../../scope/hangs/leavers.js';
-import { type HangReport, worksOf } from '../../scope/hangs/report.js';
-import { readWaits } from '../../scope/hangs/waiting-lines.js';
-import { inFlight } from '../../work/index.js';
-import type { Owner } from '../../work/work.js';
-import { commandSettings } from '../report/levels.js';
-import { printToStderr } from '../report/stderr.js';
-import { tally } from '../report/tally.js';
+import { readFileSync, threads } from '../../node/builtins.js';
+import { noteUsers } from '../../node/hangs/leavers.js';
+import { type HangReport, worksOf } from '../../node/hangs/report.js';
+import { readWaits } from '../../node/hangs/waiting-lines.js';
+import { backgroundTimer, builtinModule, mainProcess, natives, printToStderr } from '../../node/index.js';
+import { inFlight } from '../../node/work/index.js';
+import type { Owner } from '../../node/work/work.js';
+import { Map } from '../../platform/builtins.js';
+import { catchingFaults, isFakeOrSpy, threadSingleton } from '../../platform/index.js';
+import { commandSettings, emitEvent } from '../../report/index.js';
 import { catchSignals, isCommandsThread, releaseSignals } from './signals.js';
 
 /** In real milliseconds: between two looks, until a step counts as slow, and between two reports to the command. */
@@ -38,7 +30,7 @@ interface Watch {
   isPrinted?: boolean;
 }
 
-const state = shared('slow-steps', () => ({
+const state = threadSingleton('slow-steps', () => ({
   running: new Map<SlowStep, Watch>(),
   isLooking: false,
   count: 0,
@@ -55,7 +47,7 @@ export function stopWatching(step: SlowStep): void {
   if (!state.running.has(step)) return;
   noteUsers(timedOwners);
   state.running.delete(step);
-  if (published) tally({ type: 'stuck', id: published.id });
+  if (published) emitEvent({ type: 'stuck', id: published.id });
   stopCatching();
 }
 
@@ -69,7 +61,7 @@ export function reportAtExit(step: SlowStep, report: HangReport): void {
   const watch = state.running.get(step);
   if (!watch || watch.isPrinted) return;
   const text = `\n[whenready] The process ended during ${step.label}. ${report.text}`;
-  if (commandSettings().tallyFile) tally({ type: 'stuck', id: idOf(watch), label: step.label, report: text });
+  if (commandSettings().eventFile) emitEvent({ type: 'stuck', id: idOf(watch), label: step.label, report: text });
   else printToStderr(text);
 }
 
@@ -79,7 +71,7 @@ export function isAnyStepRunning(): boolean {
 
 function lookLater(): void {
   state.isLooking = true;
-  inFlight.withoutStandby(() => backgroundTimer(() => shielded(look), LOOK_EVERY));
+  inFlight.withoutFallbackOwner(() => backgroundTimer(() => catchingFaults(look), LOOK_EVERY));
 }
 
 function slowSteps(): [SlowStep, Watch][] {
@@ -101,7 +93,7 @@ function look(): void {
   state.isLooking = false;
   if (isAnyStepRunning()) lookLater();
   // The command hears of a signal even where this thread cannot, or dies with nobody left to read its output.
-  const hasCommand = commandSettings().tallyFile !== undefined && !isCommandsThread();
+  const hasCommand = commandSettings().eventFile !== undefined && !isCommandsThread();
   for (const [step, watch] of slowSteps()) {
     // A handler keeps a signal from ending code that never yields, so there is none from the moment that a wait ends.
     for (const wait of worksOf(step.owner).flatMap(readWaits)) wait.onWake = stopCatching;
@@ -110,15 +102,15 @@ function look(): void {
   }
 }
 
-function lastWordsOn(step: SlowStep): string {
+function stopReportOn(step: SlowStep): string {
   return `\n[whenready] The run was stopped during ${step.label}. ${step.report()?.text ?? ''}`;
 }
 
 function printReports(): void {
   for (const [step, watch] of slowSteps()) {
-    printToStderr(lastWordsOn(step));
+    printToStderr(stopReportOn(step));
     watch.isPrinted = true;
-    tally({ type: 'stuck', id: idOf(watch), label: step.label });
+    emitEvent({ type: 'stuck', id: idOf(watch), label: step.label });
   }
 }
 
@@ -134,5 +126,5 @@ function publish(step: SlowStep, watch: Watch): void {
   if (isWatched || at - (watch.published?.at ?? -Infinity) < PUBLISH_EVERY) return;
   const id = idOf(watch);
   watch.published = { id, at };
-  tally({ type: 'stuck', id, label: step.label, report: lastWordsOn(step) });
+  emitEvent({ type: 'stuck', id, label: step.label, report: stopReportOn(step) });
 }

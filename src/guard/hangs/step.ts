@@ -1,11 +1,11 @@
 // A step is what a runner times: a test's body, or one hook. Begin here. A host asks a step that has timed out for its
 // report, `slow-steps.ts` has one ready for a signal, and `exit-report.ts` takes over when no step is left.
 // `untimed.ts` has the code that runs outside all steps.
-import { Math } from '../../runtime/builtins.js';
-import { shielded } from '../../runtime/index.js';
-import { explainHang, type HangReport, hasVirtualClock } from '../../scope/hangs/report.js';
-import type { Owner, Progress } from '../../work/work.js';
-import { tally } from '../report/tally.js';
+import { explainHang, type HangReport, hasVirtualClock } from '../../node/hangs/report.js';
+import type { Owner, Progress } from '../../node/work/work.js';
+import { Math } from '../../platform/builtins.js';
+import { asNote, catchingFaults } from '../../platform/index.js';
+import { emitEvent } from '../../report/index.js';
 import type { TestSource } from '../source/test-source.js';
 import { uncalledDone } from './done.js';
 import { noteStep } from './exit-report.js';
@@ -43,23 +43,25 @@ export class Step implements SlowStep {
     noteStep();
   }
 
-  report(): HangReport | undefined {
+  report(where?: string): HangReport | undefined {
     const { realm, takesDone, code } = this.#options;
-    return shielded(() => explainHang(this.owner, { realm, cause: takesDone ? uncalledDone(code()) : undefined }));
+    return catchingFaults(() =>
+      explainHang(this.owner, { realm, where, cause: takesDone ? uncalledDone(code()) : undefined }),
+    );
   }
 
-  /** What to add to the message of the runner's timeout, which may be nothing. */
-  timeoutNote(): string {
-    const report = hasVirtualClock(this.owner) ? undefined : this.report();
-    if (report?.namesLine) tally({ type: 'timeout' });
-    return report ? `\n[whenready] ${report.text}` : '';
+  /** What to add to the message of the runner's timeout, which may be nothing. `namesStep` is for a message about another. */
+  timeoutNote(namesStep = false): string {
+    const report = hasVirtualClock(this.owner) ? undefined : this.report(namesStep ? this.label : undefined);
+    if (report?.namesLine) emitEvent({ type: 'timeout' });
+    return report ? asNote(`\n[whenready] ${report.text}`) : '';
   }
 
   end(): void {
     const { slept } = this.#progress;
-    if (slept >= 1) tally({ type: 'slept', time: Math.round(slept) });
+    if (slept >= 1) emitEvent({ type: 'slept', time: Math.round(slept) });
     this.#progress.slept = 0;
-    if (this.#checkTimeout) shielded(this.#checkTimeout);
+    if (this.#checkTimeout) catchingFaults(this.#checkTimeout);
     stopWatching(this);
     noteStep();
   }

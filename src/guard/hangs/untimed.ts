@@ -1,16 +1,17 @@
 // The user's code that no runner times and no context marks: a file as it loads, a global setup, the teardown of a
 // fixture. A thread runs one such stretch at a time, and that owns whatever has no other owner.
-import { types } from '../../runtime/builtins.js';
-import { liveSitesBelow, shared, shielded, shortPath, toPath } from '../../runtime/index.js';
-import { explainHang, type HangReport } from '../../scope/hangs/report.js';
-import { workOwner } from '../../scope/scope.js';
-import { inFlight } from '../../work/index.js';
-import { type OwnerLink, ownerLinks } from '../../work/owner-link.js';
-import type { Standby } from '../../work/resources.js';
-import type { Role } from '../../work/job.js';
-import { type Owner, Work } from '../../work/work.js';
+import { types } from '../../node/builtins.js';
+import { explainHang, type HangReport } from '../../node/hangs/report.js';
+import { liveSitesBelow, toPath } from '../../node/index.js';
+import { workOwner } from '../../node/scope/tracked-scope.js';
+import { inFlight } from '../../node/work/index.js';
+import type { Role } from '../../node/work/job.js';
+import type { FallbackOwner } from '../../node/work/resources.js';
+import { type Owner, Work } from '../../node/work/work.js';
+import { catchingFaults, shortPath, threadSingleton } from '../../platform/index.js';
+import { emitEvent } from '../../report/index.js';
+import { type OwnerLink, ownerLinks } from '../../scope/index.js';
 import { atExit } from '../at-exit.js';
-import { tally } from '../report/tally.js';
 import { noteStep } from './exit-report.js';
 import { isSlow, reportAtExit, type SlowStep, stopWatching, watchStep } from './slow-steps.js';
 
@@ -19,6 +20,7 @@ export interface UntimedOptions {
   readonly label: string;
   readonly leaver?: string;
   readonly role: Role;
+  readonly isGlobal?: boolean;
   readonly realm: typeof globalThis;
   /** What is loading, for the summary of a run in which that fails. */
   readonly what?: string;
@@ -29,9 +31,9 @@ export interface UntimedOptions {
 /** Where Node exits for `process.exit` and for an uncaught error. */
 const EXITS = /^node:internal\/process\/(?:per_thread|execution)$/;
 
-const state = shared('untimed', () => ({ current: undefined as UntimedRun | undefined }));
+const state = threadSingleton('untimed', () => ({ current: undefined as UntimedRun | undefined }));
 
-export class UntimedRun implements Standby, SlowStep {
+export class UntimedRun implements FallbackOwner, SlowStep {
   readonly work = new Work();
   readonly owner = this;
   readonly link: OwnerLink<Owner> = ownerLinks.create<Owner>(this);
@@ -50,13 +52,14 @@ export class UntimedRun implements Standby, SlowStep {
     this.takesLeftovers = options.takesLeftovers ?? false;
     this.work.label = options.leaver ?? options.label;
     this.work.role = options.role;
+    this.work.isGlobal = options.isGlobal ?? false;
     this.work.keepsWaits = true;
     this.work.begin('teardown');
     inFlight.track(workOwner, 'for now');
     atExit('untimed', reportIfStuck);
     watchStep(this);
     noteStep();
-    inFlight.standBy((state.current = this));
+    inFlight.setFallbackOwner((state.current = this));
   }
 
   get isOpen(): boolean {
@@ -65,7 +68,7 @@ export class UntimedRun implements Standby, SlowStep {
 
   report(): HangReport | undefined {
     const realm = this.#options?.realm;
-    return realm && shielded(() => explainHang(this, { realm }));
+    return realm && catchingFaults(() => explainHang(this, { realm }));
   }
 
   /** Ends when `result` settles, if that is a promise, and otherwise now. Its caller has to handle a rejection. */
@@ -79,10 +82,10 @@ export class UntimedRun implements Standby, SlowStep {
   end(hasFailed = false): void {
     const options = this.#options;
     if (!options) return;
-    if (hasFailed && options.what) tally({ type: 'failed to load', what: options.what });
+    if (hasFailed && options.what) emitEvent({ type: 'failed to load', what: options.what });
     this.#options = state.current = undefined;
     this.link.close();
-    inFlight.standBy(undefined);
+    inFlight.setFallbackOwner(undefined);
     stopWatching(this);
     noteStep();
     this.work.handOver(undefined);
@@ -94,12 +97,12 @@ export function untimedRun(): UntimedRun | undefined {
 }
 
 export function beginUntimed(options: UntimedOptions): UntimedRun | undefined {
-  return shielded(() => new UntimedRun(options));
+  return catchingFaults(() => new UntimedRun(options));
 }
 
 /** `what` is the path of a file, or else words for several. */
 export function beginLoading(what: string, realm: typeof globalThis, label?: string): UntimedRun | undefined {
-  shared('reached', () => tally({ type: 'reached' }));
+  threadSingleton('reached', () => emitEvent({ type: 'reached' }));
   const name = shortPath(toPath(what));
   return beginUntimed({
     label: label ?? `the loading of ${name}`,

@@ -1,5 +1,6 @@
-import { Object } from '../../runtime/builtins.js';
-import { builtinModule, mainGlobal, readSource, shared } from '../../runtime/index.js';
+import { builtinModule } from '../../node/index.js';
+import { Object } from '../../platform/builtins.js';
+import { mainGlobal, readSource, threadSingleton } from '../../platform/index.js';
 import { observed } from './observed.js';
 
 interface Hooks {
@@ -17,7 +18,7 @@ const DEFAULT_IMPORT = /^[ \t]*(?:.*;\s*)?import\s+(\w+)\b[^;'"]*['"](?:node:)?(
  */
 export function observeAssertImportsIn(files: readonly string[]): void {
   if (!files.some(callsUnobservedDefault)) return;
-  shared('assert-import-hook', () => {
+  threadSingleton('assert-import-hook', () => {
     // A runner may have kept the module from before the hook, so it counts as observed only once a stand-in has run.
     const value = (id: string): unknown => observed.modules.add(`${id} default`);
     Object.defineProperty(mainGlobal, Symbol.for('whenready.assert-imported'), { value });

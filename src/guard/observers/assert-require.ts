@@ -1,5 +1,6 @@
-import { Proxy } from '../../runtime/builtins.js';
-import { builtinModule, isUserFile } from '../../runtime/index.js';
+import { builtinModule } from '../../node/index.js';
+import { Proxy } from '../../platform/builtins.js';
+import { isUserFile } from '../../platform/index.js';
 
 interface Loader {
   _load: (request: string, parent?: { filename?: string | null }, ...rest: unknown[]) => unknown;

@@ -1,7 +1,9 @@
-import { captureStackTrace, Reflect, Script } from '../../runtime/builtins.js';
-import { type Callable, detach, liveSitesBelow, locate, peek } from '../../runtime/index.js';
+import { Script } from '../../node/builtins.js';
+import { detach, liveSitesBelow } from '../../node/index.js';
+import { captureStackTrace, Reflect } from '../../platform/builtins.js';
+import { type Callable, locate, peek } from '../../platform/index.js';
 import { callAround } from '../source/nodes.js';
-import { placeOf } from '../source/place.js';
+import { parsedAt } from '../source/place.js';
 
 const STAND_IN = 'ok(...args)';
 
@@ -21,7 +23,7 @@ export function callAsUser(ok: Callable, args: unknown[], above: Callable): unkn
     const failure = error as Error;
     // Newer versions of Node take the quote from the script rather than from the file.
     if (failure.message.includes(STAND_IN)) {
-      const place = placeOf(site && locate(site));
+      const place = parsedAt(site && locate(site));
       const call = place && callAround(place.node);
       const quote = call && place?.syntax.file.textOf(call);
       failure.message = failure.message.replace(STAND_IN, () => quote ?? 'assert.ok(…)');

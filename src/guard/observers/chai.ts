@@ -1,6 +1,7 @@
-import { Object, types } from '../../runtime/builtins.js';
-import { peek, sharedIn } from '../../runtime/index.js';
-import { assertionRan } from '../../scope/assertion-events.js';
+import { types } from '../../node/builtins.js';
+import { Object } from '../../platform/builtins.js';
+import { peek, singletonIn } from '../../platform/index.js';
+import { assertionRan } from '../../scope/index.js';
 import type { Library } from './library.js';
 import { beforeReading, hoist, observeConstruction, observed, observeFailures } from './observed.js';
 import { promiseChecked } from './recorder.js';
@@ -31,7 +32,7 @@ function isChai(value: unknown): value is Chai {
 export function observeChai(chai: Chai): void {
   observed.functions.add(chai.expect).add(chai.assert);
   observed.prototypes.add(chai.Assertion.prototype);
-  sharedIn(chai.Assertion, 'observed', () => {
+  singletonIn(chai.Assertion, 'observed', () => {
     // Every assertion, whichever plugin finishes it, starts with a constructor that reads this setting.
     beforeReading(chai.config, 'deepEqual' in chai.config ? 'deepEqual' : 'useProxy', (getter) =>
       assertionRan(getter, 6),

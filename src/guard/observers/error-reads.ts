@@ -1,5 +1,5 @@
-import { Object, Promise, Reflect } from '../../runtime/builtins.js';
-import { captureTrace, type Trace } from '../../runtime/index.js';
+import { Object, Promise, Reflect } from '../../platform/builtins.js';
+import { captureTrace, type Trace } from '../../platform/index.js';
 
 const MAX_READS = 10;
 

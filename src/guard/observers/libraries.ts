@@ -1,6 +1,7 @@
 // The assertion libraries that a test file brings along. To add one, write a `Library` and list it here.
-import { createRequire, dirname, Map, Object, Set, WeakMap } from '../../runtime/builtins.js';
-import { mainGlobal, peek, shared } from '../../runtime/index.js';
+import { createRequire, dirname } from '../../node/builtins.js';
+import { Map, Object, Set, WeakMap } from '../../platform/builtins.js';
+import { mainGlobal, peek, threadSingleton } from '../../platform/index.js';
 import { spellings } from '../source/sites.js';
 import type { SourceFile } from '../source/source-file.js';
 import { chai } from './chai.js';
@@ -25,7 +26,7 @@ interface Copy {
   imported?: unknown;
 }
 
-const state = shared('libraries', () => ({
+const state = threadSingleton('libraries', () => ({
   /** By the path of the package's main file. */
   copies: new Map<string, Copy>(),
   /** Those from which the libraries have been resolved. */

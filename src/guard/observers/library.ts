@@ -1,6 +1,6 @@
 import type { Bindings } from '../source/bindings.js';
 import type { CallNode } from '../source/nodes.js';
-import type { Place } from '../source/place.js';
+import type { ParsedLocation } from '../source/place.js';
 import type { Spelling } from '../source/sites.js';
 
 export type Require = NodeJS.Require;
@@ -18,7 +18,7 @@ export interface Library {
   /** Whether `call` gives a promise that is itself a check, and so must not be dropped. */
   isWait?(call: CallNode, bindings: Bindings): boolean;
   /** Whether the test means to accept a failure that never surfaced. `places` are the user's frames in its stack. */
-  excuses?(error: object, places: readonly Place[]): boolean;
+  excuses?(error: object, places: readonly ParsedLocation[]): boolean;
   /** A fix for a failure at `place` that fits the library better than the usual one. */
-  fixAt?(place: Place): string | undefined;
+  fixAt?(place: ParsedLocation): string | undefined;
 }

@@ -1,5 +1,5 @@
 // Node has no way to ask whether an ES module has been loaded, short of loading it.
-import { builtinModule } from '../../runtime/index.js';
+import { builtinModule } from '../../node/index.js';
 
 interface Compiler {
   _compile(source: string, path: string, format: 'module'): unknown;

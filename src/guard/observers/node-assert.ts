@@ -1,6 +1,8 @@
-import { Object, Proxy, Reflect, syncBuiltinESMExports, types, WeakMap } from '../../runtime/builtins.js';
-import { builtinModule, type Callable, hideOwnFrames, liveSitesBelow, shared } from '../../runtime/index.js';
-import { assertionRan } from '../../scope/assertion-events.js';
+import { syncBuiltinESMExports, types } from '../../node/builtins.js';
+import { builtinModule, liveSitesBelow } from '../../node/index.js';
+import { Object, Proxy, Reflect, WeakMap } from '../../platform/builtins.js';
+import { type Callable, hideOwnFrames, threadSingleton } from '../../platform/index.js';
+import { assertionRan } from '../../scope/index.js';
 import { observeAssertRequires } from './assert-require.js';
 import { callAsUser } from './call-as-user.js';
 import { observed, observeFailures } from './observed.js';
@@ -9,11 +11,11 @@ import { promiseChecked } from './recorder.js';
 /** Node tells these from their opposites by comparing the running function with the module's member. */
 const SELF_COMPARED = ['match', 'rejects', 'doesNotReject'] as const;
 
-const proxies = shared('assert-proxies', () => new WeakMap<object, object>());
+const proxies = threadSingleton('assert-proxies', () => new WeakMap<object, object>());
 
 /** Observes `node:assert`. `runnersLoader` matches a file that requires modules on behalf of tests. */
 export function observeNodeAssert(runnersLoader?: RegExp): void {
-  shared('node-assert', () => {
+  threadSingleton('node-assert', () => {
     const assert = builtinModule('node:assert');
     const observe = (callable: object): object => observeAssertions(callable, 'ok');
     observeFailures(assert.AssertionError.prototype, 'operator');

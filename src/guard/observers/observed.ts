@@ -1,10 +1,12 @@
-import { Object, Proxy, Reflect, Set, WeakSet } from '../../runtime/builtins.js';
-import { type Callable, peek, shared } from '../../runtime/index.js';
-import { assertionFailed } from '../../scope/assertion-events.js';
+import { Object, Proxy, Reflect, Set, WeakSet } from '../../platform/builtins.js';
+import { type Callable, peek, threadSingleton } from '../../platform/index.js';
+import { assertionFailed } from '../../scope/index.js';
 
 /** The assertion libraries, by module name, and their entry functions, whose calls the guard is known to see. */
-export const observed = shared('observed', () => ({
+export const observed = threadSingleton('observed', () => ({
   modules: new Set(['whenready', 'whenready/matchers']),
+  /** The runners' modules whose tests get an observed `assert` in their context. */
+  contextModules: new Set<string>(),
   functions: new WeakSet<object>(),
   /** Of the assertions that `value.should` may give. */
   prototypes: new WeakSet<object>(),

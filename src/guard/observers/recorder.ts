@@ -1,21 +1,21 @@
 // The observers see the assertions of each library, and this file records what those did in each test. Begin here, then
 // read `node-assert.ts`.
-import { Map, Set, WeakSet } from '../../runtime/builtins.js';
+import { userCallSite } from '../../node/index.js';
+import { currentScope, openScopes, type TrackedScope } from '../../node/scope/tracked-scope.js';
+import { inFlight } from '../../node/work/index.js';
+import { type PromiseStatus, promiseStatusOf } from '../../node/work/promises.js';
+import { Map, Set, WeakSet } from '../../platform/builtins.js';
 import {
   type Callable,
   type CallSite,
   captureTrace,
   locate,
   type Location,
-  shared,
   siteKey,
+  threadSingleton,
   type Trace,
-  userCallSite,
-} from '../../runtime/index.js';
-import { assertionFailed, type AssertionListener, type EmptyWait } from '../../scope/assertion-events.js';
-import { currentScope, findInScope, openScopes, type Scope } from '../../scope/scope.js';
-import { inFlight } from '../../work/index.js';
-import { type Fate, fateOf } from '../../work/promises.js';
+} from '../../platform/index.js';
+import { assertionFailed, type AssertionListener, type EmptyWait, findInScope } from '../../scope/index.js';
 import { noteReached } from '../source/source-file.js';
 import { watchReads } from './error-reads.js';
 
@@ -30,11 +30,11 @@ export interface Run {
   readonly site: CallSite;
   moment: number;
   /** Whether it passed the last time that it ran during a body. */
-  heldInBody?: boolean;
+  passedInBody?: boolean;
 }
 
 /** An assertion that failed. */
-export interface Failure {
+export interface FailedAssertion {
   readonly error: object;
   readonly moment: number;
   /** Whether it came in the context of the test that holds it, rather than of a server or an earlier test. */
@@ -49,15 +49,15 @@ export interface Failure {
 
 /** What the assertions of one test have done. */
 export class TestRecord {
-  readonly scope: Scope;
+  readonly scope: TrackedScope;
   /** Those of other tests that are open too are among them: a callback may run in the context of a shared connection. */
   readonly runs = new Set<Run>();
   /** Those that first ran when the body had returned, and not because of teardown. */
   readonly lateRuns = new Set<Run>();
   /** By the site that ran last, so that a retry loop leaves one. */
-  readonly failures = new Map<object, Failure>();
+  readonly failures = new Map<object, FailedAssertion>();
   /** Promises that were themselves the subject of an assertion. */
-  readonly checkedPromises: { readonly fate: Fate; readonly trace: Trace }[] = [];
+  readonly checkedPromises: { readonly status: PromiseStatus; readonly trace: Trace }[] = [];
   readonly emptyWaits: EmptyWait[] = [];
   /** For each check that a library has started and will finish later, whether it is still to come. */
   readonly startedChecks: (() => boolean)[] = [];
@@ -69,7 +69,7 @@ export class TestRecord {
   hasSkippedLines = false;
   readonly #startedBefore = state.started;
 
-  constructor(scope: Scope, needsLines: boolean) {
+  constructor(scope: TrackedScope, needsLines: boolean) {
     this.scope = scope;
     this.needsLines = needsLines;
     state.records.set(scope, this);
@@ -81,8 +81,8 @@ export class TestRecord {
   }
 
   /** The places at which an assertion passed while the body was running. */
-  placesHeldInBody(): Location[] {
-    return [...this.runs].flatMap((run) => (run.heldInBody && locate(run.site)) || []);
+  placesPassedInBody(): Location[] {
+    return [...this.runs].flatMap((run) => (run.passedInBody && locate(run.site)) || []);
   }
 
   /** The places at which an assertion has passed only after the body. */
@@ -107,10 +107,10 @@ export class TestRecord {
   }
 }
 
-const state = shared('recorder', () => ({
+const state = threadSingleton('recorder', () => ({
   runs: new Map<string, Run>(),
   /** Of the tests that are open, and under `--observe` of those whose assertions may yet run. */
-  records: new Map<Scope, TestRecord>(),
+  records: new Map<TrackedScope, TestRecord>(),
   lastRun: undefined as Run | undefined,
   started: 0,
   /** Counts the assertions whose line was found, to order them against failures. */
@@ -148,7 +148,7 @@ function noteRun(site: CallSite, record: TestRecord | undefined): void {
   }
   state.started++;
   run.moment = ++state.moment;
-  if (record?.scope.bodyEnded === false) run.heldInBody = true;
+  if (record?.scope.bodyEnded === false) run.passedInBody = true;
   state.lastRun = run;
   // A line that went unrecorded may have been this one.
   const isFirst = record && !record.runs.has(run) && !record.hasGaps && !record.hasSkippedLines;
@@ -158,7 +158,7 @@ function noteRun(site: CallSite, record: TestRecord | undefined): void {
 }
 
 function isLate({ scope }: TestRecord): boolean {
-  return scope.bodyEnded && inFlight.isBodysDoing(scope);
+  return scope.bodyEnded && inFlight.isCausedByBody(scope);
 }
 
 function needsLines(): boolean {
@@ -185,7 +185,7 @@ export const recorder: AssertionListener = {
     const record = currentRecord();
     if (!record) return;
     const afterBody = record.scope.bodyEnded;
-    if (state.lastRun && !afterBody) state.lastRun.heldInBody = false;
+    if (state.lastRun && !afterBody) state.lastRun.passedInBody = false;
     const key = state.lastRun ?? error;
     record.failures.get(key)?.stopWatching();
     record.failures.set(key, {
@@ -224,5 +224,5 @@ export function startedCheckFailed(error: object): void {
 export function promiseChecked(promise: object, above: Callable): void {
   const record = currentRecord();
   if (record && record.checkedPromises.length < NOTES_KEPT)
-    record.checkedPromises.push({ fate: fateOf(promise), trace: captureTrace(above) });
+    record.checkedPromises.push({ status: promiseStatusOf(promise), trace: captureTrace(above) });
 }

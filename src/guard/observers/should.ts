@@ -1,6 +1,7 @@
-import { Object } from '../../runtime/builtins.js';
-import { type Callable, isUserSite, liveSitesBelow, peek } from '../../runtime/index.js';
-import { assertionFailed, assertionRan } from '../../scope/assertion-events.js';
+import { isUserSite, liveSitesBelow } from '../../node/index.js';
+import { Object } from '../../platform/builtins.js';
+import { type Callable, peek } from '../../platform/index.js';
+import { assertionFailed, assertionRan } from '../../scope/index.js';
 import { ancestorsOf, calleeName, isCall, isMember, namesAlong } from '../source/nodes.js';
 import { siteOf } from '../source/sites.js';
 import type { Library } from './library.js';

@@ -1,6 +1,7 @@
-import { dirname, join, JSON, readFileSync, Reflect } from '../../runtime/builtins.js';
-import { type Callable, forward, hideOwnFrames, overhear, peek } from '../../runtime/index.js';
-import { assertionFailed, assertionRan } from '../../scope/assertion-events.js';
+import { dirname, join, readFileSync } from '../../node/builtins.js';
+import { JSON, Reflect } from '../../platform/builtins.js';
+import { afterEachCall, type Callable, forward, hideOwnFrames, peek } from '../../platform/index.js';
+import { assertionFailed, assertionRan } from '../../scope/index.js';
 import {
   ancestorsOf,
   calleeName,
@@ -10,7 +11,7 @@ import {
   isFunction,
   isMember,
   namesAlong,
-  variableHolding,
+  variableOf,
 } from '../source/nodes.js';
 import { siteOf } from '../source/sites.js';
 import type { Library } from './library.js';
@@ -51,7 +52,7 @@ export const sinon: Library = {
     if (peek(peek(assert, 'pass'), 'name') !== 'pass' || !peek(expectation, 'pass')) return false;
     observeVerdicts(assert);
     observeVerdicts(expectation);
-    overhear(exports as object, 'createSandbox', (_sinon, sandbox) => observeVerdicts(peek(sandbox, 'assert')));
+    afterEachCall(exports as object, 'createSandbox', (_sinon, sandbox) => observeVerdicts(peek(sandbox, 'assert')));
     return true;
   },
 
@@ -62,7 +63,7 @@ export const sinon: Library = {
     const owner = namesAlong(callee.object).join('.');
     const isExpectation = (each: CallNode): boolean =>
       calleeName(each) === 'expects' &&
-      (namesAlong(each).join('.') === `${owner}.expects` || variableHolding(each) === owner);
+      (namesAlong(each).join('.') === `${owner}.expects` || variableOf(each) === owner);
     const around = ancestorsOf(call).filter(isFunction).slice(0, 2);
     const isSure = around.some((code) => descendantsOf(code).filter(isCall).some(isExpectation));
     if (!isSure && !/mock|sandbox|sinon/i.test(owner)) return undefined;

@@ -1,4 +1,4 @@
-import { peek } from '../../runtime/index.js';
+import { peek } from '../../platform/index.js';
 import { packageBehind } from '../source/helpers.js';
 import { isFunction } from '../source/nodes.js';
 import type { Site } from '../source/sites.js';
@@ -12,8 +12,7 @@ export function isObserved({ root, module, node }: Site, syntax: Syntax, realm: 
   if (
     root.endsWith('.assert') &&
     module === undefined &&
-    observed.modules.has('node:test') &&
-    syntax.file.text.includes('node:test')
+    [...observed.contextModules].some((name) => syntax.file.text.includes(name))
   ) {
     return isFunction(syntax.bindings.resolve(root.split('.')[0] ?? '', node));
   }

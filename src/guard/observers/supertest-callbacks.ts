@@ -12,10 +12,10 @@ import {
   isCall,
   namesAlong,
   type Node,
-  variableHolding,
+  variableOf,
   variablesIn,
 } from '../source/nodes.js';
-import type { Place } from '../source/place.js';
+import type { ParsedLocation } from '../source/place.js';
 
 /** The names of functions that are meant to end a test with an error. */
 const ENDS_TEST = /^(?:done|cb|callback|next|reject|fail|finish)/i;
@@ -27,11 +27,11 @@ export interface RequestCallback {
 }
 
 /** The callback of the request that is being built at `place`, there or through its variable. */
-export function requestCallbackAt({ node, syntax: { bindings } }: Place): RequestCallback | undefined {
+export function requestCallbackAt({ node, syntax: { bindings } }: ParsedLocation): RequestCallback | undefined {
   const call = callAround(node);
   if (!call) return undefined;
   const chain = chainFrom(call);
-  const names = [variableHolding(chain), isCall(call.callee) ? undefined : namesAlong(chain)[0]];
+  const names = [variableOf(chain), isCall(call.callee) ? undefined : namesAlong(chain)[0]];
   const onVariable = descendantsOf(enclosingFunction(chain) ?? chain)
     .filter(isCall)
     .filter((each) => names.includes(namesAlong(each)[0]) && !bindings.importOf(namesAlong(each)[0] ?? '', each));

@@ -1,17 +1,17 @@
-import { Object, WeakSet } from '../../runtime/builtins.js';
+import { openScope } from '../../node/scope/tracked-scope.js';
+import { Object, WeakSet } from '../../platform/builtins.js';
 import {
+  afterEachCall,
   beforeEachCall,
   type Callable,
   captureTrace,
   forward,
   hideOwnFrames,
   isError,
-  overhear,
   peek,
   tracedFrames,
-} from '../../runtime/index.js';
-import { assertionRan } from '../../scope/assertion-events.js';
-import { openScope } from '../../scope/scope.js';
+} from '../../platform/index.js';
+import { assertionRan } from '../../scope/index.js';
 import {
   ancestorsOf,
   callAround,
@@ -23,12 +23,12 @@ import {
   isMember,
   namesAlong,
 } from '../source/nodes.js';
-import { placeOf } from '../source/place.js';
+import { parsedAt } from '../source/place.js';
 import { siteOf } from '../source/sites.js';
-import { isErrorDropped, requestCallbackAt } from './supertest-callbacks.js';
 import type { Library } from './library.js';
 import { afterAssigning, beforeReading } from './observed.js';
 import { checkStarted, startedCheckFailed } from './recorder.js';
+import { isErrorDropped, requestCallbackAt } from './supertest-callbacks.js';
 
 /** supertest's `Test`, which is a request and its checks. */
 interface Request {
@@ -61,7 +61,7 @@ export const supertest: Library = {
     );
     beforeReading(prototype, 'assert', (_getter, request) => answered.add(request));
     for (const key of SENDERS) beforeReading(prototype, key, (_getter, request) => noteSent(request as Request, key));
-    overhear(prototype, '_assertFunction', (request: Request, error) => {
+    afterEachCall(prototype, '_assertFunction', (request: Request, error) => {
       if (!isError(error)) return;
       if (!request._fullfilledPromise) calledBack.add(error);
       hideOwnFrames(error);
@@ -120,7 +120,7 @@ function oweSending(request: Request, above: Callable): void {
   if (!scope || scope.bodyEnded || scope.work.isSettingUp) return;
   const trace = captureTrace(above, 5);
   const isMeantToBeSent = (): boolean => {
-    const place = placeOf(tracedFrames(trace)[0]);
+    const place = parsedAt(tracedFrames(trace)[0]);
     const call = place && callAround(place.node);
     const use = call && chainFrom(call).parent?.type;
     const isKept = use === undefined || use === 'AssignmentExpression' || use === 'Property';

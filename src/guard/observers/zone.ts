@@ -1,8 +1,8 @@
 // zone.js, which every Angular suite loads, puts a class of its own in the place of `Promise`. The engine's hooks do not
 // see those promises.
-import { type Callable, forward, peek } from '../../runtime/index.js';
-import { Reflect } from '../../runtime/builtins.js';
-import { offerToWatches } from '../../work/promises.js';
+import { offerToWatches } from '../../node/work/promises.js';
+import { Reflect } from '../../platform/builtins.js';
+import { type Callable, forward, peek } from '../../platform/index.js';
 
 /** It is `null` while a promise is pending. */
 const STATE = '__zone_symbol__state';

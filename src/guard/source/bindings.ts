@@ -1,4 +1,4 @@
-import { Map } from '../../runtime/builtins.js';
+import { Map } from '../../platform/builtins.js';
 import {
   ancestorsOf,
   calleeName,

@@ -1,7 +1,7 @@
 // The comment by which a test, a suite or a file opts out of `--clock virtual`.
-import { WeakMap } from '../../runtime/builtins.js';
-import { formatLocation, type Location } from '../../runtime/index.js';
-import { printToStderr } from '../report/stderr.js';
+import { printToStderr } from '../../node/index.js';
+import { WeakMap } from '../../platform/builtins.js';
+import { formatLocation, type Location } from '../../platform/index.js';
 import {
   ancestorsOf,
   calleeName,
@@ -13,7 +13,7 @@ import {
   type Node,
   stringOf,
 } from './nodes.js';
-import { contains, type Range, sourceFile, type SourceFile } from './source-file.js';
+import { contains, type Range, type SourceFile, sourceFile } from './source-file.js';
 import { type Syntax, syntaxOf } from './syntax.js';
 
 export const REAL_CLOCK_COMMENT = '// @whenready-clock real';

@@ -1,7 +1,7 @@
-import { WeakMap } from '../../runtime/builtins.js';
-import type { CallSite, Location } from '../../runtime/index.js';
+import { WeakMap } from '../../platform/builtins.js';
+import type { CallSite, Location } from '../../platform/index.js';
 import { type CallNode, type FunctionNode, isCall, isFunction, type Node } from './nodes.js';
-import { placeOf } from './place.js';
+import { parsedAt } from './place.js';
 import { locationOf } from './source-file.js';
 import { TestSource } from './test-source.js';
 
@@ -17,11 +17,11 @@ export function findTest(sites: readonly CallSite[]): TestSource | undefined {
   let first: TestSource | undefined;
   for (const site of sites) {
     const location = locationOf(site);
-    const place = placeOf(location);
+    const place = parsedAt(location);
     if (!location || !place) continue;
     const [call, body] = registrationAround(place.node) ?? [];
     // A call that has an earlier one inside it is a suite's.
-    if (call && body && !passed.some((inner) => place.syntax.file.holds(call, inner))) {
+    if (call && body && !passed.some((inner) => place.syntax.file.contains(call, inner))) {
       const test = tests.get(call) ?? new TestSource(place.syntax, call, body);
       tests.set(call, test);
       if (test.sites.length > 0 || (!first && !test.mayBeWrapper)) return test;
@@ -34,7 +34,7 @@ export function findTest(sites: readonly CallSite[]): TestSource | undefined {
 
 /** The function that is given to the call at `location`, such as a hook's. */
 export function functionRegisteredAt(location: Location): TestSource | undefined {
-  const place = placeOf(location);
+  const place = parsedAt(location);
   const found = place && registrationAround(place.node);
   return found && new TestSource(place.syntax, ...found);
 }

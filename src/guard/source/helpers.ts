@@ -1,8 +1,9 @@
 // The functions of the user's test code that a test calls, in its own file or in one that it imports by a relative path.
-import { dirname, join } from '../../runtime/builtins.js';
-import { shortPath } from '../../runtime/index.js';
+import { dirname, join } from '../../node/builtins.js';
+import { shortPath } from '../../platform/index.js';
+import { runners } from '../../runners/list.js';
 import { type CallNode, namesAlong, type Node, stringOf } from './nodes.js';
-import { sourceFile } from './source-file.js';
+import { sourceFile, type SourceFile } from './source-file.js';
 import { type Syntax, syntaxOf } from './syntax.js';
 import { TestSource } from './test-source.js';
 
@@ -54,11 +55,13 @@ function helperFile({ file }: Syntax, module: string): Syntax | undefined {
   // TypeScript imports a file by the name that it has once it is compiled.
   const paths = [...ENDINGS.map((ending) => path + ending), path.replace(/js(x?)$/, 'ts$1')];
   const found = module.startsWith('.') ? paths.map(sourceFile).find(Boolean) : undefined;
-  const mayAssert =
-    found && isTestCode(found.path)
-      ? /expect|assert|should|chai/
-      : /['"](?:chai|should|sinon|vitest|@jest\/globals)['"]/;
-  return found && mayAssert.test(found.text) ? syntaxOf(found) : undefined;
+  return found && mayAssert(found) ? syntaxOf(found) : undefined;
+}
+
+function mayAssert({ path, text }: SourceFile): boolean {
+  if (isTestCode(path)) return /expect|assert|should|chai/.test(text);
+  const modules = ['chai', 'should', 'sinon', ...runners.flatMap(({ assertionModules = [] }) => assertionModules)];
+  return new RegExp(`['"](?:${modules.join('|')})['"]`).test(text);
 }
 
 /** What a file exports as `name`, which is empty for the default. For a re-export, that is the string after `from`. */

@@ -1,5 +1,5 @@
 import type * as t from 'oxc-parser';
-import { Array, Set } from '../../runtime/builtins.js';
+import { Array, Set } from '../../platform/builtins.js';
 
 /** A node of the syntax tree, linked to its parent. */
 export type Node = t.Node;
@@ -141,7 +141,7 @@ export function variablesIn(node: Node): string[] {
 }
 
 /** The variable that receives the value of `node`, or of a call or object that it is part of. */
-export function variableHolding(node: Node): string | undefined {
+export function variableOf(node: Node): string | undefined {
   for (const [child, parent] of stepsUp(node)) {
     if (parent.type === 'VariableDeclarator') return variablesIn(parent.id)[0];
     if (parent.type === 'AssignmentExpression' && parent.right === child) return namesAlong(parent.left)[0];

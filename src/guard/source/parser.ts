@@ -2,8 +2,9 @@
 // a machine that has no binary of oxc.
 import type * as babel from '@babel/parser';
 import type * as oxc from 'oxc-parser';
-import { JSON, Reflect } from '../../runtime/builtins.js';
-import { mainGlobal, nativeRequire, shared, undetected } from '../../runtime/index.js';
+import { nativeRequire, undetected } from '../../node/index.js';
+import { JSON, Reflect } from '../../platform/builtins.js';
+import { mainGlobal, threadSingleton } from '../../platform/index.js';
 import type { Node } from './nodes.js';
 import type { SourceFile } from './source-file.js';
 
@@ -14,7 +15,7 @@ interface OxcBinding {
 
 /** For a host to call before any test can have stubbed what Node's loader needs. */
 export function loadParser(): OxcBinding | undefined {
-  return shared('parser', () => {
+  return threadSingleton('parser', () => {
     // Its loader keeps the error of each binary that it misses, and a stack would keep the first test file alive.
     const { stackTraceLimit } = mainGlobal.Error;
     Reflect.set(mainGlobal.Error, 'stackTraceLimit', 0);

@@ -1,17 +1,17 @@
-import type { Location } from '../../runtime/index.js';
+import type { Location } from '../../platform/index.js';
 import type { Node } from './nodes.js';
 import type { Site } from './sites.js';
 import { sourceFile } from './source-file.js';
 import { type Syntax, syntaxOf } from './syntax.js';
 
 /** A place in a parsed file. */
-export interface Place {
+export interface ParsedLocation {
   readonly syntax: Syntax;
   readonly node: Node;
   readonly offset: number;
 }
 
-export function placeOf(location: Location | undefined): Place | undefined {
+export function parsedAt(location: Location | undefined): ParsedLocation | undefined {
   const file = location && sourceFile(location.file);
   const syntax = file && syntaxOf(file);
   if (!syntax) return undefined;
@@ -20,6 +20,6 @@ export function placeOf(location: Location | undefined): Place | undefined {
 }
 
 export function siteAt(location: Location | undefined): Site | undefined {
-  const place = placeOf(location);
+  const place = parsedAt(location);
   return place?.syntax.siteAt(place.offset);
 }

@@ -1,6 +1,6 @@
 // `await Promise.race([work, timeout(100)])` leaves its timer behind when the work wins. Nothing can come of that timer,
 // and waiting for it would add its delay to every test that uses such a helper.
-import type { Location } from '../../runtime/index.js';
+import type { Location } from '../../platform/index.js';
 import {
   ancestorsOf,
   callAround,
@@ -14,13 +14,13 @@ import {
   type Node,
   variablesIn,
 } from './nodes.js';
-import { placeOf } from './place.js';
+import { parsedAt } from './place.js';
 import { sourceFile } from './source-file.js';
 
 /** Whether the timer with this stack only settles one entry of a race, which its callers all wait for. */
 export function isRaceLimit(frames: readonly Location[]): boolean {
   if (!frames.some(({ file }) => sourceFile(file)?.text.includes('.race('))) return false;
-  const [timer, ...callers] = frames.map((frame) => placeOf(frame)?.node);
+  const [timer, ...callers] = frames.map((frame) => parsedAt(frame)?.node);
   // The first caller is the `new Promise` itself.
   const [, helper] = callers;
   const promise = timer && promiseSettledBy(timer);

@@ -1,5 +1,5 @@
-import { Map, Math, Set } from '../../runtime/builtins.js';
-import { type CallSite, locate, type Location, readSource, shared, siteKey } from '../../runtime/index.js';
+import { Map, Math, Set } from '../../platform/builtins.js';
+import { type CallSite, locate, type Location, readSource, siteKey, threadSingleton } from '../../platform/index.js';
 
 /** A stretch of a file's text, by offsets. */
 export interface Range {
@@ -43,7 +43,7 @@ export class SourceFile {
   }
 
   /** Whether `location` is in this file and within `range`. */
-  holds(range: Range, location: Location): boolean {
+  contains(range: Range, location: Location): boolean {
     return location.file === this.path && contains(range, this.offsetOf(location));
   }
 
@@ -57,7 +57,7 @@ export class SourceFile {
   }
 }
 
-const files = shared('source-files', () => new Map<string, SourceFile | undefined>());
+const files = threadSingleton('source-files', () => new Map<string, SourceFile | undefined>());
 
 /** The file at `path`, read once per run, or `undefined` if it cannot be read. */
 export function sourceFile(path: string): SourceFile | undefined {
@@ -68,7 +68,7 @@ export function sourceFile(path: string): SourceFile | undefined {
   return files.get(path);
 }
 
-const scripts = shared('source-scripts', () => new Set<string>());
+const scripts = threadSingleton('source-scripts', () => new Set<string>());
 
 /** Whether this is the first time in this run that it is asked of `script`. */
 export function isNewScript(script: string): boolean {
@@ -76,7 +76,7 @@ export function isNewScript(script: string): boolean {
 }
 
 /** By script: its file if it runs as it was written, which the first site that is mapped shows. */
-const untransformed = shared('untransformed-scripts', () => new Map<string, SourceFile | undefined>());
+const untransformed = threadSingleton('untransformed-scripts', () => new Map<string, SourceFile | undefined>());
 
 /** Like `locate`, but a suite that maps all its stacks does not pay for that in files with no transform. */
 export function locationOf(site: CallSite): Location | undefined {
@@ -89,7 +89,7 @@ export function locationOf(site: CallSite): Location | undefined {
 }
 
 /** Mapping a site to its source is slow, and is put off until something asks whether one has run. */
-const unmarked = shared('unmarked-sites', () => new Map<string, CallSite>());
+const unmarked = threadSingleton('unmarked-sites', () => new Map<string, CallSite>());
 
 export function noteReached(site: CallSite): void {
   unmarked.set(siteKey(site), site);

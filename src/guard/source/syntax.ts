@@ -1,7 +1,7 @@
 // A test file as a tree, and the tests and assertions in it. Begin here, then read `find-test.ts` and `sites.ts`. Nothing
 // in this folder judges: the findings do.
-import { WeakMap } from '../../runtime/builtins.js';
-import { peek } from '../../runtime/index.js';
+import { WeakMap } from '../../platform/builtins.js';
+import { peek } from '../../platform/index.js';
 import { Bindings, isDeclaration } from './bindings.js';
 import { type CallNode, childrenOf, forEachChild, isCall, type Node } from './nodes.js';
 import { parseProgram } from './parser.js';

@@ -1,4 +1,4 @@
-import type { Location } from '../../runtime/index.js';
+import type { Location } from '../../platform/index.js';
 import {
   ancestorsOf,
   calleeName,
@@ -42,8 +42,8 @@ export class TestSource {
     return this.syntax.file.textOf(this.body);
   }
 
-  holds(location: Location): boolean {
-    return this.syntax.file.holds(this.registration, location);
+  contains(location: Location): boolean {
+    return this.syntax.file.contains(this.registration, location);
   }
 
   /** Whether `site` is in a clean-up that the body registers. */

@@ -1,8 +1,8 @@
-import { type Frame, frameAt, framesOf, isUserFile, type Location, tracedFrames } from '../../../runtime/index.js';
-import { unmetObligationOf } from '../../../scope/obligations.js';
-import type { Scope } from '../../../scope/scope.js';
-import type { Stray } from '../../../scope/stray.js';
-import { failsOn } from '../../report/levels.js';
+import type { TrackedScope } from '../../../node/scope/tracked-scope.js';
+import type { UncaughtError } from '../../../node/scope/uncaught-error.js';
+import { type Frame, frameAt, framesOf, isUserFile, type Location, tracedFrames } from '../../../platform/index.js';
+import { unmetObligationOf } from '../../../scope/index.js';
+import { failsOn } from '../../levels.js';
 import { isTestCode } from '../../source/helpers.js';
 import { siteAt } from '../../source/place.js';
 import type { TestSource } from '../../source/test-source.js';
@@ -28,8 +28,8 @@ const FIX_AFTER_HOOK =
   'If the hook starts the work, make the hook wait for it.';
 
 /** What is known of the test that an uncaught error belongs to. */
-export interface Culprit {
-  readonly scope: Scope;
+export interface FailureOwner {
+  readonly scope: TrackedScope;
   readonly test?: TestSource | undefined;
   /** Its name, once it is too late to fail it. */
   readonly endedAs?: string;
@@ -38,19 +38,19 @@ export interface Culprit {
 }
 
 /** The finding for an error that nothing caught. */
-export function lateFailure(stray: Stray, { scope, test, endedAs, wasCutShort }: Culprit): Finding {
-  const thrown = { error: stray.error };
-  const dropped = unmetObligationOf(stray.promise);
+export function lateFailure(uncaught: UncaughtError, { scope, test, endedAs, wasCutShort }: FailureOwner): Finding {
+  const thrown = { error: uncaught.error };
+  const dropped = unmetObligationOf(uncaught.promise);
   if (dropped && !endedAs && failsOn('missing-await', scope)) {
     scope.obligations.delete(dropped);
     return { ...missingAwait(dropped), problem: `Nothing waited for this ${dropped.subject}, and it failed:`, thrown };
   }
 
-  const isInTest = (location: Location): boolean => test?.holds(location) === true;
-  const origins = stray.origins.map(tracedFrames).filter((frames) => frames.length > 0);
+  const isInTest = (location: Location): boolean => test?.contains(location) === true;
+  const origins = uncaught.origins.map(tracedFrames).filter((frames) => frames.length > 0);
   const origin = origins.find((frames) => frames.some(isInTest)) ?? origins[0] ?? [];
   const start = origin.findLast(isInTest) ?? origin.at(-1);
-  const own = framesOf(stray.error);
+  const own = framesOf(uncaught.error);
   const frames = own.some(({ file }) => isUserFile(file)) || origin.length === 0 ? own : origin;
   const usersFrames = frames.filter(({ file }) => isUserFile(file));
   const lead = test && testsLineFor(usersFrames, origin, test);
@@ -58,18 +58,18 @@ export function lateFailure(stray: Stray, { scope, test, endedAs, wasCutShort }:
     ['Thrown at', lead && frames === own ? usersFrames[0] : undefined] as const,
     ['Started at', start] as const,
   ];
-  const didNotWait = stray.isAfterBody && !wasCutShort;
+  const didNotWait = uncaught.isAfterBody && !wasCutShort;
   return {
     kind: 'late-failure',
-    problem: problemOf(stray, endedAs, didNotWait),
+    problem: problemOf(uncaught, endedAs, didNotWait),
     thrown,
     frames: lead ? [lead, ...frames.filter((frame) => frame !== lead)] : frames,
     related: related.flatMap(([label, location]) => (location ? [[label, location] as const] : [])),
-    fix: librarysFix(usersFrames) ?? fixFor(stray, didNotWait, test, start ?? usersFrames.findLast(isInTest)),
+    fix: librarysFix(usersFrames) ?? fixFor(uncaught, didNotWait, test, start ?? usersFrames.findLast(isInTest)),
   };
 }
 
-function problemOf({ laterHook }: Stray, endedAs: string | undefined, didNotWait: boolean): string {
+function problemOf({ laterHook }: UncaughtError, endedAs: string | undefined, didNotWait: boolean): string {
   const when = laterHook ? `, and ${laterHook} had begun,` : '';
   if (endedAs) return `The test "${endedAs}" had already ended${when} when work that it started failed:`;
   if (laterHook) return `Work of the test failed once ${laterHook} had begun, which may have set it off:`;
@@ -78,12 +78,17 @@ function problemOf({ laterHook }: Stray, endedAs: string | undefined, didNotWait
     : 'Work that the test started has failed, and nothing caught the error:';
 }
 
-function fixFor(stray: Stray, didNotWait: boolean, test: TestSource | undefined, start: Location | undefined): string {
-  if (stray.laterHook) return FIX_AFTER_HOOK;
-  if (!didNotWait) return FIXES_IN_BODY[stray.event];
+function fixFor(
+  uncaught: UncaughtError,
+  didNotWait: boolean,
+  test: TestSource | undefined,
+  start: Location | undefined,
+): string {
+  if (uncaught.laterHook) return FIX_AFTER_HOOK;
+  if (!didNotWait) return FIXES_IN_BODY[uncaught.event];
   const done = doneOf(test);
   if (done) return `call ${done}() only when that work has ended, and pass its error on: ${done}(error).`;
-  return (stray.event === 'unhandledRejection' && droppedPromiseFix(start, test)) || FIXES[stray.event];
+  return (uncaught.event === 'unhandledRejection' && droppedPromiseFix(start, test)) || FIXES[uncaught.event];
 }
 
 /** The line of the test to lead with, if the error was thrown in other code. The fault is the test's, and so is the fix. */
@@ -92,6 +97,6 @@ function testsLineFor(thrownAt: readonly Frame[], origin: readonly Frame[], test
   const [top] = thrownAt;
   if (top && (top.file === file.path || (isTestCode(top.file) && siteAt(top)))) return undefined;
   const known = [...thrownAt, ...origin];
-  const found = known.find((frame) => test.holds(frame)) ?? known.find((frame) => frame.file === file.path);
+  const found = known.find((frame) => test.contains(frame)) ?? known.find((frame) => frame.file === file.path);
   return found ?? frameAt(file.locationOf(test.registration.start));
 }

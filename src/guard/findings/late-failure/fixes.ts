@@ -1,5 +1,5 @@
 // "Await that work" is no help for a line that has an `await`, so the source is asked what is really being dropped.
-import type { Location } from '../../../runtime/index.js';
+import type { Location } from '../../../platform/index.js';
 import {
   ancestorsOf,
   callAround,
@@ -11,7 +11,7 @@ import {
   isFunction,
   type Node,
 } from '../../source/nodes.js';
-import { placeOf } from '../../source/place.js';
+import { parsedAt } from '../../source/place.js';
 import { awaitsSubject } from '../../source/sites.js';
 import { contains } from '../../source/source-file.js';
 import type { TestSource } from '../../source/test-source.js';
@@ -19,7 +19,7 @@ import { awaitInsideFix } from '../advice.js';
 
 /** The fix for a promise that was started at `start` and then dropped, if the plain one would not be true of that line. */
 export function droppedPromiseFix(start: Location | undefined, test: TestSource | undefined): string | undefined {
-  const place = test && start && test.holds(start) ? placeOf(start) : undefined;
+  const place = test && start && test.contains(start) ? parsedAt(start) : undefined;
   const call = place && callAround(place.node);
   if (!test || !call || call === test.registration) return undefined;
   const name = calleeName(call);

@@ -1,4 +1,4 @@
-import { type Location, type Trace, tracedFrames } from '../../../runtime/index.js';
+import { type Location, type Trace, tracedFrames } from '../../../platform/index.js';
 import {
   ancestorsOf,
   calleeName,
@@ -10,11 +10,11 @@ import {
   type Node,
   stepsUp,
   stringOf,
-  variableHolding,
+  variableOf,
   variablesChangedIn,
   variablesIn,
 } from '../../source/nodes.js';
-import { type Place, placeOf, siteAt } from '../../source/place.js';
+import { parsedAt, type ParsedLocation, siteAt } from '../../source/place.js';
 import { expectsError, type Site } from '../../source/sites.js';
 
 /** A failed assertion whose error was caught. */
@@ -30,14 +30,14 @@ export interface Caught {
 
 /** Whether the test shows that it meant the assertion to fail. */
 export function isDeliberate({ site, frames, reads, checks }: Caught): boolean {
-  const handlers = frames.map(placeOf).flatMap(handlersAround);
+  const handlers = frames.map(parsedAt).flatMap(handlersAround);
   const around = ancestorsOf(site.node);
   const isInCheck = checks.some(
     (check) => around.includes(check.node) || frames.some((frame) => siteAt(frame) === check),
   );
   return (
     checks.some((check) => expectsError(check) || mentionsFailure(check)) ||
-    reads.some((read) => isInspection(placeOf(tracedFrames(read)[0]), site, checks)) ||
+    reads.some((read) => isInspection(parsedAt(tracedFrames(read)[0]), site, checks)) ||
     handlers.some((handler) => dealsWithError(handler, site, checks) || (isInCheck && reportsBack(handler)))
   );
 }
@@ -53,7 +53,7 @@ function mentionsFailure(check: Site): boolean {
 }
 
 /** Whether a read of the error's message is part of a check, directly or through a variable. */
-function isInspection(read: Place | undefined, failing: Site, checks: readonly Site[]): boolean {
+function isInspection(read: ParsedLocation | undefined, failing: Site, checks: readonly Site[]): boolean {
   const site = read?.syntax.siteAt(read.offset);
   if (!read || site) return site !== undefined && site !== failing;
   const steps = stepsUp(read.node);
@@ -83,7 +83,7 @@ function reportsBack(handler: Node): boolean {
 }
 
 /** The `catch` clauses and rejection handlers that an error thrown at `place` would meet. */
-function handlersAround(place: Place | undefined): Node[] {
+function handlersAround(place: ParsedLocation | undefined): Node[] {
   if (!place) return [];
   return stepsUp(place.node).flatMap(([child, parent]): Node[] => {
     if (parent.type === 'TryStatement') return parent.block === child && parent.handler ? [parent.handler] : [];
@@ -109,7 +109,7 @@ function dealsWithError(handler: Node, failing: Site, checks: readonly Site[]): 
   ];
   const isOwnFunction =
     handler.type === 'CatchClause' && enclosingFunction(handler) === enclosingFunction(failing.node);
-  const isUsed = handler.type === 'CatchClause' || variableHolding(handler) !== undefined;
+  const isUsed = handler.type === 'CatchClause' || variableOf(handler) !== undefined;
   return (
     isUsed &&
     results.some(

@@ -6,9 +6,9 @@ import {
   peek,
   tracedFrames,
   userFramesOf,
-} from '../../../runtime/index.js';
+} from '../../../platform/index.js';
 import { libraries } from '../../observers/libraries.js';
-import { type Failure, type TestRecord, wasDelivered } from '../../observers/recorder.js';
+import { type FailedAssertion, type TestRecord, wasDelivered } from '../../observers/recorder.js';
 import { isObserved } from '../../observers/sites.js';
 import { helpersOf, isTestCode } from '../../source/helpers.js';
 import {
@@ -24,7 +24,7 @@ import {
   type Node,
   stepsUp,
 } from '../../source/nodes.js';
-import { placeOf, siteAt } from '../../source/place.js';
+import { parsedAt, siteAt } from '../../source/place.js';
 import { awaitsSubject, expectsError, isSentinel, type Site } from '../../source/sites.js';
 import type { Syntax } from '../../source/syntax.js';
 import type { TestSource } from '../../source/test-source.js';
@@ -36,7 +36,7 @@ import { isDeliberate } from './excuses.js';
 const TRIES = /^(?:waitFor\w*|waitUntil|poll\w*|eventually|retry\w*|until|toPass|any)$/;
 
 /** The test in whose time a failure came. */
-export interface Suspect {
+export interface AuditedTest {
   readonly file: string | undefined;
   readonly realm: typeof globalThis;
   readonly record: TestRecord;
@@ -45,9 +45,9 @@ export interface Suspect {
 }
 
 /** The finding for a failed assertion whose error never surfaced, unless the test meant it to fail. */
-export function swallowedFinding(failure: Failure, suspect: Suspect): Finding[] {
+export function swallowedFinding(failure: FailedAssertion, audited: AuditedTest): Finding[] {
   const { error } = failure;
-  if (wasDelivered(error) || !isSwallowed(failure, suspect)) return [];
+  if (wasDelivered(error) || !isSwallowed(failure, audited)) return [];
   const frames = framesOfFailure(failure);
   return [
     {
@@ -55,12 +55,12 @@ export function swallowedFinding(failure: Failure, suspect: Suspect): Finding[] 
       problem: 'An assertion failed, but something caught its error, so the test would have passed:',
       thrown: { error },
       frames,
-      fix: `${fixFor(frames, suspect)} If it is meant to fail, assert on its error or call allow('swallowed-failure').`,
+      fix: `${fixFor(frames, audited)} If it is meant to fail, assert on its error or call allow('swallowed-failure').`,
     },
   ];
 }
 
-function fixFor(frames: readonly Frame[], { test }: Suspect): string {
+function fixFor(frames: readonly Frame[], { test }: AuditedTest): string {
   const usual =
     'let the error reach the test: move the assertion out of the try, the callback or the race, or wrap it with a Waiter.';
   const usersFrames = frames.filter(({ file }) => isUserFile(file));
@@ -81,47 +81,47 @@ function droppedFix(site: Site): string | undefined {
 }
 
 /** An async matcher fails with no frame of the user's on the stack, but its chain was started at the assertion. */
-function framesOfFailure({ error, origin }: Failure): Frame[] {
+function framesOfFailure({ error, origin }: FailedAssertion): Frame[] {
   const isAsyncMatcher = peek(error, 'code') !== 'ERR_ASSERTION' || /reject/i.test(String(peek(error, 'operator')));
   return isAsyncMatcher && userFramesOf(error).length === 0 ? tracedFrames(origin) : framesOf(error);
 }
 
-function isSwallowed(failure: Failure, suspect: Suspect): boolean {
+function isSwallowed(failure: FailedAssertion, audited: AuditedTest): boolean {
   const frames = framesOfFailure(failure).filter(({ file }) => isUserFile(file));
   const [top] = frames;
-  const [place, site] = [placeOf(top), siteAt(top)];
+  const [place, site] = [parsedAt(top), siteAt(top)];
   // Without a site, the error came from inside a dependency or was made by hand as an expected value.
   if (!top || !place || !site) return false;
   const { syntax } = place;
   // If we cannot see the site run, we cannot see it pass on a later try either.
-  if (!syntax.hasRun(site) && !isSentinel(site) && !isObserved(site, syntax, suspect.realm)) return false;
+  if (!syntax.hasRun(site) && !isSentinel(site) && !isObserved(site, syntax, audited.realm)) return false;
   const isNodes = peek(failure.error, 'code') === 'ERR_ASSERTION' && site.style !== 'method';
   const isHelpersSentinel = isSentinel(site) && isTestCode(top.file) && standsInForError(site, syntax);
-  const isByCodeUnderTest = isNodes && top.file !== suspect.file && !isHelpersSentinel;
-  if (isByCodeUnderTest || (failure.context === 'closed' && !suspect.isInTest(top))) return false;
+  const isByCodeUnderTest = isNodes && top.file !== audited.file && !isHelpersSentinel;
+  if (isByCodeUnderTest || (failure.context === 'closed' && !audited.isInTest(top))) return false;
 
-  const places = frames.flatMap((frame) => placeOf(frame) ?? []);
+  const places = frames.flatMap((frame) => parsedAt(frame) ?? []);
   if (libraries.some((library) => library.excuses?.(failure.error, places))) return false;
   const callees = ancestorsOf(site.node).filter(isCall).map(calleeName);
-  const later = suspect.record.placesRunSince(failure.moment);
+  const later = audited.record.placesRunSince(failure.moment);
   const isOneOfMany = callees.includes('allSettled') && callees.includes('map');
-  const isRetried = later.some((location) => syntax.file.holds(site, location)) && !isOneOfMany;
+  const isRetried = later.some((location) => syntax.file.contains(site, location)) && !isOneOfMany;
   if (isRetried || [...callees, ...site.words].some((name) => TRIES.test(name))) return false;
 
   // The test saw what it was waiting for. That the code under test calls back again afterwards is not its fault.
-  const hadHeld =
+  const hadPassed =
     failure.afterBody &&
     site.style !== 'method' &&
     !awaitsSubject(site) &&
-    suspect.isInTest(top) &&
-    suspect.record.placesHeldInBody().some((location) => syntax.file.holds(site, location));
-  if (hadHeld) return false;
+    audited.isInTest(top) &&
+    audited.record.placesPassedInBody().some((location) => syntax.file.contains(site, location));
+  if (hadPassed) return false;
 
   // A sentinel that loses a race has rightly changed nothing.
   if (isSentinel(site) && (failure.afterBody || callees.includes('race'))) return false;
   if (standsInForError(site, syntax)) return true;
 
-  const { record, test } = suspect;
+  const { record, test } = audited;
   const ran = record.placesRunSince(0).flatMap((location) => siteAt(location) ?? []);
   if (record.hasSkippedLines && test) {
     // Any assertion of the test or of its helpers may have run, and of some helpers only the name is known.

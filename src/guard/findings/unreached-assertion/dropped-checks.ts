@@ -1,7 +1,7 @@
-import { Map } from '../../../runtime/builtins.js';
-import { frameAt, type Location, tracedFrames } from '../../../runtime/index.js';
-import { currentScope, type Scope } from '../../../scope/scope.js';
-import { type Fate, PromiseWatch } from '../../../work/promises.js';
+import { currentScope, type TrackedScope } from '../../../node/scope/tracked-scope.js';
+import { type PromiseStatus, PromiseWatch } from '../../../node/work/promises.js';
+import { Map } from '../../../platform/builtins.js';
+import { frameAt, type Location, tracedFrames } from '../../../platform/index.js';
 import { libraries } from '../../observers/libraries.js';
 import { observeZonePromises } from '../../observers/zone.js';
 import { calleeName, type Node } from '../../source/nodes.js';
@@ -47,11 +47,11 @@ export function droppedChecksIn({ sites, calls, syntax }: TestSource): DroppedCh
 export class DroppedChecks {
   readonly #checks: readonly DroppedCheck[];
   readonly #watch: PromiseWatch;
-  /** The promises that each check has made, among the sightings that have been read. */
-  readonly #promises = new Map<DroppedCheck, Fate[]>();
+  /** The promises that each check has made, among the traced that have been read. */
+  readonly #promises = new Map<DroppedCheck, PromiseStatus[]>();
   #read = 0;
 
-  constructor(scope: Scope, checks: readonly DroppedCheck[], realm: object) {
+  constructor(scope: TrackedScope, checks: readonly DroppedCheck[], realm: object) {
     observeZonePromises(realm);
     this.#checks = checks;
     this.#watch = new PromiseWatch(PROMISE_BUDGET, 10, () => currentScope() === scope && !scope.bodyEnded);
@@ -73,17 +73,17 @@ export class DroppedChecks {
   }
 
   #unsettled({ syntax: { file } }: TestSource): DroppedCheck[] {
-    const { sightings } = this.#watch;
+    const { traced } = this.#watch;
     // Once the budget is spent, the last promise that we know of a check need not be its result.
-    if (sightings.length >= PROMISE_BUDGET) return [];
-    for (const { trace, fate } of sightings.slice(this.#read)) {
+    if (traced.length >= PROMISE_BUDGET) return [];
+    for (const { trace, status } of traced.slice(this.#read)) {
       const [frame] = tracedFrames(trace);
-      const check = frame && this.#checks.findLast((each) => file.holds(each, frame));
+      const check = frame && this.#checks.findLast((each) => file.contains(each, frame));
       // An assertion's result is its last promise, after those of its subject. A wait's may be any.
       const earlier = check?.kind === 'missing-await' ? this.#promises.get(check) : undefined;
-      if (check) this.#promises.set(check, [...(earlier ?? []), fate]);
+      if (check) this.#promises.set(check, [...(earlier ?? []), status]);
     }
-    this.#read = sightings.length;
+    this.#read = traced.length;
     return this.#checks.filter((check) => this.#promises.get(check)?.some(({ hasSettled }) => !hasSettled));
   }
 

@@ -1,6 +1,6 @@
 // `eventually` retries on a throw or on `false` alone, so a check that only returns `null` ends it at once.
-import { frameAt, tracedFrames } from '../../../runtime/index.js';
-import type { EmptyWait } from '../../../scope/assertion-events.js';
+import { frameAt, tracedFrames } from '../../../platform/index.js';
+import type { EmptyWait } from '../../../scope/index.js';
 import {
   callAround,
   calleeName,
@@ -11,7 +11,7 @@ import {
   namesAlong,
   type Node,
 } from '../../source/nodes.js';
-import { placeOf } from '../../source/place.js';
+import { parsedAt } from '../../source/place.js';
 import type { Finding } from '../finding.js';
 
 /** Calls that give nothing when all is well, and throw when it is not. */
@@ -19,7 +19,7 @@ const THROWING_CALL = /^(?:access|assert|check|connect|ensure|expect|must|ping|s
 
 /** The warning for such a call, if nothing uses its value either. */
 export function emptyWaitFindings({ trace, value }: EmptyWait): Finding[] {
-  const place = placeOf(tracedFrames(trace)[0]);
+  const place = parsedAt(tracedFrames(trace)[0]);
   const call = place && callAround(place.node);
   if (!call || isValueUsed(call)) return [];
   const check = place.syntax.bindings.functionOf(call.arguments[0]);

@@ -14,7 +14,7 @@ import {
   stepsUp,
   stringOf,
   unwrap,
-  variableHolding,
+  variableOf,
   variablesChangedIn,
   variablesIn,
 } from '../../source/nodes.js';
@@ -121,7 +121,7 @@ function isIteration(node: Node): boolean {
 
 /** What stands in the way of an expected throw is not meant to run. */
 function followsExpectedError({ site, ran, steps, callbacks }: Case): boolean {
-  const holders = callbacks.map(variableHolding);
+  const holders = callbacks.map(variableOf);
   const isInCheckedBlock = ran
     .filter(expectsError)
     .some((check) => isWithin(check, site) || variablesIn(check.node).some((name) => holders.includes(name)));
@@ -237,7 +237,7 @@ function isDeclaredUncalled({ test, ran, callbacks }: Case): boolean {
     const mocked = call && /^mock|^callsFake$/.test(calleeName(call)) ? namesAlong(call).slice(0, 1) : [];
     const holder =
       call && /^(?:fn|spy|stub|fake|mock\w*|callsFake|method)$/.test(calleeName(call))
-        ? variableHolding(callback)
+        ? variableOf(callback)
         : undefined;
     return [...changed, ...mocked, holder];
   });
@@ -259,7 +259,7 @@ function isCancelledTimer({ test, callbacks }: Case): boolean {
 /** A function that is only type-checked, or is sent as text to a browser, a worker or another process. */
 function runsElsewhere({ test, callbacks }: Case): boolean {
   return callbacks.some((callback) => {
-    const name = callback.type === 'FunctionDeclaration' ? callback.id?.name : variableHolding(callback);
+    const name = callback.type === 'FunctionDeclaration' ? callback.id?.name : variableOf(callback);
     const isPrinted = [`${name}.toString()`, `\${${name}}`, `String(${name})`].some((use) => test.text.includes(use));
     const call = callTaking(callback);
     return (

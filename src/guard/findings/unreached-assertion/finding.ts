@@ -1,4 +1,4 @@
-import { Set } from '../../../runtime/builtins.js';
+import { Set } from '../../../platform/builtins.js';
 import { isObserved } from '../../observers/sites.js';
 import {
   ancestorsOf,

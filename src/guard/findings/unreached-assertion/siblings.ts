@@ -1,6 +1,6 @@
 // One call in a loop, or with a table, registers many tests that share a body. Each may run only a part of it, so an
 // assertion is unreached only once the last of them has passed.
-import { Set, WeakMap } from '../../../runtime/builtins.js';
+import { Set, WeakMap } from '../../../platform/builtins.js';
 import type { TestSource } from '../../source/test-source.js';
 
 interface Sibling {

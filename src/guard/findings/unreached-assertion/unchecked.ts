@@ -1,5 +1,5 @@
 // A test that ran no assertion at all may be a smoke test. It is not one if it shows that it meant to check something.
-import { frameAt } from '../../../runtime/index.js';
+import { frameAt } from '../../../platform/index.js';
 import { isObserved } from '../../observers/sites.js';
 import { helpersOf } from '../../source/helpers.js';
 import {
@@ -9,7 +9,7 @@ import {
   isFunction,
   type Node,
   stepsUp,
-  variableHolding,
+  variableOf,
   variablesIn,
 } from '../../source/nodes.js';
 import { isSentinel, type Site } from '../../source/sites.js';
@@ -74,5 +74,5 @@ function isCalledForItsChecks({ registration: call }: TestSource, { body }: Test
       (parent === body ||
         (/^(?:Block|Expression|Return)Statement$|Expression$|^Variable/.test(parent.type) && !isFunction(parent))),
   );
-  return isSure && (NAMES_A_CHECK.test(calleeName(call)) || variableHolding(call) === undefined);
+  return isSure && (NAMES_A_CHECK.test(calleeName(call)) || variableOf(call) === undefined);
 }

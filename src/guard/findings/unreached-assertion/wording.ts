@@ -1,4 +1,4 @@
-import { frameAt } from '../../../runtime/index.js';
+import { frameAt } from '../../../platform/index.js';
 import { calleeName, callTaking, descendantsOf, isCall, isFunction, isLoop, stepsUp } from '../../source/nodes.js';
 import { isUnfinished, type Site } from '../../source/sites.js';
 import type { TestSource } from '../../source/test-source.js';

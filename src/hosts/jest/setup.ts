@@ -1,3 +1,0 @@
-import { loadJestHost } from './load-host.js';
-
-loadJestHost(true);

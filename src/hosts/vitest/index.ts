@@ -1,2 +1,0 @@
-export * from './specs.js';
-export { test } from './test.js';

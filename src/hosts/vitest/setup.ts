@@ -1,3 +1,0 @@
-import { installVitestHost } from './host.js';
-
-installVitestHost(true);

@@ -1,0 +1,48 @@
+import { runOutSharedClock } from '../../node/clock/shared-time.js';
+import { mainProcess, printToStderr } from '../../node/index.js';
+import { Object } from '../../platform/builtins.js';
+import { threadSingleton } from '../../platform/index.js';
+import { collectEvents, commandSettings, printStuckSteps, startEventLog } from '../../report/index.js';
+import { catchSignals, countOwnEvents, expectExit, isCommandsThread, session } from '../session.js';
+import type { MochaOptions, MochaRunnable, MochaRunner } from './internals.js';
+
+/** Closes the books when `runner` ends. Watch mode and parallel workers load their files again for each run. */
+export function watchEnd(runner: MochaRunner, { isWorker, watch }: MochaOptions = {}): void {
+  // Mocha ends its workers itself, and in watch mode nobody expects an exit.
+  const isLastRun = !isWorker && !watch;
+  runner.prependListener('end', () => {
+    if (isLastRun) {
+      expectExit();
+      runOutSharedClock();
+    }
+    // What the last tests have left runs on until the process exits, and with no hold that is when to judge it.
+    if (commandSettings().observe && isLastRun) return;
+    // Mocha has no failure without a test, but this count is its exit code, and a worker passes it on.
+    for (const error of session.endFile(isLastRun)) {
+      printToStderr(`\n${error.stack}`);
+      runner.failures++;
+    }
+  });
+}
+
+/** Fails the run, if it is still going, for a test that has had its verdict. Like a hook's, this failure has its own title. */
+export function failAfterwards(runner: MochaRunner, test: MochaRunnable, error: Error): boolean {
+  const isRunning = runner.state === 'running';
+  const leftovers = Object.create(test, { title: { value: `work left by "${test.title}"` } }) as MochaRunnable;
+  if (isRunning) runner.fail(leftovers, error, true);
+  return isRunning;
+}
+
+/** Lets a worker fail the run after its last file, when Mocha no longer listens to it. */
+export function listenToWorkers({ parallel, isWorker }: MochaOptions): void {
+  if (!parallel || isWorker) return;
+  if (isCommandsThread()) catchSignals(printStuckSteps);
+  threadSingleton('mocha-workers', () => {
+    const ownLog = commandSettings().eventFile ? undefined : startEventLog({});
+    const exit = mainProcess.exit.bind(mainProcess);
+    // Mocha sets the code in a later listener.
+    return mainProcess.once('exit', (code) => {
+      if (countOwnEvents('unreported', ownLog ? (collectEvents(ownLog) ?? []) : undefined) > 0) exit(code || 1);
+    });
+  });
+}

@@ -1,0 +1,3 @@
+import { loadNatively } from '../../node/index.js';
+
+loadNatively<typeof import('./host.js')>('runners/mocha/host').installMochaHost(true);

@@ -1,0 +1,34 @@
+// What Vitest's main process is about to do, which it shows once it has found its files.
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { emitEvent } from '../../report/index.js';
+import type { MainVitest } from './main-internals.js';
+
+const REACHED_POOLS = /^(?:forks|threads|vmForks|vmThreads)$/;
+
+/** Does nothing for a Vitest whose class is out of sight, as that of 2.0 is. The guard works without it. */
+export async function watchMainProcess(folder: string): Promise<void> {
+  const prototype = await vitestPrototype(folder);
+  const initialize = prototype?.initializeGlobalSetup;
+  if (!initialize) return;
+  emitEvent({ type: 'reached' });
+  prototype.initializeGlobalSetup = async function (this: MainVitest, files) {
+    if (files.some(({ pool, project }) => project.config.browser?.enabled || !REACHED_POOLS.test(pool ?? '')))
+      emitEvent({ type: 'out of reach' });
+    const root = this.getRootProject?.() ?? this.getCoreWorkspaceProject?.();
+    for (const project of new Set([root, ...files.map((file) => file.project)])) {
+      if (project?.config.globalSetup?.length) (await import('./global-setup.js')).watchGlobalSetup(this, project);
+    }
+    return initialize.call(this, files);
+  };
+}
+
+/** No entry exports the class, but the chunk that has it does. */
+async function vitestPrototype(folder: string): Promise<MainVitest | undefined> {
+  const chunks = join(folder, 'dist/chunks');
+  const chunk = existsSync(chunks) && readdirSync(chunks).find((name) => /^cli-api\..*\.js$/.test(name));
+  const exported = chunk ? ((await import(pathToFileURL(join(chunks, chunk)).href)) as Record<string, unknown>) : {};
+  const found = Object.values(exported).find((value) => typeof value === 'function' && value.name === 'Vitest');
+  return (found as { prototype: MainVitest } | undefined)?.prototype;
+}

@@ -1,0 +1,4 @@
+// @build import-only
+import { installVitestHost } from './host.js';
+
+installVitestHost(true);

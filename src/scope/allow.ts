@@ -1,0 +1,15 @@
+import { checkOneOf } from '../platform/index.js';
+import { currentScope } from './scope.js';
+import { type FindingKind, findingKinds } from './settings.js';
+
+/**
+ * Excuses the running test from one kind of finding. Call it in the test, or in a `beforeEach` hook for a whole suite.
+ * It does nothing where the guard is not running, so the test still runs without it.
+ *
+ * @example
+ * allow('unreached-assertion');
+ */
+export function allow(kind: FindingKind): void {
+  checkOneOf('kind', kind, findingKinds);
+  currentScope()?.allowed.add(kind);
+}
