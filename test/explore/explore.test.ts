@@ -44,7 +44,7 @@ test('a lost update fails with its own error, its diff and a timeline of calls w
   );
   expect(error).toMatchObject({ actual: 1, expected: 2 });
   expect(error.message).toMatch(
-    /no call late[^]*#2 get\('n'\) answers 0 +test.races.explore.test.ts:21:[^]*expected 1 to be 2/,
+    /no call late[^]*#2 get\('n'\) answers 0 +test.explore.explore.test.ts:21:[^]*expected 1 to be 2/,
   );
 });
 

@@ -4,17 +4,20 @@ const MOST_CHANGES = 8192;
 
 /** The values that a number has had, by real time. The distant past grows coarse. */
 export class History {
-  #changes: { readonly at: number; readonly value: number }[] = [];
+  #times: number[] = [];
+  #values: number[] = [];
 
   record(value: number): void {
-    if (this.#changes.push({ at: natives.now(), value }) < MOST_CHANGES) return;
-    this.#changes = this.#changes.filter((_, index) => index % 2 === 0 || index > MOST_CHANGES / 2);
+    this.#times.push(natives.now());
+    if (this.#values.push(value) < MOST_CHANGES) return;
+    const isKept = (_: number, index: number): boolean => index % 8 === 0 || index > MOST_CHANGES / 2;
+    [this.#times, this.#values] = [this.#times.filter(isKept), this.#values.filter(isKept)];
   }
 
   /** It is 0 before the first change. */
   valueAt(realTime: number): number {
-    const changes = this.#changes;
-    return changes[firstWhere(changes.length, (index) => (changes[index]?.at ?? 0) > realTime) - 1]?.value ?? 0;
+    const times = this.#times;
+    return this.#values[firstWhere(times.length, (index) => (times[index] ?? 0) > realTime) - 1] ?? 0;
   }
 }
 

@@ -1,6 +1,7 @@
 import { Map, Math, Set, WeakMap } from '../../platform/builtins.js';
 import { natives } from '../index.js';
 import type { TrackedScope } from '../scope/tracked-scope.js';
+import type { TimerQueue } from './queue.js';
 import { isAwaitable, type TimerClock, type VirtualTimer } from './timer.js';
 
 /** Leftovers may start this many further timers, and ten for each of their own number. Any more come from a poller. */
@@ -13,6 +14,7 @@ const FIRST_SWEEP = 256;
 /** What it takes of a clock to run timers out. */
 interface RunnableClock extends TimerClock {
   readonly armings: number;
+  readonly queue: TimerQueue;
   readonly quietWindow: number;
   renewTraces(): void;
   advanceTo(time: number, deadline: number): Promise<void>;
@@ -54,7 +56,7 @@ export class Leftovers {
 
   /** Takes note of a timer that has been armed. */
   note(timer: VirtualTimer): void {
-    if (!timer.scope?.owner.isOpen) return;
+    if (!this.#clock.shared || !timer.scope?.owner.isOpen) return;
     const test = testOf(timer.scope);
     const known = this.#timers.get(test) ?? { timers: new Set(), sweepAt: FIRST_SWEEP };
     this.#timers.set(test, known);
@@ -65,8 +67,11 @@ export class Leftovers {
 
   /** The pending timers that are the scope's own. */
   of(scope: TrackedScope): VirtualTimer[] {
-    const timers = this.#timers.get(testOf(scope))?.timers ?? [];
-    return [...timers].filter((timer) => timer.isPending && timer.scope?.owner === scope);
+    const { shared, queue } = this.#clock;
+    const timers = shared
+      ? [...(this.#timers.get(testOf(scope))?.timers ?? [])]
+      : queue.all().sort((a, b) => a.serial - b.serial);
+    return timers.filter((timer) => timer.isPending && timer.scope?.owner === scope);
   }
 
   /** Fires the scope's one-shot timers and waits for its real work, until neither sets off the other. */

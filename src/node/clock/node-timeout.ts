@@ -1,6 +1,6 @@
 // A virtual timer's handle is a real `Timeout` that is in none of Node's lists. So Node's own code checks its delay,
 // clears it, gives it a number and prints it, and only the moment of firing is ours.
-import { Object, Reflect } from '../../platform/builtins.js';
+import { Object } from '../../platform/builtins.js';
 import { unsupported } from '../../platform/index.js';
 import { AsyncResource } from '../builtins.js';
 import { backgroundTimer, LONGEST_TIMER, mainProcess, natives } from '../index.js';
@@ -32,7 +32,7 @@ const CONTEXT_FIELDS = [
 const { runInAsyncScope } = AsyncResource.prototype;
 
 let found: TimeoutClass | undefined;
-let contextKeys: { readonly ofResource: symbol; readonly ofTimer: symbol }[];
+
 let refresh: (this: Timeout) => unknown;
 
 /** Node's `Timeout`, which nothing exports. */
@@ -41,13 +41,22 @@ export function timeoutClass(): TimeoutClass {
   const probe = natives.setTimeout(() => {}, 1);
   natives.clearTimeout(probe);
   const resource = new AsyncResource('whenready').emitDestroy();
-  contextKeys = CONTEXT_FIELDS.flatMap(([inResource, inTimer]) => {
+  const contextKeys = CONTEXT_FIELDS.flatMap(([inResource, inTimer]) => {
     const [ofResource, ofTimer] = [symbolOf(resource, inResource), symbolOf(probe, inTimer)];
     return ofResource && ofTimer ? { ofResource, ofTimer } : [];
   });
   const isContextKnown = contextKeys.length === (symbolOf(resource, 'context_frame') ? 3 : 2);
   if (typeof probe !== 'object' || !FIELDS.every((field) => field in probe) || !isContextKnown) {
     throw unsupported("Node's Timeout class, on which virtual time builds", 'Node 20.19 and later');
+  }
+  // With these, the method of `AsyncResource` that enters a context works on a timer too.
+  for (const { ofResource, ofTimer } of contextKeys) {
+    Object.defineProperty(Object.getPrototypeOf(probe), ofResource, {
+      configurable: true,
+      get(this: Record<symbol, unknown>) {
+        return this[ofTimer];
+      },
+    });
   }
   refresh = probe.refresh;
   return (found = probe.constructor as TimeoutClass);
@@ -62,9 +71,6 @@ function symbolOf(owner: object, name: string): symbol | undefined {
  * callback throws is an uncaught exception in that context.
  */
 export function callBack(handle: Timeout): void {
-  for (const { ofResource, ofTimer } of contextKeys) {
-    Object.defineProperty(handle, ofResource, { value: Reflect.get(handle, ofTimer), configurable: true });
-  }
   try {
     runInAsyncScope.call(handle, handle._onTimeout, handle, ...(handle._timerArgs ?? []));
   } catch (error) {
@@ -72,8 +78,6 @@ export function callBack(handle: Timeout): void {
       throw error;
     };
     runInAsyncScope.call(handle, () => mainProcess.nextTick(rethrow));
-  } finally {
-    for (const { ofResource } of contextKeys.toReversed()) Reflect.deleteProperty(handle, ofResource);
   }
 }
 

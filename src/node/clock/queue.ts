@@ -54,9 +54,12 @@ export class TimerQueue {
 
   /** Node clears a timer without a word to us. Sweeping at each doubling frees those at a constant cost per timer. */
   #sweep(): void {
-    for (const { timer } of this.#heap.data) if (!timer.isPending) timer.forget();
-    const pending = this.#heap.data.filter(({ timer }) => timer.isPending);
-    this.#heap = new TinyQueue(pending, byTurn);
+    const pending: Entry[] = [];
+    for (const entry of this.#heap.data) {
+      if (entry.timer.isPending) pending.push(entry);
+      else entry.timer.forget();
+    }
+    if (pending.length < this.#heap.length) this.#heap = new TinyQueue(pending, byTurn);
     this.#sweepAt = Math.max(FIRST_SWEEP, 2 * pending.length);
   }
 }

@@ -165,8 +165,8 @@ function isServersRound(timer: object): boolean {
 /** Where a job is being started. Those that are few, and likely to keep the process alive, are always traced. */
 function traceOf(type: string, resource: object, work: Work | undefined): Origin | undefined {
   const isRare = RARE_TYPES.has(type) || (type === 'Timeout' && Boolean((resource as TimerInternals)._repeat));
-  if (work && type === 'Timeout' && !work.isOverBudget)
-    return traceTimer(resource, () => work.traceJob(init, runningOrigin, isRare));
+  if (work && type === 'Timeout')
+    return work.withinBudget(isRare) ? traceTimer(resource, () => work.traceJob(init, runningOrigin, true)) : undefined;
   if (work) return work.traceJob(init, runningOrigin, isRare);
   if (type === 'Timeout' || HANDLE_TYPES.has(type)) {
     // Between tests, nearly every timeout is the runner's own.

@@ -93,9 +93,14 @@ export class Work {
     return this.#jobs?.get(job);
   }
 
+  /** Counts a job against the budget of traces, unless it `isRare`, and gives whether it is to have one. */
+  withinBudget(isRare: boolean): boolean {
+    return isRare || this.#jobTracesLeft-- > 0 || tracesAll();
+  }
+
   /** Records where a job is being started, if it `isRare` or the budget lasts. `cause` gives the running code's origin. */
   traceJob(above: Callable, cause: Cause, isRare = false, depth = 18): Origin | undefined {
-    if (!isRare && this.#jobTracesLeft-- <= 0 && !tracesAll()) return undefined;
+    if (!this.withinBudget(isRare)) return undefined;
     const { userSites, caller } = captureTrace(above, tracesAll() ? 60 : depth);
     const starter = { label: this.label, role: this.role, isGlobal: this.isGlobal };
     return { userSites: this.#leadingToOwner(userSites, cause), caller, isSetUp: this.isSettingUp, starter };
