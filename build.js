@@ -40,6 +40,8 @@ const bundle = (folder, type, entries) => ({
   input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
   platform: 'node',
   external: isExternal,
+  // The other build of jsonc-parser hides its imports from a bundler.
+  resolve: { mainFields: ['module', 'main'] },
   tsconfig: 'tsconfig.json',
   output: {
     dir: `dist/${folder}`,

@@ -15,7 +15,7 @@ const builtinRules = {
   ignores: [
     'src/{platform,node}/builtins.ts',
     // These run before any test does.
-    'src/cli/!(summary).ts',
+    'src/cli/!(output).ts',
     'src/node/command/*.ts',
     'src/runners/*/{attach,recognise}.ts',
     'src/runners/vitest/main-process.ts',

@@ -1,30 +1,5 @@
-import { Object } from './platform/builtins.js';
-import { checkCount, checkOneOf, checkOptions } from './platform/index.js';
-import { defaultClocks, findingKinds, findingLevels, settingsOf } from './scope/index.js';
-import type { DefaultClock, FindingKind, FindingLevel } from './scope/settings.js';
-import { type Duration, toMilliseconds } from './time/duration.js';
-import { parsePatience, type PatienceConfig } from './time/patience.js';
-
-/** The defaults that `configure` can change. What is left out stays as it was. */
-export interface Configuration {
-  /** The clock of every guarded test and hook that sets none. Those of a file share it. The command line wins over this. */
-  readonly clock?: DefaultClock | undefined;
-  /** The patience of every call that has no nearer setting. A bare duration is the timeout. */
-  readonly patience?: PatienceConfig | Duration | undefined;
-  /** What each kind of finding does. The command line wins over this. */
-  readonly findings?: { readonly [Kind in FindingKind]?: FindingLevel | undefined } | undefined;
-  /** How long the guard may hold a test open for work that its body left running. The default is 1 s. */
-  readonly settleLimit?: Duration | undefined;
-  /**
-   * For how much real time a virtual clock waits on a silent socket, child process or worker that has yet to reply. After
-   * an answer it waits a tenth of that. The default is 1.2 s.
-   */
-  readonly quietWindow?: Duration | undefined;
-  /** How many timers a virtual clock fires before it takes them for a runaway loop. The default is 1,500,000. */
-  readonly timerLimit?: number | undefined;
-}
-
-const KEYS = ['patience', 'findings', 'settleLimit', 'quietWindow', 'timerLimit', 'clock'];
+import { changeSettings } from './scope/index.js';
+import { type Configuration, parseConfiguration } from './time/configuration.js';
 
 /**
  * Changes the defaults, typically in a setup file. Where the runner isolates test files, a call in one reaches no other.
@@ -33,23 +8,5 @@ const KEYS = ['patience', 'findings', 'settleLimit', 'quietWindow', 'timerLimit'
  * configure({ patience: { timeout: '3s' }, findings: { leak: 'warn' } });
  */
 export function configure(configuration: Configuration): void {
-  checkOptions('configuration', configuration, KEYS);
-  const { clock, patience, findings = {}, settleLimit, quietWindow, timerLimit } = configuration;
-  if (clock !== undefined) checkOneOf('clock', clock, defaultClocks);
-  if (timerLimit !== undefined && timerLimit !== Infinity) checkCount('timerLimit', timerLimit);
-  checkOptions('findings', findings, findingKinds);
-  const levels = Object.entries(findings).filter(([, level]) => level !== undefined);
-  for (const [kind, level] of levels) checkOneOf(`findings['${kind}']`, level, findingLevels);
-
-  // Everything is checked before anything is set, so that a refused call changes nothing.
-  const settings = settingsOf(globalThis);
-  Object.assign(settings, {
-    clock: clock ?? settings.clock,
-    patience: { ...settings.patience, ...parsePatience('patience', patience) },
-    findings: { ...settings.findings, ...Object.fromEntries(levels) },
-    settleLimit: settleLimit === undefined ? settings.settleLimit : toMilliseconds('settleLimit', settleLimit),
-    quietWindow: quietWindow === undefined ? settings.quietWindow : toMilliseconds('quietWindow', quietWindow),
-    timerLimit: timerLimit ?? settings.timerLimit,
-  });
-  settings.onChange?.();
+  changeSettings(globalThis, parseConfiguration(configuration));
 }

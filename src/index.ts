@@ -1,4 +1,5 @@
-export { type Configuration, configure } from './configure.js';
+export { configure } from './configure.js';
+export type { Configuration } from './time/configuration.js';
 export * from './futures/index.js';
 export { allow } from './scope/allow.js';
 export type { TestOptions } from './time/test-options.js';

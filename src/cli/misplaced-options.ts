@@ -16,10 +16,11 @@ const VALUES = new Map<string, (value: string) => boolean>([
   ['--replay', (value) => /^v\d+\./.test(value)],
   ['--exclude-tags', Boolean],
   ['--tags', Boolean],
+  ['--reporter', (value) => /^(?:sarif|gitlab)=/.test(value)],
   ...findingKinds.map((kind) => [`--${kind}`, isOneOf(findingLevels)] as const),
 ]);
 
-const SWITCHES = ['--shake', '--observe', '--warn'];
+const SWITCHES = ['--shake', '--observe', '--warn', '--update-baseline', '--prune-baseline', '--require-guarded'];
 
 const takesText = (option = ''): boolean => runners.some(({ textOptions }) => textOptions?.test(option));
 

@@ -1,46 +1,13 @@
 import { parseArgs } from 'node:util';
 import { badArgument, checkOneOf } from '../platform/index.js';
-import { type CommandSettings, UsageError } from '../report/index.js';
+import { type CommandSettings, parseBudget, parseReporter, type ReporterChoice, UsageError } from '../report/index.js';
 import { runners } from '../runners/list.js';
-import { defaultClocks, findingKinds, findingLevels } from '../scope/index.js';
+import { defaultClocks, type FindingKind, findingKinds, findingLevels } from '../scope/index.js';
 import { parseToken, type Token } from '../shake/token.js';
-import { toMilliseconds } from '../time/duration.js';
 
 const names = runners.map(({ name }) => name);
 
 export const isRunner = (word: unknown): boolean => names.includes(word as string);
-
-export const usage = `Usage: whenready [options] <${names.join('|')}> [the runner's arguments]
-       whenready [options] <any command that starts one of them>
-
-Runs your test runner with a guard that fails the tests which would silently pass.
-
-Options:
-  --observe                       report findings and change nothing else: start here
-  --warn                          hold tests as usual, but let no finding fail them
-  --clock <real|virtual>          the clock of every test and hook that sets none: on virtual, sleeps take no time
-  --shake                         run the suite many times, with I/O and timers held back, to find flaky tests
-  --budget <time>                 how long --shake searches, such as 90s or 5m (default: 20 runs' time, from 1m to 10m)
-  --replay <token>                repeat one failure that --shake has found
-  --late-failure <level>          work that a test started failed after its body returned (default: error)
-  --swallowed-failure <level>     an assertion failed, and something ate the error (default: error)
-  --unreached-assertion <level>   an assertion in a test never ran (default: error)
-  --missing-await <level>         a promise was dropped, or checked in place of its value (default: error)
-  --late-assertion <level>        an assertion passed, but only after its test's body had returned (default: warn)
-  --leak <level>                  a timer or handle outlived afterEach (default: off)
-  --timing-dependent <level>      --shake has made a test fail by a delay alone (default: error)
-  --tags <a,b>                    run only the specs that have one of these tags
-  --exclude-tags <a,b>            leave out the specs that have one of these tags
-  -h, --help                      show this help
-  -v, --version                   show the version
-
-A level is error, warn or off, and wins over configure().
-
-Examples:
-  whenready npm test
-  whenready --clock virtual npm test
-  whenready --shake npm test
-${runners.map(({ example }) => `  whenready ${example}`).join('\n')}`;
 
 const HINT = "Our options go before the runner's name. See whenready --help.";
 
@@ -58,86 +25,152 @@ export interface ShakeRequest {
   readonly words: readonly string[];
 }
 
+/** What to do with the findings once the run is over. */
+export interface OutputRequest {
+  readonly reporters: readonly ReporterChoice[] | undefined;
+  readonly baseline: 'update' | 'prune' | undefined;
+  readonly maxWarnings: number | undefined;
+  readonly requiresGuarded: boolean;
+}
+
+interface CommonRequest {
+  /** Other places for the two files. */
+  readonly files: { readonly config: string | undefined; readonly baseline: string | undefined };
+  readonly output: OutputRequest;
+}
+
+export interface RunRequest extends CommonRequest {
+  readonly action: 'run';
+  readonly command: string;
+  readonly args: string[];
+  readonly settings: CommandSettings;
+  readonly shake: ShakeRequest | undefined;
+  readonly replay: Token | undefined;
+}
+
 export type Request =
   | { readonly action: 'help' | 'version' }
-  | {
-      readonly action: 'run';
-      readonly command: string;
-      readonly args: string[];
-      readonly settings: CommandSettings;
-      readonly shake: ShakeRequest | undefined;
-      readonly replay: Token | undefined;
-    };
+  | (CommonRequest & { readonly action: 'merge'; readonly reports: string[] })
+  | RunRequest;
 
-const options = {
-  observe: { type: 'boolean' },
-  warn: { type: 'boolean' },
-  clock: { type: 'string' },
-  shake: { type: 'boolean' },
-  budget: { type: 'string' },
-  replay: { type: 'string' },
-  tags: { type: 'string' },
-  'exclude-tags': { type: 'string' },
+const [SWITCH, TEXT] = [{ type: 'boolean' }, { type: 'string' }] as const;
+
+/** Those that `--merge` takes too. */
+const outputOptions = {
+  reporter: { type: 'string', multiple: true },
+  'max-warnings': TEXT,
+  'require-guarded': SWITCH,
+  merge: SWITCH,
+  config: TEXT,
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
-  ...Object.fromEntries(findingKinds.map((kind) => [kind, { type: 'string' } as const])),
 } as const;
+
+const options = {
+  ...outputOptions,
+  observe: SWITCH,
+  warn: SWITCH,
+  enforce: SWITCH,
+  clock: TEXT,
+  shake: SWITCH,
+  budget: TEXT,
+  replay: TEXT,
+  tags: TEXT,
+  'exclude-tags': TEXT,
+  baseline: TEXT,
+  'update-baseline': SWITCH,
+  'prune-baseline': SWITCH,
+  ...(Object.fromEntries(findingKinds.map((kind) => [kind, TEXT])) as Record<FindingKind, typeof TEXT>),
+} as const;
+
+type Values = ReturnType<typeof parseArgs<{ options: typeof options }>>['values'];
+
+/** A finding's `Replay` line leaves these out: they belong to the search, or would write over its reports. */
+const SEARCH_OPTIONS = ['shake', 'budget', 'reporter', 'max-warnings', 'update-baseline', 'prune-baseline'];
 
 /** Everything from the first word that is not an option of ours is the user's command. */
 export function parseRequest(argv: string[]): Request {
   const { tokens } = parseArgs({ args: argv, options, strict: false, tokens: true });
   const at = tokens.find((token) => token.kind === 'positional')?.index ?? argv.length;
+  const own = tokens.filter((token) => token.kind === 'option').filter(({ index }) => index < at);
   const [command, ...args] = argv.slice(at);
   try {
-    const starved = tokens.find(
-      (token) => token.kind === 'option' && token.index < at && !token.inlineValue && isRunner(token.value),
-    );
+    if (own.some(({ name }) => name === 'merge')) return parseMerge(argv);
+    const starved = own.find(({ inlineValue, value }) => !inlineValue && isRunner(value));
     // A tag may have a runner's name.
-    const isTag = starved?.kind === 'option' && starved.name.endsWith('tags') && command !== undefined;
+    const isTag = starved?.name.endsWith('tags') && command !== undefined;
     if (starved && !isRunner(command) && !isTag) throw new Error(`${argv[starved.index]} needs a value.`);
-    const values: Record<string, unknown> = parseArgs({ args: argv.slice(0, at), options }).values;
-    if (values['help']) return { action: 'help' };
-    if (values['version']) return { action: 'version' };
-    const levels = findingKinds.filter((kind) => kind in values).map((kind) => [kind, values[kind]] as const);
-    for (const [kind, level] of levels) checkOneOf(`--${kind}`, level, findingLevels);
-    const { clock, tags, 'exclude-tags': excludedTags } = values;
-    if (clock !== undefined) checkOneOf('--clock', clock, defaultClocks);
-    if (values['observe'] && values['warn']) throw new Error('Choose one of --observe and --warn.');
-    const searchWords = new Set(
-      tokens.flatMap((token) =>
-        token.kind === 'option' && token.index < at && ['shake', 'budget'].includes(token.name)
-          ? [token.index, token.index + Number(token.inlineValue === false)]
-          : [],
-      ),
-    );
+    const { values } = parseArgs({ args: argv.slice(0, at), options });
+    if (values.help || values.version) return { action: values.help ? 'help' : 'version' };
+    const [settings, common] = [parseSettings(values), parseCommon(values)];
     if (!command) throw new Error(`Name the runner to start (${names.join(', ')}), or a command such as npm test.`);
-    return {
-      action: 'run',
-      command,
-      args,
-      shake: parseShake(
-        values,
-        argv.filter((_word, index) => !searchWords.has(index)),
-      ),
-      replay: typeof values['replay'] === 'string' ? parseToken('--replay', values['replay']) : undefined,
-      settings: {
-        observe: values['observe'] === true,
-        warn: values['warn'] === true,
-        findings: Object.fromEntries(levels),
-        ...(clock && { clock }),
-        ...(typeof tags === 'string' && { tags }),
-        ...(typeof excludedTags === 'string' && { excludedTags }),
-      },
-    };
+    const ofSearch = own
+      .filter(({ name }) => SEARCH_OPTIONS.includes(name))
+      .flatMap(({ index, inlineValue }) => [index, index + Number(inlineValue === false)]);
+    const shake = parseShake(
+      values,
+      argv.filter((_word, index) => !ofSearch.includes(index)),
+    );
+    const replay = values.replay === undefined ? undefined : parseToken('--replay', values.replay);
+    return { action: 'run', command, args, settings, shake, replay, ...common };
   } catch (error) {
     throw new UsageError(`${(error as Error).message}\n${HINT}`);
   }
 }
 
-function parseShake({ shake, budget, replay }: Record<string, unknown>, words: string[]): ShakeRequest | undefined {
-  if (shake && replay !== undefined) throw new Error('Choose one of --shake and --replay.');
-  if (!shake && budget !== undefined) throw new Error('--budget is the time for --shake, which is missing.');
-  if (budget !== undefined && !/^(?=.*[1-9])[\d.]+(?:ms|[smh])$/.test(budget as string))
-    throw badArgument('--budget', "a time above 0 with a unit, such as '90s' or '5m'", budget, RangeError);
-  return shake ? { words, budget: budget === undefined ? undefined : toMilliseconds('--budget', budget) } : undefined;
+function parseMerge(argv: string[]): Request {
+  const { values, positionals } = parseArgs({ args: argv, options, allowPositionals: true });
+  if (values.help || values.version) return { action: values.help ? 'help' : 'version' };
+  const other = Object.keys(values).find((name) => !(name in outputOptions));
+  if (other) throw new Error(`--merge runs no test, so --${other} would do nothing. Give it to each shard.`);
+  if (positionals.length === 0) throw new Error('--merge needs the JSON reports to join.');
+  return { action: 'merge', reports: positionals, ...parseCommon(values) };
+}
+
+/** The one of `names` that has been given, if any. */
+function oneAtMost<Name extends keyof Values>(values: Values, names: readonly Name[]): Name | undefined {
+  const [first, second] = names.filter((name) => values[name] !== undefined);
+  if (second) throw new Error(`Choose one of --${first} and --${second}.`);
+  return first;
+}
+
+function parseSettings(values: Values): CommandSettings {
+  const levels = findingKinds.filter((kind) => kind in values).map((kind) => [kind, values[kind]] as const);
+  for (const [kind, level] of levels) checkOneOf(`--${kind}`, level, findingLevels);
+  const { clock, tags, 'exclude-tags': excludedTags } = values;
+  if (clock !== undefined) checkOneOf('--clock', clock, defaultClocks);
+  const mode = oneAtMost(values, ['observe', 'warn', 'enforce']);
+  return {
+    findings: Object.fromEntries(levels),
+    ...(mode && { mode }),
+    ...(clock && { clock }),
+    ...(tags !== undefined && { tags }),
+    ...(excludedTags !== undefined && { excludedTags }),
+    ...(values['update-baseline'] && { updatesBaseline: true }),
+  };
+}
+
+function parseCommon(values: Values): CommonRequest {
+  const { config, baseline, reporter, 'max-warnings': most } = values;
+  for (const [name, file] of Object.entries({ config, baseline }))
+    if (file === '') throw new Error(`--${name} needs a file.`);
+  if (most !== undefined && !/^\d+$/.test(most))
+    throw badArgument('--max-warnings', 'a whole number, 0 or more', most, RangeError);
+  const change = oneAtMost(values, ['update-baseline', 'prune-baseline', 'replay']);
+  return {
+    files: { config, baseline },
+    output: {
+      reporters: reporter?.map((text) => parseReporter('--reporter', text, process.cwd())),
+      baseline: change === 'update-baseline' ? 'update' : change === 'prune-baseline' ? 'prune' : undefined,
+      maxWarnings: most === undefined ? undefined : Number(most),
+      requiresGuarded: values['require-guarded'] === true,
+    },
+  };
+}
+
+function parseShake(values: Values, words: string[]): ShakeRequest | undefined {
+  const { budget } = values;
+  const isShaking = oneAtMost(values, ['shake', 'replay']) === 'shake';
+  if (!isShaking && budget !== undefined) throw new Error('--budget is the time for --shake, which is missing.');
+  return isShaking ? { words, budget: budget === undefined ? undefined : parseBudget('--budget', budget) } : undefined;
 }

@@ -4,7 +4,7 @@ import { closeSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { join } from 'node:path';
 import { removePreload } from '../node/command/preload-flag.js';
 import { JsonLines, LONGEST_TIMER } from '../node/index.js';
-import { COMMAND_VARIABLE, type Round, ROUND_VARIABLE } from '../report/index.js';
+import { COMMAND_VARIABLE, type Round, ROUND_VARIABLE, type RunEvent } from '../report/index.js';
 import type { RoundPlan, TestResult } from '../shake/plan.js';
 import { SIGNALS } from './child.js';
 import { RunFolder } from './run-folder.js';
@@ -23,6 +23,7 @@ export class Rounds {
   signal: NodeJS.Signals | undefined;
   readonly #folder = new RunFolder();
   readonly #outputFile = join(this.#folder.path, 'output');
+  readonly #eventFile = join(this.#folder.path, 'survey');
   #stop: ((signal: NodeJS.Signals) => void) | undefined;
 
   constructor() {
@@ -48,7 +49,7 @@ export class Rounds {
     const read = (): TestResult[] => new JsonLines<TestResult>(resultFile).read() ?? [];
     const began = performance.now();
     const output = openSync(this.#outputFile, 'w');
-    const child = start({ purpose, planFile }, output);
+    const child = start({ purpose, planFile, eventFile: this.#eventFile }, output);
     this.#folder.noteChild(child.pid);
     closeSync(output);
     // Tests that we cut off fail, and those failures are not theirs.
@@ -67,6 +68,11 @@ export class Rounds {
     this.#stop = undefined;
     if (heardBeforeStop) killTree(child, 'SIGKILL');
     return { code: code ?? 1, results: heardBeforeStop ?? read(), duration: performance.now() - began };
+  }
+
+  /** Those of the survey. */
+  events(): RunEvent[] {
+    return new JsonLines<RunEvent>(this.#eventFile).read() ?? [];
   }
 
   /** What the last round has printed out of sight. */

@@ -2,13 +2,15 @@
 import { constants } from 'node:os';
 import { printToStderr } from '../node/index.js';
 import { showTime } from '../platform/index.js';
-import { UsageError } from '../report/index.js';
-import { describeShaken } from '../report/reporters/text.js';
-import { findingOf } from '../shake/finding.js';
+import { relativeTo } from '../report/fold.js';
+import { newFindings, type RunEvent, UsageError } from '../report/index.js';
+import { describeShaken, resultsOf } from '../report/reporters/text.js';
+import { eventsOfSearch, findingOf } from '../shake/finding.js';
 import { HANG, Search } from '../shake/search.js';
 import { formatToken, type Token } from '../shake/token.js';
 import { describeEmptyRounds, describeProgress, describeSearch } from '../shake/wording.js';
 import type { ShakeRequest } from './options.js';
+import type { Output } from './output.js';
 import { showProgress } from './progress.js';
 import { type RoundResult, Rounds } from './rounds.js';
 
@@ -19,14 +21,18 @@ const BUDGET = { factor: 20, least: 60_000, most: 600_000 };
 const TRYING_PART = 0.8;
 
 /** Gives the exit code. */
-export function shake(request: ShakeRequest): Promise<number> {
+export function shake(request: ShakeRequest, output: Output): Promise<number> {
   return withRounds(async (rounds) => {
     const survey = await rounds.run('survey', { tests: {} });
-    if (rounds.signal) return codeOf(rounds.signal);
-    if (survey.code === 0 && survey.results.length > 0) return searchFrom(survey, rounds, request);
+    const events = rounds.events();
+    const finish = (code: number): number => Math.max(code, output.finish(output.reportOf(events), events));
+    if (rounds.signal) return finish(codeOf(rounds.signal));
+    if (survey.code === 0 && survey.results.length > 0)
+      return finish(await searchFrom(survey, rounds, request, output, events));
     // A usage error has spoken for itself.
-    if (survey.code !== 2 || survey.results.length > 0) printToStderr(`\nwhenready: ${whyNotShaken(survey)}`);
-    return survey.code || 1;
+    if (survey.code === 2 && survey.results.length === 0) return 2;
+    printToStderr(`\nwhenready: ${whyNotShaken(survey)}`);
+    return finish(survey.code || 1);
   });
 }
 
@@ -37,7 +43,15 @@ function whyNotShaken({ code }: RoundResult): string {
         "runner's. If the failures are findings of the guard, --warn turns them into warnings.";
 }
 
-async function searchFrom(survey: RoundResult, rounds: Rounds, { budget, words }: ShakeRequest): Promise<number> {
+/** Adds what it finds to `events`. */
+async function searchFrom(
+  survey: RoundResult,
+  rounds: Rounds,
+  request: ShakeRequest,
+  output: Output,
+  events: RunEvent[],
+): Promise<number> {
+  const { budget = output.project.config?.shake.budget, words } = request;
   const search = new Search(survey.results);
   const allowed = budget ?? Math.min(Math.max(BUDGET.factor * survey.duration, BUDGET.least), BUDGET.most);
   const began = performance.now();
@@ -63,15 +77,29 @@ async function searchFrom(survey: RoundResult, rounds: Rounds, { budget, words }
     return 1;
   }
 
-  const { discoveries } = search;
-  for (const discovery of discoveries) {
-    const replay = ['npx', 'whenready', '--replay', formatToken(discovery), ...words].map(quoted).join(' ');
-    printToStderr(`\n${describeShaken(findingOf(discovery, replay))}`);
-  }
+  const replayOf = (token: Token): string =>
+    ['npx', 'whenready', '--replay', formatToken(token), ...words].map(quoted).join(' ');
+  const found = eventsOfSearch(search, output.project, output.updatesBaseline, replayOf);
+  for (const event of found) events.push(event);
+  const run = output.reportOf(found);
+  const inOrderFound = found.flatMap((event) =>
+    event.type === 'finding' && !event.finding.isKnown ? event.finding : [],
+  );
+  if (output.printsText)
+    for (const finding of inOrderFound)
+      printToStderr(`\n${describeShaken(relativeTo(output.project.root).findingIn(finding))}`);
   const outOfTime = `There is more to try than fits the budget of ${showTime(allowed)}. Raise it with --budget, or narrow the run with the runner's filters.`;
   const ending = rounds.signal ? 'The search was stopped.' : search.isOver ? undefined : outOfTime;
-  printToStderr(`\n${describeSearch(search, elapsed(), ending)}`);
-  return discoveries.some(({ level }) => level === 'error') ? 1 : rounds.signal ? codeOf(rounds.signal) : 0;
+  const known =
+    run.findings.some(({ isKnown }) => isKnown) || run.fixed?.length ? resultsOf(run).join(', ') : undefined;
+  printToStderr(
+    `\n${describeSearch(
+      search,
+      elapsed(),
+      [known, ending].filter((note) => note !== undefined),
+    )}`,
+  );
+  return newFindings(run, 'error').length > 0 ? 1 : rounds.signal ? codeOf(rounds.signal) : 0;
 }
 
 /** Gives the exit code. */
@@ -87,7 +115,10 @@ export function replay({ file, test, trial }: Token): Promise<number> {
     if (applied.length === 0 && failure) printToStderr(`\nwhenready: "${name}" failed before anything was held back.`);
     else if (applied.length === 0)
       throw stale(`"${name}" did not come to the place to hold back`, 'its code has changed');
-    else if (failure) printToStderr(`\n${describeShaken(findingOf({ names, level: 'error', applied, failure }))}`);
+    else if (failure)
+      printToStderr(
+        `\n${describeShaken(relativeTo(process.cwd()).findingIn(findingOf({ names, level: 'error', applied, failure })))}`,
+      );
     else printToStderr(`\nwhenready: "${name}" passed in spite of the delay.`);
     return failure ? code || 1 : code;
   });

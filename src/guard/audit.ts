@@ -19,7 +19,7 @@ import {
 import { hasWaitingSibling, stopWaitingFor } from './findings/unreached-assertion/siblings.js';
 import { uncheckedFindings } from './findings/unreached-assertion/unchecked.js';
 import { unfinishedFindings, unreachedFinding } from './findings/unreached-assertion/wording.js';
-import { isWanted } from './levels.js';
+import { isLookedFor, isWanted } from './levels.js';
 import { observeLoadedLibraries } from './observers/libraries.js';
 import { currentMoment, TestRecord, wasDelivered } from './observers/recorder.js';
 import { ancestorsOf } from './source/nodes.js';
@@ -72,7 +72,12 @@ export class Audit {
 
   /** Whether the test would fail for an assertion that has not run yet. */
   isWaiting(): boolean {
-    return !this.#isDone() && this.#examine((test) => [...this.#unreached(test), ...this.#dropped(test)]).length > 0;
+    return (
+      !this.#isDone() &&
+      this.#examine((test) => [...this.#unreached(test), ...this.#dropped(test)]).some(({ kind }) =>
+        isWanted(kind, this.#scope),
+      )
+    );
   }
 
   /** Whether a real check of the test has yet to run, even if the test would not be failed for that. */
@@ -132,6 +137,11 @@ export class Audit {
     return [...swallowed, ...others];
   }
 
+  /** Whether `findings` could tell of every assertion in the test's source whether it ran. */
+  get isComplete(): boolean {
+    return !this.#gap && !hasWaitingSibling(this.#declaration);
+  }
+
   close(): void {
     this.#droppedChecks?.close();
     this.record.close();
@@ -146,7 +156,7 @@ export class Audit {
 
   #swallowed(): Finding[] {
     const { record, isInTest } = this;
-    if (record.failures.size === 0 || !isWanted('swallowed-failure', this.#scope)) return [];
+    if (record.failures.size === 0 || !isLookedFor('swallowed-failure', this.#scope)) return [];
     const [test, realm] = [this.source, this.#realm];
     const audited: AuditedTest = { file: test?.syntax.file.path ?? this.#path(), realm, record, test, isInTest };
     return [...record.failures.values()].flatMap((failure) => swallowedFinding(failure, audited));
@@ -160,7 +170,7 @@ export class Audit {
 
   /** The findings for assertions that have not run, or not as far as their check. */
   #unreached(test: TestSource): Finding[] {
-    if (!isWanted('unreached-assertion', this.#scope)) return [];
+    if (!isLookedFor('unreached-assertion', this.#scope)) return [];
     const sites = this.record.hasGaps || hasWaitingSibling(this.#declaration) ? [] : this.#missedSites(test);
     const isExempt = sites.length === 0 || test.plan || test.mayHaveUnseenSiblings;
     return isExempt ? this.#unchecked(test) : unreachedFinding(sites, test);
@@ -171,7 +181,7 @@ export class Audit {
   }
 
   #dropped(test: TestSource): Finding[] {
-    return this.#droppedChecks?.findings(test).filter(({ kind }) => isWanted(kind, this.#scope)) ?? [];
+    return this.#droppedChecks?.findings(test).filter(({ kind }) => isLookedFor(kind, this.#scope)) ?? [];
   }
 
   #late(test: TestSource): Finding[] {

@@ -42,17 +42,16 @@ const REGISTRATION_DEPTH = 40;
 /** Room for a runner's own frames. Most tests are found within these, and a deep stack is slow to capture. */
 const DIRECT_DEPTH = 8;
 
-const state = threadSingleton<{ current?: Declaration | undefined }>('declaration', () => ({}));
+const state = threadSingleton<{
+  current?: { readonly sites: readonly CallSite[]; readonly options: TestOptions } | undefined;
+}>('declaration', () => ({}));
 
 /** Runs `register`, which calls the runner, and marks the tests that it registers as guarded with these options. */
 export function declaring<T>(sites: readonly CallSite[], options: TestOptions, register: () => T): T {
+  // A bad option is refused at the user's call.
+  withOptions(options);
   const outer = state.current;
-  state.current = {
-    sites,
-    ...chooseClock(options),
-    patience: parsePatience('patience', options.patience),
-    isOurs: true,
-  };
+  state.current = { sites, options };
   try {
     return register();
   } finally {
@@ -60,13 +59,24 @@ export function declaring<T>(sites: readonly CallSite[], options: TestOptions, r
   }
 }
 
-/** For a host to call while its runner registers a test. `undefined` means that the test is to be left alone. */
-export function declarationNow(guardsAll: boolean, above: Callable, loader: Loader): Declaration | undefined {
-  if (!state.current && !guardsAll) return undefined;
+function withOptions(own: TestOptions, ofSuite: TestOptions = {}): Omit<Declaration, 'sites'> {
+  const patience = { ...parsePatience('patience', ofSuite.patience), ...parsePatience('patience', own.patience) };
+  return { ...chooseClock(own, chooseClock(ofSuite)), patience, isOurs: true };
+}
+
+/** See `session.declare`. `ofSuite` are the options of ours that the test's suite has been given, if any. */
+export function declarationNow(
+  guardsAll: boolean,
+  above: Callable,
+  loader: Loader,
+  ofSuite?: TestOptions,
+): Declaration | undefined {
   const given = state.current;
+  if (!given && !guardsAll && !ofSuite) return undefined;
+  const chosen = (given ?? ofSuite) && withOptions(given?.options ?? {}, ofSuite);
   const declare = (sites: readonly CallSite[]): Declaration => {
     for (const site of sites) if (isNewScript(site.script)) catchingFaults(() => prepareScript(site, loader));
-    return { ...given, sites, source: catchingFaults(() => unlessTooDeep(() => findTest(sites))) };
+    return { ...chosen, sites, source: catchingFaults(() => unlessTooDeep(() => findTest(sites))) };
   };
   const sitesWithin = (depth: number): readonly CallSite[] =>
     catchingFaults(() => captureTrace(above, depth).userSites) ?? [];

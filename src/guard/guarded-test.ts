@@ -2,21 +2,21 @@
 // accounts, `observers` and `source` gather the facts, `findings` judges them, and `report-finding.ts` tells the user.
 import { runningClocks } from '../node/clock/running.js';
 import { TestTime } from '../node/clock/test-time.js';
-import { natives, printToStderr } from '../node/index.js';
+import { backgroundTimer, LONGEST_TIMER, natives, printToStderr } from '../node/index.js';
 import { afterMicrotasks } from '../node/scope/microtasks.js';
 import { createScope } from '../node/scope/open.js';
 import { canEnd, pendingJobs, settleDeadline, settleWork } from '../node/scope/settle.js';
 import type { TrackedScope } from '../node/scope/tracked-scope.js';
 import type { UncaughtError } from '../node/scope/uncaught-error.js';
 import { inFlight } from '../node/work/index.js';
-import { Promise } from '../platform/builtins.js';
-import { catchingFaults, hideOwnFrames, locate, reportFault, show } from '../platform/index.js';
-import { commandSettings, emitEvent } from '../report/index.js';
-import { failureDelivered, settingsOf } from '../scope/index.js';
+import { Math, Promise, WeakMap } from '../platform/builtins.js';
+import { catchingFaults, hideOwnFrames, locate, reportFault, show, threadSingleton } from '../platform/index.js';
+import { emitEvent } from '../report/index.js';
+import { failureDelivered, type FindingKind, settingsOf } from '../scope/index.js';
 import { Audit } from './audit.js';
 import { isVirtualByDefault } from './clock-setting.js';
 import { ClockSwitch } from './clock-switch.js';
-import { locationsOf } from './declaration.js';
+import { type Declaration, locationsOf } from './declaration.js';
 import type { FailureOwner } from './findings/late-failure/finding.js';
 import { leaks } from './findings/leak.js';
 import { missingAwait } from './findings/missing-await.js';
@@ -25,10 +25,11 @@ import { expectMoreTests } from './hangs/exit-report.js';
 import { latest } from './hangs/hook-run.js';
 import { Step } from './hangs/step.js';
 import { Hold, type HoldPhase } from './hold.js';
+import { emitRechecked, knownEntriesOf } from './known-findings.js';
 import { type ErrorRules, LateFailures, type RulesAfterFile } from './late-failures.js';
 import { enterFindings, enterTest } from './ledger.js';
-import { isWanted } from './levels.js';
-import { reportFinding } from './report-finding.js';
+import { isLookedFor, isWanted, modeOf } from './levels.js';
+import { emitAllows, failForObserved, reportFinding } from './report-finding.js';
 import { auditedTests, type RunningTest } from './running-tests.js';
 import { namesAlong } from './source/nodes.js';
 import { isPerTestCode } from './source/per-test-code.js';
@@ -41,11 +42,15 @@ export interface TestHost extends TestIdentity, ErrorRules {
   /** The test that this one is a subtest of. */
   readonly outer?: GuardedTest | undefined;
   readonly isRetry: boolean;
+  /** For a runner that runs a file once for each of several configurations: the name of this one. */
+  readonly project?: string | undefined;
   readonly afterFile?: RulesAfterFile;
   readonly reporterShowsCode: boolean;
   /** Whether the runner by itself fails a test whose last line handles a rejection, since it hears of that too late. */
   readonly judgesBeforeTicks?: boolean;
 }
+
+const serials = threadSingleton('test-serials', () => ({ byTest: new WeakMap<Declaration, number>(), last: 0 }));
 
 /**
  * One try of one test, from its first `beforeEach` to its verdict. A host calls `beginBody`, `endBody` and `finish` in
@@ -56,10 +61,15 @@ export class GuardedTest implements RunningTest {
   readonly name: string;
   readonly titles: readonly string[];
   readonly file: string | undefined;
+  readonly test: number;
+  readonly attempt: number = ++serials.last;
   readonly scope: TrackedScope;
   readonly audit: Audit;
   readonly lateFailures: LateFailures;
-  /** Under `--observe`. A test that comes through our own API is guarded in a plain run, and so stays guarded. */
+  /**
+   * Under `--observe`, and for a test with a known late failure, of which only a run with no hold shows whether the runner
+   * sees it. A test that comes through our own API is guarded in a plain run, and so stays guarded.
+   */
   readonly isObserving: boolean;
   readonly reporterShowsCode: boolean;
   /** While the body runs. */
@@ -73,6 +83,9 @@ export class GuardedTest implements RunningTest {
   #takenOver: ((error: unknown) => void) | undefined;
   #hasFailed = false;
   #wasCutShort = false;
+  #hasLateFailure = false;
+  /** While it lingers: the real time of its verdict, and the timer for the end of its settle limit. */
+  #lingering: { readonly since: number; readonly timer: NodeJS.Timeout } | undefined;
   /** Whether the body left a request unanswered, so that what a peer sets off later may still be its doing. */
   #leftRequest = false;
 
@@ -81,10 +94,15 @@ export class GuardedTest implements RunningTest {
     this.#host = host;
     [this.name, this.titles, this.file] = [host.name, host.titles, host.file];
     this.reporterShowsCode = host.reporterShowsCode;
-    this.isObserving = commandSettings().observe === true && !declaration.isOurs && (outer?.isObserving ?? true);
+    this.test = serials.byTest.get(declaration) ?? this.attempt;
+    serials.byTest.set(declaration, this.test);
+    const settings = settingsOf(realm, host.file);
+    const isObserved = modeOf({ settings }) === 'observe' && (outer?.isObserving ?? true);
+    this.isObserving =
+      !declaration.isOurs && (isObserved || knownEntriesOf(host).some(({ kind }) => kind === 'late-failure'));
     this.scope = createScope({
       outer: outer?.scope,
-      settings: settingsOf(realm),
+      settings,
       patience: outer ? { ...outer.scope.patience, ...declaration.patience } : declaration.patience,
       onUncaught: (uncaught) => this.#onUncaught(uncaught),
     });
@@ -98,8 +116,8 @@ export class GuardedTest implements RunningTest {
     this.#clockSwitch = clockSwitchOf(host);
     if (declaration.clock || this.#clockSwitch || (outer && !this.isObserving)) this.#time = this.#createTime();
     auditedTests.set(this.scope, this);
-    if (!host.isRetry) emitEvent({ type: 'test' });
-    enterTest(declaration, this.name);
+    if (!host.isRetry) emitEvent({ type: 'test', file: host.file ?? '', project: host.project });
+    enterTest(declaration, this.name, this.isObserving);
     testListeners.listener?.onOpen(host, this.scope);
   }
 
@@ -145,16 +163,26 @@ export class GuardedTest implements RunningTest {
     const errors = catchingFaults(() => this.#takeFailures()) ?? [];
     // What a failed or skipped test left undone is a consequence, and would only bury the cause.
     const isAudited = !this.#hasFailed;
-    const lingers = isAudited && this.isObserving && catchingFaults(() => this.#mayYetCheck()) === true;
-    if (isAudited && !lingers) errors.push(...(catchingFaults(() => this.#faults()) ?? []));
+    this.scope.lingers = isAudited && this.isObserving && catchingFaults(() => this.#isTooEarlyToJudge()) === true;
+    if (isAudited && !this.scope.lingers) errors.push(...(catchingFaults(() => this.#faults()) ?? []));
     if (isAudited) errors.push(...(catchingFaults(() => this.#leaks()) ?? []));
-    this.#close(lingers);
+    this.#close();
     return this.#entered(errors);
   }
 
+  async holdLate(): Promise<void> {
+    natives.clearTimeout(this.#lingering?.timer);
+    this.#hold.spend(natives.now() - (this.#lingering?.since ?? 0));
+    await this.#hold.wait('after teardown', undefined, () => this.#hasFailed).catch(reportFault);
+  }
+
   judge(): void {
+    if (!this.scope.lingers) return;
+    natives.clearTimeout(this.#lingering?.timer);
     if (!this.#hasFailed) catchingFaults(() => this.#faults());
     this.#endAudit();
+    this.scope.lingers = false;
+    this.scope.work.handOver(undefined);
   }
 
   takeOver(interrupt: (error: unknown) => void): void {
@@ -232,8 +260,18 @@ export class GuardedTest implements RunningTest {
     await settleWork(this.scope, settleDeadline(this.scope)).catch(reportFault);
   }
 
-  #close(lingers: boolean): void {
-    if (!lingers) this.#endAudit();
+  #close(): void {
+    if (!this.scope.lingers) this.#endAudit();
+    else {
+      const since = natives.now();
+      // A hold would end then. Later tests may have kept the event loop from I/O that a hold would have seen the end of.
+      const judgeIfIdle = (): unknown =>
+        pendingJobs(this.scope).some((job) => job.outlook(natives.now()) === 'busy') || this.judge();
+      this.#lingering = {
+        since,
+        timer: backgroundTimer(judgeIfIdle, Math.min(settleDeadline(this.scope, since) - since, LONGEST_TIMER)),
+      };
+    }
     catchingFaults(() => this.#time?.close());
     catchingFaults(() => this.#clockSwitch?.end());
     catchingFaults(() => this.scope.close(standInFor(this, this.#wasCutShort, this.#host.afterFile)));
@@ -241,7 +279,23 @@ export class GuardedTest implements RunningTest {
 
   #endAudit(): void {
     auditedTests.delete(this.scope);
+    catchingFaults(() => {
+      emitRechecked(this, (kind) => (kind === 'timing-dependent' ? undefined : this.#wasSearchedFor(kind)));
+      for (const [kind, calls] of this.scope.allowed)
+        emitAllows(kind, calls, this.#wasSearchedFor(kind) ? false : undefined);
+    });
     catchingFaults(() => this.audit.close());
+  }
+
+  /** Whether the test has had all the findings of `kind` that it can have. */
+  #wasSearchedFor(kind: FindingKind): boolean {
+    const { scope, audit } = this;
+    if (kind === 'timing-dependent' || !isLookedFor(kind, scope) || this.#wasCutShort) return false;
+    if (kind !== 'late-failure') return !this.#hasFailed && audit.isComplete;
+    const mayFailYet = pendingJobs(scope).some(
+      ({ kind, isReferenced }) => kind !== 'peer' && kind !== 'interval' && (isReferenced || kind === 'exchange'),
+    );
+    return (this.#hasLateFailure || !this.#hasFailed) && !mayFailYet;
   }
 
   /** Returns whether the error is kept from the runner. */
@@ -250,14 +304,14 @@ export class GuardedTest implements RunningTest {
     if (!lateFailures.isOurs(uncaught)) return false;
     if (!this.#leftRequest && !inFlight.isCausedByBody(scope)) uncaught.laterHook = latest.hook;
     if (!scope.isOpen) {
-      this.#hasFailed = true;
+      this.#hasFailed = this.#hasLateFailure = true;
       return lateFailures.reportAfterwards(uncaught, this.#wasCutShort);
     }
     if (!scope.bodyEnded && !this.#takenOver && this.#host.runnerHandles(uncaught)) return false;
     if (uncaught.event === 'uncaughtException' && this.#time?.interrupt(uncaught.error))
       lateFailures.enter(uncaught.error, uncaught);
     else lateFailures.add(uncaught);
-    return !this.isObserving;
+    return lateFailures.keeps(uncaught);
   }
 
   /** The errors of the clock, and those that nothing caught. */
@@ -269,16 +323,22 @@ export class GuardedTest implements RunningTest {
     const owner: FailureOwner = { scope, test: audit.source, wasCutShort: this.#wasCutShort };
     // Each test's fixtures are shown its own failure, even if it is a repeat.
     const { errors, count } = this.lateFailures.take(owner, !this.#takenOver);
+    this.#hasLateFailure ||= count > 0;
     this.#hasFailed ||= count > 0 && isWanted('late-failure', scope);
     return [...ofClock, ...errors];
   }
 
   /** Whether, with no hold, it is too early to say what the test has left undone. */
-  #mayYetCheck(): boolean {
+  #isTooEarlyToJudge(): boolean {
     const { audit, scope } = this;
     const hasOwnChecks = scope.finalChecks.length + scope.unmetObligations().length > 0;
+    const hasWork = pendingJobs(scope).some((job) => canEnd(job, natives.now(), settleDeadline(scope)));
     return (
-      hasOwnChecks || audit.record.checkedPromises.length > 0 || audit.hasLooseFailure() || audit.hasChecksToCome()
+      hasOwnChecks ||
+      hasWork ||
+      audit.record.checkedPromises.length > 0 ||
+      audit.hasLooseFailure() ||
+      audit.hasChecksToCome()
     );
   }
 
@@ -288,29 +348,35 @@ export class GuardedTest implements RunningTest {
     const errors = scope.failedChecks();
     errors.forEach(failureDelivered);
     errors.forEach(hideOwnFrames);
-    if (this.isObserving)
-      for (const error of errors.splice(0)) printToStderr(`Warning in "${this.name}": ${show(error)}`);
+    for (const error of this.isObserving ? errors.splice(0) : []) {
+      if (modeOf(scope) === 'observe') printToStderr(`Warning in "${this.name}": ${show(error)}`);
+      else failForObserved(this, error);
+    }
     const findings = scope.unmetObligations().map(missingAwait);
     findings.push(...this.audit.findings(findings.length > 0));
-    return [...errors, ...findings.flatMap((finding) => reportFinding(finding, this))];
+    return [...errors, ...findings.flatMap((finding) => reportFinding(finding, this).errors)];
   }
 
   #leaks(): Error[] {
     const { scope } = this;
-    if (!isWanted('leak', scope)) return [];
+    if (!isLookedFor('leak', scope)) return [];
     // What a hold would have seen the end of is no leak.
     const jobs = pendingJobs(scope).filter(
       (job) => !this.isObserving || !canEnd(job, natives.now(), settleDeadline(scope)),
     );
     const left = [...jobs, ...scope.droppedTimers, ...(this.#time?.leftovers() ?? [])];
-    return leaks(left).flatMap((finding) => reportFinding(finding, this));
+    return leaks(left).flatMap((finding) => reportFinding(finding, this).errors);
   }
 }
 
 /** A subtest takes after a parent that is not on the shared clock. */
-function clockSwitchOf({ declaration, realm, outer }: TestHost): ClockSwitch | undefined {
+function clockSwitchOf({ declaration, realm, outer, file }: TestHost): ClockSwitch | undefined {
   const { clock } = declaration;
   const isLeftAlone = clock ? clock !== 'real' : outer !== undefined && !outer.scope.clock?.shared;
   if (isLeftAlone || !isVirtualByDefault(realm)) return undefined;
-  return new ClockSwitch({ realm, isReal: clock === 'real', places: locationsOf(declaration) });
+  return new ClockSwitch({
+    realm,
+    isReal: clock === 'real' || !isVirtualByDefault(realm, file),
+    places: locationsOf(declaration),
+  });
 }

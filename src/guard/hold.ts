@@ -72,6 +72,11 @@ export class Hold {
     this.#timeHeld += natives.now() - start + timeSkipped(scope) - skippedBefore;
   }
 
+  /** For a test that has not been held: counts the time since its end against the limit. */
+  spend(time: number): void {
+    this.#timeHeld += time;
+  }
+
   /**
    * Teardown may stop a poller, and on a shared clock a timer lives on. So only a check is a reason to go far ahead.
    * `horizon` is the end of the settle limit, before teardown.

@@ -7,16 +7,19 @@ import { workOwner } from '../node/scope/tracked-scope.js';
 import { inFlight } from '../node/work/index.js';
 import { tracesAll } from '../node/work/trace-all.js';
 import { listenToFaults } from '../platform/index.js';
-import { commandSettings } from '../report/index.js';
-import { listenToAssertions, ownerLinks } from '../scope/index.js';
+import { commandSettings, startNextRun } from '../report/index.js';
+import { changeSettings, listenToAssertions, ownerLinks } from '../scope/index.js';
 import { atExit } from './at-exit.js';
 import { prepareDefaultClock } from './clock-setting.js';
+import { takeDeferredErrors } from './deferred-errors.js';
 import { releaseSignals } from './hangs/signals.js';
+import { forgetKnownFindings } from './known-findings.js';
 import { failProcess, failRunForLostFailures, hasOpenFile, takeRunErrors } from './ledger.js';
 import { forgetLibraries } from './observers/libraries.js';
 import { observeNodeAssert } from './observers/node-assert.js';
 import { recorder } from './observers/recorder.js';
 import { failForFault, forgetFaults } from './own-faults.js';
+import { currentProject } from './project.js';
 import { judgeLingeringTests, ownerOfError } from './running-tests.js';
 import { loadParser } from './source/parser.js';
 import { forgetSourceFiles } from './source/source-file.js';
@@ -36,8 +39,13 @@ export function installGuard(realm: typeof globalThis, runnersLoader?: RegExp): 
   listenToAssertions(recorder);
   refineOwnership(ownerOfError);
   observeNodeAssert(runnersLoader);
-  prepareDefaultClock(realm);
-  atExit('books', endAtExit);
+  const { config } = currentProject();
+  changeSettings(
+    realm,
+    {},
+    { layersFor: (file) => config?.layersFor(file) ?? [], onChange: () => prepareDefaultClock(realm) },
+  );
+  atExit('ledger', endAtExit);
 }
 
 /**
@@ -46,14 +54,19 @@ export function installGuard(realm: typeof globalThis, runnersLoader?: RegExp): 
  */
 export function endRun(isLast = false): Error[] {
   judgeLingeringTests();
+  const deferred = takeDeferredErrors();
   stopSharedClock();
+  deferred.forEach((pass) => pass());
+  forgetKnownFindings();
   clocks.dropSurvivorsOfSandbox();
   forgetSourceMaps();
   forgetSourceFiles();
   forgetLibraries();
   forgetFaults();
   if (!isLast) ownerLinks.forgetFile();
-  return takeRunErrors();
+  const errors = takeRunErrors();
+  startNextRun();
+  return errors;
 }
 
 function endAtExit(code: number): void {

@@ -1,13 +1,19 @@
 import { printToStderr } from '../node/index.js';
-import { takeUncaught, type UncaughtError } from '../node/scope/uncaught-error.js';
-import { Set } from '../platform/builtins.js';
-import { catchingFaults } from '../platform/index.js';
-import { emitEvent } from '../report/index.js';
+import { takeUncaught, type UncaughtError, type UncaughtEvent } from '../node/scope/uncaught-error.js';
+import { inFlight } from '../node/work/index.js';
+import { Promise, Set } from '../platform/builtins.js';
+import { catchingFaults, prefaced } from '../platform/index.js';
+import { commandSettings, emitEvent } from '../report/index.js';
 import type { Declaration } from './declaration.js';
+import { defer, timeWithoutHolds } from './deferred-errors.js';
+import { toError } from './finding-error.js';
+import type { Finding } from './findings/finding.js';
 import { type FailureOwner, lateFailure } from './findings/late-failure/finding.js';
 import { hookFaultOf, repeatOf } from './findings/late-failure/hook-faults.js';
+import { latest } from './hangs/hook-run.js';
 import { cancelErrors, enterError, failRun } from './ledger.js';
-import { failsOn, isWanted, levelOf } from './levels.js';
+import { failsOn, isLookedFor, isWanted } from './levels.js';
+import { isAnyTestHeld } from './plain-time.js';
 import { emitFinding, reportFinding, type Subject } from './report-finding.js';
 
 /** How a runner treats the errors that nothing caught. */
@@ -18,6 +24,8 @@ export interface ErrorRules {
   leavesAlone?(uncaught: UncaughtError): boolean;
   /** Whether the runner retries a test for an error that comes while its body runs. */
   readonly retriesUncaught?: boolean;
+  /** Whether the end of a file stops its timers, as closing a DOM's window does. */
+  readonly stopsTimersAtEnd?: boolean;
   /** Reports an error that came after the test's verdict in the runner's own way. Returns false if it is too late for that. */
   reportAfterwards?(error: Error, uncaught: UncaughtError): boolean;
 }
@@ -50,7 +58,15 @@ export class LateFailures {
 
   /** Whether the guard has a say in this error at all. */
   isOurs(uncaught: UncaughtError): boolean {
-    return levelOf('late-failure', this.#subject.scope) !== 'off' && !this.#rules.leavesAlone?.(uncaught);
+    if (!isLookedFor('late-failure', this.#subject.scope) || this.#rules.leavesAlone?.(uncaught)) return false;
+    if (uncaught.isAfterBody && isAnyTestHeld())
+      uncaught.inHold = { ...timeWithoutHolds(), isOfTimer: inFlight.loopPhase() === 'timers' };
+    return true;
+  }
+
+  /** Whether the runner is not to hear of the error now. */
+  keeps(uncaught: UncaughtError): boolean {
+    return !this.#subject.isObserving || uncaught.inHold !== undefined;
   }
 
   /** Keeps an error for the test's verdict. */
@@ -88,26 +104,58 @@ export class LateFailures {
 
   /** Fails the run for an error that came after the test's verdict. Returns whether it is kept from the runner. */
   reportAfterwards(uncaught: UncaughtError, wasCutShort: boolean): boolean {
-    const { name, scope, isObserving } = this.#subject;
+    const { name, scope } = this.#subject;
     for (const error of this.#report(uncaught, { scope, test: this.#declaration.source, endedAs: name, wasCutShort })) {
       if (!this.#rules.reportAfterwards?.(error, uncaught)) failRun(error);
     }
-    return !isObserving;
+    return this.keeps(uncaught);
   }
 
   #warnIfRepeated(uncaught: UncaughtError): boolean {
     const finding = repeatOf(uncaught);
     if (!finding) return false;
-    emitFinding(finding, 'warn', this.#subject);
-    printToStderr(`Warning in "${this.#subject.name}": ${finding.problem}`);
+    if (!emitFinding(finding, 'warn', this.#subject))
+      printToStderr(`Warning in "${this.#subject.name}": ${finding.problem}`);
     return true;
   }
 
   #report(uncaught: UncaughtError, owner: FailureOwner): Error[] {
     const { scope, isObserving } = this.#subject;
     const finding = lateFailure(uncaught, owner);
-    const errors = reportFinding(finding, this.#subject);
-    if (errors.length === 0 && !isObserving && isWanted(finding.kind, scope)) emitEvent({ type: 'kept' });
+    const { errors, isKnown } = reportFinding(finding, this.#subject);
+    if (isKnown || isObserving) return this.#leaveToRunner(uncaught, finding);
+    if (errors.length === 0 && isWanted(finding.kind, scope)) emitEvent({ type: 'kept' });
     return errors;
   }
+
+  /** A baseline hides no error that the runner would have seen. Gives the error to fail the test with, if any. */
+  #leaveToRunner({ inHold, event }: UncaughtError, finding: Finding): Error[] {
+    const { name, isObserving, reporterShowsCode } = this.#subject;
+    if (!inHold && isObserving) return [];
+    const error = prefaced(
+      `The test "${name}" has an uncaught error, for which the runner would fail without whenready too.`,
+      toError(finding, !reporterShowsCode),
+    );
+    if (!inHold) return [error];
+    const { teardowns } = latest;
+    // A test that has been held may have failed only because its teardown was put off. The next run observes it, and tells.
+    const unlessInDoubt = (pass: () => void) => (): void =>
+      !isObserving && commandSettings().updatesBaseline && latest.teardowns > teardowns
+        ? emitEvent({ type: 'kept' })
+        : pass();
+    const isStopped = inHold.isOfTimer && this.#rules.stopsTimersAtEnd;
+    defer({
+      ...inHold,
+      beforeEnd: unlessInDoubt(() => failRun(error)),
+      afterEnd: unlessInDoubt(isStopped ? () => {} : raiser(event, error)),
+    });
+    return [];
+  }
+}
+
+function raiser(event: UncaughtEvent, error: Error): () => void {
+  return () => {
+    if (event === 'uncaughtException') throw error;
+    void Promise.reject(error);
+  };
 }

@@ -3,7 +3,7 @@
 import { mainProcess, printToStderr } from '../node/index.js';
 import { Error, Map } from '../platform/builtins.js';
 import { catchingFaults, prefaced, threadSingleton, withFrames } from '../platform/index.js';
-import { commandSettings, emitEvent } from '../report/index.js';
+import { emitEvent, ownProcesses } from '../report/index.js';
 import type { Declaration } from './declaration.js';
 import { testListeners, type Verdict } from './test-listener.js';
 
@@ -18,6 +18,7 @@ export interface TakenError {
 
 interface Account {
   readonly name: string;
+  readonly isObserved: boolean;
   readonly errors: TakenError[];
   /** What the guard has failed the present try with. */
   readonly findings: unknown[];
@@ -39,15 +40,21 @@ const ledger = threadSingleton('ledger', () => ({
   outstanding: [] as Error[],
   /** Why the guard has failed tests, in case the process exits before the runner has said so. */
   failures: [] as (readonly [name: string, error: unknown])[],
-  /** From the first test of a file until the books are closed. */
+  /** From the first test of a file until its end. */
   isOpen: false,
 }));
 
 /** Enters a test, or a further try of it. */
-export function enterTest(test: Declaration, name: string): void {
+export function enterTest(test: Declaration, name: string, isObserved: boolean): void {
   if (!ledger.isOpen) emitEvent({ type: 'start' });
   ledger.isOpen = true;
-  ledger.accounts.set(test, { name, errors: ledger.accounts.get(test)?.errors ?? [], findings: [], hasFailed: false });
+  ledger.accounts.set(test, {
+    name,
+    isObserved,
+    errors: ledger.accounts.get(test)?.errors ?? [],
+    findings: [],
+    hasFailed: false,
+  });
 }
 
 export function enterError(test: Declaration, taken: TakenError): void {
@@ -101,7 +108,7 @@ export function failRun(error: Error): void {
 /** Ends a file, or a run, and gives the errors for which the host has to fail it. */
 export function takeRunErrors(): Error[] {
   const unjudged = [...ledger.accounts.values()].filter(({ hasFailed }) => !hasFailed);
-  for (const { name, errors } of commandSettings().observe ? [] : unjudged) {
+  for (const { name, errors } of unjudged.filter(({ isObserved }) => !isObserved)) {
     const lead = `The run ended before the test "${name}" had a verdict.`;
     for (const { error } of errors) failRun(prefaced(lead, error));
     const fix = 'Fix: look for a process.exit(), or for a wait that nothing can end.';
@@ -121,7 +128,7 @@ export function failRunForLostFailures(): void {
     failRun(prefaced(`The process exited with the code 0, although the test "${name}" had failed.`, error));
 }
 
-/** Whether tests have run whose books have not been closed. */
+/** Whether tests have run whose file has not ended. */
 export function hasOpenFile(): boolean {
   return ledger.isOpen;
 }
@@ -137,5 +144,5 @@ export function failProcess(error: Error): void {
 }
 
 function emitForProcess(type: 'failed' | 'unreported'): void {
-  emitEvent({ type, processes: [mainProcess.pid, mainProcess.ppid] });
+  emitEvent({ type, processes: ownProcesses() });
 }

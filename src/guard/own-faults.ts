@@ -1,8 +1,10 @@
 import { printToStderr } from '../node/index.js';
 import { Error, Set } from '../platform/builtins.js';
 import { peek, show, threadSingleton } from '../platform/index.js';
-import { commandSettings, emitEvent } from '../report/index.js';
+import { emitEvent } from '../report/index.js';
+import { settingsOf } from '../scope/index.js';
 import { failRun } from './ledger.js';
+import { modeOf } from './levels.js';
 
 const reported = threadSingleton('own-faults', () => new Set<string>());
 
@@ -17,7 +19,7 @@ export function failForFault(thrown: unknown): void {
       'Fix: if a test breaks a method of a built-in prototype, restore it. Otherwise please report this stack to whenready.',
   );
   error.stack = `Error: ${error.message}\n${String(peek(thrown, 'stack'))}`;
-  if (commandSettings().observe) printToStderr(`\n${error.stack}`);
+  if (modeOf({ settings: settingsOf(globalThis) }) === 'observe') printToStderr(`\n${error.stack}`);
   else failRun(error);
 }
 

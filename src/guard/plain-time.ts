@@ -1,4 +1,5 @@
 // Holds make a run longer, and give the event loop turns that it would not have had. This is the run without them.
+import { sharedClock } from '../node/clock/running.js';
 import { natives } from '../node/index.js';
 import { inFlight } from '../node/work/index.js';
 import { threadSingleton } from '../platform/index.js';
@@ -14,24 +15,31 @@ const run = threadSingleton('plain-time', () => ({
   lastTurn: -Infinity,
 }));
 
+/** What a shared clock has skipped would have passed. */
+const now = (): number => natives.now() + (sharedClock()?.shared?.skipped() ?? 0);
+
+/** The time that it would be without the holds that have ended. */
+export const plainNow = (): number => now() - run.timeHeld;
+
+export const isAnyTestHeld = (): boolean => run.holds > 0;
+
 /** The latest moment at which the event loop would have turned without any hold. */
 export function lastPlainTurn(): number {
   const hasTurned = run.holds === 0 && inFlight.callbackCount() > run.callbacks;
-  return hasTurned ? natives.now() - run.timeHeld : run.lastTurn;
+  return hasTurned ? plainNow() : run.lastTurn;
 }
 
 /** When the running callback would have come, if it owes its turn to a hold. */
 export function plainTimeOfHeldCallback(): number | undefined {
-  return run.holds > 0 && inFlight.callbackCount() > run.callbacks ? natives.now() - run.timeHeld : undefined;
+  return run.holds > 0 && inFlight.callbackCount() > run.callbacks ? plainNow() : undefined;
 }
 
 export async function outsidePlainTime(hold: () => Promise<void>): Promise<void> {
   run.lastTurn = lastPlainTurn();
-  if (run.holds++ === 0) [run.since, run.callbacks] = [natives.now(), inFlight.callbackCount()];
+  if (run.holds++ === 0) [run.since, run.callbacks] = [now(), inFlight.callbackCount()];
   try {
     await hold();
   } finally {
-    if (--run.holds === 0)
-      [run.timeHeld, run.callbacks] = [run.timeHeld + natives.now() - run.since, inFlight.callbackCount()];
+    if (--run.holds === 0) [run.timeHeld, run.callbacks] = [run.timeHeld + now() - run.since, inFlight.callbackCount()];
   }
 }

@@ -25,6 +25,8 @@ export interface TestNames {
 
 /** What a runner tells of one test. */
 export interface TestIdentity extends TestNames {
+  /** For a runner that starts a process for each file: its script, by which tokens of `--replay` know the file. */
+  readonly mainScript?: string | undefined;
   readonly declaration: Declaration;
   /** Whether the runner would let it run for ever. */
   readonly hasNoTimeout?: boolean;

@@ -24,11 +24,12 @@ export const { AsyncLocalStorage, AsyncResource, createHook, executionAsyncId, e
 export const { asyncWrapProviders } = asyncHooks as unknown as { asyncWrapProviders: object };
 export const { subscribe } = channels;
 export const getEventListeners = nodesGetEventListeners;
+export const { accessSync, existsSync, mkdirSync, realpathSync, renameSync, statSync } = fs;
 export const { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmdirSync, unlinkSync, writeSync } = fs;
 export const [createRequire, syncBuiltinESMExports] = [nodesCreateRequire, nodesSyncExports];
 export const { Server } = net;
 export const { tmpdir } = os;
-export const { dirname, isAbsolute, join, relative, resolve, sep } = path;
+export const { basename, dirname, isAbsolute, join, relative, resolve, sep } = path;
 export const { performance } = perfHooks;
 export const { fileURLToPath } = url;
 export const { inspect, stripVTControlCharacters } = util;

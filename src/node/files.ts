@@ -1,6 +1,6 @@
 // Whose a file is, how a stack names it, and how to show and read it.
 import type { Frame } from '../platform/locations.js';
-import { fileURLToPath, isAbsolute, join, readFileSync, sep } from './builtins.js';
+import { fileURLToPath, isAbsolute, join, readFileSync, relative, sep } from './builtins.js';
 import { mainProcess, packageRoot } from './thread.js';
 
 /** The folder in which this process started. */
@@ -33,12 +33,6 @@ export function shortPath(file: string): string {
   return file.startsWith(WORKING_FOLDER) ? file.slice(WORKING_FOLDER.length) : file;
 }
 
-/** Like `shortPath`, but from `folder`. */
-export function shortPathFrom(folder: string, path: string): string {
-  const [file, start] = [isAbsolute(path) ? path : WORKING_FOLDER + path, join(folder, sep)];
-  return file.startsWith(start) ? file.slice(start.length) : file;
-}
-
 /** A source file's text without its byte-order mark, or `undefined` if it cannot be read. */
 export function readSource(file: string): string | undefined {
   try {
@@ -63,4 +57,9 @@ export function framesIn(stack: unknown): Frame[] {
     const [, file, line, column] = FRAME.exec(text) ?? [];
     return file === undefined ? [] : [{ text, file: toPath(file), line: Number(line), column: Number(column) }];
   });
+}
+
+/** The path of `file` from `folder`, as it is on any machine. */
+export function pathFrom(folder: string, file: string): string {
+  return relative(folder, file).replaceAll(sep, '/');
 }

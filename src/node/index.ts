@@ -7,7 +7,7 @@ export * from './pristine.js';
 export * from './runner-scripts.js';
 export * from './source-maps.js';
 export * from './stack.js';
-export * from './stderr.js';
+export * from './print.js';
 export * from './temporary-folder.js';
 export * from './thread.js';
 export * from './undetected.js';

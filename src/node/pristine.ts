@@ -7,3 +7,9 @@ export const pristine = threadSingleton('pristine', () => {
   const global = runInVmContext('Error.prepareStackTrace = (_error, sites) => sites; globalThis', context) as unknown;
   return { context, global: global as typeof globalThis };
 });
+
+/** Stops the thread for `time` ms. */
+export function blockThread(time: number): void {
+  const { Atomics, Int32Array, SharedArrayBuffer } = pristine.global;
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, time);
+}

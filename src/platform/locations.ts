@@ -34,3 +34,8 @@ export interface Trace {
 export function siteKey({ position, script }: CallSite): string {
   return `${position} ${script}`;
 }
+
+/** Just the place of a frame. */
+export function placeOf({ file, line, column }: Location): Location {
+  return { file, line, column };
+}

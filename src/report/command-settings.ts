@@ -1,7 +1,8 @@
 import { process } from '../node/builtins.js';
 import { JSON } from '../platform/builtins.js';
 import { threadSingleton } from '../platform/index.js';
-import type { DefaultClock, FindingKind, FindingLevel } from '../scope/index.js';
+import type { DefaultClock, FindingKind, FindingLevel, Mode } from '../scope/index.js';
+import type { ProjectFiles } from './project.js';
 
 /** The variable through which the `whenready` command reaches the runner's workers. */
 export const COMMAND_VARIABLE = 'WHENREADY_COMMAND';
@@ -13,15 +14,15 @@ export const ROUND_VARIABLE = 'WHENREADY_ROUND';
 export interface CommandSettings {
   readonly findings?: Partial<Record<FindingKind, FindingLevel>>;
   readonly clock?: DefaultClock;
-  /** Turns every error into a warning. */
-  readonly warn?: boolean;
-  /** Reports findings and changes nothing else. */
-  readonly observe?: boolean;
+  readonly mode?: Mode | undefined;
   /** The filters for specs, each a list with commas. */
   readonly tags?: string;
   readonly excludedTags?: string;
-  /** The folder in which the command was started, and its process. */
-  readonly root?: string;
+  /** Set if the command has found or been given a config file or a baseline. Otherwise each runner looks for its own. */
+  readonly project?: ProjectFiles | undefined;
+  /** Whether every finding is known, since it is going into the baseline. */
+  readonly updatesBaseline?: boolean | undefined;
+  /** The command's process. */
   readonly pid?: number;
   /** The file to which each worker appends its events. */
   readonly eventFile?: string;
@@ -33,6 +34,8 @@ export interface Round {
   /** A `survey` is the first run, which holds nothing back. Nobody sees the runs of the `search`. */
   readonly purpose: 'survey' | 'search' | 'replay';
   readonly planFile: string;
+  /** Where the survey is to leave its events. */
+  readonly eventFile: string;
 }
 
 /** Read once, since a test may clear the environment. */

@@ -1,15 +1,25 @@
 // Each process and thread of a run appends its events to one temporary file.
-import { closeSync, dirname, join, openSync, process, readdirSync, rmdirSync, unlinkSync } from '../node/builtins.js';
-import { JsonLines, makeTemporaryFolder, printToStderr, shortPathFrom, WORKING_FOLDER } from '../node/index.js';
-import { JSON, Map, Set } from '../platform/builtins.js';
-import { type Location, threadSingleton } from '../platform/index.js';
+import {
+  closeSync,
+  dirname,
+  join,
+  openSync,
+  process,
+  readdirSync,
+  rmdirSync,
+  threads,
+  unlinkSync,
+} from '../node/builtins.js';
+import { JsonLines, mainProcess, makeTemporaryFolder, natives } from '../node/index.js';
+import { JSON, Map } from '../platform/builtins.js';
+import { threadSingleton } from '../platform/index.js';
 import { COMMAND_VARIABLE, commandSettings, type CommandSettings } from './command-settings.js';
-import type { RunEvent } from './events.js';
-import { fold } from './fold.js';
+import type { EventBody, RunEvent } from './events.js';
 
 const state = threadSingleton('events', () => ({
   files: new Map<string, JsonLines<RunEvent>>(),
-  printed: new Set<string>(),
+  thread: `${mainProcess.pid}.${threads.threadId}.${natives.date() % 1e6}`,
+  runs: 0,
 }));
 
 function linesOf(eventFile: string): JsonLines<RunEvent> {
@@ -18,18 +28,23 @@ function linesOf(eventFile: string): JsonLines<RunEvent> {
   return lines;
 }
 
-export function emitEvent(event: RunEvent): void {
+export function emitEvent(event: EventBody): void {
   const { eventFile } = commandSettings();
-  if (eventFile) linesOf(eventFile).append(event);
+  if (eventFile) linesOf(eventFile).append({ ...event, run: `${state.thread}.${state.runs}` });
 }
 
-/** The path of `file` as an event has it. In a workspace, each runner has a folder of its own. */
-export function pathInRun(file: string): string {
-  return shortPathFrom(commandSettings().root ?? WORKING_FOLDER, file);
+/** For when a file has ended. */
+export function startNextRun(): void {
+  state.runs++;
 }
 
-export function locationInRun({ file, line, column }: Location): Location {
-  return { file: pathInRun(file), line, column };
+export function ownProcesses(): readonly [own: number, parent: number] {
+  return [mainProcess.pid, mainProcess.ppid];
+}
+
+/** Passes the events of a command on to another, which sums up too. */
+export function appendEvents(eventFile: string, events: readonly RunEvent[]): void {
+  for (const event of events) linesOf(eventFile).append(event);
 }
 
 /** Makes the file, and has the processes that start from now on write to it and follow `settings`. */
@@ -43,13 +58,6 @@ export function startEventLog(settings: CommandSettings, folder: string = makeTe
 /** The events of the run so far. */
 export function readEvents(): RunEvent[] {
   return linesOf(commandSettings().eventFile ?? '').read() ?? [];
-}
-
-/** Prints the reports of the steps that were still running when the run was stopped, each once. */
-export function printStuckSteps({ stuck } = fold(readEvents())): void {
-  for (const { id, report } of stuck) {
-    if (report && state.printed.size < state.printed.add(id).size) printToStderr(report);
-  }
 }
 
 /** Reads the file and removes it. Gives `undefined` if something else has. */

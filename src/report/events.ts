@@ -7,10 +7,14 @@ export interface RelatedLine extends Location {
   readonly code: string;
 }
 
-/** One finding in one test. Its paths are relative to the root of the run. */
+/** One finding in one test. Its paths are absolute in an event, and relative to the root in a `RunReport`. */
 export interface FindingRecord {
   readonly kind: FindingKind;
   readonly level: 'error' | 'warn';
+  /** Whether the baseline has it. */
+  readonly isKnown: boolean;
+  /** Whether the runner has shown it in an annotation of its own, as it may for a test that fails. */
+  readonly isAnnotated?: boolean;
   /** The file that the runner has loaded for the test. */
   readonly file: string;
   /** The titles from the outermost suite in, and the test's name as its runner joins them. */
@@ -40,16 +44,69 @@ export interface StuckStep {
   readonly id: string;
   readonly label?: string;
   readonly report?: string;
+  readonly location?: Location | undefined;
+  /** Whether its own process has printed the report. */
+  readonly isPrinted?: boolean;
 }
 import type { Location } from '../platform/index.js';
 import type { FindingKind } from '../scope/index.js';
+import type { BaselineKey } from './baseline.js';
+
+export const auditGaps = ['no source', 'no body', 'shared body', 'too many assertions'] as const;
 
 /** Why the guard could not tell whether all of a test's assertions ran. */
-export type AuditGap = 'no source' | 'no body' | 'shared body' | 'too many assertions';
+export type AuditGap = (typeof auditGaps)[number];
 
-export type RunEvent =
-  | { readonly type: 'test' | 'timeout' | 'shared clock' }
-  | { readonly type: 'finding'; readonly finding: FindingRecord }
+/** A step that has timed out or never ended, with the report on what it waited for. */
+export interface Hang {
+  readonly label: string;
+  readonly ending: 'timeout' | 'stopped';
+  /** The innermost line of the user's that the report names. */
+  readonly location: Location | undefined;
+  readonly report: string;
+}
+
+/** One try of one test. The numbers count in its thread. */
+export interface Attempt {
+  readonly test: number;
+  readonly attempt: number;
+}
+
+/** How a finding counts in a baseline. */
+export interface Charge extends Attempt {
+  readonly kind: FindingKind;
+  /** One finding stands for all the unreached assertions of its test. */
+  readonly count: number;
+}
+
+/** The process of an event, and that one's parent. */
+type Processes = readonly [own: number, parent: number];
+
+/** `run` tells one run of a file from any other. A runner that does not isolate its files has one for them all. */
+export type RunEvent = EventBody & { readonly run: string };
+
+export type EventBody =
+  /** A runner may run one file once for each `project`. */
+  | { readonly type: 'test'; readonly file: string; readonly project?: string | undefined }
+  | { readonly type: 'shared clock' | 'watching' }
+  | { readonly type: 'timeout'; readonly hang: Hang }
+  /** The runner of this process writes annotations for GitHub. */
+  | { readonly type: 'annotates'; readonly pid: number }
+  /** A test that the baseline has for `kind`, and whether it has been looked through for all findings of that kind. */
+  | ({ readonly type: 'rechecked'; readonly isSure: boolean } & BaselineKey)
+  /** A call of `allow`, and whether it has excused a finding. That is unknown if the test was not audited. */
+  | {
+      readonly type: 'allow';
+      readonly kind: FindingKind;
+      readonly location: Location;
+      readonly hasExcused?: boolean | undefined;
+    }
+  | {
+      readonly type: 'finding';
+      readonly finding: FindingRecord;
+      readonly charge?: Charge | undefined;
+      readonly processes?: Processes;
+    }
   /** The milliseconds for which a step waited for real timers, or that the shared clock saved it. */
   | { readonly type: 'slept' | 'skipped'; readonly time: number }
   | { readonly type: 'overdue'; readonly step: OverdueStep }
@@ -67,4 +124,4 @@ export type RunEvent =
   /** A failure that no test accounts for, and a fault of our own. */
   | { readonly type: 'outstanding' | 'fault' }
   /** A test that the guard has failed for good, and a failure that no runner could be told of. */
-  | { readonly type: 'failed' | 'unreported'; readonly processes: readonly [own: number, parent: number] };
+  | { readonly type: 'failed' | 'unreported'; readonly processes: Processes };

@@ -5,7 +5,9 @@ import { declarationNow } from '../guard/declaration.js';
 import { GuardedTest, type TestHost } from '../guard/guarded-test.js';
 import { type HookOptions, HookRun } from '../guard/hangs/hook-run.js';
 import { endRun, installGuard } from '../guard/install.js';
+import { emitRemovedTests } from '../guard/known-findings.js';
 import { enterVerdict } from '../guard/ledger.js';
+import { holdLingeringTests } from '../guard/running-tests.js';
 import { loadNatively } from '../node/index.js';
 import type { TrackedScope } from '../node/scope/tracked-scope.js';
 import { catchingFaults } from '../platform/index.js';
@@ -33,6 +35,12 @@ export const session = {
   /** To be called when a test cannot run again, with the first error of one that has failed. */
   decide: enterVerdict,
 
+  /** To be called for a file that has loaded in full, with what it has. A baseline learns from it which tests are gone. */
+  listTests: emitRemovedTests,
+
+  /** To be called when the tests of a file have their verdicts, and awaited if it gives a promise. */
+  holdObserved: holdLingeringTests,
+
   /** To be called when a file or a run is over. Gives the errors for which the host has to fail the run. */
   endFile: endRun,
 
@@ -45,7 +53,9 @@ export type { HookRun } from '../guard/hangs/hook-run.js';
 export type { RulesAfterFile } from '../guard/late-failures.js';
 export type { Verdict } from '../guard/test-listener.js';
 
-// A test that turns out not to be one.
+// The tests of a file.
+export { hasEntriesIn, type ListedTest } from '../guard/known-findings.js';
+
 export { stopWaitingFor } from '../guard/findings/unreached-assertion/siblings.js';
 
 // Timeouts, and code that no runner times.
@@ -70,6 +80,7 @@ export { countOwnEvents } from '../guard/exit-code.js';
 export type { Finding } from '../guard/findings/finding.js';
 export { runningTest } from '../guard/running-tests.js';
 export { lookForLeakDetector, noteLeakDetector } from '../guard/leak-detectors.js';
+export { defer } from '../guard/deferred-errors.js';
 export { failProcess, failRun } from '../guard/ledger.js';
 export { lastPlainTurn, plainTimeOfHeldCallback } from '../guard/plain-time.js';
 export { reportFinding, type Subject } from '../guard/report-finding.js';

@@ -1,7 +1,7 @@
 // A scope is a test, or a part of one, and owns whatever its code starts. A platform adds what it can see of that code's
 // work: `node/scope` does so for Node.
-import { Promise, Set } from '../platform/builtins.js';
-import { afterTurn, createContextStorage, INSPECT, threadSingleton } from '../platform/index.js';
+import { Map, Promise, Set } from '../platform/builtins.js';
+import { afterTurn, createContextStorage, INSPECT, threadSingleton, type Trace } from '../platform/index.js';
 import type { TestClock } from './clock.js';
 import type { Obligation } from './obligations.js';
 import { type OwnerLink, ownerLinks } from './owner-link.js';
@@ -30,8 +30,8 @@ export class Scope {
   readonly finalChecks: (() => void)[] = [];
   /** Run when the scope closes, whatever its verdict. */
   readonly cleanUps: (() => void)[] = [];
-  /** The findings that `allow` has excused. */
-  readonly allowed: Set<FindingKind>;
+  /** The findings that are excused, each with the user's calls of `allow`. */
+  readonly allowed: Map<FindingKind, Trace[]>;
   clock: TestClock | undefined;
   assertionCount = 0;
   bodyEnded = false;
@@ -42,7 +42,7 @@ export class Scope {
     this.parent = parent as this | undefined;
     this.outer = (outer ?? parent) as this | undefined;
     this.patience = patience ?? (parent ? contextPatience() : {});
-    this.allowed = parent?.allowed ?? new Set();
+    this.allowed = parent?.allowed ?? new Map<FindingKind, Trace[]>();
     this.clock = parent?.clock;
   }
 

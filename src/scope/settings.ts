@@ -1,4 +1,4 @@
-import { RangeError } from '../platform/builtins.js';
+import { Map, Object, RangeError } from '../platform/builtins.js';
 import { badArgument, environmentVariable, singletonIn } from '../platform/index.js';
 
 export const findingKinds = [
@@ -14,6 +14,11 @@ export const findingKinds = [
 export const findingLevels = ['error', 'warn', 'off'] as const;
 
 export const defaultClocks = ['real', 'virtual'] as const;
+
+export const modes = ['enforce', 'warn', 'observe'] as const;
+
+/** Whether findings fail tests, are warnings, or are warnings in a run that is otherwise left as it is. */
+export type Mode = (typeof modes)[number];
 
 /** The clock of the tests and hooks that set none. */
 export type DefaultClock = (typeof defaultClocks)[number];
@@ -31,6 +36,7 @@ export interface Patience {
 }
 
 export interface Settings {
+  mode: Mode;
   clock: DefaultClock;
   patience: Partial<Patience>;
   findings: Record<FindingKind, FindingLevel>;
@@ -40,17 +46,60 @@ export interface Settings {
   quietWindow: number;
   /** How many timers one virtual clock may fire. */
   timerLimit: number;
-  /** Set by the guard. */
-  onChange?: () => void;
 }
 
-/** What `configure` has set. It is kept per realm, so that one Jest file cannot configure the next. */
-export function settingsOf(realm: object): Settings {
-  return singletonIn(realm, 'settings', defaultSettings);
+/** What one call of `configure`, or one part of the config file, sets. */
+export type SettingsLayer = Partial<Omit<Settings, 'findings'>> & { readonly findings?: Partial<Settings['findings']> };
+
+/** What the guard adds to a realm's settings. */
+export interface SettingsSource {
+  /** The layers of the config file for a test file, or with none for all files. */
+  layersFor(file: string | undefined): readonly SettingsLayer[];
+  onChange(): void;
+}
+
+interface RealmSettings {
+  source?: SettingsSource;
+  readonly configured: SettingsLayer;
+  /** They are changed in place, since `configure` may be called while a test runs. */
+  readonly byFile: Map<string | undefined, Settings>;
+}
+
+/** They are kept per realm, so that one sandbox cannot configure the next. */
+function settingsIn(realm: object): RealmSettings {
+  return singletonIn(realm, 'settings', () => ({ configured: {}, byFile: new Map() }));
+}
+
+function applyLayer<T extends SettingsLayer>(target: T, layer: SettingsLayer): T {
+  const [patience, findings] = [
+    { ...target.patience, ...layer.patience },
+    { ...target.findings, ...layer.findings },
+  ];
+  return Object.assign(target, layer, { patience, findings });
+}
+
+function combined({ source, configured }: RealmSettings, file: string | undefined): Settings {
+  return [...(source?.layersFor(file) ?? []), configured].reduce<Settings>(applyLayer, defaultSettings());
+}
+
+/** The defaults, then the config file, then `configure`. The command line is asked where a setting is used. */
+export function settingsOf(realm: object, file?: string): Settings {
+  const all = settingsIn(realm);
+  if (!all.byFile.has(file)) all.byFile.set(file, combined(all, file));
+  return all.byFile.get(file) as Settings;
+}
+
+export function changeSettings(realm: object, layer: SettingsLayer, source?: SettingsSource): void {
+  const all = settingsIn(realm);
+  all.source ??= source;
+  applyLayer(all.configured, layer);
+  for (const [file, settings] of all.byFile) Object.assign(settings, combined(all, file));
+  all.source?.onChange();
 }
 
 export function defaultSettings(): Settings {
   return {
+    mode: 'enforce',
     clock: 'real',
     patience: {},
     findings: {

@@ -1,7 +1,12 @@
-import { codeAt, formatLocation, shortPath } from '../platform/index.js';
-import { type FindingRecord, locationInRun, pathInRun } from '../report/index.js';
+import type { TestNames } from '../guard/test-listener.js';
+import { pathFrom } from '../node/index.js';
+import { Map } from '../platform/builtins.js';
+import { codeAt, formatLocation, placeOf, shortPath } from '../platform/index.js';
+import type { BaselineEntry, FindingRecord, Project, RunEvent } from '../report/index.js';
 import type { AppliedDelay, FailureSummary } from './plan.js';
+import type { Search } from './search.js';
 import type { Discovery } from './test-search.js';
+import type { Token } from './token.js';
 
 /** `replay` is the command that repeats it. */
 export function findingOf(
@@ -14,13 +19,14 @@ export function findingOf(
     kind: 'timing-dependent',
     level: level === 'warn' ? 'warn' : 'error',
     ...names,
-    file: pathInRun(names.file ?? ''),
-    location: location && locationInRun(location),
+    isKnown: false,
+    file: names.file ?? '',
+    location: location && placeOf(location),
     problem: `The test fails if ${applied.map(causeOf).join(', and if ')}.`,
     thrown: quoteFailure(failure),
     fix: first ? fixOf(first) : '',
     related: applied.flatMap((delay) =>
-      delay.lines.map((line) => ({ label: causeOf(delay), ...locationInRun(line), code: codeAt(line) })),
+      delay.lines.map((line) => ({ label: causeOf(delay), ...placeOf(line), code: codeAt(line) })),
     ),
     replay,
   };
@@ -61,4 +67,40 @@ function fixOf({ lateness, noun, lines, overtakenBy, wasJoined }: AppliedDelay):
   if (lateness === 'split')
     return 'collect the bytes until the message is whole, since one write may come in several chunks.';
   return `wait for ${awaited} before whatever depends on it, since other work may get ahead.`;
+}
+
+/** What a search has found, and which of the baseline's entries it has tried again. `replayOf` gives a finding's command. */
+export function eventsOfSearch(
+  { discoveries, testSearches }: Search,
+  { root, baseline }: Project,
+  isAllKnown: boolean,
+  replayOf: (token: Token) => string,
+): RunEvent[] {
+  const [kind, run] = ['timing-dependent', 'search'] as const;
+  const entryOf = ({ file = '', titles }: TestNames): BaselineEntry | undefined =>
+    baseline?.entriesOf(pathFrom(root, file), titles).find((entry) => entry.kind === kind);
+  const used = new Map<BaselineEntry | undefined, number>();
+  const findings = discoveries.map((discovery, test): RunEvent => {
+    const entry = entryOf(discovery.names);
+    const count = (used.get(entry) ?? 0) + 1;
+    used.set(entry, count);
+    const finding = {
+      ...findingOf(discovery, replayOf(discovery)),
+      isKnown: isAllKnown || count <= (entry?.count ?? 0),
+    };
+    return { type: 'finding', run, finding, charge: { test, attempt: 0, kind, count: 1 } };
+  });
+  const rechecks = testSearches
+    .filter(({ survey }) => entryOf(survey.names))
+    .map(({ survey: { names }, discovery, isExhausted }): RunEvent => {
+      return {
+        type: 'rechecked',
+        run,
+        file: names.file ?? '',
+        test: names.titles,
+        kind,
+        isSure: isExhausted || discovery !== undefined,
+      };
+    });
+  return [...findings, ...rechecks];
 }

@@ -1,7 +1,7 @@
 // `--shake` runs a suite again and again, and delays something in each test. Begin here, with what the command and
 // the runner's workers tell each other. `search.ts` is the command's side, and `worker.ts` the runner's.
 import type { TestNames } from '../guard/test-listener.js';
-import { relative, sep } from '../node/builtins.js';
+import { pathFrom } from '../node/index.js';
 import { Error, JSON } from '../platform/builtins.js';
 import { hashOf, type Location, readSource, threadSingleton } from '../platform/index.js';
 import { commandSettings } from '../report/index.js';
@@ -100,5 +100,5 @@ export function currentPlan(): RoundPlan {
 
 /** The path of `file` as it is on any machine. */
 export function portablePath(file: string): string {
-  return relative(currentPlan().root, file).replaceAll(sep, '/');
+  return pathFrom(currentPlan().root, file);
 }

@@ -130,11 +130,11 @@ export class ShakenTest {
   }
 
   result(failure: FailureSummary | undefined, otherSuspects: readonly string[]): TestResult {
-    const { name, titles, file } = this.#identity;
+    const { name, titles, file, mainScript = file } = this.#identity;
     const spots = [...this.#spots].filter(([, { isBarred }]) => !isBarred);
     return {
       test: this.id,
-      file: idOf(portablePath(file ?? '')),
+      file: idOf(portablePath(mainScript ?? '')),
       names: { name, titles, file },
       level: isWanted('timing-dependent', this.scope) ? levelOf('timing-dependent', this.scope) : 'off',
       duration: this.#duration ?? this.#now() - this.#began,

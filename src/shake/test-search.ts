@@ -47,6 +47,8 @@ export class TestSearch {
   #halving: { passesAt: number; left: number } | undefined;
   #misses = 0;
   #undelayedFailures = 0;
+  /** Whether a trial has been passed over, or has failed and not been proved. */
+  #hasDoubts = false;
 
   constructor(survey: TestResult) {
     this.survey = survey;
@@ -57,6 +59,11 @@ export class TestSearch {
   /** Whether it was given up because the rounds did not run it. */
   get isMissing(): boolean {
     return this.#misses >= MISSES && !this.discovery;
+  }
+
+  /** Whether all that it had to try has been tried, to a clear end. */
+  get isExhausted(): boolean {
+    return this.stage === 'done' && this.#misses === 0 && !this.undelayedFailure && !this.#hasDoubts;
   }
 
   get stage(): 'searching' | 'proving' | 'shortening' | 'done' {
@@ -105,7 +112,7 @@ export class TestSearch {
   /** A failed hook or a crash may have cut it off, or its own delay may have ended the process. */
   #miss(trial: Trial): void {
     if (trial.length > 0 || this.#suspicion) this.#misses++;
-    if (this.#misses === MISSES - 1 && this.stage === 'searching') this.#trials.shift();
+    if (this.#misses === MISSES - 1 && this.stage === 'searching') this.#hasDoubts = this.#trials.shift() !== undefined;
   }
 
   #search(trial: Trial, { applied }: TestResult, failed: FailedResult | undefined): void {
@@ -113,6 +120,7 @@ export class TestSearch {
     if (applied.length === 0) return;
     if (trial.length === 1) this.tried.add(`${trial[0]?.spot} ${trial[0]?.visit}`);
     if (!failed) return;
+    this.#hasDoubts = true;
     const unknown = { hasRepeated: false, hasPassedUndelayed: false, hasPassedDelayed: false };
     this.#suspicion = { trial, result: failed, ...unknown, otherSuspects: failed.otherSuspects, rounds: 0 };
   }

@@ -1,14 +1,12 @@
 // The two ways to let time pass: for one piece of work while the rest goes on, and for the whole thread.
 import { type Timeout, unlink } from '../node/clock/node-timeout.js';
 import { clockInForce } from '../node/clock/running.js';
-import { natives, pristine } from '../node/index.js';
+import { blockThread, natives } from '../node/index.js';
 import { setPollCallback } from '../node/scope/loop-phase.js';
 import { openScope } from '../node/scope/tracked-scope.js';
 import { inFlight } from '../node/work/index.js';
 import { Promise } from '../platform/builtins.js';
 import { asOwnWork } from './own-work.js';
-
-const { Atomics, Int32Array, SharedArrayBuffer } = pristine.global;
 
 /** Calls back as I/O does: in the present async context, and in the poll phase, after which immediates come before timers. */
 export function inPollPhase(callback: () => void): void {
@@ -34,5 +32,5 @@ export function afterDelay(time: number, callback: () => void): void {
 export function stall(time: number): void {
   const clock = clockInForce();
   if (clock?.shared) clock.time.jumpTo(clock.now() + time);
-  else Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, time);
+  else blockThread(time);
 }

@@ -23,14 +23,13 @@ export function describeProgress({ testSearches, discoveries }: Search): string 
   return `${total(({ tried }) => tried.size)} of ${places} tried, ${found.join(', ') || 'no findings'}`;
 }
 
-/** `ending` says why the search has stopped early, if it has. */
-export function describeSearch(search: Search, elapsed: number, ending: string | undefined): string {
+export function describeSearch(search: Search, elapsed: number, remarks: readonly string[]): string {
   const { testSearches, rounds } = search;
   const unproven = testSearches.filter(({ stage }) => stage === 'proving');
   const unsteady = testSearches.filter(({ undelayedFailure, discovery }) => undelayedFailure && !discovery);
   const missing = testSearches.filter(({ isMissing }) => isMissing);
   const notes = [
-    ...(ending ? [ending] : []),
+    ...remarks,
     ...listOf(unproven, 'failed under a delay, with no time left to make sure'),
     ...listOf(unsteady, 'failed in a round with nothing held back'),
     ...listOf(missing, 'did not run in the rounds, as happens after a crash or with a name that changes'),

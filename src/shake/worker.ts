@@ -51,8 +51,8 @@ function onOpen(identity: TestIdentity, scope: TrackedScope): void {
   });
 }
 
-function newId({ name, file, declaration }: TestIdentity): string {
-  const key = [portablePath(file ?? ''), locationsOf(declaration)[0]?.line, name].join();
+function newId({ name, file, mainScript = file, declaration }: TestIdentity): string {
+  const key = [portablePath(mainScript ?? ''), locationsOf(declaration)[0]?.line, name].join();
   const count = namesakes.get(key) ?? 0;
   namesakes.set(key, count + 1);
   // Two hashes, since a large suite would have twins with one.

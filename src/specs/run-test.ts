@@ -107,7 +107,7 @@ function prepareExcuse(scope: Scope): () => void {
   const checksBefore = scope.finalChecks.length;
   const obligationsBefore = new Set(scope.obligations);
   return () => {
-    scope.allowed.add('unreached-assertion');
+    if (!scope.allowed.has('unreached-assertion')) scope.allowed.set('unreached-assertion', []);
     scope.finalChecks.splice(checksBefore);
     for (const each of scope.obligations) if (!obligationsBefore.has(each)) scope.obligations.delete(each);
   };

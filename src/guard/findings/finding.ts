@@ -8,6 +8,10 @@ export interface Finding {
   readonly kind: FindingKind;
   /** Set where the code has an innocent reading too, so that the finding fails no test whatever its level. */
   readonly isWarning?: true;
+  /** Set for the warning that a hold has hidden a failure, which no baseline may silence. */
+  readonly isNeverKnown?: true;
+  /** How many assertions it stands for, if more than one. */
+  readonly count?: number;
   /** What happened, as a sentence. */
   readonly problem: string;
   readonly fix: string;

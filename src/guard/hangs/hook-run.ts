@@ -1,3 +1,4 @@
+import { toPath } from '../../node/index.js';
 import { type TrackedScope, workOwner } from '../../node/scope/tracked-scope.js';
 import { inFlight } from '../../node/work/index.js';
 import { type Owner, Work } from '../../node/work/work.js';
@@ -29,8 +30,8 @@ export function registeredAt(trace: Trace | undefined): Pick<HookOptions, 'scrip
   return { scripts: trace?.userSites.map(({ script }) => script) ?? [], calls: () => tracedFrames(trace) };
 }
 
-/** The hook that began last, unless the body of a test has begun since. */
-export const latest = threadSingleton<{ hook?: string | undefined }>('latest-hook', () => ({}));
+/** The hook that began last, unless the body of a test has begun since, and how many `after` hooks have begun. */
+export const latest = threadSingleton('latest-hook', () => ({ hook: undefined as string | undefined, teardowns: 0 }));
 
 /** One run of a hook: in the scope of a test, or else of a suite, and then it owns its work itself. */
 export class HookRun implements Owner {
@@ -53,6 +54,7 @@ export class HookRun implements Owner {
     inFlight.describeIdleCode();
     inFlight.endBodyCallback();
     latest.hook = name;
+    if (kind.startsWith('after')) latest.teardowns++;
     this.#scope = scope;
     this.work = scope?.work ?? new Work();
     this.work.begin(kind.startsWith('before') && scope?.work.isSettingUp ? 'set-up' : 'teardown');
@@ -61,7 +63,11 @@ export class HookRun implements Owner {
     const code = (): TestSource | undefined => calls?.().map(functionRegisteredAt).find(Boolean);
     const label = scope ? `${name} of ${scope.work.label}` : name;
     if (!scope && isVirtualByDefault(realm))
-      this.clock = new ClockSwitch({ realm, isReal: isReal?.() === true, places: calls?.() ?? [] });
+      this.clock = new ClockSwitch({
+        realm,
+        isReal: isReal?.() === true || !isVirtualByDefault(realm, scripts[0] && toPath(scripts[0])),
+        places: calls?.() ?? [],
+      });
     const timing = (scope?.clock?.shared ?? this.clock?.user) && { timeout, place: () => calls?.()[0] };
     this.step = new Step(scope ?? this, { label, realm, takesDone, code, timing });
   }

@@ -1,8 +1,8 @@
 // A runner's timeout is in real time, so under `--clock virtual` a step can sleep past it and still pass.
 import { sharedClock } from '../../node/clock/running.js';
 import { natives, printToStderr } from '../../node/index.js';
-import type { Location } from '../../platform/index.js';
-import { commandSettings, emitEvent, locationInRun } from '../../report/index.js';
+import { type Location, placeOf, shortPath } from '../../platform/index.js';
+import { commandSettings, emitEvent } from '../../report/index.js';
 import { describeOverdue } from '../../report/reporters/text.js';
 
 export interface TimedStep {
@@ -21,8 +21,11 @@ export function watchRealTimeout({ label, place, timeout }: TimedStep): () => vo
     const time = real + (clock?.skipped() ?? 0) - skippedBefore;
     if (!limit || real >= limit || time <= limit) return;
     const location = place();
-    const step = { label, location: location && locationInRun(location), time, timeout: limit };
+    const step = { label, location: location && placeOf(location), time, timeout: limit };
     if (commandSettings().eventFile) emitEvent({ type: 'overdue', step });
-    else printToStderr(`[whenready] This would time out on real time: ${describeOverdue(step)}.`);
+    else
+      printToStderr(
+        `[whenready] This would time out on real time: ${describeOverdue({ ...step, location: location && { ...location, file: shortPath(location.file) } })}.`,
+      );
   };
 }

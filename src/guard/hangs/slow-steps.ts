@@ -8,7 +8,7 @@ import { inFlight } from '../../node/work/index.js';
 import type { Owner } from '../../node/work/work.js';
 import { Map } from '../../platform/builtins.js';
 import { catchingFaults, isFakeOrSpy, threadSingleton } from '../../platform/index.js';
-import { commandSettings, emitEvent } from '../../report/index.js';
+import { commandSettings, emitEvent, type StuckStep } from '../../report/index.js';
 import { catchSignals, isCommandsThread, releaseSignals } from './signals.js';
 
 /** In real milliseconds: between two looks, until a step counts as slow, and between two reports to the command. */
@@ -61,7 +61,8 @@ export function reportAtExit(step: SlowStep, report: HangReport): void {
   const watch = state.running.get(step);
   if (!watch || watch.isPrinted) return;
   const text = `\n[whenready] The process ended during ${step.label}. ${report.text}`;
-  if (commandSettings().eventFile) emitEvent({ type: 'stuck', id: idOf(watch), label: step.label, report: text });
+  if (commandSettings().eventFile)
+    emitEvent({ type: 'stuck', id: idOf(watch), label: step.label, report: text, location: report.location });
   else printToStderr(text);
 }
 
@@ -102,15 +103,17 @@ function look(): void {
   }
 }
 
-function stopReportOn(step: SlowStep): string {
-  return `\n[whenready] The run was stopped during ${step.label}. ${step.report()?.text ?? ''}`;
+function stopReportOn(step: SlowStep): Omit<StuckStep, 'id'> & { readonly report: string } {
+  const { text = '', location } = step.report() ?? {};
+  return { label: step.label, location, report: `\n[whenready] The run was stopped during ${step.label}. ${text}` };
 }
 
 function printReports(): void {
   for (const [step, watch] of slowSteps()) {
-    printToStderr(stopReportOn(step));
+    const stuck = stopReportOn(step);
+    printToStderr(stuck.report);
     watch.isPrinted = true;
-    emitEvent({ type: 'stuck', id: idOf(watch), label: step.label });
+    emitEvent({ type: 'stuck', id: idOf(watch), ...stuck, isPrinted: true });
   }
 }
 
@@ -126,5 +129,5 @@ function publish(step: SlowStep, watch: Watch): void {
   if (isWatched || at - (watch.published?.at ?? -Infinity) < PUBLISH_EVERY) return;
   const id = idOf(watch);
   watch.published = { id, at };
-  emitEvent({ type: 'stuck', id, label: step.label, report: stopReportOn(step) });
+  emitEvent({ type: 'stuck', id, ...stopReportOn(step) });
 }

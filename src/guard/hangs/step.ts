@@ -53,7 +53,11 @@ export class Step implements SlowStep {
   /** What to add to the message of the runner's timeout, which may be nothing. `namesStep` is for a message about another. */
   timeoutNote(namesStep = false): string {
     const report = hasVirtualClock(this.owner) ? undefined : this.report(namesStep ? this.label : undefined);
-    if (report?.namesLine) emitEvent({ type: 'timeout' });
+    if (report)
+      emitEvent({
+        type: 'timeout',
+        hang: { label: this.label, ending: 'timeout', location: report.location, report: report.text },
+      });
     return report ? asNote(`\n[whenready] ${report.text}`) : '';
   }
 

@@ -109,7 +109,7 @@ export function beginLoading(what: string, realm: typeof globalThis, label?: str
     leaver: 'a file as it loaded',
     role: 'loading',
     realm,
-    what: name,
+    what: toPath(what),
   });
 }
 
@@ -119,6 +119,6 @@ function reportIfStuck(code: number): void {
   if (!run) return;
   const hasRunEmpty = !liveSitesBelow(reportIfStuck, 20).some((site) => EXITS.test(site.getFileName() ?? ''));
   const report = hasRunEmpty || isSlow(run) ? run.report() : undefined;
-  if (report && (hasRunEmpty || report.namesLine)) reportAtExit(run, report);
+  if (report && (hasRunEmpty || report.location)) reportAtExit(run, report);
   else run.end(code !== 0);
 }

@@ -1,7 +1,7 @@
 // What a test is waiting for. Begin here: a runner's timeout, a signal, our own time limits and a virtual clock all report
 // through this folder.
 import { Math } from '../../platform/builtins.js';
-import { formatLocation, type Location, showTime, tracedFrames } from '../../platform/index.js';
+import { formatLocation, type Location, placeOf, showTime, tracedFrames } from '../../platform/index.js';
 import { natives } from '../index.js';
 import { pendingJobs } from '../scope/settle.js';
 import { openScopes, type TrackedScope } from '../scope/tracked-scope.js';
@@ -25,8 +25,8 @@ export interface HangOptions {
 
 export interface HangReport {
   readonly text: string;
-  /** Whether it names a line of the user's that waits, or that started what is in flight. */
-  readonly namesLine: boolean;
+  /** The first line of the user's that waits, or that started what is in flight. */
+  readonly location: Location | undefined;
 }
 
 /** The work of `owner`, and of the scopes that are open inside it. */
@@ -69,7 +69,7 @@ export function explainHang(owner: Owner, { realm, cause, named, where }: HangOp
     ...untraced(works, role === 'test' || role === 'hook' ? !hasTestsLine && !cause && !named : own.length === 0),
   ];
   const places = [...own, ...others, ...(cause?.places ?? []), ...jobs.flatMap(({ origin }) => tracedFrames(origin))];
-  return { text: lines.join('\n'), namesLine: places.length > 0 };
+  return { text: lines.join('\n'), location: places[0] && placeOf(places[0]) };
 }
 
 function headline({ progress, role }: Work, jobs: number, shared: number): string {

@@ -21,6 +21,8 @@ export class TrackedScope extends portable.Scope implements Owner {
   /** The timers that were left on an inner clock when it stopped. */
   readonly droppedTimers: Pick<Job, 'name' | 'origin' | 'isReferenced'>[] = [];
 
+  lingers = false;
+
   constructor(options: TrackedScopeOptions) {
     super(options);
     this.onUncaught = options.onUncaught;
@@ -29,7 +31,9 @@ export class TrackedScope extends portable.Scope implements Owner {
 
   protected override handOver(heir: this | undefined): void {
     openScopes.delete(this);
+    const jobs = this.lingers ? this.work.pending() : [];
     this.work.handOver(heir?.work);
+    for (const job of jobs) this.work.add(job);
     super.handOver(heir);
     for (const job of this.droppedTimers) heir?.droppedTimers.push(job);
   }

@@ -2,7 +2,7 @@
 import { type Callable, createStamp, type Trace } from '../../platform/index.js';
 import { isCausedByBody, type Source } from './callbacks.js';
 import type { Job, Origin } from './job.js';
-import type { Owner } from './work.js';
+import { type Owner, workOf } from './work.js';
 
 export interface Tracked extends Source {
   readonly origin?: Origin | undefined;
@@ -55,8 +55,7 @@ export function withoutFallbackOwner(body: () => void): void {
 
 /** Adds `job` to the work of the running code's owner. */
 export function addToOwner(job: Job): void {
-  const owner = watching.currentOwner();
-  if (owner?.isOpen) owner.work.add(job);
+  workOf(watching.currentOwner())?.add(job);
 }
 
 export function setOrigin(resource: object, owner: Owner, origin: Origin): void {

@@ -19,7 +19,7 @@ import { isSameTrace, sparingLoops } from './timer-loops.js';
 import { type TimerInternals, TimerJob } from './timers.js';
 import { addonTask, observeCrypto } from './unseen.js';
 import { weakenWaits } from './waits.js';
-import { leaveBehind, leftBehind, type Owner, type Work } from './work.js';
+import { leaveBehind, leftBehind, type Owner, type Work, workOf } from './work.js';
 
 /** Steps in the life of a socket, which are many, and whose own line says no more than that of what led to them. */
 const FOLLOW_UPS = new Set(['TCPCONNECTWRAP', 'PIPECONNECTWRAP', 'SHUTDOWNWRAP', 'TCPSERVERWRAP', 'PIPESERVERWRAP']);
@@ -129,7 +129,7 @@ function record(type: string, resource: object): void {
   const mayLast = type === 'Timeout' || HANDLE_TYPES.has(type);
   const call = mayFollowCall(type) ? callJustMade() : undefined;
   if (!owner && !watcher && !mayLast && !call) return;
-  const work = owner?.isOpen ? owner.work : undefined;
+  const work = workOf(owner);
   // Node makes this one in a tick of its own, whose stack has no line of the user's.
   if (type === 'HTTPCLIENTREQUEST') work?.add(clientRequestJob(resource, runningOrigin()));
   if (type === 'HTTP2STREAM' && watcher) http2Streams.add(resource);
@@ -143,7 +143,7 @@ function record(type: string, resource: object): void {
   if (type === 'Microtask' || (job && needsCallbacks(job, work))) trackCallbacks();
   if (job && isJob && work) work.add(job);
   // Tests may run while a file is still loading, and what that has opened is there for them at once.
-  if (job && mayLast && (!work || owner === watching.fallbackOwner))
+  if (job && mayLast && (!owner?.isOpen || owner === watching.fallbackOwner))
     leaveBehind(job, (ownerByContext() ? undefined : origin?.starter) ?? (owner ?? leftBehind).work);
   if (isNews) watcher?.onStart(job);
 }
@@ -204,9 +204,8 @@ function startServer(above: Callable): void {
 }
 
 function startFetch(stage: () => Stage, detail: string, above: Callable): void {
-  const owner = watching.currentOwner();
-  if (owner?.isOpen)
-    owner.work.add(new HttpJob(stage, detail, owner.work.traceJob(above, runningOrigin, false, FETCH_DEPTH)));
+  const work = workOf(watching.currentOwner());
+  work?.add(new HttpJob(stage, detail, work.traceJob(above, runningOrigin, false, FETCH_DEPTH)));
 }
 
 function before(): void {
@@ -221,9 +220,8 @@ function before(): void {
 function noteCallback({ job, link }: Tracked): void {
   job?.onCallback?.();
   weakenWaits();
-  const owner = link?.owner?.owner;
-  if (!job || !owner?.isOpen) return;
-  const { work } = owner;
+  const work = workOf(link?.owner?.owner);
+  if (!job || !work) return;
   if (job.onCallback) work.activity++;
   // The runner's timeout and background timers are no sign of life.
   const isTimer = job.due !== undefined;

@@ -23,6 +23,8 @@ export interface Owner {
   readonly work: Work;
   readonly isOpen: boolean;
   readonly bodyEnded: boolean;
+  /** Whether its work is still recorded, although it has closed. */
+  readonly lingers?: boolean;
   /** Itself, or once it has closed, the one that has taken its work over. */
   readonly owner: Owner;
   /** What to keep in its place, in anything that may outlive its file. */
@@ -194,4 +196,9 @@ export function leaveBehind(job: Job, { label, role, isGlobal }: Starter, starte
   leftBehind.leavers.set(job, { label, role, isGlobal });
   if (job.bytesSent !== undefined) leftBehind.connections.set(job, job.bytesSent);
   leftBehind.work.add(job, started);
+}
+
+/** The record to which what `owner` starts is to be added, if any. */
+export function workOf(owner: Owner | undefined): Work | undefined {
+  return owner?.isOpen || owner?.lingers ? owner.work : undefined;
 }

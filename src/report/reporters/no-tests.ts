@@ -1,7 +1,7 @@
 import { Set } from '../../platform/builtins.js';
 import { count } from '../../platform/index.js';
 import { runners } from '../../runners/list.js';
-import type { RunReport } from '../fold.js';
+import type { RunReport } from '../run-report.js';
 
 const NOT_REACHED = [
   'whenready: WARNING: NO TEST WAS GUARDED. Either none ran, or they ran where the command cannot reach, such as a',
@@ -15,7 +15,10 @@ const NONE_RAN =
 
 /** The summary of a run in which no test was guarded. */
 export function explainNoTests(run: RunReport): string {
-  const [failed, stuck] = [run.failedToLoad, run.stuck.flatMap(({ label }) => label ?? [])];
+  const [failed, stuck] = [
+    run.failedToLoad,
+    run.hangs.flatMap(({ label, ending }) => (ending === 'stopped' ? label : [])),
+  ];
   const reasons = [
     ...(failed.length > 0 ? [`${firstOf(failed)} failed to load`] : []),
     ...(stuck.length > 0 ? [`the run ended during ${firstOf(stuck)}`] : []),

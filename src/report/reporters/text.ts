@@ -1,8 +1,9 @@
-import { Map, Math, Set } from '../../platform/builtins.js';
+import { JSON, Map, Math, Set } from '../../platform/builtins.js';
 import { count, type Location, showTime } from '../../platform/index.js';
 import { findingKinds } from '../../scope/index.js';
-import type { AuditGap, FindingRecord, OverdueStep } from '../events.js';
-import type { RunReport } from '../fold.js';
+import { type BaselineEntry, totalOf } from '../baseline.js';
+import { type AuditGap, auditGaps, type FindingRecord, type OverdueStep } from '../events.js';
+import { type Allowance, newFindings, type RunReport } from '../run-report.js';
 import { explainNoTests } from './no-tests.js';
 
 const GAPS: Record<AuditGap, string> = {
@@ -15,13 +16,14 @@ const GAPS: Record<AuditGap, string> = {
 /** In milliseconds: a run that has slept for longer is told of the virtual clock. */
 const LONG_SLEEP = 10_000;
 
-const OVERDUE_LISTED = 10;
+const MOST_LISTED = 10;
 
 /** The summary for the terminal. It is empty for a run that had no tests, and was not meant to. */
 export function textReport(run: RunReport, expectsTests = true): string {
-  const { tests, findings, counts } = run;
+  const { tests, counts } = run;
+  const timeouts = run.hangs.filter(({ ending, location }) => ending === 'timeout' && location).length;
   const troubles = [
-    counts.timeout > 0 && `${count(counts.timeout, 'timeout')} explained`,
+    timeouts > 0 && `${count(timeouts, 'timeout')} explained`,
     run.wasCutShort && 'the run was cut short',
     counts.fault > 0 && 'the guard itself failed',
   ].filter(Boolean);
@@ -33,14 +35,34 @@ export function textReport(run: RunReport, expectsTests = true): string {
     [counts.filtered, 'uncaught error', "left to the runner's own settings for ignoring errors"],
   ] as const;
   const lines = [
-    ...listFindings(findings),
+    ...listFindings(newFindings(run)),
+    ...listFixed(run.fixed ?? []),
+    ...describeAllows(run.allows),
     ...describeGaps(run.gaps),
     ...notes.flatMap(([amount, noun, text]) => (amount > 0 ? `${count(amount, noun)} ${text}` : [])),
     ...describeSleep(run),
     ...listOverdue(run.overdue),
   ];
-  const results = [...countFindings(findings), ...troubles].join(', ') || 'no findings';
-  return [`whenready: ${count(tests, 'test')} guarded, ${results}`, ...lines.map((line) => `  ${line}`)].join('\n');
+  const results = [...resultsOf(run), ...troubles].join(', ') || 'no findings';
+  return [
+    `whenready: ${count(tests, 'test')} guarded, ${results}`,
+    ...lines.map((line) => `  ${onOneLine(line)}`),
+  ].join('\n');
+}
+
+/** The counts of the headline: "2 late-failure", or with a baseline "1 new, 30 known, 2 fixed". */
+export function resultsOf(run: RunReport): string[] {
+  const [fresh, fixed] = [newFindings(run), totalOf(run.fixed ?? [])];
+  const known = run.findings.length - fresh.length;
+  if (known + fixed === 0 && (!run.fixed || fresh.length === 0)) return countFindings(fresh);
+  return [`${fresh.length} new`, `${known} known`, ...(fixed > 0 ? [`${fixed} fixed`] : [])];
+}
+
+/** A title may have any character in it. */
+export function onOneLine(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029]/gu, (character) =>
+    character < ' ' ? JSON.stringify(character).slice(1, -1) : ' ',
+  );
 }
 
 export function showLocation({ file, line, column }: Location): string {
@@ -63,12 +85,6 @@ function countFindings(findings: readonly FindingRecord[]): string[] {
     .flatMap((label) => (counts.has(label) ? `${counts.get(label)} ${label}` : []));
 }
 
-function describeGaps(gaps: readonly AuditGap[]): string[] {
-  if (gaps.length === 0) return [];
-  const reasons = [...countEach(gaps)].map(([gap, amount]) => `${amount} ${GAPS[gap]}`);
-  return [`${count(gaps.length, 'test')} not audited for unreached assertions: ${reasons.join(', ')}`];
-}
-
 function listFindings(findings: readonly FindingRecord[]): string[] {
   const rows = findings.map(({ location, name, ...rest }) => ({
     place: location ? showLocation(location) : `"${name}"`,
@@ -80,13 +96,38 @@ function listFindings(findings: readonly FindingRecord[]): string[] {
   return [...lines].map(([line, times]) => (times > 1 ? `${line}, ${times} times` : line));
 }
 
+function listFixed(fixed: readonly BaselineEntry[]): string[] {
+  const lines = fixed
+    .slice(0, MOST_LISTED)
+    .map(({ file, test, kind }) => `fixed: ${kind} in ${file}, "${test.join(' > ')}"`);
+  const rest = fixed.length > lines.length ? [`and ${fixed.length - lines.length} more`] : [];
+  return [...lines, ...rest];
+}
+
+function describeAllows(allows: readonly Allowance[]): string[] {
+  const excused = allows.reduce((sum, allow) => sum + allow.excused, 0);
+  return [
+    ...(excused > 0 ? [`${count(excused, 'finding')} excused by allow()`] : []),
+    ...allows.flatMap(({ kind, location, isUnused }) =>
+      isUnused ? `${showLocation(location)}  allow('${kind}') excused nothing in this run` : [],
+    ),
+  ];
+}
+
+function describeGaps(gaps: RunReport['gaps']): string[] {
+  const amounts = auditGaps.flatMap((gap) => (gaps[gap] ? { gap, amount: gaps[gap] } : []));
+  const total = amounts.reduce((sum, { amount }) => sum + amount, 0);
+  const reasons = amounts.map(({ gap, amount }) => `${amount} ${GAPS[gap]}`);
+  return total > 0 ? [`${count(total, 'test')} not audited for unreached assertions: ${reasons.join(', ')}`] : [];
+}
+
 function describeSleep({ slept, skipped }: RunReport): string[] {
   if (skipped !== undefined) return [`skipped ${showTime(skipped)} of sleep`];
   return slept > LONG_SLEEP ? [`the tests slept for ${showTime(slept)}, which --clock virtual would skip`] : [];
 }
 
 function listOverdue(steps: readonly OverdueStep[]): string[] {
-  const lines = steps.slice(0, OVERDUE_LISTED).map((step) => `would time out on real time: ${describeOverdue(step)}`);
+  const lines = steps.slice(0, MOST_LISTED).map((step) => `would time out on real time: ${describeOverdue(step)}`);
   return steps.length > lines.length ? [...lines, `so would ${steps.length - lines.length} more`] : lines;
 }
 

@@ -15,7 +15,12 @@ interface ProjectConfig extends GlobalHooks {
 }
 
 interface Configs {
-  readonly globalConfig: GlobalHooks & { readonly collectTests?: boolean };
+  readonly globalConfig: GlobalHooks & {
+    readonly collectTests?: boolean;
+    readonly watch?: boolean;
+    readonly watchAll?: boolean;
+    readonly reporters?: readonly (readonly [name: string, options: unknown])[];
+  };
   readonly configs: ProjectConfig[];
 }
 
@@ -76,6 +81,9 @@ function withSetupFiles(config: ProjectConfig): ProjectConfig {
 
 async function watchMainProcess({ globalConfig, configs }: Configs, core: string): Promise<void> {
   emitEvent({ type: configs.every(({ runner }) => /[\\/]jest-runner[\\/]/.test(runner)) ? 'reached' : 'out of reach' });
+  if (globalConfig.watch || globalConfig.watchAll) emitEvent({ type: 'watching' });
+  if (process.env['GITHUB_ACTIONS'] && globalConfig.reporters?.some(([name]) => name === 'github-actions'))
+    emitEvent({ type: 'annotates', pid: process.pid });
   const withHooks = [globalConfig, ...configs].filter((config) => config.globalSetup ?? config.globalTeardown);
   if (withHooks.length > 0)
     await (await import('./global-setup.js')).watchGlobalHooks(createRequire(core)('@jest/transform'), withHooks);

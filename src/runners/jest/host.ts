@@ -138,7 +138,7 @@ class JestFile {
       case 'test_fn_success':
         return this.#endBody(event);
       case 'run_finish':
-        this.#endFile(state);
+        return session.holdObserved(asTestCode)?.then(() => this.#endFile(state)) ?? this.#endFile(state);
     }
   };
 
@@ -165,6 +165,7 @@ class JestFile {
       reporterShowsCode: true,
       retriesUncaught: true,
       judgesBeforeTicks: true,
+      stopsTimersAtEnd: 'document' in this.#sandbox.realm,
       // Circus would blame the test whose turn it is.
       runnerHandles: ({ event, isInContext }) =>
         event === 'uncaughtException' && isInContext && !this.#running.get(test)?.early,
@@ -265,6 +266,9 @@ class JestFile {
     }
     for (const test of this.#undecided) this.#decide(test);
     catchingFaults(reportLateUses);
+    session.listTests(testPathIn(this.#sandbox.realm), () =>
+      testsIn(state.rootDescribeBlock).map((test) => ({ titles: titlesOf(test), mayHideTests: false })),
+    );
     // Circus heads these with "Test suite failed to run", which is untrue, so the command reports them where it can.
     if (commandSettings().eventFile) session.endFile().forEach(failProcess);
     else state.unhandledErrors.push(...session.endFile());

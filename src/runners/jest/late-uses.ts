@@ -1,4 +1,5 @@
 // Jest fails the run for a log or a `require` that comes after its file has ended. A hold may bring one in before that.
+import { mainProcess, printToStderr } from '../../node/index.js';
 import { currentScope } from '../../node/scope/tracked-scope.js';
 import { inFlight } from '../../node/work/index.js';
 import { Map } from '../../platform/builtins.js';
@@ -15,6 +16,7 @@ import {
   tracedFrames,
 } from '../../platform/index.js';
 import {
+  defer,
   type Finding,
   lastPlainTurn,
   plainTimeOfHeldCallback,
@@ -58,8 +60,20 @@ export function watchLateUses(realm: typeof globalThis): void {
 /** Warns of those that would have come after the file's end, which is now. */
 export function reportLateUses(): void {
   const end = lastPlainTurn();
-  for (const use of file.uses.values()) if (use.due > end) reportFinding(findingOf(use), use.subject);
+  for (const use of [...file.uses.values()].filter(({ due }) => due > end)) {
+    reportFinding(findingOf(use), use.subject);
+    // Such a test is promised the exit code of a plain run. Jest only sets that of the process in which the file has run.
+    if (use.subject.isObserving)
+      defer({ due: use.due, hadNeighbours: false, beforeEnd() {}, afterEnd: refuser(use.deed) });
+  }
   file.uses.clear();
+}
+
+function refuser(deed: LateUse['deed']): () => void {
+  return () => {
+    printToStderr(`${REFUSALS[deed]}.`);
+    mainProcess.exitCode = 1;
+  };
 }
 
 function watch(name: string, className: string, method: string, deed: LateUse['deed']): void {
@@ -81,6 +95,8 @@ function note(deed: LateUse['deed'], above: Callable): void {
     name: 'an earlier test',
     titles: [],
     file: file.path,
+    test: 0,
+    attempt: 0,
     scope,
     isObserving: false,
     reporterShowsCode: true,
@@ -95,6 +111,7 @@ function findingOf({ deed, frames }: LateUse): Finding {
   return {
     kind: 'late-failure',
     isWarning: true,
+    isNeverKnown: true,
     problem:
       `This code ${deed} after its test had returned, while the guard waited for it. Without that wait the file ` +
       `would have ended first, and Jest may fail the run for that: "${REFUSALS[deed]}".`,

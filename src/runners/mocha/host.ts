@@ -18,7 +18,7 @@ import {
   type MochaSuite,
   runningMocha,
 } from './internals.js';
-import { failAfterwards, listenToWorkers, watchEnd } from './run-end.js';
+import { failAfterwards, listenToWorkers, listTest, noteOptions, watchEnd } from './run-end.js';
 import { beginRequiredFiles, watchGlobalFixtures, watchLoading, watchStart } from './untimed.js';
 
 const declarations = new WeakMap<MochaRunnable, Declaration>();
@@ -55,7 +55,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
   const mode = { guardsAll: false };
   const { addTest } = Suite.prototype;
   const { run } = Runnable.prototype;
-  const { hookDown, hookUp, runTest, run: runAll, fail, _uncaught } = Runner.prototype;
+  const { hookDown, hookUp, runSuite, runTest, run: runAll, fail, _uncaught } = Runner.prototype;
 
   const checkGlobalsNow = patchGlobalsCheck(Runner.prototype);
   noteHookSites(mocha);
@@ -69,6 +69,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
 
   mocha.prototype.run = function (this: Mocha['prototype'], ...args) {
     listenToWorkers(this.options);
+    noteOptions(this.options);
     if (session.round()?.isHidden && !this.options.isWorker) this.reporter('dot');
     return watchStart(this.options, () => start.apply(this, args));
   };
@@ -77,6 +78,7 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
     const declaration = session.declare(mode.guardsAll, onTestAdded, { realm: globalThis });
     if (declaration) declarations.set(test, declaration);
     const suite = addTest.call(this, test);
+    listTest(test);
     // The file is still loaded, since it may have hooks for all. A suite with no tests runs none of its own.
     if (test.file && session.round()?.keeps(test.file) === false) this.tests.pop();
     return suite;
@@ -114,6 +116,15 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
     hideCommand();
     watchEnd(this, args[1]?.options);
     return runAll.apply(this, args);
+  };
+
+  Runner.prototype.runSuite = function (this: MochaRunner, suite, done) {
+    if (suite.parent) return runSuite.call(this, suite, done);
+    runSuite.call(this, suite, (...ending) => {
+      const held = session.holdObserved();
+      if (held) void held.then(() => resume(done, ...ending));
+      else done(...ending);
+    });
   };
 
   Runner.prototype.hookDown = function (this: MochaRunner, name, done) {

@@ -41,6 +41,7 @@ export interface MochaOptions {
   readonly isWorker?: boolean;
   readonly watch?: boolean;
   readonly delay?: boolean;
+  readonly reporter?: unknown;
 }
 
 export interface MochaRunner {
@@ -55,6 +56,7 @@ export interface MochaRunner {
   _uncaught(error: unknown): void;
   run(done: unknown, settings?: { readonly options?: MochaOptions }): unknown;
   prependListener(event: string, listener: (test: MochaRunnable) => void): unknown;
+  runSuite(suite: MochaSuite, done: Done): void;
   runTest(done: Done): void;
   hookDown(name: string, done: Done): void;
   hookUp(name: string, done: Done): void;

@@ -1,12 +1,30 @@
 import { runOutSharedClock } from '../../node/clock/shared-time.js';
 import { mainProcess, printToStderr } from '../../node/index.js';
-import { Object } from '../../platform/builtins.js';
+import { Map, Object } from '../../platform/builtins.js';
 import { threadSingleton } from '../../platform/index.js';
-import { collectEvents, commandSettings, printStuckSteps, startEventLog } from '../../report/index.js';
-import { catchSignals, countOwnEvents, expectExit, isCommandsThread, session } from '../session.js';
+import { collectEvents, commandSettings, emitEvent, printStuckSteps, startEventLog } from '../../report/index.js';
+import {
+  catchSignals,
+  countOwnEvents,
+  expectExit,
+  hasEntriesIn,
+  isCommandsThread,
+  type ListedTest,
+  session,
+} from '../session.js';
 import type { MochaOptions, MochaRunnable, MochaRunner } from './internals.js';
 
-/** Closes the books when `runner` ends. Watch mode and parallel workers load their files again for each run. */
+/** By file, for the files that the baseline has. Mocha drops the tests that an `only` rules out. */
+const listedTests = new Map<string, ListedTest[]>();
+
+export function listTest(test: MochaRunnable): void {
+  const { file } = test;
+  if (!file || !hasEntriesIn(file)) return;
+  const listed = { titles: test.titlePath(), mayHideTests: false };
+  if (!listedTests.get(file)?.push(listed)) listedTests.set(file, [listed]);
+}
+
+/** Ends the run when `runner` ends. Watch mode and parallel workers load their files again for each run. */
 export function watchEnd(runner: MochaRunner, { isWorker, watch }: MochaOptions = {}): void {
   // Mocha ends its workers itself, and in watch mode nobody expects an exit.
   const isLastRun = !isWorker && !watch;
@@ -15,8 +33,8 @@ export function watchEnd(runner: MochaRunner, { isWorker, watch }: MochaOptions 
       expectExit();
       runOutSharedClock();
     }
-    // What the last tests have left runs on until the process exits, and with no hold that is when to judge it.
-    if (commandSettings().observe && isLastRun) return;
+    for (const [file, tests] of listedTests) session.listTests(file, () => tests);
+    listedTests.clear();
     // Mocha has no failure without a test, but this count is its exit code, and a worker passes it on.
     for (const error of session.endFile(isLastRun)) {
       printToStderr(`\n${error.stack}`);
@@ -31,6 +49,12 @@ export function failAfterwards(runner: MochaRunner, test: MochaRunnable, error: 
   const leftovers = Object.create(test, { title: { value: `work left by "${test.title}"` } }) as MochaRunnable;
   if (isRunning) runner.fail(leftovers, error, true);
   return isRunning;
+}
+
+/** Tells the command what the main process has been asked for. */
+export function noteOptions({ watch, reporter, isWorker }: MochaOptions): void {
+  if (watch) emitEvent({ type: 'watching' });
+  if (!isWorker && /^github-?actions$/i.test(String(reporter))) emitEvent({ type: 'annotates', pid: mainProcess.pid });
 }
 
 /** Lets a worker fail the run after its last file, when Mocha no longer listens to it. */

@@ -39,13 +39,11 @@ import {
   titlesOf,
 } from './internals.js';
 import { endOfHeldSubtests, noteSubtestRun, warnIfLate } from './late-subtests.js';
+import { fileOfTest, listTests, mainScript } from './listing.js';
 import { expectSuiteBody, noteTestRun, watchLoading, watchSuiteBody } from './loading.js';
 import { checkTimeoutOf, watchTimeoutsAround } from './outer-timeouts.js';
 import { exitIfLeftOut, exitOnceIdle } from './round.js';
 import { clockNoteOf, endHook, noteHook, onRootRun, startHook, withTimeoutNote } from './timeouts.js';
-
-/** Read at once, since a test may replace the arguments. */
-const mainScript = process.argv[1];
 
 const declarations = new WeakMap<NodeTest, Declaration>();
 const guards = new WeakMap<NodeTest, GuardedTest>();
@@ -100,6 +98,7 @@ function patchTest(prototype: NodeTest, mode: { readonly guardsAll: boolean }): 
     if (!this.parent && !isHook(this)) {
       checkTimeoutOf(this);
       onRootRun();
+      catchingFaults(() => listTests(this));
     }
     const running = run.apply(this, args);
     const end = (): void => endHook(this);
@@ -216,7 +215,8 @@ function open(test: NodeTest, declaration: Declaration): void {
   const guard = session.openTest({
     name: test.name,
     titles: titlesOf(test),
-    file: mainScript,
+    file: fileOfTest(test),
+    mainScript,
     hasNoTimeout: !Number.isFinite(test.timeout),
     declaration,
     realm: globalThis,

@@ -17,6 +17,8 @@ export interface NodeTest {
   readonly hookType?: string;
   readonly expectFailure?: unknown;
   readonly isTodo: boolean;
+  /** Set from Node 22 on, for one that a pattern or an `only` rules out. */
+  readonly filtered?: boolean;
   /** Set under `--test-rerun-failures` for a test that passed before, whose body does not run again. */
   readonly passedAttempt?: number;
   readonly mock?: { reset(): void } | null;

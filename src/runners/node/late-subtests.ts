@@ -34,6 +34,7 @@ export function warnIfLate(subtest: NodeTest, parent: GuardedTest | undefined): 
     {
       kind: 'late-failure',
       isWarning: true,
+      isNeverKnown: true,
       problem:
         `The subtest "${name}" ended after its parent had returned, while the guard waited. ` +
         'Without that wait, node:test may fail it for coming too late.',

@@ -4,6 +4,7 @@ import { toPath } from '../../node/index.js';
 import type { TrackedScope } from '../../node/scope/tracked-scope.js';
 import { Error, Map, Object, WeakMap } from '../../platform/builtins.js';
 import { type Callable, captureTrace, frameAt, peek, type Trace, withFrames } from '../../platform/index.js';
+import { emitEvent } from '../../report/index.js';
 import { expectExit, type HookRun, registeredAt, session, type Step } from '../session.js';
 import type { NodeTest } from './internals.js';
 
@@ -72,6 +73,7 @@ export function withTimeoutNote(test: NodeTest, error: Error, body: Step | undef
 
 /** node:test runs its root when no test is left, for the sake of the last hooks. */
 export function onRootRun(): void {
-  if (!process.env['WATCH_REPORT_DEPENDENCIES']) expectExit();
+  if (process.env['WATCH_REPORT_DEPENDENCIES']) emitEvent({ type: 'watching' });
+  else expectExit();
   runOutSharedClock();
 }

@@ -3,7 +3,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { withoutFlags } from '../../node/command/flags.js';
-import { unsupported } from '../../platform/index.js';
+import { classNameOf, peek, unsupported } from '../../platform/index.js';
+import { emitEvent } from '../../report/index.js';
 import type { RoundPolicy } from '../facts.js';
 import { setupFileOf } from '../installation.js';
 import { FILTER_FIELD } from './error-filter.js';
@@ -28,7 +29,14 @@ interface Tinypool {
 }
 
 interface Sequencer {
-  readonly ctx: { readonly config: { onUnhandledError?: unknown; dangerouslyIgnoreUnhandledErrors?: boolean } };
+  readonly ctx: {
+    readonly config: {
+      readonly onUnhandledError?: unknown;
+      readonly dangerouslyIgnoreUnhandledErrors?: boolean;
+      readonly watch?: boolean;
+      readonly reporters?: readonly unknown[];
+    };
+  };
   sort: (...args: unknown[]) => unknown;
 }
 
@@ -48,7 +56,7 @@ export async function attach(folder: string, round: RoundPolicy | undefined): Pr
   const setupFile = setupFileOf(vitestFacts, 'esm');
   const api = await importFile(join(folder, 'dist/node.js'));
   await watchMainProcess(folder);
-  const filters = watchErrorFilter(api['BaseSequencer']?.prototype as Sequencer | undefined);
+  const filters = watchConfig(api['BaseSequencer']?.prototype as Sequencer | undefined);
   const addSetup: AddSetup = (context) => {
     if (!context?.config?.setupFiles) return context;
     const setupFiles = [setupFile.replaceAll('\\', '/'), ...context.config.setupFiles];
@@ -109,13 +117,23 @@ function patchTinypool(api: Classes, addSetup: AddSetup): void {
   };
 }
 
-/** The sequencer is the one exported class that sees the resolved config. Under another sequencer, nothing is known. */
-function watchErrorFilter(prototype: Sequencer | undefined): () => boolean | undefined {
+/** A reporter is an instance, or a name with options. */
+function isAnnotating(reporter: unknown): boolean {
+  return peek(reporter, 0) === 'github-actions' || classNameOf(reporter) === 'GithubActionsReporter';
+}
+
+/**
+ * Gives whether unhandled errors are filtered. The sequencer is the one exported class that sees the resolved config. Under
+ * another sequencer, nothing is known.
+ */
+function watchConfig(prototype: Sequencer | undefined): () => boolean | undefined {
   let filters: boolean | undefined;
   const sort = prototype?.sort;
   if (sort) {
     prototype.sort = function (this: Sequencer, ...args) {
-      const { onUnhandledError, dangerouslyIgnoreUnhandledErrors } = this.ctx.config;
+      const { onUnhandledError, dangerouslyIgnoreUnhandledErrors, watch, reporters = [] } = this.ctx.config;
+      if (watch) emitEvent({ type: 'watching' });
+      if (reporters.some(isAnnotating)) emitEvent({ type: 'annotates', pid: process.pid });
       filters = Boolean(onUnhandledError ?? dangerouslyIgnoreUnhandledErrors);
       return sort.apply(this, args);
     };

@@ -6,6 +6,7 @@ import { Promise, WeakMap } from '../../platform/builtins.js';
 import { catchingFaults, combine, endsTestEarly, hideOwnFrames, peek, singletonIn } from '../../platform/index.js';
 import { emitEvent } from '../../report/index.js';
 import { leaveContext, outsideScope } from '../../scope/index.js';
+import type { TestOptions } from '../../time/test-options.js';
 import { hideCommand } from '../environment.js';
 import {
   annotate,
@@ -29,6 +30,7 @@ import {
   dropAbortListeners,
   failFile,
   isPending,
+  listed,
   reportUnhandled,
   type Runner,
   runnerPrototype,
@@ -87,7 +89,7 @@ function patchRunner(runner: Runner, guardsAll: boolean): { guardsAll: boolean }
 
   runner.extendTaskContext = function onTestAdded(this: Runner, context) {
     expectSuiteBody();
-    const declaration = session.declare(mode.guardsAll, onTestAdded, { realm: globalThis });
+    const declaration = session.declare(mode.guardsAll, onTestAdded, { realm: globalThis }, optionsOfSuite());
     if (declaration)
       entries.set(context.task, {
         declaration,
@@ -117,8 +119,14 @@ function patchRunner(runner: Runner, guardsAll: boolean): { guardsAll: boolean }
     // Vitest does not call `onAfterRunTask` for a test that skips itself.
     for (const task of suite.tasks) if (task.type === 'test') catchingFaults(() => close(task));
     catchingFaults(() => noteEndOf(suite));
-    if ('filepath' in suite) failFile(suite, session.endFile());
-    return onAfterRunSuite.call(this, suite);
+    const goOn = (): Promise<void> => onAfterRunSuite.call(this, suite);
+    if (!('filepath' in suite)) return goOn();
+    const endFile = (): Promise<void> => {
+      session.listTests(suite.file.filepath, () => listed(suite));
+      failFile(suite, session.endFile());
+      return goOn();
+    };
+    return session.holdObserved()?.then(endFile) ?? endFile();
   };
 
   // Vitest runs the hooks and the body from the function that calls this. An `aroundEach` of ours would cost 25 promises.
@@ -151,6 +159,12 @@ function patchEndOfTest(runner: Runner): void {
   };
 }
 
+/** Those of our options that the suites around the test which is being added have. Vitest passes on what it does not know. */
+function optionsOfSuite(): TestOptions | undefined {
+  const { clock, now, patience } = (TestRunner.getCurrentSuite()?.options ?? {}) as TestOptions;
+  return (clock ?? now ?? patience) === undefined ? undefined : { clock, now, patience };
+}
+
 /** Opens the guard early enough for the user's own `aroundEach` hooks to run in its scope. */
 async function aroundEach(runTest: () => Promise<void>, { task }: TestContext): Promise<void> {
   const guard = open(task);
@@ -172,6 +186,7 @@ function open(test: Test): GuardedTest | undefined {
     declaration: entry.declaration,
     realm: globalThis,
     isRetry: entry.guard !== undefined,
+    project: test.file.projectName,
     reporterShowsCode: true,
     runnerHandles: () => false,
     ...errorRules,

@@ -1,4 +1,4 @@
 // Vitest cannot be required, and its host awaits at the top level.
 // @build import-only
 export * from './specs.js';
-export { test } from './test.js';
+export { describe, test } from './test.js';

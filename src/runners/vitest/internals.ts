@@ -3,6 +3,7 @@ import { getEventListeners } from '../../node/builtins.js';
 import type { UncaughtError } from '../../node/scope/uncaught-error.js';
 import { Object } from '../../platform/builtins.js';
 import { peek, unsupported } from '../../platform/index.js';
+import type { ListedTest } from '../session.js';
 import { vitestFacts } from './facts.js';
 import { TestRunner } from './test-runner.js';
 
@@ -53,6 +54,13 @@ export function wrapAroundHooks(
 /** The names of a test's suites, and its own. */
 export function titlesOf({ name, suite }: Test | Suite): string[] {
   return suite && !('filepath' in suite) ? [...titlesOf(suite), name] : [name];
+}
+
+/** What a file or a suite has. One with nothing in it has failed to load, or has been skipped unread. */
+export function listed(task: Test | Suite): ListedTest[] {
+  const titles = 'filepath' in task ? [] : titlesOf(task);
+  if (task.type !== 'suite') return [{ titles, mayHideTests: false }];
+  return [{ titles, mayHideTests: task.tasks.length === 0 }, ...task.tasks.flatMap(listed)];
 }
 
 /** Whether a test has skipped itself. Vitest 2 marks the test, and later versions its result. */

@@ -1,4 +1,4 @@
-import type { TestAPI, TestContext, TestFunction, TestOptions as VitestOptions } from 'vitest';
+import type { SuiteAPI, SuiteFactory, TestAPI, TestContext, TestFunction, TestOptions as VitestOptions } from 'vitest';
 import type { Callable } from '../../platform/index.js';
 import type { TestOptions } from '../../time/test-options.js';
 import { guardApi, passOptionsOn } from '../guarded-api.js';
@@ -33,3 +33,15 @@ installVitestHost(false);
  * test('the cache expires', { clock: 'virtual' }, async () => {});
  */
 export const test = guardApi(vitest.test, passOptionsOn) as TakesOptions & Conditions & TestAPI;
+
+type SuiteTakesOptions = {
+  (name: string, options: Options, define: SuiteFactory): void;
+} & { readonly [Key in 'only' | 'skip' | 'concurrent']: SuiteTakesOptions };
+
+/**
+ * Vitest's own `describe`, whose type here takes `clock`, `now` and `patience` for all the tests inside.
+ *
+ * @example
+ * describe('the cache', { clock: 'virtual' }, () => {});
+ */
+export const describe = vitest.describe as SuiteTakesOptions & SuiteAPI;

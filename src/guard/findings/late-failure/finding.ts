@@ -2,7 +2,7 @@ import type { TrackedScope } from '../../../node/scope/tracked-scope.js';
 import type { UncaughtError } from '../../../node/scope/uncaught-error.js';
 import { type Frame, frameAt, framesOf, isUserFile, type Location, tracedFrames } from '../../../platform/index.js';
 import { unmetObligationOf } from '../../../scope/index.js';
-import { failsOn } from '../../levels.js';
+import { chosenLevelOf } from '../../levels.js';
 import { isTestCode } from '../../source/helpers.js';
 import { siteAt } from '../../source/place.js';
 import type { TestSource } from '../../source/test-source.js';
@@ -41,7 +41,12 @@ export interface FailureOwner {
 export function lateFailure(uncaught: UncaughtError, { scope, test, endedAs, wasCutShort }: FailureOwner): Finding {
   const thrown = { error: uncaught.error };
   const dropped = unmetObligationOf(uncaught.promise);
-  if (dropped && !endedAs && failsOn('missing-await', scope)) {
+  if (
+    dropped &&
+    (!endedAs || scope.lingers) &&
+    !scope.allowed.has('missing-await') &&
+    chosenLevelOf('missing-await', scope) === 'error'
+  ) {
     scope.obligations.delete(dropped);
     return { ...missingAwait(dropped), problem: `Nothing waited for this ${dropped.subject}, and it failed:`, thrown };
   }

@@ -63,6 +63,7 @@ export function unreachedFinding(sites: readonly Site[], test: TestSource): Find
     {
       kind: 'unreached-assertion',
       problem: `This assertion never ran: ${reason}.`,
+      count: sites.length,
       frames: [frameAt(first)],
       related: others.slice(0, 10).map((location) => ['Nor did', location] as const),
       fix: `${fix} If it is meant not to run, call allow('unreached-assertion').`,
