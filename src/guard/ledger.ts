@@ -125,7 +125,9 @@ export function takeRunErrors(): Error[] {
 /** For a process that exits with the code 0 in the middle of a file, and so takes the runner's report with it. */
 export function failRunForLostFailures(): void {
   for (const [name, error] of ledger.failures)
-    failRun(prefaced(`The process exited with the code 0, although the test "${name}" had failed.`, error));
+    ledger.outstanding.push(
+      prefaced(`The process exited with the code 0, although the test "${name}" had failed.`, error),
+    );
 }
 
 /** Whether tests have run whose file has not ended. */

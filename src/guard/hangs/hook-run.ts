@@ -1,7 +1,7 @@
 import { toPath } from '../../node/index.js';
 import { type TrackedScope, workOwner } from '../../node/scope/tracked-scope.js';
 import { inFlight } from '../../node/work/index.js';
-import { type Owner, Work } from '../../node/work/work.js';
+import { leftBehind, type Owner, Work } from '../../node/work/work.js';
 import { Set } from '../../platform/builtins.js';
 import { type Location, threadSingleton, type Trace, tracedFrames } from '../../platform/index.js';
 import { type OwnerLink, ownerLinks, runAsHook } from '../../scope/index.js';
@@ -31,7 +31,11 @@ export function registeredAt(trace: Trace | undefined): Pick<HookOptions, 'scrip
 }
 
 /** The hook that began last, unless the body of a test has begun since, and how many `after` hooks have begun. */
-export const latest = threadSingleton('latest-hook', () => ({ hook: undefined as string | undefined, teardowns: 0 }));
+export const latest = threadSingleton('latest-hook', () => ({
+  hook: undefined as string | undefined,
+  isTeardown: false,
+  teardowns: 0,
+}));
 
 /** One run of a hook: in the scope of a test, or else of a suite, and then it owns its work itself. */
 export class HookRun implements Owner {
@@ -53,8 +57,11 @@ export class HookRun implements Owner {
     inFlight.track(workOwner);
     inFlight.describeIdleCode();
     inFlight.endBodyCallback();
-    latest.hook = name;
-    if (kind.startsWith('after')) latest.teardowns++;
+    const isTeardown = kind.startsWith('after');
+    // What a teardown sets off may come only in the next set-up.
+    if (isTeardown || !latest.hook || !latest.isTeardown) [latest.hook, latest.isTeardown] = [name, isTeardown];
+    if (isTeardown) latest.teardowns++;
+    if (!scope) leftBehind.work.traceNextPromises();
     this.#scope = scope;
     this.work = scope?.work ?? new Work();
     this.work.begin(kind.startsWith('before') && scope?.work.isSettingUp ? 'set-up' : 'teardown');

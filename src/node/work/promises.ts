@@ -6,7 +6,7 @@ import type { Origin } from './job.js';
 import { watching } from './resources.js';
 import { tracesAll } from './trace-all.js';
 import { forgetPutOff, isTurnCrowded, noteIfLast, Wait, type WaitList } from './waits.js';
-import type { Owner, Work } from './work.js';
+import { leftBehind, type Owner, type Work } from './work.js';
 
 /** What becomes of a promise. Holding this instead of the promise leaves its value free to be collected. */
 export interface PromiseStatus {
@@ -65,7 +65,9 @@ export function trackPromises(
   const stopInit = promiseHooks.onInit(function onPromise(promise: object, parent: object | undefined) {
     const owner = currentOwner();
     if (parent) follow(parent, promise, owner?.isOpen ? owner.work : undefined, onPromise);
-    const origin = !parent && owner?.bodyEnded === false && owner.work.tracePromise(onPromise, runningOrigin);
+    // What tests that have ended still do is traced on one small budget, which each hook of a suite renews.
+    const tracer = !owner?.bodyEnded ? owner?.work : owner.isOpen ? undefined : leftBehind.work;
+    const origin = !parent && tracer?.tracePromise(onPromise, runningOrigin);
     if (origin) notesOn(promise)[owner === watching.fallbackOwner ? 'madeAt' : 'origin'] = origin;
     if (watches.size > 0) offerToWatches(onPromise, () => promiseStatusOf(promise));
   });
