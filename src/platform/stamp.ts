@@ -1,4 +1,5 @@
-class Adopter {
+/** A class that extends this one adds its private fields to the object that it is given. */
+export class Adopter {
   constructor(target: object) {
     return target;
   }

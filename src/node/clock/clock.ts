@@ -1,4 +1,4 @@
-// The virtual clock. Begin here, with its state. `driver.ts` moves it, and `surroundings.ts` says when real work
+// The virtual clock. Begin here, with its state. `driver.ts` moves it, and `real-work.ts` says when real work
 // forbids that.
 import { Math, Promise, Set } from '../../platform/builtins.js';
 import type { Callable, Location, Trace } from '../../platform/index.js';
@@ -20,7 +20,7 @@ import { VirtualTimer } from './timer.js';
 
 /** Capturing a stack is slow, so only the first timers of each part of a test are traced, and then one in so many. */
 const TRACE_BUDGET = 200;
-const TRACE_EVERY = 1009;
+const TRACE_EVERY = 4999;
 
 /** The test that a clock belongs to. */
 export interface ClockOwner {

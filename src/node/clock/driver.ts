@@ -198,7 +198,10 @@ export class Driver implements ClockDriver {
 
   #isBlocked(): boolean {
     const clock = this.#clock;
-    return clock.blocks.size > 0 || runningClocks.some(({ outer, driver }) => outer === clock && !driver.isIdle);
+    return (
+      clock.blocks.size > 0 ||
+      (runningClocks.length > 1 && runningClocks.some(({ outer, driver }) => outer === clock && !driver.isIdle))
+    );
   }
 
   #reach(time: number): number {
@@ -208,7 +211,7 @@ export class Driver implements ClockDriver {
     return 0;
   }
 
-  /** Fires the next timer and those due with it. If `mayGoOn`, later ones too, while nothing but promises activityCount. */
+  /** Fires the next timer and those due with it. If `mayGoOn`, later ones too, while nothing but promises runs. */
   #fire(mayGoOn: boolean): number {
     const { queue, time, leftovers, realWork } = this.#clock;
     const { activityCount } = realWork;
@@ -216,14 +219,16 @@ export class Driver implements ClockDriver {
     natives.clearTimeout(this.#timersPhase);
     this.#timersPhase = undefined;
     running.isFiring = true;
+    let now = natives.now();
     for (let timer = queue.peek(), left = BATCH, reached = 0; timer && this.#count(timer);) {
       queue.shift();
-      time.jumpTo(timer.due);
+      time.jumpTo(timer.due, now);
       if (timer.due > reached) reached = time.elapsed;
-      const firedAt = natives.now();
+      const firedAt = now;
       if (!leftovers.park(timer)) timer.fire();
       if (!drainMicrotasks() || !this.#clock.isRunning) break;
-      if (natives.now() - firedAt > SLOW_CALLBACK) realWork.noteActivity();
+      now = natives.now();
+      if (now - firedAt > SLOW_CALLBACK) realWork.noteActivity();
       timer = queue.peek();
       if (!timer || timer.due <= reached) continue;
       const [goal] = this.#goals;

@@ -7,11 +7,16 @@ export class History {
   #times: number[] = [];
   #values: number[] = [];
 
-  record(value: number): void {
-    this.#times.push(natives.now());
+  record(value: number, realTime: number = natives.now()): void {
+    this.#times.push(realTime);
     if (this.#values.push(value) < MOST_CHANGES) return;
-    const isKept = (_: number, index: number): boolean => index % 8 === 0 || index > MOST_CHANGES / 2;
-    [this.#times, this.#values] = [this.#times.filter(isKept), this.#values.filter(isKept)];
+    const thinned = (list: number[]): number[] => {
+      const kept: number[] = [];
+      for (let index = 0; index < MOST_CHANGES; index += index < MOST_CHANGES / 2 ? 8 : 1)
+        kept.push(list[index] as number);
+      return kept;
+    };
+    [this.#times, this.#values] = [thinned(this.#times), thinned(this.#values)];
   }
 
   /** It is 0 before the first change. */

@@ -24,7 +24,8 @@ export interface TimeSource {
   performanceAt(realTime: number): number;
   hrtime(): bigint;
   setDate(date: number): void;
-  jumpTo(time: number): void;
+  /** `realTime` is the present, if the caller has just read it. */
+  jumpTo(time: number, realTime?: number): void;
   /** Has time pass at the real rate from now on, or no longer. */
   flow?(): void;
   stand?(): void;
@@ -120,8 +121,8 @@ export class ExactTime implements TimeSource {
     this.#dateAtStart = date - this.elapsed;
   }
 
-  jumpTo(time: number): void {
-    this.#moveTo(time);
+  jumpTo(time: number, realTime?: number): void {
+    this.#moveTo(time, realTime);
     this.#flowedUntil = undefined;
     this.#reads = 0;
   }
@@ -142,8 +143,8 @@ export class ExactTime implements TimeSource {
     this.#moveTo(Math.min(this.elapsed + passed, limit));
   }
 
-  #moveTo(time: number): void {
-    if (time > this.elapsed) this.#history.record((this.elapsed = time));
+  #moveTo(time: number, realTime?: number): void {
+    if (time > this.elapsed) this.#history.record((this.elapsed = time), realTime);
   }
 
   /** `while (Date.now() < end);` would never end on a standing clock, so one that is read like that starts to move. */

@@ -1,5 +1,5 @@
 import { Set } from '../../platform/builtins.js';
-import { type Callable, createStamp, type Trace } from '../../platform/index.js';
+import { Adopter, type Callable, type Trace } from '../../platform/index.js';
 import { promiseHooks } from '../builtins.js';
 import { captureTrace, threadSingleton } from '../index.js';
 import type { Origin } from './job.js';
@@ -27,14 +27,27 @@ class Notes {
   isTest = false;
 }
 
-const stamp = threadSingleton('promise-notes', () => createStamp<Notes>());
+// A class of its own lets V8 specialise these accesses, which it cannot for all that share `createStamp`.
+const stamp = threadSingleton(
+  'promise-notes',
+  () =>
+    class Noted extends Adopter {
+      readonly #notes = new Notes();
+
+      static get(promise: object): Notes | undefined {
+        return #notes in promise ? promise.#notes : undefined;
+      }
+
+      static add(promise: object): Notes {
+        return new Noted(promise).#notes;
+      }
+    },
+);
 
 const watches = threadSingleton('promise-watches', () => new Set<PromiseWatch>());
 
 function notesOn(promise: object): Notes {
-  let notes = stamp.get(promise);
-  if (!notes) stamp.set(promise, (notes = new Notes()));
-  return notes;
+  return stamp.get(promise) ?? stamp.add(promise);
 }
 
 /** Where the chain that `promise` belongs to was started. */
@@ -91,14 +104,20 @@ function follow(promise: object, result: object, work: Work | undefined, above: 
   notes.followed = true;
   if (!work) return;
   const { waits } = work;
-  if (isTurnCrowded()) return noteIfLast(result, () => addWait(promise, result, waits));
+  if (isTurnCrowded()) return putOffWait(promise, result, waits);
   const wait = addWait(promise, result, waits);
   if (!notes.wait) wait.origin = origin ?? notes.madeAt;
   if (earlier === true || earlier?.isOver === false || tracesAll()) wait.trace = work.traceWait(above);
 }
 
+/** Apart, since a closure in `follow` would cost each of its calls an allocation. */
+function putOffWait(promise: object, result: object, list: WaitList): void {
+  noteIfLast(result, () => addWait(promise, result, list));
+}
+
 function addWait(promise: object, result: object, list: WaitList): Wait {
-  const [notes, wait] = [notesOn(promise), new Wait(promise, list)];
+  const notes = notesOn(promise);
+  const wait = new Wait(promise, list);
   wait.standsForTest = notes.isTest;
   return (notes.followed = notesOn(result).wait = wait);
 }

@@ -54,7 +54,8 @@ export function track(ownerOfContext: () => Owner | undefined, span: 'for good' 
   }
   ownerByContext = ownerOfContext;
   watching.currentOwner = () => {
-    const [owner, { fallbackOwner }] = [ownerByContext(), watching];
+    const owner = ownerByContext();
+    const { fallbackOwner } = watching;
     return fallbackOwner && (!owner || (fallbackOwner.takesLeftovers && !owner.isOpen)) ? fallbackOwner : owner;
   };
   stopPromises = trackPromises(watching.currentOwner, runningOrigin);
