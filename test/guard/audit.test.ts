@@ -71,6 +71,19 @@ describe.for(runners)('on %s', (runner) => {
     );
   });
 
+  test('a fault in an afterEach hook fails one test too, also in a nested suite', async () => {
+    const run = await runSource(
+      runner,
+      `afterEach(async () => { Promise.resolve().then(() => assert.fail('not closed')); });
+      test('first', () => {}); test('second', () => {});
+      describe('inner', () => { afterEach(() => new Promise((resolve) => setTimeout(resolve, 1))); test('third', () => {}); });`,
+    );
+    expect(run.failed.filter((name) => name !== 'inner')).toEqual(['first']);
+    expect(run.output).toMatch(
+      /Warning in "(inner.+)?third": work from subject\.test\.\w+:1:\d+ failed once .*afterEach/,
+    );
+  });
+
   test.for(Object.entries(forgivenTests[runner]))("a hook's fault still fails the run after %s", async ([, first]) => {
     const run = await runSource(
       runner,
@@ -110,3 +123,14 @@ test.for(only('mocha'))(
     expect(run.stderr).toContain('whenready cannot read the source of');
   },
 );
+
+test.for(only('mocha'))('a test whose then only calls done has accepted both outcomes, on %s', async (runner) => {
+  const chain = (onValue) =>
+    `(done) => { Promise.resolve().then(${onValue}).catch((error) => { assert.equal(error.code, 'GONE'); done(); }); }`;
+  const run = await runSource(
+    runner,
+    `test('either', ${chain('() => done()')});
+    test('goes on', ${chain('() => { console.log(1); done(); }')});`,
+  );
+  expect(run).toMatchObject({ passed: ['either'], failed: ['goes on'] });
+});

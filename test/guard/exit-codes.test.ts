@@ -42,6 +42,7 @@ test.for(only('node', 'mocha', 'jest'))(
       { report: false },
     );
     expect(run.output).toContain('too late');
+    expect(run.output).not.toContain('no test accounts for');
     expect(run.code).toBe(1);
   },
 );

@@ -93,7 +93,7 @@ describe('a file that hangs as it loads', () => {
 
 test.for(only('vitest'))('%s reports on files that load, and on fixtures', async (runner, context) => {
   const withFixture = (fixture) =>
-    `const it = test.extend({ first: async ({}, use) => {\nawait use(1); }, stuck: ${fixture} });
+    `const it = test.extend({ first: async ({}, use) => {\nawait use(1); },\nstuck: ${fixture} });
     it('uses it', ({ stuck }) => {}, 60000);`;
   const tearsDown = (name) => `async ({ first }, use) => { await use(1); ${markSlow(name)}\nawait ${NEVER}; }`;
   const sources = {
@@ -117,10 +117,10 @@ test.for(only('vitest'))('%s reports on files that load, and on fixtures', async
   expect(output).toMatch(reportOn('during the loading of the setup files', 'setup.mjs:2'));
   expect(output).toMatch(reportOn('during the loading of top.test.mjs', 'top.test.mjs:2'));
   expect(output).toMatch(reportOn('during the loading of suite.test.mjs', 'suite.test.mjs:2'));
-  expect(output).toMatch(reportOn('during the test "uses it"', 'up.test.mjs:3'));
+  expect(output).toMatch(reportOn('during the test "uses it"', 'up.test.mjs:4'));
   expect(output).not.toMatch(/^ +up.test.mjs:2:/m);
-  expect(output).toMatch(reportOn('during the teardown of the test "uses it"', 'down.test.mjs:3'));
-  expect(output).toMatch(reportOn('during the teardown of file.test.mjs', 'file.test.mjs:3'));
+  expect(output).toMatch(reportOn('during the teardown of the test "uses it"', 'down.test.mjs:4'));
+  expect(output).toMatch(reportOn('during the teardown of file.test.mjs', 'file.test.mjs:4'));
 });
 
 test.for(only('vitest'))('%s explains the timeout of a clean-up, and counts only those with a line', async (runner) => {

@@ -152,3 +152,26 @@ test.for(only('mocha'))('an error after the whole run has been reported still fa
   expect(run.code).toBe(1);
   expect(run.stderr).toContain('The test "owner" had already ended');
 });
+
+test.for(only('mocha'))(
+  'an error that a teardown sets off names the dropped call and that hook, on %s',
+  async (runner) => {
+    const client = `const signIn = async () => { await null; throw new Error('no token'); };
+    exports.connect = (port) => new Promise((resolve) => require('node:net').connect(port, '127.0.0.1').once('data', resolve).on('close', () => {
+      signIn();
+    }));`;
+    const run = await runSource(
+      runner,
+      `describe('first', () => {
+      let server, peer;
+      before((done) => { server = require('node:net').createServer((socket) => (peer = socket).write('hi')).listen(0, '127.0.0.1', done); });
+      after((done) => { peer.destroy(); server.close(done); });
+      test('connects', () => require('./client.cjs').connect(server.address().port));
+    });
+    describe('second', () => { before((done) => { setTimeout(done, 200); }); test('other', () => {}); });`,
+      { files: { 'client.cjs': client } },
+    );
+    expect(run.told).toMatch(/"first connects" had already ended, and .*after.* had begun/);
+    expect(run.told).toContain('client.cjs:3:');
+  },
+);

@@ -4,7 +4,7 @@ import { createProject } from '../support/project.ts';
 import { only, runFiles, withPrelude } from '../support/runners.ts';
 
 const PRELUDE = `const fs = require('node:fs'), folder = process.env.TMPDIR + '/' + fs.readdirSync(process.env.TMPDIR).find((name) => /^whenready/.test(name));
-  const cached = fs.readdirSync(folder).filter((name) => name !== 'events');`;
+  const cached = fs.readdirSync(folder).filter((name) => name.includes('.js-'));`;
 
 describe.for(only('node'))('the compiled guard on %s', (runner) => {
   test('passes from the first file to the others, may be spoilt, and is gone after the run', async () => {

@@ -46,6 +46,12 @@ export class TestSource {
     return this.syntax.file.contains(this.registration, location);
   }
 
+  /** Whether `node` is written in the body of another test, which is neither inside this one nor around it. */
+  isInOtherTest(node: Node): boolean {
+    const body = ancestorsOf(node).find(isTestBody);
+    return !!body && ![body, ...ancestorsOf(body)].includes(this.body) && !ancestorsOf(this.body).includes(body);
+  }
+
   /** Whether `site` is in a clean-up that the body registers. */
   isInTeardown(site: Pick<Site, 'node'>): boolean {
     return ancestorsOf(site.node, this.body).some((node) => isCall(node) && TEARDOWNS.test(calleeName(node)));
@@ -84,4 +90,9 @@ function isSuiteBody(node: Node): boolean {
 function isSubtestBody(node: Node): boolean {
   const call = isFunction(node) && callTaking(node);
   return !!call && (OWN_VERDICT.test(calleeName(call)) || /^(?:test|it)$/.test(namesAlong(call)[0] ?? ''));
+}
+
+function isTestBody(node: Node): boolean {
+  const call = isFunction(node) && callTaking(node);
+  return !!call && /^(?:test|it)(?:,(?:only|concurrent|each|for))*$/.test(namesAlong(call).join());
 }

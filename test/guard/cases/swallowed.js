@@ -305,3 +305,22 @@ test('swallowed-failure: eaten out of sight, after an assertion that held', asyn
   assert.equal(typeof eat, 'function');
   await eat(checkIsOne(2));
 });
+
+describe('a listener that stays', () => {
+  const bus = new (require('node:events'))();
+
+  test('passes: the test that leaves it', () => {
+    let failure;
+    bus.on('paid', (amount) => {
+      try {
+        assert.equal(amount, 1);
+      } catch (error) {
+        failure = error;
+      }
+    });
+    bus.emit('paid', 1);
+    assert.ifError(failure);
+  });
+
+  test('passes: a later test that sets it off', () => assert.equal(bus.emit('paid', 2), true));
+});

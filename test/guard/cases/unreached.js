@@ -270,3 +270,36 @@ test('passes: a dropped check of a promise that settles, beside one that does no
   const refused = new Promise((_, reject) => setTimeout(reject, 5, new RangeError()));
   assert.rejects(Promise.race([new Promise(() => {}), refused]), RangeError);
 });
+
+test('passes: a sentinel that is written with variables', () =>
+  Promise.reject(new Error('refused'))
+    .then(() => {
+      const one = 1,
+        zero = 0;
+      assert.equal(zero, one);
+    })
+    .catch(() => {}));
+
+test('unreached-assertion: a check of a counter that its callback changes', () => {
+  new EventEmitter().on('paid', (amounts) => {
+    let count = 0;
+    amounts.forEach(() => count++);
+    assert.equal(count, 1); // <- here
+  });
+});
+
+test('unreached-assertion: a callback of a function whose name only begins like eval', () => {
+  const rules = { evaluateExpression: () => {} };
+  rules.evaluateExpression((value) => assert.equal(value, 1)); // <- here
+});
+
+test('unreached-assertion: a try in a callback that nothing calls', () => {
+  new EventEmitter().on('paid', (amount) => {
+    try {
+      assert.equal(amount, 1); // <- here
+    } catch (error) {
+      process.emit('warning', error);
+    }
+  });
+  // says: its function was never called
+});

@@ -100,6 +100,9 @@ function isSwallowed(failure: FailedAssertion, audited: AuditedTest): boolean {
   const isByCodeUnderTest = isNodes && top.file !== audited.file && !isHelpersSentinel;
   if (isByCodeUnderTest || (failure.context === 'closed' && !audited.isInTest(top))) return false;
 
+  // A listener that an earlier test has left behind says nothing of this one.
+  if (audited.test?.isInOtherTest(site.node)) return false;
+
   const places = frames.flatMap((frame) => parsedAt(frame) ?? []);
   if (libraries.some((library) => library.excuses?.(failure.error, places))) return false;
   const callees = ancestorsOf(site.node).filter(isCall).map(calleeName);

@@ -21,12 +21,15 @@ import {
 import { checksAbsence, expectsError, isNegative, isSentinel, type Site } from '../../source/sites.js';
 import type { TestSource } from '../../source/test-source.js';
 import { isCleared } from '../../source/watchdogs.js';
+import { doneOf } from '../advice.js';
 
 // The reasons for which an assertion may rightly never run. One false alarm costs more than one miss, so they are wide.
 
 const ITERATORS = /^(?:forEach|map|flatMap|each|every|some|filter|reduce)$/;
 const ABOUT_TYPES =
   /\b(?:typings?|typescript|type[- ]?(?:check|declaration|definition|inference|safe|test)\w*)\b|^types$/i;
+const SENDS_AS_TEXT =
+  /[eE]val(?![a-z])|[eE]valuate(?:$|Handle|All|Script|Async|[OI]n[A-Z])|^execute(?:Async)?(?:Script)?$|^(?:expectTypeOf|assertType)$/;
 const ERROR_NAME = /^(?:e|ex|err|error|reason)$|Err(?:or)?$/;
 
 /** An assertion that did not run, in a test that passed. */
@@ -43,9 +46,11 @@ interface Case {
 
 const excuses: readonly ((unreached: Case) => boolean)[] = [
   ({ site }) => isSentinel(site),
+  comparesOwnConstants,
   isConditional,
   followsExpectedError,
   isOtherOutcome,
+  hasAcceptedSuccess,
   isErrorGuard,
   isVacuousByDesign,
   isDeclaredUncalled,
@@ -66,6 +71,18 @@ export function isExcused(site: Site, test: TestSource, ran: readonly Site[]): b
 
 const isWithin = (outer: Node | Site, inner: Node | Site): boolean =>
   outer.start <= inner.start && inner.end <= outer.end;
+
+/** A sentinel may be written with variables: `const one = 1, zero = 0`, and then a check that they are equal. */
+function comparesOwnConstants({ site, test, callbacks: [callback] }: Case): boolean {
+  const names = site.operands.flatMap(variablesIn);
+  const isConstant = (name: string): boolean => {
+    const declaration = test.syntax.bindings.resolve(name, site.node);
+    if (!callback || declaration?.type !== 'VariableDeclarator' || !isWithin(callback, declaration)) return false;
+    const uses = descendantsOf(callback).filter((node) => node.type === 'Identifier' && node.name === name);
+    return declaration.init?.type === 'Literal' && uses.every((use) => use === declaration.id || isWithin(site, use));
+  };
+  return names.length > 0 && names.every(isConstant) && !site.operands.flatMap(descendantsOf).some(isCall);
+}
 
 /** The condition that decides whether `parent` runs `child`: its own, or that of an early exit before it. */
 export function conditionsOn(child: Node, parent: Node): Node[] {
@@ -157,6 +174,18 @@ function isOtherOutcome({ ran, steps }: Case): boolean {
     return handlers.some(
       (other) => isErrorHandler(other) !== isErrorHandler(child) && !isWithin(child, other) && hasRun(other),
     );
+  });
+}
+
+/** The site checks a rejection, and the `then` of the same chain does nothing but end the test as passed. */
+function hasAcceptedSuccess({ test, callbacks }: Case): boolean {
+  const call = callbacks.filter(isErrorHandler).map(callTaking)[0];
+  const links = call ? descendantsOf(chainFrom(call)).filter(isCall) : [];
+  return links.some((link) => {
+    const [onValue] = link.arguments;
+    const [only, ...others] =
+      calleeName(link) === 'then' && isFunction(onValue) ? descendantsOf(onValue).filter(isCall) : [];
+    return only?.arguments.length === 0 && others.length === 0 && calleeName(only) === doneOf(test);
   });
 }
 
@@ -266,8 +295,7 @@ function runsElsewhere({ test, callbacks }: Case): boolean {
       (name !== undefined && isPrinted) ||
       isMember(callback.parent) ||
       ancestorsOf(callback, test.body).some((node) => node.type === 'TemplateLiteral') ||
-      (call !== undefined &&
-        /eval|^execute(?:Async)?(?:Script)?$|^(?:expectTypeOf|assertType)$/i.test(calleeName(call))) ||
+      (call !== undefined && SENDS_AS_TEXT.test(calleeName(call))) ||
       /@ts-expect-error|\b(?:expectTypeOf|assertType|expectType)\b/.test(test.syntax.file.textOf(callback))
     );
   });

@@ -1,5 +1,15 @@
 import { frameAt } from '../../../platform/index.js';
-import { calleeName, callTaking, descendantsOf, isCall, isFunction, isLoop, stepsUp } from '../../source/nodes.js';
+import {
+  ancestorsOf,
+  calleeName,
+  callTaking,
+  descendantsOf,
+  isCall,
+  isFunction,
+  isLoop,
+  type Node,
+  stepsUp,
+} from '../../source/nodes.js';
 import { isUnfinished, type Site } from '../../source/sites.js';
 import type { TestSource } from '../../source/test-source.js';
 import type { Finding } from '../finding.js';
@@ -8,9 +18,20 @@ import { obstacleOf } from './finding.js';
 
 const WAIT_FOR_CALL = 'wait for the call with a Waiter, or assert that it happens with expectCall().';
 
+/** A `try` is not to blame if nothing shows that the function or the loop around it was entered. */
+function blockerOf(site: Site, test: TestSource): Node | undefined {
+  const inner = obstacleOf(site, test);
+  if (inner?.type !== 'TryStatement') return inner;
+  const around = ancestorsOf(inner, test.body).slice(0, -1);
+  const outer = around.find((node) => isFunction(node) || isLoop(node) || node.type === 'CatchClause');
+  const wasEntered =
+    outer && test.sites.some((other) => ancestorsOf(other.node).includes(outer) && test.syntax.hasRun(other));
+  return outer && !wasEntered ? outer : inner;
+}
+
 /** Why a site has not run, and what to do about it. It says no more than the source and the record show. */
 function explain(site: Site, test: TestSource): [reason: string, fix: string] {
-  const obstacle = obstacleOf(site, test);
+  const obstacle = blockerOf(site, test);
   const call = obstacle && callTaking(obstacle);
   const callee = call ? calleeName(call) : '';
   if (obstacle?.type === 'ReturnStatement') return ['it comes after a return', 'await in place of that return.'];
