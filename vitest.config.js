@@ -1,6 +1,8 @@
+import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
+  resolve: { alias: { '#platform': resolve('src/node/platform.ts'), '#engine': resolve('src/engine.ts') } },
   test: {
     include: ['test/**/*.test.ts', 'docs/examples/*.test.ts'],
     globalSetup: 'test/support/scratch.ts',
