@@ -25,6 +25,7 @@ import { packagedRunners, runners } from '../runners/list.js';
 import { endAs } from './child.js';
 import { mergeShards } from './merge.js';
 import { describeMisplacedOptions } from './misplaced-options.js';
+import { onCrash } from './on-crash.js';
 import { parseRequest, type RunRequest } from './options.js';
 import { Output } from './output.js';
 import { runCommand } from './run-command.js';
@@ -39,7 +40,7 @@ async function main(argv: string[]): Promise<void> {
     return console.log(request.action === 'help' ? usage : version);
   }
   const [round, outer] = [takeRound(), outerCommand()];
-  const output = new Output(request.output, projectFor(request, outer));
+  const output = new Output(request.output, projectFor(request, outer), 'reports' in request ? request.reports : []);
   if (request.action === 'merge') return void (process.exitCode = mergeShards(request.reports, output));
   // A script may have a `whenready --shake` of its own, inside a round of this one.
   if (!round && !outer?.round) {
@@ -104,8 +105,10 @@ function joinOuterCommand(own: CommandSettings, outer: CommandSettings = {}): Co
 function atExit(leastCode: () => number): void {
   // Mocha sets the exit code in a later listener of its own, so setting ours would not be enough.
   const exit = process.exit.bind(process);
+  let least: number | undefined;
+  onCrash(() => (least ??= leastCode()));
   process.once('exit', (code) => {
-    const least = leastCode();
+    least ??= leastCode();
     if (least > 0) exit(code || least);
   });
 }

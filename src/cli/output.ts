@@ -9,6 +9,7 @@ import {
   mkdirSync,
   process,
   realpathSync,
+  resolve,
   statSync,
 } from '../node/builtins.js';
 import { builtinModule, pathFrom, printToStderr, printToStdout } from '../node/index.js';
@@ -46,12 +47,17 @@ export class Output {
   /** Read at once, since a test may change the environment. */
   readonly #env = { ...process.env };
 
-  /** Refuses now what would otherwise be found out only after the run. */
-  constructor(request: OutputRequest, project: Project) {
+  /** Refuses now what would otherwise be found out only after the run. `inputs` are the reports to merge. */
+  constructor(request: OutputRequest, project: Project, inputs: readonly string[] = []) {
     this.project = project;
     this.#request = request;
     this.#reporters = request.reporters ?? project.config?.reporters ?? [TEXT];
-    const files = [project.configFile, project.baselineFile];
+    // A report that replaced one of several would be counted in again by the same command.
+    const files = [
+      project.configFile,
+      project.baselineFile,
+      ...(inputs.length > 1 ? inputs.map((file) => resolve(file)) : []),
+    ];
     for (const { name, file } of this.#reporters) {
       if (file === undefined) continue;
       if (files.includes(file))
@@ -169,7 +175,8 @@ export class Output {
       return printToStderr(`whenready: ${name} was not written, since no test was guarded.`);
     withLock(baselineFile, () => {
       // Another command may have changed it during this run.
-      const before = existsSync(baselineFile) ? withoutRepeats(readBaseline(baselineFile).entries) : undefined;
+      const stored = existsSync(baselineFile) ? readBaseline(baselineFile).entries : undefined;
+      const before = stored && withoutRepeats(stored);
       const evidence = evidenceOf(events, root);
       const missing = new Set(
         [...new Set(before?.map(({ file }) => file))].filter(
@@ -180,7 +187,9 @@ export class Output {
       const kept = totalOf(revised(before ?? [], fixed, []));
       const after = revised(before ?? [], fixed, change === 'update' ? evidence.found : []);
       const [added, removed] = [totalOf(after) - kept, totalOf(before ?? []) - kept];
-      if (added + removed > 0 || !before) replaceFile(baselineFile, formatBaseline(after));
+      const text = formatBaseline(after);
+      // A formatter's layout is left alone for as long as the entries and their order are right.
+      if (!stored || text !== formatBaseline(stored)) replaceFile(baselineFile, text);
       printToStderr(`whenready: ${name} has ${count(totalOf(after), 'finding')}: ${added} added, ${removed} removed.`);
     });
   }

@@ -1,5 +1,6 @@
 // An uncaught error that fails no test, since the test is observed or the finding is known, is still the runner's. If it
 // has come only because of a hold, the runner is to hear of it when it would have without: perhaps never.
+import { executionAsyncResource } from '../node/builtins.js';
 import { natives } from '../node/index.js';
 import { openScopes } from '../node/scope/tracked-scope.js';
 import { threadSingleton } from '../platform/index.js';
@@ -26,6 +27,13 @@ export function timeWithoutHolds(): Pick<Deferred, 'due' | 'hadNeighbours'> {
     (scope) => !scope.bodyEnded && !held.some((inner) => scope.encloses(inner)),
   );
   return { due: plainNow(), hadNeighbours };
+}
+
+/** Whether the work whose callback is running would have kept the process alive for it. */
+export function isRunningReferenced(): boolean {
+  // An immediate says no once it has started, so only a timer is asked.
+  const work = executionAsyncResource() as Partial<NodeJS.Timeout>;
+  return !work.refresh || work.hasRef?.() !== false;
 }
 
 export function defer(error: Deferred): void {

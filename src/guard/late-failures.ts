@@ -5,7 +5,7 @@ import { Promise, Set } from '../platform/builtins.js';
 import { catchingFaults, prefaced } from '../platform/index.js';
 import { commandSettings, emitEvent } from '../report/index.js';
 import type { Declaration } from './declaration.js';
-import { defer, timeWithoutHolds } from './deferred-errors.js';
+import { defer, isRunningReferenced, timeWithoutHolds } from './deferred-errors.js';
 import { toError } from './finding-error.js';
 import type { Finding } from './findings/finding.js';
 import { type FailureOwner, lateFailure } from './findings/late-failure/finding.js';
@@ -22,10 +22,14 @@ export interface ErrorRules {
   runnerHandles(uncaught: UncaughtError): boolean;
   /** Whether the runner expects this error to go uncaught, as that of its `skip`, or has been told to filter such errors. */
   leavesAlone?(uncaught: UncaughtError): boolean;
+  /** Whether the runner would by itself let this error pass. */
+  ignores?(uncaught: UncaughtError): boolean;
   /** Whether the runner retries a test for an error that comes while its body runs. */
   readonly retriesUncaught?: boolean;
   /** Whether the end of a file stops its timers, as closing a DOM's window does. */
   readonly stopsTimersAtEnd?: boolean;
+  /** Whether a file ends only when all the work that keeps its process alive has. */
+  readonly waitsForWork?: boolean;
   /** Reports an error that came after the test's verdict in the runner's own way. Returns false if it is too late for that. */
   reportAfterwards?(error: Error, uncaught: UncaughtError): boolean;
 }
@@ -60,7 +64,11 @@ export class LateFailures {
   isOurs(uncaught: UncaughtError): boolean {
     if (!isLookedFor('late-failure', this.#subject.scope) || this.#rules.leavesAlone?.(uncaught)) return false;
     if (uncaught.isAfterBody && isAnyTestHeld())
-      uncaught.inHold = { ...timeWithoutHolds(), isOfTimer: inFlight.loopPhase() === 'timers' };
+      uncaught.inHold = {
+        ...timeWithoutHolds(),
+        isOfTimer: inFlight.loopPhase() === 'timers',
+        isReferenced: isRunningReferenced(),
+      };
     return true;
   }
 
@@ -123,7 +131,7 @@ export class LateFailures {
     const { scope, isObserving } = this.#subject;
     const finding = lateFailure(uncaught, owner);
     const { errors, isKnown } = reportFinding(finding, this.#subject);
-    if (isKnown || isObserving) return this.#leaveToRunner(uncaught, finding);
+    if (isKnown || isObserving) return this.#rules.ignores?.(uncaught) ? [] : this.#leaveToRunner(uncaught, finding);
     if (errors.length === 0 && isWanted(finding.kind, scope)) emitEvent({ type: 'kept' });
     return errors;
   }
@@ -143,9 +151,10 @@ export class LateFailures {
       !isObserving && commandSettings().updatesBaseline && latest.teardowns > teardowns
         ? emitEvent({ type: 'kept' })
         : pass();
-    const isStopped = inHold.isOfTimer && this.#rules.stopsTimersAtEnd;
+    const isStopped = !inHold.isReferenced || (inHold.isOfTimer && this.#rules.stopsTimersAtEnd);
     defer({
       ...inHold,
+      ...(inHold.isReferenced && this.#rules.waitsForWork && { due: -Infinity }),
       beforeEnd: unlessInDoubt(() => failRun(error)),
       afterEnd: unlessInDoubt(isStopped ? () => {} : raiser(event, error)),
     });

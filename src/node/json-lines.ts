@@ -14,7 +14,8 @@ export class JsonLines<Entry> {
 
   /** It is written at once, since a worker may be killed unannounced. */
   append(entry: Entry): void {
-    this.#unwritten += `${JSON.stringify(entry)}\n`;
+    // The first line break ends whatever a killed worker has left half written.
+    this.#unwritten += `\n${JSON.stringify(entry)}\n`;
     try {
       writeSync((this.#descriptor ??= openSync(this.#file, 'a')), this.#unwritten);
       this.#unwritten = '';
@@ -26,9 +27,17 @@ export class JsonLines<Entry> {
   /** Everyone's entries, or `undefined` if the file has gone. */
   read(): Entry[] | undefined {
     const text = readSource(this.#file);
+    if (text === undefined) return undefined;
     // What follows the last line break is empty, or was cut off with its worker.
-    const lines = text === undefined ? undefined : (text + this.#unwritten).split('\n').slice(0, -1);
-    return lines?.map((line) => JSON.parse(line) as Entry);
+    const lines = (text + this.#unwritten).split('\n').slice(0, -1);
+    return lines.flatMap((line) => {
+      try {
+        return line === '' ? [] : [JSON.parse(line) as Entry];
+      } catch {
+        // So was this, before another worker wrote on.
+        return [];
+      }
+    });
   }
 
   close(): void {

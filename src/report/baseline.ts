@@ -87,7 +87,12 @@ export function revised(
     ...entry,
     count: entry.count - (less.get(keyOf(entry)) ?? 0),
   }));
-  return sortedBy(withoutRepeats([...kept, ...added]), ({ file, test, kind }) => [file, test.join('\x01'), kind]);
+  return sortedBy(withoutRepeats([...kept, ...added]), orderOf);
+}
+
+/** The key comes last, for titles that are the same once they are joined. */
+function orderOf(entry: BaselineKey): string[] {
+  return [entry.file, entry.test.join('\x01'), entry.kind, keyOf(entry)];
 }
 
 /** Sorts by code units, since the order of a locale differs from one machine to the next. */

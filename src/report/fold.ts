@@ -20,7 +20,7 @@ export function fold(allEvents: readonly RunEvent[], root: string, baseline?: re
   const total = (type: 'slept' | 'skipped'): number => all(type).reduce((sum, { time }) => sum + time, 0);
   const { pathOf, placeIn, findingIn } = relativeTo(root);
   const annotating = new Set(all('annotates').map(({ pid }) => pid));
-  const findings = all('finding').map(({ finding, processes = [] }) => ({
+  const findings = withoutRetried(all('finding')).map(({ finding, processes = [] }) => ({
     ...findingIn(finding),
     isAnnotated: finding.level === 'error' && processes.some((pid) => annotating.has(pid)),
   }));
@@ -57,6 +57,17 @@ export function fold(allEvents: readonly RunEvent[], root: string, baseline?: re
     wasReached: all('reached').length > 0 && all('out of reach').length === 0,
     counts: Object.fromEntries(COUNTED.map((type) => [type, all(type).length])) as RunReport['counts'],
   };
+}
+
+/** Leaves out what an earlier try of the same test has found too. */
+function withoutRetried(findings: readonly EventOf<'finding'>[]): EventOf<'finding'>[] {
+  const firstTries = new Map<string, number>();
+  return findings.filter(({ run, charge, finding: { kind, isKnown, level, location } }) => {
+    if (!charge) return true;
+    const key = [run, charge.test, kind, isKnown, level, location?.file, location?.line, location?.column].join();
+    if (!firstTries.has(key)) firstTries.set(key, charge.attempt);
+    return firstTries.get(key) === charge.attempt;
+  });
 }
 
 interface Paths {

@@ -33,6 +33,13 @@ test.for(['{"type":"fin', '12'])('a last line that was torn after %s is left out
   expect(linesOf(file).read()).toEqual([{ type: 'start' }]);
 });
 
+test('a torn line costs no entry that another writer adds', () => {
+  const file = temporaryFile();
+  appendFileSync(file, '{"type":"fin');
+  linesOf(file).append({ type: 'end' });
+  expect(linesOf(file).read()).toEqual([{ type: 'end' }]);
+});
+
 test('a file that has gone is told from an empty one', () => {
   const file = temporaryFile();
   expect(linesOf(file).read()).toBeUndefined();

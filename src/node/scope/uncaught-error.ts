@@ -17,8 +17,15 @@ export interface UncaughtError {
   readonly origins: readonly Origin[];
   /** The hook that may have set it off, where the test's body had left nothing that would have. */
   laterHook?: string | undefined;
-  /** Set if it came during a hold: when it would have come without, and whether from a timer. */
-  inHold?: { readonly due: number; readonly hadNeighbours: boolean; readonly isOfTimer: boolean } | undefined;
+  /** Set if it came during a hold: when it would have come without, and from what kind of work. */
+  inHold?:
+    | {
+        readonly due: number;
+        readonly hadNeighbours: boolean;
+        readonly isOfTimer: boolean;
+        readonly isReferenced: boolean;
+      }
+    | undefined;
   /** A rejection that finds a handler before it is reported is withdrawn, and left to the runner's own rules. */
   state: 'claimed' | 'reported' | 'withdrawn';
 }

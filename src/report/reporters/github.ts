@@ -1,4 +1,5 @@
 // Annotations and a step summary for GitHub Actions.
+import { stripVTControlCharacters } from '../../node/builtins.js';
 import { builtinModule } from '../../node/index.js';
 import { Math, Object } from '../../platform/builtins.js';
 import { count } from '../../platform/index.js';
@@ -52,7 +53,9 @@ export function githubSummary(run: RunReport, prefix: string, room: number = LAR
     ({ kind, level, place, titles, problem, thrown, fix, replay }) =>
       [
         `- **${kind}**${level === 'warn' ? ' (warning)' : ''} at ${literal(showLocation(place))}, in ${literal(titles.join(' > '))}`,
-        [escaped(problem), thrown && literal(thrown.replace(/\s+/g, ' ').slice(0, 300))].filter(Boolean).join(' '),
+        [escaped(problem), thrown && literal(stripVTControlCharacters(thrown).replace(/\s+/g, ' ').slice(0, 300))]
+          .filter(Boolean)
+          .join(' '),
         `Fix: ${escaped(fix)}`,
         ...(replay ? [`Replay: ${literal(replay)}`] : []),
       ].join('  \n  ') + '\n',

@@ -3,7 +3,7 @@ import { getNodeValue, type ParseError, parseTree, printParseErrorCode, visit } 
 import leven from 'leven';
 import { readFileSync, statSync } from '../../node/builtins.js';
 import { builtinModule } from '../../node/index.js';
-import { Array, Error, JSON, Object, RangeError, Set } from '../../platform/builtins.js';
+import { Array, Error, JSON, Math, Object, RangeError, Set } from '../../platform/builtins.js';
 import { isPlain, peek, shortPath } from '../../platform/index.js';
 import { UsageError } from '../usage-error.js';
 
@@ -56,7 +56,11 @@ export function readJson(file: StoredFile, byHand = false): Field {
   const errors: ParseError[] = [];
   try {
     const tree = parseTree(text, errors, SYNTAX);
-    const [first] = errors;
+    // Where two branches have each added a last line, a merge that keeps both has no comma between them.
+    const isBetweenLines = ({ error, offset }: ParseError): boolean =>
+      printParseErrorCode(error) === 'CommaExpected' &&
+      /\}\s*\n\s*\{$/.test(text.slice(Math.max(0, offset - 80), offset + 1));
+    const first = errors.find((error) => byHand || !isBetweenLines(error));
     if (first) {
       const what = printParseErrorCode(first.error)
         .replace(/\B[A-Z]/g, ' $&')

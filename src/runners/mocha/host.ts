@@ -10,6 +10,7 @@ import { patchGlobalsCheck } from './global-leaks.js';
 import { noteHookSites, startHook } from './hooks.js';
 import {
   type Done,
+  dropsRejections,
   isSkip,
   isTimeout,
   type Mocha,
@@ -218,6 +219,7 @@ function open(runner: MochaRunner, test: MochaRunnable): void {
     retriesUncaught: true,
     runnerHandles: ({ event }) => event === 'uncaughtException',
     leavesAlone: ({ error }) => isSkip(error),
+    ignores: ({ event }) => event === 'unhandledRejection' && dropsRejections(runner),
     reportAfterwards: (error) => failAfterwards(runner, test, error),
     interrupt: (error) => runner.currentRunnable?.callback(error),
   });

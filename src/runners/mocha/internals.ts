@@ -1,5 +1,5 @@
 import { createRequire, join, process } from '../../node/builtins.js';
-import { nativeRequire, printToStderr } from '../../node/index.js';
+import { mainProcess, nativeRequire, printToStderr } from '../../node/index.js';
 import { Object } from '../../platform/builtins.js';
 import { type Callable, classNameOf, isError, peek, unsupported } from '../../platform/index.js';
 import { checkedVersion } from '../installation.js';
@@ -51,6 +51,7 @@ export interface MochaRunner {
   currentRunnable?: MochaRunnable;
   readonly allowUncaught?: boolean;
   readonly checkLeaks?: boolean;
+  readonly unhandled?: unknown;
   failures: number;
   checkGlobals(runnable?: MochaRunnable): void;
   _uncaught(error: unknown): void;
@@ -114,4 +115,10 @@ export function isTimeout(thrown: unknown): thrown is Error {
 /** Whether `thrown` comes from `this.skip()`. Its class is not exported, and has had two names. */
 export function isSkip(thrown: unknown): boolean {
   return /^Pending(?:Error)?$/.test(classNameOf(thrown)) && /skip; aborting/.test(String(peek(thrown, 'message')));
+}
+
+/** A runner's listener only passes a rejection on to the others, and Mocha 12 has no other. */
+export function dropsRejections({ unhandled }: MochaRunner): boolean {
+  const listeners = mainProcess.listeners('unhandledRejection');
+  return listeners.length === 1 && listeners[0] === unhandled;
 }

@@ -223,6 +223,7 @@ function open(test: NodeTest, declaration: Declaration): void {
     outer: test.parent ? guards.get(test.parent) : undefined,
     isRetry: false,
     reporterShowsCode: false,
+    waitsForWork: !process.execArgv.includes('--test-force-exit'),
     runnerHandles: ({ isInContext }) => isInContext,
     interrupt(error) {
       test.fail(asTestFailure(error));

@@ -3,6 +3,7 @@ import { process } from '../../node/builtins.js';
 import { fileOf } from '../../node/command/scripts.js';
 import { toPath } from '../../node/index.js';
 import { Set } from '../../platform/builtins.js';
+import { peek } from '../../platform/index.js';
 import { type ListedTest, session } from '../session.js';
 import { type NodeTest, titlesOf } from './internals.js';
 import { nodeTestRole } from './recognise.js';
@@ -20,13 +21,15 @@ export function fileOfTest(test: NodeTest): string | undefined {
 
 const mainFile = mainScript && (fileOf(mainScript) ?? mainScript);
 
+const hasRunToEnd = (test: NodeTest): boolean => test.passed || peek(test.error, 'failureType') === 'subtestsFailed';
+
 /** For when the root has no test left. Only a test that has run to its end has shown all its subtests. */
 export function listTests(root: NodeTest): void {
   const listed = (test: NodeTest): ListedTest[] => [
     {
       titles: titlesOf(test),
       mayHideTests:
-        !test.passed || test.skipped || test.isTodo || test.filtered === true || test.passedAttempt !== undefined,
+        !hasRunToEnd(test) || test.skipped || test.isTodo || test.filtered === true || test.passedAttempt !== undefined,
     },
     ...test.subtests.flatMap(listed),
   ];

@@ -1,6 +1,6 @@
 import { expectTypeOf } from 'vitest';
 import { test as onJest } from 'whenready/jest';
-import { test as onVitest } from 'whenready/vitest';
+import { describe, test as onVitest } from 'whenready/vitest';
 
 onVitest.each([[1, 'a']])('rows', { clock: 'virtual', retry: 1 }, (id, name) => {
   expectTypeOf([id, name] as const).toEqualTypeOf<readonly [number, string]>();
@@ -14,6 +14,10 @@ onVitest.runIf(true).concurrent('runIf', () => {}, 100);
 onVitest.extend<{ id: number }>({ id: 1 })('extend', ({ id }) => void expectTypeOf(id).toBeNumber());
 // @ts-expect-error -- there is no such clock
 onVitest.each([1])('no such clock', { clock: 'fake' }, () => {});
+
+describe('a suite', { clock: 'virtual', retry: 1 }, () => {});
+// @ts-expect-error -- there is no such clock
+describe('no such clock', { clock: 'fake' }, () => {});
 
 onJest.each([[1, 'a']])('rows', { clock: 'virtual', timeout: 100 }, (id, name) => {
   expectTypeOf([id, name] as const).toEqualTypeOf<readonly [number, string]>();
