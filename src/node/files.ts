@@ -1,6 +1,6 @@
 // Whose a file is, how a stack names it, and how to show and read it.
 import type { Frame } from '../platform/locations.js';
-import { fileURLToPath, isAbsolute, join, readFileSync, relative, sep } from './builtins.js';
+import { fileURLToPath, isAbsolute, join, readFileSync, realpathSync, relative, sep } from './builtins.js';
 import { mainProcess, packageRoot } from './thread.js';
 
 /** The folder in which this process started. */
@@ -61,5 +61,12 @@ export function framesIn(stack: unknown): Frame[] {
 
 /** The path of `file` from `folder`, as it is on any machine. */
 export function pathFrom(folder: string, file: string): string {
-  return relative(folder, file).replaceAll(sep, '/');
+  const wayTo = (path: string): string => relative(folder, path).replaceAll(sep, '/');
+  const way = wayTo(file);
+  try {
+    // A runner may keep a path as it was typed, through a link to `folder`.
+    return way.startsWith('../') ? wayTo(realpathSync(file)) : way;
+  } catch {
+    return way;
+  }
 }

@@ -32,8 +32,16 @@ export function findProject(
       baselineFile: baseline ?? join(dirname(configFile), BASELINE_NAME),
     };
   const baselineFile = baseline ?? findUpwards(BASELINE_NAME) ?? join(WORKING_FOLDER, BASELINE_NAME);
-  const isAbove = WORKING_FOLDER.startsWith(join(dirname(baselineFile), sep));
-  return { root: isAbove ? dirname(baselineFile) : resolve(WORKING_FOLDER), configFile, baselineFile };
+  return { root: rootFor(baselineFile), configFile, baselineFile };
+}
+
+/** Packages that share a baseline have to agree on it, or each would take the files of the others for gone. */
+function rootFor(baselineFile: string, folder: string = dirname(baselineFile)): string {
+  const isAbove = WORKING_FOLDER.startsWith(join(folder, sep));
+  if (!isAbove && dirname(folder) !== folder) return rootFor(baselineFile, dirname(folder));
+  const isProjects =
+    folder === dirname(baselineFile) || ['package.json', '.git'].some((name) => existsSync(join(folder, name)));
+  return isAbove && isProjects ? folder : resolve(WORKING_FOLDER);
 }
 
 /** Throws a `UsageError` for a file that is damaged. */

@@ -1,5 +1,5 @@
 // The flags and the files, where the runner makes no difference.
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -73,6 +73,14 @@ test.concurrent('--merge joins shards for the same reporters and limits', async 
   expect((await merge('errors.json')).code).toBe(1);
 });
 
+test.concurrent('a file is known by its real path, also if it is named through a link', async () => {
+  const suite = suiteOn('mocha', { a: `test('old', ${GUILTY});` });
+  suite.know([entry('a.test.cjs', ['old'])]);
+  symlinkSync(suite.folder, `${suite.folder}-link`, 'junction');
+  const { report } = await suite.run([], { only: [], args: [join(`${suite.folder}-link`, 'a.test.cjs')] });
+  expect(report.findings).toMatchObject([{ known: true, testFile: 'a.test.cjs' }]);
+});
+
 test.concurrent('an update puts in order what a merge of two branches has left', async () => {
   const suite = suiteOn('mocha', { a: `test('a', ${GUILTY}); test('b', ${GUILTY});` });
   const [a, b] = ['a', 'b'].map((title) => entry('a.test.cjs', [title]));
@@ -108,11 +116,10 @@ test.concurrent('a flag wins over configure(), that over an override, and that o
 });
 
 describe.concurrent('in a workspace', () => {
-  const workspace = (script, config) =>
+  const workspace = (script) =>
     project({
       files: {
         'pnpm-workspace.yaml': 'packages: [packages/*]',
-        ...(config && { [CONFIG]: JSON.stringify(config) }),
         ...Object.fromEntries(
           ['a', 'b'].flatMap((name) => [
             [`packages/${name}/package.json`, JSON.stringify({ name, scripts: { test: script } })],
@@ -135,13 +142,12 @@ describe.concurrent('in a workspace', () => {
     expect(JSON.parse(read(folder, BASELINE)).findings).toEqual(entries);
   });
 
-  test('commands that update the baseline at once lose none of it', async () => {
-    const folder = workspace('mocha', {});
-    await Promise.all(
-      ['a', 'b'].map((name) => command(['--update-baseline', 'mocha'], join(folder, 'packages', name))),
-    );
-    expect(JSON.parse(read(folder, BASELINE)).findings).toEqual(entries);
-    expect(readdirSync(folder).filter((name) => name.startsWith(BASELINE))).toEqual([BASELINE]);
+  test('commands that update one baseline at once lose none of it', async () => {
+    const folder = workspace('mocha');
+    const flags = ['--update-baseline', '--baseline', '../../ci/known.json'];
+    await Promise.all(['a', 'b'].map((name) => command([...flags, 'mocha'], join(folder, 'packages', name))));
+    expect(JSON.parse(read(folder, 'ci/known.json')).findings).toEqual(entries);
+    expect(readdirSync(join(folder, 'ci'))).toEqual(['known.json']);
   });
 
   test("reports have paths from the config file, and those for GitHub from the repository's top", async () => {
