@@ -106,8 +106,10 @@ describe.concurrent.for(runners)('a baseline on %s', (runner) => {
   });
 
   test('loses nothing to a run that is cut short', async () => {
+    // Jest and Mocha run one file in the command's own process, which has to live to change anything.
+    const stop = runner === 'jest' || runner === 'mocha' ? 'process.exit(1)' : `process.kill(process.pid, 'SIGKILL')`;
     const suite = suiteOn(runner, {
-      a: `test('mended', ${RIGHT});\ntest('kills', () => { process.kill(process.pid, 'SIGKILL'); });\ntest('last', ${RIGHT});`,
+      a: `test('mended', ${RIGHT});\ntest('kills', () => { ${stop}; });\ntest('last', ${RIGHT});`,
     });
     suite.know([entry(suite.fileOf('a'), ['last']), entry(suite.fileOf('a'), ['mended']), entry('gone.js', ['gone'])]);
     const before = suite.read(BASELINE);
