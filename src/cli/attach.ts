@@ -9,11 +9,13 @@ import { reportError } from '../report/index.js';
 import type { Attachment } from '../runners/facts.js';
 import type { Installation } from '../runners/recognise.js';
 import { roundPolicy } from '../shake/round-policy.js';
+import { exitGreen } from './green-exit.js';
 import { checkInstallation } from './installed.js';
 
 /** `process.argv` has to be the runner's by now. Gives a promise if the runner has to wait. */
 export function attach({ runner, folder }: Installation): Promise<void> | void {
   exitForWorkers();
+  if (roundPolicy()?.isHidden) exitGreen();
   return loadNatively<Attachment>(`runners/${runner.name}/attach`).attach(folder, roundPolicy());
 }
 

@@ -1,28 +1,33 @@
-// A hidden round leaves no coverage or reports. Where a process would write them whatever we tell it, the preload runs
-// the same command again without them.
+// What a round asks of the processes between the command and the tests.
 // @build entry
-import { spawnSync } from 'node:child_process';
-import { basename } from 'node:path';
-import { sync as spawnAnywhere } from 'cross-spawn';
+import { ChildProcess, spawnSync } from 'node:child_process';
 import { withoutFlags } from '../node/command/flags.js';
-import { builtInRunner, runners } from '../runners/list.js';
 
-const NAMES = ['npm', 'npx', 'pnpm', 'yarn', 'tsx', 'cross-env', 'borp', ...runners.map(({ name }) => name)];
-const COMMANDS = new RegExp(`^_?(?:${NAMES.join('|')})(?:\\.[cm]?js)?$`);
+const reallyExit = (process as unknown as { reallyExit(code: number): never }).reallyExit.bind(process);
 
-/** For a `node --test`, whose flags have been read before any JavaScript runs. */
-export function dropReportFlags(): void {
-  const bare = withoutFlags(process.execArgv, builtInRunner.reportFlags);
+/** For a `node --test`, whose flags have been read before any JavaScript runs. It runs again without those that `match`. */
+export function dropFlags(match: RegExp): void {
+  const bare = withoutFlags(process.execArgv, match);
   const options = process.env['NODE_OPTIONS']?.split(' ') ?? [];
-  const bareOptions = withoutFlags(options, builtInRunner.reportFlags);
+  const bareOptions = withoutFlags(options, match);
   if (bare.length + bareOptions.length === process.execArgv.length + options.length) return;
   const env = { ...process.env, ...(options.length > 0 && { NODE_OPTIONS: bareOptions.join(' ') }) };
   process.exit(spawnSync(process.execPath, [...bare, ...process.argv.slice(1)], { stdio: 'inherit', env }).status ?? 1);
 }
 
-/** For c8 or nyc. Their own arguments end where a command that we know begins. */
-export function skipCoverageTool(): void {
-  const start = process.argv.findIndex((arg, index) => index > 1 && COMMANDS.test(basename(arg)));
-  const [command, ...args] = process.argv.slice(start);
-  if (start > 0 && command) process.exit(spawnAnywhere(command, args, { stdio: 'inherit' }).status ?? 1);
+/** For c8 or nyc, which may also load a compiler. It starts its command as usual, and ends before it reports. */
+export function skipCoverageReport(): void {
+  const prototype = ChildProcess.prototype as unknown as {
+    spawn(this: ChildProcess, options: { envPairs: string[] }): unknown;
+  };
+  const { spawn } = prototype;
+  prototype.spawn = function (options) {
+    // The tool also starts a watchdog, which has no output.
+    const result = spawn.call(this, {
+      ...options,
+      envPairs: options.envPairs.filter((pair) => !pair.startsWith('NODE_V8_COVERAGE=')),
+    });
+    if (!this.spawnargs.includes('-e')) this.prependListener('exit', () => reallyExit(0));
+    return result;
+  };
 }

@@ -45,7 +45,7 @@ async function main(argv: string[]): Promise<void> {
   // A script may have a `whenready --shake` of its own, inside a round of this one.
   if (!round && !outer?.round) {
     if (request.shake) return void (process.exitCode = await (await import('./shake.js')).shake(request.shake, output));
-    if (request.replay) return void (process.exitCode = await (await import('./shake.js')).replay(request.replay));
+    if (request.replay) return void (process.exitCode = await (await import('./replay.js')).replay(request.replay));
   }
   const { command, args } = request;
   const runner = packagedRunners.find(({ name }) => name === command);
@@ -162,7 +162,13 @@ function settingsOfRound(settings: CommandSettings, round: Round): CommandSettin
     'late-assertion': 'off',
     leak: 'off',
   } as const;
-  return { ...settings, round, updatesBaseline: false, findings: { ...settings.findings, ...audits } };
+  return {
+    ...settings,
+    ...(round.isUnheld && { mode: 'observe' }),
+    round,
+    updatesBaseline: false,
+    findings: { ...settings.findings, ...audits },
+  };
 }
 
 /** Under `whenready npm test`, a script may have a `whenready` of its own. */

@@ -1,6 +1,14 @@
 import { parseArgs } from 'node:util';
 import { badArgument, checkOneOf } from '../platform/index.js';
-import { type CommandSettings, parseBudget, parseReporter, type ReporterChoice, UsageError } from '../report/index.js';
+import {
+  type CommandSettings,
+  parseBudget,
+  parseReporter,
+  type ReporterChoice,
+  UsageError,
+  type Variable,
+  variables,
+} from '../report/index.js';
 import { runners } from '../runners/list.js';
 import { defaultClocks, type FindingKind, findingKinds, findingLevels } from '../scope/index.js';
 import { parseToken, type Token } from '../shake/token.js';
@@ -21,6 +29,7 @@ export function commandNotFound(command: string): UsageError {
 export interface ShakeRequest {
   /** In milliseconds. */
   readonly budget: number | undefined;
+  readonly variables: readonly Variable[] | undefined;
   /** The command line without the options of the search, for a finding to quote. */
   readonly words: readonly string[];
 }
@@ -74,6 +83,7 @@ const options = {
   clock: TEXT,
   shake: SWITCH,
   budget: TEXT,
+  vary: TEXT,
   replay: TEXT,
   tags: TEXT,
   'exclude-tags': TEXT,
@@ -86,7 +96,7 @@ const options = {
 type Values = ReturnType<typeof parseArgs<{ options: typeof options }>>['values'];
 
 /** A finding's `Replay` line leaves these out: they belong to the search, or would write over its reports. */
-const SEARCH_OPTIONS = ['shake', 'budget', 'reporter', 'max-warnings', 'update-baseline', 'prune-baseline'];
+const SEARCH_OPTIONS = ['shake', 'budget', 'vary', 'reporter', 'max-warnings', 'update-baseline', 'prune-baseline'];
 
 /** Everything from the first word that is not an option of ours is the user's command. */
 export function parseRequest(argv: string[]): Request {
@@ -109,7 +119,7 @@ export function parseRequest(argv: string[]): Request {
       .flatMap(({ index, inlineValue }) => [index, index + Number(inlineValue === false)]);
     const shake = parseShake(
       values,
-      argv.filter((_word, index) => !ofSearch.includes(index)),
+      argv.filter((word, index) => !ofSearch.includes(index) && !(index > at && updatesSnapshots(word))),
     );
     const replay = values.replay === undefined ? undefined : parseToken('--replay', values.replay);
     return { action: 'run', command, args, settings, shake, replay, ...common };
@@ -169,8 +179,21 @@ function parseCommon(values: Values): CommonRequest {
 }
 
 function parseShake(values: Values, words: string[]): ShakeRequest | undefined {
-  const { budget } = values;
+  const { budget, vary } = values;
   const isShaking = oneAtMost(values, ['shake', 'replay']) === 'shake';
   if (!isShaking && budget !== undefined) throw new Error('--budget is the time for --shake, which is missing.');
-  return isShaking ? { words, budget: budget === undefined ? undefined : parseBudget('--budget', budget) } : undefined;
+  if (!isShaking && vary !== undefined) throw new Error('--vary says what --shake varies, which is missing.');
+  const chosen = vary?.split(',').map((name) => name.trim());
+  for (const name of chosen ?? []) checkOneOf('--vary', name, variables);
+  return isShaking
+    ? {
+        words,
+        variables: chosen as Variable[] | undefined,
+        budget: budget === undefined ? undefined : parseBudget('--budget', budget),
+      }
+    : undefined;
+}
+
+function updatesSnapshots(word: string): boolean {
+  return runners.some(({ snapshotFlags }) => snapshotFlags?.test(word));
 }

@@ -1,12 +1,14 @@
 // Starts the runs of `--shake` and `--replay`. Each is this command again, with a plan in its environment.
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { closeSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { constants } from 'node:os';
 import { join } from 'node:path';
 import { removePreload } from '../node/command/preload-flag.js';
 import { JsonLines, LONGEST_TIMER } from '../node/index.js';
 import { COMMAND_VARIABLE, type Round, ROUND_VARIABLE, type RunEvent } from '../report/index.js';
-import type { RoundPlan, TestResult } from '../shake/plan.js';
+import type { Outcome, RoundOrders, RoundPlan } from '../shake/plan.js';
 import { SIGNALS } from './child.js';
+import { FirstReports } from './first-reports.js';
 import { RunFolder } from './run-folder.js';
 
 /** In milliseconds: how long a round that is told to stop has for cleaning up. */
@@ -14,7 +16,7 @@ const GRACE = 1500;
 
 export interface RoundResult {
   readonly code: number;
-  readonly results: readonly TestResult[];
+  readonly outcomes: readonly Outcome[];
   readonly duration: number;
 }
 
@@ -26,10 +28,17 @@ export class Rounds {
   readonly #eventFile = join(this.#folder.path, 'survey');
   #stop: ((signal: NodeJS.Signals) => void) | undefined;
 
+  #reports: FirstReports | undefined;
+
   constructor() {
     for (const signal of SIGNALS) process.on(signal, this.#onSignal);
     // A write to a closed pipe ends this process with an uncaught error.
     process.once('exit', () => this.close());
+  }
+
+  /** The exit code for a command that was stopped, and else 0. */
+  get codeOfSignal(): number {
+    return this.signal ? 128 + constants.signals[this.signal] : 0;
   }
 
   readonly #onSignal = (signal: NodeJS.Signals): void => {
@@ -38,22 +47,22 @@ export class Rounds {
   };
 
   /** Runs the command once, for at most `limit` ms. */
-  async run(
-    purpose: Round['purpose'],
-    orders: Pick<RoundPlan, 'files' | 'tests'>,
-    limit = Infinity,
-  ): Promise<RoundResult> {
+  async run(purpose: Round['purpose'], orders: RoundOrders, limit = Infinity): Promise<RoundResult> {
     const [planFile, resultFile] = [join(this.#folder.path, 'plan'), join(this.#folder.path, 'results')];
     rmSync(resultFile, { force: true });
     writeFileSync(planFile, JSON.stringify({ ...orders, root: process.cwd(), resultFile } satisfies RoundPlan));
-    const read = (): TestResult[] => new JsonLines<TestResult>(resultFile).read() ?? [];
-    const began = performance.now();
+    const read = (): Outcome[] => new JsonLines<Outcome>(resultFile).read() ?? [];
+    const [began, date] = [performance.now(), Date.now()];
     const output = openSync(this.#outputFile, 'w');
-    const child = start({ purpose, planFile, eventFile: this.#eventFile }, output);
+    const child = start(
+      { purpose, planFile, eventFile: this.#eventFile, isUnheld: orders.setting?.overlap !== undefined },
+      orders.setting?.zone,
+      output,
+    );
     this.#folder.noteChild(child.pid);
     closeSync(output);
     // Tests that we cut off fail, and those failures are not theirs.
-    let heardBeforeStop: TestResult[] | undefined;
+    let heardBeforeStop: Outcome[] | undefined;
     let timer = setTimeout(() => this.#stop?.('SIGTERM'), Math.min(limit, LONGEST_TIMER));
     this.#stop = (signal) => {
       if (purpose !== 'search') return void child.kill(signal);
@@ -67,7 +76,10 @@ export class Rounds {
     clearTimeout(timer);
     this.#stop = undefined;
     if (heardBeforeStop) killTree(child, 'SIGKILL');
-    return { code: code ?? 1, results: heardBeforeStop ?? read(), duration: performance.now() - began };
+    const duration = performance.now() - began;
+    if (purpose === 'survey') this.#reports = new FirstReports(date, this.#folder.path);
+    else this.#reports?.noteRound();
+    return { code: code ?? 1, outcomes: heardBeforeStop ?? read(), duration };
   }
 
   /** Those of the survey. */
@@ -80,16 +92,22 @@ export class Rounds {
     return readFileSync(this.#outputFile, 'utf8');
   }
 
+  /** To be called before anything of ours is written. */
+  putBackReports(): void {
+    this.#reports?.putBack();
+  }
+
   close(): void {
+    this.putBackReports();
     for (const signal of SIGNALS) process.off(signal, this.#onSignal);
     rmSync(this.#folder.path, { recursive: true, force: true, maxRetries: 3 });
   }
 }
 
 /** With no input, a runner does not go into watch mode. */
-function start(round: Round, hiddenOutput: number): ChildProcess {
+function start(round: Round, zone: string | undefined, hiddenOutput: number): ChildProcess {
   const isHidden = round.purpose === 'search';
-  const env: NodeJS.ProcessEnv = { ...process.env, [ROUND_VARIABLE]: JSON.stringify(round) };
+  const env: NodeJS.ProcessEnv = { ...process.env, [ROUND_VARIABLE]: JSON.stringify(round), ...(zone && { TZ: zone }) };
   // A command around this one is to count each test once.
   if (isHidden) {
     delete env[COMMAND_VARIABLE];
@@ -111,5 +129,14 @@ function killTree({ pid }: ChildProcess, signal: NodeJS.Signals): void {
     else process.kill(-pid, signal);
   } catch {
     // All of them have ended.
+  }
+}
+
+export async function withRounds(use: (rounds: Rounds) => Promise<number>): Promise<number> {
+  const rounds = new Rounds();
+  try {
+    return await use(rounds);
+  } finally {
+    rounds.close();
   }
 }

@@ -47,7 +47,7 @@ function prepareNode(given: readonly string[], env: Environment, folder: string)
   const setup = isTestCommand || script < 0 ? ['--require', setupFileOf(builtInRunner)] : [];
   const bare = { file: process.execPath, args: [...setup, ...given], env };
   // `node --test` passes its flags on to the process of each file, and so needs no preload.
-  const needsPreload = !isTestCommand || roundPolicy()?.isHidden;
+  const needsPreload = !isTestCommand || roundPolicy() !== undefined;
   if (!needsPreload) for (const undo of [removePreload, restoreTaskRunners]) undo(env);
   const launch = needsPreload ? withPreload(bare, folder) : bare;
   return () => spawn(launch.file, launch.args, { stdio: 'inherit', env: launch.env });

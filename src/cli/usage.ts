@@ -11,7 +11,8 @@ Options:
   --warn                          hold tests as usual, but let no finding fail them
   --enforce                       let findings fail their tests, whatever the config file's mode (the default)
   --clock <real|virtual>          the clock of every test and hook that sets none: on virtual, sleeps take no time
-  --shake                         run the suite many times, with I/O and timers held back, to find flaky tests
+  --shake                         run the suite many times, with timing, dates, chance and order varied, to find flaky tests
+  --vary <a,b>                    what --shake varies, of timing, date, random and order (default: all)
   --budget <time>                 how long --shake searches, such as 90s or 5m (default: 20 runs' time, from 1m to 10m)
   --replay <token>                repeat one failure that --shake has found
   --late-failure <level>          work that a test started failed after its body returned (default: error)
@@ -20,7 +21,11 @@ Options:
   --missing-await <level>         a promise was dropped, or checked in place of its value (default: error)
   --late-assertion <level>        an assertion passed, but only after its test's body had returned (default: warn)
   --leak <level>                  a timer or handle outlived afterEach (default: off)
-  --timing-dependent <level>      --shake has made a test fail by a delay alone (default: error)
+  --timing-dependent <level>      --shake has made a test fail by timing alone (default: error)
+  --date-dependent <level>        --shake has made a test fail in some time zone or on some day (default: error)
+  --random-dependent <level>      --shake has made a test fail by some random values (default: error)
+  --order-dependent <level>       --shake has made a test fail by the tests that ran before it (default: warn)
+  --unexplained-flake <level>     a test has passed and failed under --shake, and nothing explains it (default: warn)
   --tags <a,b>                    run only the specs that have one of these tags
   --exclude-tags <a,b>            leave out the specs that have one of these tags
   --update-baseline               write this run's findings to whenready-baseline.json, so that only new ones fail

@@ -12,6 +12,7 @@ import { isNx, restoreTaskRunners } from '../node/command/task-runners.js';
 import type { CommandSettings } from '../report/command-settings.js';
 import { builtInRunner } from '../runners/list.js';
 import { runnerBehind } from '../runners/recognise.js';
+import { exitGreen } from './green-exit.js';
 import { removeShim } from './node-shim.js';
 import { passOnToAddons, passOnToChildren } from './pass-on.js';
 
@@ -70,6 +71,9 @@ function enterProcess(flags: string, script: string | undefined): void {
 
   const role = builtInRunner.role();
   const installation = role || !script ? undefined : runnerBehind(script);
+  const purpose = command.round?.purpose;
+  if (role && purpose) bareCommand().dropFlags(builtInRunner.droppedFlags[purpose]);
+  if (purpose === 'search' && !installation && (role ?? (script && builtInRunner.isTestFile(script)))) exitGreen();
   if (installation || role === 'runner' || (!role && script && builtInRunner.isTestFile(script))) {
     restoreTaskRunners(env);
     if (installation) (load('./attach.js') as typeof import('./attach.js')).attachBeforeMain(installation);
@@ -81,9 +85,7 @@ function enterProcess(flags: string, script: string | undefined): void {
   passOnToChildren(runFolder);
   // Nx loads its addon ahead of the env files of its tasks, and has been told not to start them through it.
   if (!isNx(fileOf(script ?? '') ?? '')) passOnToAddons(runFolder);
-  if (command.round?.purpose !== 'search') return;
-  if (role) bareCommand().dropReportFlags();
-  else if (script && isCoverageTool(script)) bareCommand().skipCoverageTool();
+  if (purpose === 'search' && script && isCoverageTool(script)) bareCommand().skipCoverageReport();
 }
 
 const flags = [env['NODE_OPTIONS'], ...process.execArgv].join(' ');

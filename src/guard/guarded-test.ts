@@ -12,7 +12,7 @@ import { inFlight } from '../node/work/index.js';
 import { Math, Promise, WeakMap } from '../platform/builtins.js';
 import { catchingFaults, hideOwnFrames, locate, reportFault, show, threadSingleton } from '../platform/index.js';
 import { emitEvent } from '../report/index.js';
-import { failureDelivered, type FindingKind, settingsOf } from '../scope/index.js';
+import { failureDelivered, type FindingKind, isShakeKind, settingsOf } from '../scope/index.js';
 import { Audit } from './audit.js';
 import { isVirtualByDefault } from './clock-setting.js';
 import { ClockSwitch } from './clock-switch.js';
@@ -42,8 +42,7 @@ export interface TestHost extends TestIdentity, ErrorRules {
   /** The test that this one is a subtest of. */
   readonly outer?: GuardedTest | undefined;
   readonly isRetry: boolean;
-  /** For a runner that runs a file once for each of several configurations: the name of this one. */
-  readonly project?: string | undefined;
+
   readonly afterFile?: RulesAfterFile;
   readonly reporterShowsCode: boolean;
   /** Whether the runner by itself fails a test whose last line handles a rejection, since it hears of that too late. */
@@ -124,6 +123,7 @@ export class GuardedTest implements RunningTest {
   /** `timeout` gives the milliseconds that the body may take. */
   beginBody(takesDone = false, timeout?: () => number | undefined): void {
     this.scope.bodyEnded = false;
+    catchingFaults(() => testListeners.listener?.onBody(this.scope));
     latest.hook = undefined;
     this.scope.work.begin('body');
     catchingFaults(() => this.#time?.beginBody());
@@ -280,7 +280,7 @@ export class GuardedTest implements RunningTest {
   #endAudit(): void {
     auditedTests.delete(this.scope);
     catchingFaults(() => {
-      emitRechecked(this, (kind) => (kind === 'timing-dependent' ? undefined : this.#wasSearchedFor(kind)));
+      emitRechecked(this, (kind) => (isShakeKind(kind) ? undefined : this.#wasSearchedFor(kind)));
       for (const [kind, calls] of this.scope.allowed)
         emitAllows(kind, calls, this.#wasSearchedFor(kind) ? false : undefined);
     });
@@ -290,7 +290,7 @@ export class GuardedTest implements RunningTest {
   /** Whether the test has had all the findings of `kind` that it can have. */
   #wasSearchedFor(kind: FindingKind): boolean {
     const { scope, audit } = this;
-    if (kind === 'timing-dependent' || !isLookedFor(kind, scope) || this.#wasCutShort) return false;
+    if (isShakeKind(kind) || !isLookedFor(kind, scope) || this.#wasCutShort) return false;
     if (kind !== 'late-failure') return !this.#hasFailed && audit.isComplete;
     const mayFailYet = pendingJobs(scope).some(
       ({ kind, isReferenced }) => kind !== 'peer' && kind !== 'interval' && (isReferenced || kind === 'exchange'),

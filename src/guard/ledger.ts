@@ -73,8 +73,8 @@ export function cancelErrors(test: Declaration, errors: ReadonlySet<unknown>): v
 
 /** `failure` is the first error of a failed test. */
 export function enterVerdict(test: Declaration, verdict: Verdict, failure: unknown): void {
-  catchingFaults(() => testListeners.listener?.onVerdict(test, verdict, failure));
   const account = ledger.accounts.get(test);
+  catchingFaults(() => testListeners.listener?.onVerdict(test, verdict, failure, Boolean(account?.findings.length)));
   if (!account) return;
   const { name, errors, findings } = account;
   // A failed test that has errors is kept, in case something runs it again after all.

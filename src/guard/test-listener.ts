@@ -27,6 +27,8 @@ export interface TestNames {
 export interface TestIdentity extends TestNames {
   /** For a runner that starts a process for each file: its script, by which tokens of `--replay` know the file. */
   readonly mainScript?: string | undefined;
+  /** For a runner that runs a file once for each of several configurations: the name of this one. */
+  readonly project?: string | undefined;
   readonly declaration: Declaration;
   /** Whether the runner would let it run for ever. */
   readonly hasNoTimeout?: boolean;
@@ -37,7 +39,8 @@ export interface TestIdentity extends TestNames {
 export interface TestListener {
   /** Called for each try. */
   onOpen(test: TestIdentity, scope: TrackedScope): void;
-  onVerdict(test: Declaration, verdict: Verdict, error: unknown): void;
+  onBody(scope: TrackedScope): void;
+  onVerdict(test: Declaration, verdict: Verdict, error: unknown, wasFailedByGuard: boolean): void;
   /** Called with the real timer of each time limit of a spec. */
   onTimeLimit(timer: NodeJS.Timeout): void;
 }

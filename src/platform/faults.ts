@@ -22,3 +22,12 @@ export function catchingFaults<T>(step: () => T): T | undefined {
     return reportFault(error);
   }
 }
+
+/** For work that a run can do without, such as reading a cache. */
+export function unlessItFails<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}

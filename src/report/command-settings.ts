@@ -34,6 +34,8 @@ export interface Round {
   /** A `survey` is the first run, which holds nothing back. Nobody sees the runs of the `search`. */
   readonly purpose: 'survey' | 'search' | 'replay';
   readonly planFile: string;
+  /** Whether its tests are only observed, so that what they leave lands where it would in a plain run. */
+  readonly isUnheld: boolean;
   /** Where the survey is to leave its events. */
   readonly eventFile: string;
 }

@@ -6,10 +6,10 @@ import { toMilliseconds } from '../time/duration.js';
 
 export const reporterNames = ['text', 'json', 'github', 'gitlab', 'sarif'] as const;
 
-export const variations = ['timing', 'date', 'random', 'order'] as const;
+export const variables = ['timing', 'date', 'random', 'order'] as const;
 
 /** Something that `--shake` varies. */
-export type Variation = (typeof variations)[number];
+export type Variable = (typeof variables)[number];
 
 export interface ReporterChoice {
   readonly name: (typeof reporterNames)[number];
@@ -24,7 +24,7 @@ export interface Config {
   /** Whether it puts any file on the shared clock. */
   readonly hasVirtualClock: boolean;
   readonly reporters: readonly ReporterChoice[] | undefined;
-  readonly shake: { readonly budget: number | undefined; readonly vary: readonly Variation[] | undefined };
+  readonly shake: { readonly budget: number | undefined; readonly vary: readonly Variable[] | undefined };
 }
 
 /** Reads `<name>[=<file>]`, the value of the option called `option`. A path is relative to `folder`. */

@@ -16,6 +16,8 @@ export interface RunnerFacts {
   readonly printOnlyArguments?: RegExp;
   /** Its options whose value is any text, and so may look like an option of ours. */
   readonly textOptions?: RegExp;
+  /** Its flags that write over snapshots, which a `Replay` line leaves out. */
+  readonly snapshotFlags?: RegExp;
   /** The modules from which tests take its assertions. */
   readonly assertionModules?: readonly string[];
   /** What its reporter can draw a diff of, if `realm` shows that it is the one running. */
@@ -53,8 +55,8 @@ export type PackagedRunner = RunnerFacts & { readonly package: RunnerPackage };
 /** The runner that is part of Node, and so is told by its flags. Its folder has a `setup.ts` to preload. */
 export interface BuiltInRunner extends RunnerFacts {
   readonly flag: string;
-  /** Its flags that write reports. The group matches those that take a value. */
-  readonly reportFlags: RegExp;
+  /** The flags that each kind of round does without. The group matches those that take a value. */
+  readonly droppedFlags: Readonly<Record<'survey' | 'replay' | 'search', RegExp>>;
   /** Whether this process has the flag, and whether it runs the tests itself or starts a process for each file. */
   role(): 'launcher' | 'runner' | undefined;
   isTestFile(script: string): boolean;
@@ -70,10 +72,10 @@ export interface ClockServices {
 
 /** What a run that `--shake` or `--replay` has started asks of a runner. */
 export interface RoundPolicy {
-  /** Whether nobody sees the run, so that it is to write no snapshots, coverage or reports, and not to stop at a failure. */
+  /** Whether nobody sees the run, so that it is to write no coverage or reports, and not to stop at a failure. */
   readonly isHidden: boolean;
-  /** Whether tests are likely to fail and leave something open, for which the runner is not to wait. */
-  readonly forcesExit: boolean;
+  /** No round watches files. Any but the first writes no snapshots, and does not wait for what failed tests leave open. */
+  readonly isFirstRun: boolean;
   /** Whether there is anything to try in `file`. */
   keeps(file: string): boolean;
 }

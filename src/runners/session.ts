@@ -8,16 +8,16 @@ import { endRun, installGuard } from '../guard/install.js';
 import { emitRemovedTests } from '../guard/known-findings.js';
 import { enterVerdict } from '../guard/ledger.js';
 import { holdLingeringTests } from '../guard/running-tests.js';
-import { loadNatively } from '../node/index.js';
 import type { TrackedScope } from '../node/scope/tracked-scope.js';
 import { catchingFaults } from '../platform/index.js';
+import { arrangeTests, shakeWorker } from '../shake/order/arrange.js';
 import { roundPolicy } from '../shake/round-policy.js';
 
 export const session = {
   /** To be called before a test file loads. `runnersLoader` matches a file that requires on behalf of tests. */
   install(realm: typeof globalThis, runnersLoader?: RegExp): void {
     installGuard(realm, runnersLoader);
-    if (roundPolicy()) loadNatively<typeof import('../shake/worker.js')>('shake/worker').joinRound();
+    if (roundPolicy()) shakeWorker().joinRound(realm);
   },
 
   /** To be called while the runner registers a test. `undefined` means that the test is to be left alone. */
@@ -45,15 +45,20 @@ export const session = {
   endFile: endRun,
 
   round: roundPolicy,
+
+  /** To be called before the tests of a file run. A round of `--shake` leaves some out, repeats or reverses them. */
+  arrange: arrangeTests,
 };
 
 export type { Declaration } from '../guard/declaration.js';
+export type { DeclaredTest } from '../shake/test-ids.js';
 export type { GuardedTest } from '../guard/guarded-test.js';
 export type { HookRun } from '../guard/hangs/hook-run.js';
 export type { RulesAfterFile } from '../guard/late-failures.js';
 export type { Verdict } from '../guard/test-listener.js';
 
 // The tests of a file.
+export { isInRound, isRoundReversed } from '../shake/order/arrange.js';
 export { hasEntriesIn, type ListedTest } from '../guard/known-findings.js';
 
 export { stopWaitingFor } from '../guard/findings/unreached-assertion/siblings.js';

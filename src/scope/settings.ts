@@ -1,6 +1,21 @@
 import { Map, Object, RangeError } from '../platform/builtins.js';
 import { badArgument, environmentVariable, singletonIn } from '../platform/index.js';
 
+/** The findings that only `--shake` makes. */
+export const shakeKinds = [
+  'timing-dependent',
+  'date-dependent',
+  'random-dependent',
+  'order-dependent',
+  'unexplained-flake',
+] as const;
+
+export type ShakeKind = (typeof shakeKinds)[number];
+
+export function isShakeKind(kind: string): kind is ShakeKind {
+  return shakeKinds.includes(kind as ShakeKind);
+}
+
 export const findingKinds = [
   'late-failure',
   'swallowed-failure',
@@ -8,7 +23,7 @@ export const findingKinds = [
   'missing-await',
   'late-assertion',
   'leak',
-  'timing-dependent',
+  ...shakeKinds,
 ] as const;
 
 export const findingLevels = ['error', 'warn', 'off'] as const;
@@ -110,6 +125,10 @@ export function defaultSettings(): Settings {
       'late-assertion': 'warn',
       leak: 'off',
       'timing-dependent': 'error',
+      'date-dependent': 'error',
+      'random-dependent': 'error',
+      'order-dependent': 'warn',
+      'unexplained-flake': 'warn',
     },
     settleLimit: 1000,
     quietWindow: 1200,

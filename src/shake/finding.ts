@@ -1,106 +1,146 @@
 import type { TestNames } from '../guard/test-listener.js';
 import { pathFrom } from '../node/index.js';
 import { Map } from '../platform/builtins.js';
-import { codeAt, formatLocation, placeOf, shortPath } from '../platform/index.js';
+import { codeAt, formatLocation, placeOf } from '../platform/index.js';
 import type { BaselineEntry, FindingRecord, Project, RunEvent } from '../report/index.js';
-import type { AppliedDelay, FailureSummary } from './plan.js';
+import { isShakeKind, type ShakeKind } from '../scope/index.js';
+import type { Discovery, Explanation, Suite } from './cause.js';
+import { causes } from './causes.js';
+import type { FailureSummary, TestResult } from './plan.js';
 import type { Search } from './search.js';
-import type { Discovery } from './test-search.js';
+import type { TestSearch } from './test-search.js';
 import type { Token } from './token.js';
-
-/** `replay` is the command that repeats it. */
-export function findingOf(
-  { names, level, applied, failure }: Pick<Discovery, 'names' | 'level' | 'applied' | 'failure'>,
-  replay?: string,
-): FindingRecord {
-  const [first] = applied;
-  const location = first?.lines[0] ?? failure.location;
-  return {
-    kind: 'timing-dependent',
-    level: level === 'warn' ? 'warn' : 'error',
-    ...names,
-    isKnown: false,
-    file: names.file ?? '',
-    location: location && placeOf(location),
-    problem: `The test fails if ${applied.map(causeOf).join(', and if ')}.`,
-    thrown: quoteFailure(failure),
-    fix: first ? fixOf(first) : '',
-    related: applied.flatMap((delay) =>
-      delay.lines.map((line) => ({ label: causeOf(delay), ...placeOf(line), code: codeAt(line) })),
-    ),
-    replay,
-  };
-}
+import type { Variation } from './variation.js';
 
 export function quoteFailure({ message, location }: FailureSummary): string {
   return location ? `${message} (${formatLocation(location)})` : message;
 }
 
-function causeOf({ lateness, noun, time }: AppliedDelay): string {
-  switch (lateness) {
-    case 'start':
-    case 'answer':
-      return `this ${noun} takes ${time} ms longer`;
-    case 'bytes':
-      return `what this ${noun} receives comes ${time} ms late`;
-    case 'split':
-      return `what this ${noun} receives comes in two parts, ${time} ms apart`;
-    case 'timer':
-      return `this timer fires ${time} ms late`;
-    case 'stall':
-      return `the thread stalls for ${time} ms ${noun}`;
-  }
+/** A finding before the baseline has been asked, and what repeats it. */
+export interface Found {
+  readonly finding: FindingRecord;
+  readonly token: Token;
+  readonly margin: number;
 }
 
-function fixOf({ lateness, noun, lines, overtakenBy, wasJoined }: AppliedDelay): string {
-  if (lateness === 'timer' || lateness === 'stall')
-    return 'a busy machine can stall for any time. Wait for the event itself, or run this in withVirtualTime(), where time is exact.';
-  const awaited = lateness === 'bytes' || lateness === 'split' ? 'the data' : `the ${noun}`;
-  if (wasJoined)
-    return `wait for the data itself, and mark where a message ends, since several writes may come as one chunk.`;
-  if (overtakenBy) {
-    const { time, location } = overtakenBy;
-    const where =
-      location.file === lines[0]?.file ? `line ${location.line}` : `${shortPath(location.file)}:${location.line}`;
-    return `wait for ${awaited} itself, not for the ${time} ms of ${where}.`;
-  }
-  if (lateness === 'split')
-    return 'collect the bytes until the message is whole, since one write may come in several chunks.';
-  return `wait for ${awaited} before whatever depends on it, since other work may get ahead.`;
+function foundIn(
+  survey: TestResult,
+  kind: ShakeKind,
+  explanation: Explanation,
+  failure: FailureSummary,
+  variation: Variation,
+): Found {
+  const { predicate, lines, fix, doubt, margin = 0 } = explanation;
+  const { names, levels, file, test } = survey;
+  const location = lines[0] ?? failure.location;
+  const isBrief = doubt === 'unlikely';
+  const finding: FindingRecord = {
+    kind,
+    level: doubt || levels[kind] === 'warn' ? 'warn' : 'error',
+    ...names,
+    isKnown: false,
+    file: names.file ?? '',
+    location: location && placeOf(location),
+    problem: `"${names.name}" ${predicate}${lines.length > 0 && !isBrief ? ':' : '.'}`,
+    thrown: isBrief ? undefined : quoteFailure(failure),
+    fix,
+    related: isBrief ? [] : lines.map((line) => ({ label: 'At', ...placeOf(line), code: codeAt(line) })),
+  };
+  return { finding, margin, token: { file, test, variation } };
+}
+
+export function explained(discovery: Discovery, suite: Suite): Found {
+  const { cause, survey, answer, variation } = discovery;
+  return foundIn(survey, cause.kind, cause.explain(discovery, suite), answer.failure, variation);
+}
+
+function unexplainedIn({
+  survey,
+  discoveries,
+  runs: { failed, passed },
+  unexplained,
+  failsAlways,
+}: TestSearch): Found[] {
+  const kind = 'unexplained-flake';
+  if (!unexplained || passed === 0 || discoveries.length > 0 || survey.levels[kind] === 'off') return [];
+  const explanation = {
+    predicate: `has failed in ${failed} of ${failed + passed} runs, and nothing that was varied explains it`,
+    lines: [],
+    fix: failsAlways
+      ? 'look for something that one run leaves for the next, such as a file or a row, since its last runs have all failed.'
+      : 'look for what the test shares with other processes, or takes from outside.',
+    margin: Infinity,
+  };
+  return [foundIn(survey, kind, explanation, unexplained, {})];
+}
+
+/** What will flake soonest comes first. A test fails with its subtests, whose findings say more. */
+export function findingsOf({ testSearches, suite }: Search): Found[] {
+  const byTest = testSearches.map((each) => ({
+    survey: each.survey,
+    all: [
+      ...each.discoveries.map((discovery) => explained(discovery, suite)),
+      ...(each.isUnderSuspicion ? [] : unexplainedIn(each)),
+    ],
+  }));
+  const inSubtests = byTest.flatMap(({ survey, all }) => all.map(({ finding }) => [survey.outermost, finding.kind]));
+  const isOwn = ({ token, finding }: Found): boolean =>
+    token.variation.delays !== undefined ||
+    !inSubtests.some(
+      ([test, kind]) => test === token.test && (kind === finding.kind || finding.kind === 'unexplained-flake'),
+    );
+  const isWarning = ({ finding }: Found): number => Number(finding.level === 'warn');
+  return byTest
+    .flatMap(({ all }) => all.filter(isOwn))
+    .sort((a, b) => isWarning(a) - isWarning(b) || a.margin - b.margin || 0);
 }
 
 /** What a search has found, and which of the baseline's entries it has tried again. `replayOf` gives a finding's command. */
 export function eventsOfSearch(
-  { discoveries, testSearches }: Search,
+  search: Search,
   { root, baseline }: Project,
   isAllKnown: boolean,
   replayOf: (token: Token) => string,
 ): RunEvent[] {
-  const [kind, run] = ['timing-dependent', 'search'] as const;
-  const entryOf = ({ file = '', titles }: TestNames): BaselineEntry | undefined =>
-    baseline?.entriesOf(pathFrom(root, file), titles).find((entry) => entry.kind === kind);
+  const run = 'search';
+  const entriesOf = ({ file = '', titles }: TestNames): readonly BaselineEntry[] =>
+    baseline?.entriesOf(pathFrom(root, file), titles) ?? [];
   const used = new Map<BaselineEntry | undefined, number>();
-  const findings = discoveries.map((discovery, test): RunEvent => {
-    const entry = entryOf(discovery.names);
+  const found = findingsOf(search);
+  const findings = found.map(({ finding, token }, test): RunEvent => {
+    const { kind } = finding;
+    const entry = entriesOf(finding).find((each) => each.kind === kind);
     const count = (used.get(entry) ?? 0) + 1;
     used.set(entry, count);
-    const finding = {
-      ...findingOf(discovery, replayOf(discovery)),
-      isKnown: isAllKnown || count <= (entry?.count ?? 0),
+    const isKnown = isAllKnown || count <= (entry?.count ?? 0);
+    return {
+      type: 'finding',
+      run,
+      finding: { ...finding, replay: replayOf(token), isKnown },
+      charge: { test, attempt: 0, kind, count: 1 },
     };
-    return { type: 'finding', run, finding, charge: { test, attempt: 0, kind, count: 1 } };
   });
-  const rechecks = testSearches
-    .filter(({ survey }) => entryOf(survey.names))
-    .map(({ survey: { names }, discovery, isExhausted }): RunEvent => {
-      return {
-        type: 'rechecked',
-        run,
-        file: names.file ?? '',
-        test: names.titles,
-        kind,
-        isSure: isExhausted || discovery !== undefined,
-      };
+  const rechecks = search.testSearches.flatMap((testSearch) => {
+    const { names, levels, test } = testSearch.survey;
+    const isTried = (kind: ShakeKind): boolean =>
+      levels[kind] !== 'off' &&
+      causes.every(
+        (cause) => search.suite.causes.includes(cause) || (cause.kind !== kind && kind !== 'unexplained-flake'),
+      );
+    return entriesOf(names).flatMap(({ kind }): RunEvent[] => {
+      if (!isShakeKind(kind) || !isTried(kind)) return [];
+      const isFound = found.some(({ token, finding }) => token.test === test && finding.kind === kind);
+      return [
+        {
+          type: 'rechecked',
+          run,
+          file: names.file ?? '',
+          test: names.titles,
+          kind,
+          isSure: isFound || search.isExhausted(testSearch),
+        },
+      ];
     });
+  });
   return [...findings, ...rechecks];
 }

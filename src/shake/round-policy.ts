@@ -8,7 +8,7 @@ export function roundPolicy(): RoundPolicy | undefined {
   return (
     purpose && {
       isHidden: purpose === 'search',
-      forcesExit: purpose !== 'survey',
+      isFirstRun: purpose === 'survey',
       keeps: (file) => currentPlan().files?.includes(idOf(portablePath(file))) !== false,
     }
   );

@@ -1,100 +1,198 @@
-// The command's side of `--shake`: plans each round for all tests at once, and hands each its result.
-import { Map, Math, Object, Set } from '../platform/builtins.js';
-import type { Orders, RoundPlan, TestResult } from './plan.js';
-import { type Discovery, shortestOf, TestSearch } from './test-search.js';
-import type { Trial } from './trials.js';
+// The command's side of `--shake`: plans each round for as many tests as can share it, and hands each its answer.
+import { JSON, Map, Math, Object, Set } from '../platform/builtins.js';
+import type { Variable } from '../report/index.js';
+import { type Answer, type FailedAnswer, RANKS, type Request, type Steps, type Suite, type Trial } from './cause.js';
+import { causes } from './causes.js';
+import { chanceCause } from './chance/cause.js';
+import type { Outcome, RoundOrders, TestResult } from './plan.js';
+import { answersIn, byTest, HANG, ordersFor, worstOf } from './round-orders.js';
+import { type Shared, TestSearch } from './test-search.js';
+import { settingOf } from './variation.js';
 
-/** In milliseconds, and as a multiple of its first run: when a test that has no timeout is taken to hang. */
-export const HANG = { time: 10_000, factor: 5 };
+/** A test that so many rounds in a row have not run is given up. */
+const MISSES = 3;
+/** To narrow an order down takes rounds that no other test can share. */
+const MOST_ORDERS = 10;
+/** Seeds are so far apart that the repeats of one round never meet those of another. */
+const SEEDS_IN_ROUND = 1000;
+
+export interface SearchOptions extends Omit<Suite, 'surveys'> {
+  readonly variables: readonly Variable[];
+  /** Any whole number. It makes each search try other random values. */
+  readonly seed: number;
+  /** Gives a trial its rank in this search, by what earlier ones have tried. */
+  rerank?(survey: TestResult, trial: Trial): number;
+}
+
+/** A search that waits for a round. */
+interface Task {
+  readonly testSearch: TestSearch;
+  readonly steps: Steps;
+  request: Request;
+  misses: number;
+}
 
 export class Search {
   rounds = 0;
+  readonly suite: Shared;
   readonly testSearches: readonly TestSearch[];
-  #trials = new Map<TestSearch, Trial>();
+  /** Those that were given up, since the rounds did not run them. */
+  readonly missing = new Set<TestSearch>();
+  /** Those whose order has not been looked into, since too many others have failed in reverse. */
+  readonly passedOver: TestResult[] = [];
+  readonly #byTest: ReadonlyMap<string, TestSearch>;
+  readonly #seed: number | undefined;
+  readonly #tasks = new Set<Task>();
+  readonly #orderClaims = new Set<string>();
+  /** The tests whose leftover work another has failed beside. */
+  readonly #suspectedLeavers = new Set<string>();
+  /** By test: the last that has been answered. */
+  readonly #lastRequests = new Map<string, Request>();
+  #served: Task[] = [];
   #hasHeard = false;
 
-  constructor(survey: readonly TestResult[]) {
-    const wanted = [...byTest(survey).values()].filter(({ level, failure }) => level !== 'off' && !failure);
-    this.testSearches = wanted.map((result) => new TestSearch(result));
+  constructor(results: readonly TestResult[], options: SearchOptions) {
+    const wanted = causes.filter(({ variable }) => options.variables.includes(variable));
+    const surveys = [...byTest(results).values()].map(worstOf);
+    // The ids of subtests hold only while all their file runs.
+    const wholeFiles = new Set(surveys.filter(({ outermost }) => outermost).map(({ file }) => file));
+    this.suite = { ...options, surveys, causes: wanted, wholeFiles, claimOrder: (survey) => this.#claimOrder(survey) };
+    this.#seed = wanted.includes(chanceCause) ? options.seed : undefined;
+    const plans = wanted.map((cause) => [cause.kind, cause.plan(this.suite)] as const);
+    this.testSearches = surveys.flatMap((survey) => {
+      const own = plans.filter(([kind]) => survey.levels[kind] !== 'off');
+      const trials = own.flatMap(([, trialsOf]) => trialsOf(survey));
+      const ranked = trials.map((trial) => ({ ...trial, rank: options.rerank?.(survey, trial) ?? trial.rank }));
+      return own.length > 0 ? new TestSearch(survey, ranked, this.suite) : [];
+    });
+    this.#byTest = new Map(this.testSearches.map((each) => [each.survey.test, each]));
+    for (const testSearch of this.testSearches) this.#start(testSearch, testSearch.search());
   }
 
-  /** Most fragile first. */
-  get discoveries(): Discovery[] {
-    return this.testSearches.flatMap(({ discovery }) => discovery ?? []).sort((a, b) => shortestOf(a) - shortestOf(b));
-  }
-
-  /** Whether the round that was planned last tries any new place. */
+  /** Whether the round that was planned last tries anything new. */
   get isTryingMore(): boolean {
-    return [...this.#trials.keys()].some(({ stage }) => stage === 'searching');
+    return this.#served.some(({ request }) => isNew(request));
   }
 
   /** Whether the rounds have run none of the tests that they were for. */
   get isFutile(): boolean {
-    return !this.#hasHeard && this.testSearches.some(({ isMissing }) => isMissing);
+    return !this.#hasHeard && this.missing.size > 0;
   }
 
   get isOver(): boolean {
-    return this.testSearches.every(({ stage }) => stage === 'done');
+    return this.#tasks.size === 0;
+  }
+
+  get hasEndedCheapRounds(): boolean {
+    return [...this.#tasks].every(({ request }) => !isNew(request) || request.rank >= RANKS.places);
   }
 
   /** At the least, if nothing more is found. */
   get roundsLeft(): number {
-    return this.testSearches.reduce((most, { trialsLeft }) => Math.max(most, trialsLeft), 0);
+    return [...this.#tasks].reduce((most, { testSearch }) => Math.max(most, testSearch.trialsLeft + 1), 0);
+  }
+
+  /** Whether all that `testSearch` had to try has been tried, to a clear end. */
+  isExhausted(testSearch: TestSearch): boolean {
+    const isAtWork = [...this.#tasks].some((task) => task.testSearch === testSearch);
+    return !isAtWork && !this.missing.has(testSearch) && !testSearch.hasDoubts && !testSearch.isSettled;
   }
 
   /**
-   * Gives `undefined` when nothing is left. New places wait while a failure has to be made sure of, so that those rounds
-   * are small and calm.
+   * Gives `undefined` when nothing is left. The lowest rank goes first and others wait, so that the rounds which make sure
+   * of a failure are small and calm. Only the last rank joins any round that suits it.
    */
-  planRound(mayTryMore: boolean): Pick<RoundPlan, 'files' | 'tests'> | undefined {
-    const blamed = new Set(
-      this.testSearches.flatMap(({ stage, otherSuspects }) => (stage === 'proving' ? otherSuspects : [])),
+  planRound(mayTryMore: boolean): RoundOrders | undefined {
+    const waiting = [...this.#tasks].filter(({ request }) => mayTryMore || !isNew(request));
+    const first = waiting.reduce<Task | undefined>(
+      (best, task) => (best && best.request.rank <= task.request.rank ? best : task),
+      undefined,
     );
-    const searches = mayTryMore && !this.testSearches.some(({ stage }) => stage === 'proving');
-    const active = this.testSearches.filter(
-      ({ stage, survey }) =>
-        stage === 'proving' ||
-        (stage === 'shortening' && !blamed.has(survey.test)) ||
-        (stage === 'searching' && searches),
-    );
-    if (active.length === 0) return undefined;
+    if (!first) return undefined;
+    const { rank, variation, isExclusive } = first.request;
+    const setting = settingOf(variation);
+    const suits = ({ request }: Task): boolean =>
+      !request.isExclusive &&
+      (request.rank === rank || (request.rank === RANKS.last && rank >= RANKS.places)) &&
+      JSON.stringify(settingOf(request.variation)) === JSON.stringify(setting);
+    const served = new Map((isExclusive ? [first] : waiting.filter(suits)).map((task) => [task.testSearch, task]));
+    this.#served = [...served.values()];
     this.rounds++;
-    this.#trials = new Map();
-    const delayed = new Set<string>();
-    for (const testSearch of active) {
-      const trial = testSearch.next(delayed);
-      this.#trials.set(testSearch, trial);
-      if (trial.length > 0) delayed.add(testSearch.survey.test);
-    }
-    const files = new Set(active.map(({ survey }) => survey.file));
-    const ordersOf = (testSearch: TestSearch): [string, Orders] => [
-      testSearch.survey.test,
-      { delays: this.#trials.get(testSearch) ?? [], limit: HANG.time + HANG.factor * testSearch.survey.duration },
-    ];
-    const taking = this.testSearches.filter(({ survey }) => files.has(survey.file));
-    return { files: [...files], tests: Object.fromEntries(taking.map(ordersOf)) };
+    const requests = this.#served.map(({ testSearch, request }) => [testSearch.survey, request] as const);
+    return {
+      ...ordersFor(requests, this.suite.surveys),
+      seed: this.#seed && this.#seed + SEEDS_IN_ROUND * this.rounds,
+    };
   }
 
   /** The milliseconds that a round may lose, if every delay comes in turn and a few tests hang. */
-  longestWait({ tests }: Pick<RoundPlan, 'tests'>): number {
-    const delays = Object.values(tests).flatMap((orders) => orders?.delays ?? []);
+  longestWait({ tests = {} }: RoundOrders): number {
+    const delays = Object.values(tests).flatMap((orders) => orders?.variation.delays ?? []);
     return delays.reduce((sum, { time }) => sum + 2 * time, 3 * HANG.time);
   }
 
   /** A round that `wasStopped` says nothing of the tests that it had not come to. */
-  hear(results: readonly TestResult[], wasStopped: boolean): void {
-    const heard = byTest(results);
-    for (const [testSearch, trial] of this.#trials) {
-      const result = heard.get(testSearch.survey.test);
-      this.#hasHeard ||= result !== undefined;
-      if (result || !wasStopped) testSearch.hear(trial, result);
+  hear(outcomes: readonly Outcome[], wasStopped: boolean): void {
+    const answers = answersIn(wasStopped ? outcomes.filter(({ isProvisional }) => !isProvisional) : outcomes);
+    const served = this.#served;
+    for (const task of served) {
+      const answer = answers.get(task.testSearch.survey.test);
+      this.#hasHeard ||= answer !== undefined;
+      if (answer) this.#resume(task, answer);
+      else if (!wasStopped) this.#miss(task);
     }
+    for (const answer of answers.values()) if (answer.failure) this.#suspectNeighbours(answer, served);
+  }
+
+  #start(testSearch: TestSearch, steps: Steps): void {
+    const { value: request } = steps.next();
+    if (request) this.#tasks.add({ testSearch, steps, request, misses: 0 });
+  }
+
+  #resume(task: Task, answer: Answer): void {
+    this.#lastRequests.set(answer.test, task.request);
+    const { value: request } = task.steps.next(answer);
+    if (request) Object.assign(task, { request, misses: 0 });
+    else this.#tasks.delete(task);
+  }
+
+  /** A crash may have cut it off, or its own variation may have ended the process. Then it goes on without that. */
+  #miss(task: Task): void {
+    const { testSearch, request } = task;
+    if (++task.misses < MISSES) return;
+    this.#tasks.delete(task);
+    const hasRun = this.#lastRequests.delete(testSearch.survey.test);
+    testSearch.hasDoubts = true;
+    testSearch.isUnderSuspicion = false;
+    if (hasRun && isNew(request)) this.#start(testSearch, testSearch.tryEach());
+    else this.missing.add(testSearch);
+  }
+
+  /** What fails in a round without holds is seldom the test that was varied. */
+  #suspectNeighbours(answer: Answer, served: readonly Task[]): void {
+    const victim = this.#byTest.get(answer.test);
+    for (const { test } of answer.leftovers ?? []) {
+      const { overlap, delays } = this.#lastRequests.get(test)?.variation ?? {};
+      const isVaried = overlap !== undefined && served.some(({ testSearch }) => testSearch.survey.test === test);
+      // One finding is enough for the work that a test leaves.
+      if (!victim || victim.failsAlways || !isVaried || this.#suspectedLeavers.has(test)) continue;
+      this.#suspectedLeavers.add(test);
+      const variation = { overlap, neighbour: { test, ...(delays && { delays }) } };
+      this.#start(
+        victim,
+        victim.investigate([{ rank: RANKS.neighbours, variation, isForced: true }], answer as FailedAnswer),
+      );
+    }
+  }
+
+  #claimOrder(survey: TestResult): boolean {
+    const suite = JSON.stringify([survey.file, survey.names.titles.slice(0, -1)]);
+    if (this.#orderClaims.has(suite)) return false;
+    if (this.#orderClaims.add(suite).size > MOST_ORDERS) this.passedOver.push(survey);
+    return this.#orderClaims.size <= MOST_ORDERS;
   }
 }
 
-/** A file may run more than once, as in two projects of a runner. A failure in either counts. */
-function byTest(results: readonly TestResult[]): Map<string, TestResult> {
-  const tests = new Map<string, TestResult>();
-  for (const result of results) if (!tests.get(result.test)?.failure) tests.set(result.test, result);
-  return tests;
+function isNew({ rank }: Request): boolean {
+  return rank !== RANKS.proof && rank !== RANKS.narrowing && rank !== RANKS.last;
 }

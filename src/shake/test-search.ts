@@ -1,172 +1,268 @@
-// The search in one test: try each place, make sure of a failure, and find the shortest delay that brings it about.
-import type { TestNames } from '../guard/test-listener.js';
-import { Math, Set } from '../platform/builtins.js';
-import type { AppliedDelay, FailureSummary, TestResult } from './plan.js';
-import { placesOf, type Trial, trialsOf } from './trials.js';
+// The search in one test: try each variation, find the part of it that a failure is due to, rule out chance, and narrow
+// it down. It is the same for every cause.
+import { Object, Set } from '../platform/builtins.js';
+import {
+  type Answer,
+  type Cause,
+  type Discovery,
+  type FailedAnswer,
+  RANKS,
+  type Steps,
+  type Suite,
+  type Trial,
+} from './cause.js';
+import { causeOf } from './causes.js';
+import { chanceCause } from './chance/cause.js';
+import { type Counts, weigh } from './evidence.js';
+import { leftoverCause, trialsAfterDelay } from './neighbours/cause.js';
+import { orderCause } from './order/cause.js';
+import type { FailureSummary, Outcome, TestResult } from './plan.js';
+import type { Variation } from './variation.js';
 
-/** A test that so many rounds in a row have not run, or that has failed so often with nothing delayed, is given up. */
-const MISSES = 3;
-const UNDELAYED_FAILURES = 2;
-const PROOF_ROUNDS = 10;
-const HALVINGS = 5;
+/** A test that fails so often in a row with nothing varied is taken to fail always. */
+const ALWAYS = 3;
 
-export interface Discovery {
-  readonly names: TestNames;
-  readonly level: TestResult['level'];
-  readonly test: string;
-  readonly file: string;
-  /** The delays under which the failure has repeated. */
-  readonly trial: Trial;
-  /** The shortest under which it was seen. */
-  readonly applied: readonly AppliedDelay[];
-  readonly failure: FailureSummary;
-}
-
-type FailedResult = TestResult & { readonly failure: FailureSummary };
-
-interface Suspicion {
-  readonly trial: Trial;
-  result: FailedResult;
-  hasRepeated: boolean;
-  hasPassedUndelayed: boolean;
-  hasPassedDelayed: boolean;
-  /** The tests whose delays would so far explain its failures and its passes as well as its own. */
-  otherSuspects: readonly string[];
-  rounds: number;
+/** What the searches of a suite's tests tell each other. */
+export interface Shared extends Suite {
+  readonly causes: readonly Cause[];
+  /** The files whose tests need each other, and so always run whole. */
+  readonly wholeFiles: Set<string>;
+  /** Gives whether the order of this test is to be looked into, which is done once for a suite. */
+  claimOrder(survey: TestResult): boolean;
 }
 
 export class TestSearch {
   readonly survey: TestResult;
-  readonly placeCount: number;
-  readonly tried = new Set<string>();
-  discovery: Discovery | undefined;
-  /** Its last failure that no delay explains, neither its own nor another test's. */
-  undelayedFailure: FailureSummary | undefined;
+  readonly discoveries: Discovery[] = [];
+  /** Its runs that no discovery accounts for. */
+  readonly runs: Counts = { failed: 0, passed: 0 };
+  /** The last failure among those, unless another test may be to blame. */
+  unexplained: FailureSummary | undefined;
+  /** The trials that it has passed. */
+  readonly passed: Trial[] = [];
+  isUnderSuspicion = false;
+  failsAlways = false;
+  /** Whether a trial has failed and not been proved. */
+  hasDoubts = false;
+  readonly #shared: Shared;
   readonly #trials: Trial[];
-  #suspicion: Suspicion | undefined;
-  #halving: { passesAt: number; left: number } | undefined;
-  #misses = 0;
-  #undelayedFailures = 0;
-  /** Whether a trial has been passed over, or has failed and not been proved. */
-  #hasDoubts = false;
+  /** The causes that the test has seen through. */
+  readonly #noticed = new Set<Cause | undefined>();
+  #hasDrawn: boolean;
+  /** How it did when it first ran with nothing varied, in a round that left out others of its file. */
+  #alone: 'passes' | 'fails' | undefined;
 
-  constructor(survey: TestResult) {
+  constructor(survey: TestResult, trials: readonly Trial[], shared: Shared) {
     this.survey = survey;
-    this.placeCount = placesOf(survey).length;
-    this.#trials = trialsOf(survey);
-  }
-
-  /** Whether it was given up because the rounds did not run it. */
-  get isMissing(): boolean {
-    return this.#misses >= MISSES && !this.discovery;
-  }
-
-  /** Whether all that it had to try has been tried, to a clear end. */
-  get isExhausted(): boolean {
-    return this.stage === 'done' && this.#misses === 0 && !this.undelayedFailure && !this.#hasDoubts;
-  }
-
-  get stage(): 'searching' | 'proving' | 'shortening' | 'done' {
-    if (this.#misses >= MISSES || this.#undelayedFailures >= UNDELAYED_FAILURES) return 'done';
-    if (this.discovery) return this.#halving ? 'shortening' : 'done';
-    return this.#suspicion ? 'proving' : this.#trials.length > 0 ? 'searching' : 'done';
+    this.#shared = shared;
+    this.#trials = [...trials];
+    this.#hasDrawn = Boolean(survey.draws?.length);
+    this.#count(survey);
   }
 
   get trialsLeft(): number {
-    return this.stage === 'done' ? 0 : this.discovery ? (this.#halving?.left ?? 0) : this.#trials.length;
+    return this.isSettled ? 0 : this.#trials.length;
   }
 
-  get otherSuspects(): readonly string[] {
-    return this.#suspicion?.otherSuspects ?? [];
+  /** Whether it has been found to fail in a way that makes further trials pointless. */
+  get isSettled(): boolean {
+    return this.failsAlways || this.discoveries.some(({ cause }) => !cause.isMinor);
   }
 
-  /**
-   * What it would like in the next round. One test's failure can bring down those after it, and they would repeat in step.
-   * So a suspect does the opposite of most of its otherSuspects, which halves their number. `delayed` are the tests with a delay.
-   */
-  next(delayed: ReadonlySet<string>): Trial {
-    const [suspicion, discovery] = [this.#suspicion, this.discovery];
-    if (discovery) {
-      const time = Math.round((shortestOf(discovery) + (this.#halving?.passesAt ?? 0)) / 2);
-      return discovery.trial.map((delay) => ({ ...delay, time }));
+  *search(): Steps {
+    if (this.survey.failure) yield* this.#repeatFailure();
+    yield* this.failsAlways ? this.#seekCure() : this.tryEach();
+  }
+
+  *tryEach(): Steps {
+    while (this.trialsLeft > 0) {
+      const parts = this.#takeTrials();
+      if (parts.length === 0) continue;
+      const variation = Object.assign({}, ...parts.map((part) => part.variation)) as Variation;
+      const answer = yield* this.#run(variation, parts[0]?.rank);
+      this.#learnFrom(answer, variation);
+      // Without holds, a failure is put down to the work that has landed in the test. See `Search`.
+      if (variation.overlap !== undefined) continue;
+      if (this.#isFailure(answer, variation)) yield* this.investigate(parts, answer);
+      else {
+        this.runs.passed++;
+        this.passed.push(...parts.filter((part) => tookEffect(part.variation, answer)));
+      }
     }
-    if (!suspicion) return this.#trials[0] ?? [];
-    const majority = suspicion.otherSuspects.reduce((sum, test) => sum + (delayed.has(test) ? 1 : -1), 0);
-    return majority < 0 || (majority === 0 && !suspicion.hasRepeated) ? suspicion.trial : [];
   }
 
-  /** Takes in how the test did with `trial`, which is empty if it was to have no delay. */
-  hear(trial: Trial, result: TestResult | undefined): void {
-    if (!result) return this.#miss(trial);
-    this.#misses = 0;
-    const failed = result.failure ? (result as FailedResult) : undefined;
-    if (failed?.applied.length === 0 && failed.otherSuspects.length === 0) {
-      this.undelayedFailure = failed.failure;
-      this.#undelayedFailures++;
+  /** Looks for the cause of a failure under `parts`. */
+  *investigate(parts: readonly Trial[], answer: FailedAnswer): Steps {
+    const { wholeFiles } = this.#shared;
+    const suspects = parts.flatMap(({ variation, suspects = [variation] }) =>
+      tookEffect(variation, answer) ? suspects : [],
+    );
+    if (suspects.some((suspect) => orderCause.owns(suspect)) && !this.#shared.claimOrder(this.survey))
+      return void (this.hasDoubts = true);
+    // The seed comes first, since it is the one suspect that has been there in every round.
+    if (answer.draws?.length && answer.seed !== undefined && this.#isOn(chanceCause))
+      suspects.unshift({ seed: answer.seed });
+    this.isUnderSuspicion = true;
+    const wasPartial = !wholeFiles.has(this.survey.file);
+    const found = yield* this.#proveOneOf(suspects);
+    if (!found && !this.#alone) yield* this.#control();
+    this.isUnderSuspicion = false;
+    if (found) return yield* this.#narrow(found);
+    if (wasPartial && this.#alone === 'fails') return this.#retryInFile(parts);
+    this.hasDoubts = true;
+    if (!parts.some(({ isForced }) => isForced) && !parts.some(({ variation }) => this.#hasNoticed(variation)))
+      this.#count(answer);
+    if (this.runs.failed >= ALWAYS && this.runs.failed > this.runs.passed) yield* this.#repeatFailure();
+  }
+
+  #takeTrials(): Trial[] {
+    const [first] = this.#trials.sort((a, b) => a.rank - b.rank) as [Trial];
+    const size = first.rank < RANKS.zones ? this.#trials.findLastIndex(({ rank }) => rank === first.rank) + 1 : 1;
+    return this.#trials.splice(0, size).filter(({ variation }) => !this.#hasNoticed(variation));
+  }
+
+  #hasNoticed(variation: Variation): boolean {
+    return this.#noticed.has(causeOf(variation)) && movesClock(variation);
+  }
+
+  /** A run may show what the first did not, and so give more to try. */
+  #learnFrom(answer: Answer, variation: Variation): void {
+    if (!this.#hasDrawn && answer.draws?.length && this.#isOn(chanceCause))
+      this.#trials.push(...chanceCause.plan(this.#shared)({ ...this.survey, draws: answer.draws }));
+    this.#hasDrawn ||= Boolean(answer.draws?.length);
+    if (this.#isOn(leftoverCause)) this.#trials.push(...trialsAfterDelay(variation, answer, this.survey));
+  }
+
+  *#proveOneOf(suspects: readonly Variation[]): Steps<Discovery | undefined> {
+    for (const suspect of suspects) {
+      const answer = yield* this.#run(suspect);
+      const hasFailed = this.#isFailure(answer, suspect);
+      if (!hasFailed) this.runs.passed++;
+      const found = hasFailed && tookEffect(suspect, answer) ? yield* this.#prove(suspect, answer) : undefined;
+      if (found || this.#lacksItsFile) return found;
     }
-    if (this.discovery) this.#shorten(this.discovery, trial, failed);
-    else if (this.#suspicion) this.#prove(this.#suspicion, result, failed);
-    else if (trial.length > 0) this.#search(trial, result, failed);
+    return undefined;
   }
 
-  /** A failed hook or a crash may have cut it off, or its own delay may have ended the process. */
-  #miss(trial: Trial): void {
-    if (trial.length > 0 || this.#suspicion) this.#misses++;
-    if (this.#misses === MISSES - 1 && this.stage === 'searching') this.#hasDoubts = this.#trials.shift() !== undefined;
+  get #lacksItsFile(): boolean {
+    return this.#alone === 'fails' && !this.#shared.wholeFiles.has(this.survey.file);
   }
 
-  #search(trial: Trial, { applied }: TestResult, failed: FailedResult | undefined): void {
-    this.#trials.shift();
-    if (applied.length === 0) return;
-    if (trial.length === 1) this.tried.add(`${trial[0]?.spot} ${trial[0]?.visit}`);
-    if (!failed) return;
-    this.#hasDoubts = true;
-    const unknown = { hasRepeated: false, hasPassedUndelayed: false, hasPassedDelayed: false };
-    this.#suspicion = { trial, result: failed, ...unknown, otherSuspects: failed.otherSuspects, rounds: 0 };
+  /** Runs it with nothing varied, and gives whether it has failed. */
+  *#control(): Steps<boolean> {
+    const isPartial = !this.#shared.wholeFiles.has(this.survey.file);
+    const answer = yield* this.#run({});
+    if (isPartial) this.#alone ??= answer.failure ? 'fails' : 'passes';
+    if (!isPartial || this.#alone === 'passes') this.#count(answer);
+    return answer.failure !== undefined;
   }
 
-  #prove(
-    suspicion: Suspicion,
-    { applied, otherSuspects: present }: TestResult,
-    failed: FailedResult | undefined,
-  ): void {
-    const isDelayed = applied.length > 0;
-    // Real time makes a failure only likely, so one that nothing else explains gets a second chance.
-    const isCleared = isDelayed
-      ? !failed && (suspicion.hasPassedDelayed || suspicion.otherSuspects.length > 0)
-      : Boolean(failed);
-    if (isDelayed && failed) {
-      suspicion.hasRepeated = true;
-      suspicion.otherSuspects = suspicion.otherSuspects.filter((test) => present.includes(test));
-      suspicion.result = failed;
-    } else if (isDelayed) {
-      suspicion.hasPassedDelayed = true;
-    } else if (!failed) {
-      suspicion.hasPassedUndelayed = true;
-      suspicion.otherSuspects = suspicion.otherSuspects.filter((test) => !present.includes(test));
+  *#prove(suspect: Variation, first: FailedAnswer, cure?: Variation): Steps<Discovery | undefined> {
+    const cause = causeOf(suspect) as Cause;
+    const [suspected, controls] = [
+      { failed: cure ? ALWAYS : 1, passed: 0 },
+      { failed: 0, passed: 0 },
+    ];
+    let best = first;
+    for (let next; (next = weigh(suspected, cure ? controls : this.runs, controls)) !== 'proven';) {
+      if (next === 'cleared' || this.#lacksItsFile) return undefined;
+      if (next === 'try without') {
+        const hasFailed = cure ? (yield* this.#run(cure)).failure : yield* this.#control();
+        controls[hasFailed ? 'failed' : 'passed']++;
+        continue;
+      }
+      const answer = yield* this.#run(suspect);
+      const hasFailed = this.#isFailure(answer, suspect) && tookEffect(suspect, answer);
+      suspected[hasFailed ? 'failed' : 'passed']++;
+      if (hasFailed && best.isTainted) best = answer;
     }
-    const { trial, result, hasRepeated, hasPassedUndelayed, otherSuspects } = suspicion;
-    const isProven = !isCleared && hasRepeated && hasPassedUndelayed && otherSuspects.length === 0;
-    if (isProven) {
-      const { names, level, test, file } = this.survey;
-      this.discovery = { names, level, test, file, trial, applied: result.applied, failure: result.failure };
-      this.#halving = trial.length === 1 ? { passesAt: 0, left: HALVINGS } : undefined;
-    }
-    if (isProven || isCleared || ++suspicion.rounds >= PROOF_ROUNDS) this.#suspicion = undefined;
+    const decoy = cure ? undefined : cause.decoy?.(suspect, this.#shared);
+    if (decoy && (yield* this.#run(decoy)).failure) return void this.#noticed.add(cause);
+    // Another test's failure or delay may bring this one down, and they would have repeated in step.
+    const last = best.isTainted ? yield* this.#run(suspect, RANKS.proof, true) : best;
+    if (!this.#isFailure(last, suspect)) return undefined;
+    this.discoveries.push({
+      cause,
+      survey: this.survey,
+      variation: suspect,
+      answer: last,
+      cure,
+      runs: { ...this.runs },
+    });
+    return this.discoveries.at(-1);
   }
 
-  #shorten(discovery: Discovery, [delay]: Trial, failed: FailedResult | undefined): void {
-    const halving = this.#halving;
-    if (!halving || !delay) return;
-    const isSame = failed?.applied.length === 1 && failed.failure.location?.line === discovery.failure.location?.line;
-    if (isSame) this.discovery = { ...discovery, applied: failed.applied, failure: failed.failure };
-    else halving.passesAt = delay.time;
-    const shortest = shortestOf(this.discovery ?? discovery);
-    if (--halving.left === 0 || shortest - halving.passesAt <= Math.max(4, shortest / 8)) this.#halving = undefined;
+  /** For a test that may need those which the rounds have left out. From now on its file runs whole. */
+  #retryInFile(parts: readonly Trial[]): void {
+    this.#shared.wholeFiles.add(this.survey.file);
+    this.#trials.unshift(...parts);
+    if (this.#isOn(orderCause)) this.#trials.push({ rank: RANKS.order + 0.5, variation: { after: [] } });
+  }
+
+  #isOn(cause: Cause): boolean {
+    return this.#shared.causes.includes(cause) && this.survey.levels[cause.kind] !== 'off';
+  }
+
+  *#narrow(found: Discovery): Steps {
+    if (!found.cause.narrow) return;
+    const run = (variation: Variation, rank: number = RANKS.narrowing): Steps<Answer> => this.#run(variation, rank);
+    const { line } = found.answer.failure.location ?? {};
+    const isAlike = (answer: Answer, variation: Variation): answer is FailedAnswer =>
+      this.#isFailure(answer, variation) && answer.failure.location?.line === line;
+    function* failsAlike(variation: Variation, rank?: number): Steps<FailedAnswer | undefined> {
+      const answer = yield* run(variation, rank);
+      return isAlike(answer, variation) ? answer : undefined;
+    }
+    yield* found.cause.narrow(found, { run, failsAlike }, this.#shared);
+  }
+
+  *#repeatFailure(): Steps {
+    this.#shared.wholeFiles.add(this.survey.file);
+    for (let tries = 1; tries < ALWAYS; tries++) {
+      const answer = yield* this.#run({});
+      this.#count(answer);
+      if (!answer.failure) return;
+    }
+    this.failsAlways = true;
+  }
+
+  *#seekCure(): Steps {
+    const wanted = this.#shared.causes.filter((cause) => this.#isOn(cause));
+    for (const { cure, suspect } of wanted.flatMap((cause) => cause.cures?.(this.survey, this.#shared) ?? [])) {
+      if (cure.after && !this.#shared.claimOrder(this.survey)) continue;
+      if ((yield* this.#run(cure, RANKS.narrowing)).failure) continue;
+      const answer = yield* this.#run(suspect);
+      const found = this.#isFailure(answer, {}) && (yield* this.#prove(suspect, answer, cure));
+      if (found) return yield* this.#narrow(found);
+    }
+  }
+
+  *#run(variation: Variation, rank: number = RANKS.proof, isExclusive = false): Steps<Answer> {
+    const needsFile =
+      this.#shared.wholeFiles.has(this.survey.file) || variation.isReversed === true || variation.overlap !== undefined;
+    return yield {
+      variation,
+      rank,
+      needsFile: needsFile && !variation.after,
+      isExclusive: isExclusive || Boolean(variation.after ?? variation.neighbour),
+    };
+  }
+
+  /** A test that has only seen our clock disagree with another has not failed. */
+  #isFailure(answer: Answer, variation: Variation): answer is FailedAnswer {
+    return answer.failure !== undefined && !(answer.seesOtherClock === true && movesClock(variation));
+  }
+
+  #count({ failure, isTainted }: Outcome): void {
+    this.runs[failure ? 'failed' : 'passed']++;
+    if (failure && !isTainted) this.unexplained = failure;
   }
 }
 
-/** The milliseconds for which things were delayed in all. */
-export function shortestOf({ applied }: Pick<Discovery, 'applied'>): number {
-  return applied.reduce((sum, { time }) => sum + time, 0);
+function movesClock({ moment, phase, clock, early }: Variation): boolean {
+  return (moment ?? phase ?? early) !== undefined || clock === 'still';
+}
+
+function tookEffect(variation: Variation, outcome: Outcome): boolean {
+  return causeOf(variation)?.tookEffect?.(variation, outcome) !== false;
 }

@@ -4,14 +4,14 @@ import { executionAsyncResource } from '../node/builtins.js';
 import { runnerOf } from '../node/index.js';
 import { inFlight } from '../node/work/index.js';
 import { type Callable, type CallSite, captureTrace, createStamp } from '../platform/index.js';
-import type { ShakenTest } from './shaken-test.js';
+import type { ShakenStep } from './shaken-step.js';
 
 const DEPTH = 60;
 
 const starts = createStamp<readonly CallSite[]>();
 
 /** The user's frames, innermost first. There are none for a runner's own work. */
-export function sitesNow(test: ShakenTest, above: Callable): readonly CallSite[] {
+export function sitesNow(test: ShakenStep, above: Callable): readonly CallSite[] {
   if (!test.mayTrace()) return [];
   const { userSites, caller } = captureTrace(above, DEPTH);
   if (runnerOf(caller ?? '')) return [];

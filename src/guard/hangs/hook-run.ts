@@ -41,6 +41,8 @@ export const latest = threadSingleton('latest-hook', () => ({
 export class HookRun implements Owner {
   readonly work: Work;
   readonly step: Step;
+  /** Whether it runs once before the tests of a suite. */
+  readonly preparesSuite: boolean;
   /** For the hook of a suite, under `--clock virtual`. */
   readonly clock: ClockSwitch | undefined;
   readonly bodyEnded = false;
@@ -63,6 +65,7 @@ export class HookRun implements Owner {
     if (isTeardown) latest.teardowns++;
     if (!scope) leftBehind.work.traceNextPromises();
     this.#scope = scope;
+    this.preparesSuite = !scope && !isTeardown;
     this.work = scope?.work ?? new Work();
     this.work.begin(kind.startsWith('before') && scope?.work.isSettingUp ? 'set-up' : 'teardown');
     if (!scope) [this.work.label, this.work.role] = [name, 'hook'];

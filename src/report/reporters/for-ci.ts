@@ -17,6 +17,10 @@ export const KIND_DESCRIPTIONS: Record<FindingKind, string> = {
   'late-assertion': 'An assertion passed, but only after its test had returned.',
   leak: 'A timer or a handle outlived its test.',
   'timing-dependent': 'A test passes only by lucky timing.',
+  'date-dependent': 'A test fails in some time zone, or at some moment of the calendar.',
+  'random-dependent': 'A test fails for some random values.',
+  'order-dependent': 'A test fails when other tests run before it, or when they do not.',
+  'unexplained-flake': 'A test has both passed and failed, and nothing that was varied explains it.',
 };
 
 export interface CiFinding extends FindingRecord {

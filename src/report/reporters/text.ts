@@ -1,4 +1,4 @@
-import { JSON, Map, Math, Set } from '../../platform/builtins.js';
+import { JSON, Map, Math } from '../../platform/builtins.js';
 import { count, type Location, showTime } from '../../platform/index.js';
 import { findingKinds } from '../../scope/index.js';
 import { type BaselineEntry, totalOf } from '../baseline.js';
@@ -78,7 +78,7 @@ function countEach<T>(items: readonly T[]): Map<T, number> {
   return counts;
 }
 
-function countFindings(findings: readonly FindingRecord[]): string[] {
+export function countFindings(findings: readonly FindingRecord[]): string[] {
   const counts = countEach(findings.map(labelOf));
   return findingKinds
     .flatMap((kind) => [labelOf({ kind, level: 'error' }), labelOf({ kind, level: 'warn' })])
@@ -136,12 +136,25 @@ export function describeOverdue({ label, location, time, timeout }: OverdueStep)
   return `${label}${where} takes ${showTime(time)}, and its timeout is ${showTime(timeout)}`;
 }
 
-/** A finding of `--shake` in full, since no runner has shown it. Its related lines are labelled with their causes. */
-export function describeShaken({ kind, level, name, related, thrown, fix, replay }: FindingRecord): string {
-  const causes = [...new Set(related.map(({ label }) => label))].flatMap((cause, index) => [
-    `${index === 0 ? `"${name}" fails` : 'and'} if ${cause}:`,
-    ...related.flatMap((line) => (line.label === cause ? `  ${showLocation(line)}  ${line.code}` : [])),
-  ]);
-  const lines = [...causes, `Then: ${thrown}`, `Fix: ${fix}`, ...(replay ? [`Replay: ${replay}`] : [])];
-  return `${level === 'warn' ? 'Warning: ' : ''}[whenready ${kind}] ${lines.join('\n')}`;
+/** A finding of `--shake` in full, since no runner has shown it. One that quotes no failure is a warning of one line. */
+export function describeShaken({
+  kind,
+  level,
+  problem,
+  location,
+  related,
+  thrown,
+  fix,
+  replay,
+}: FindingRecord): string {
+  const lines =
+    thrown === undefined
+      ? [`${onOneLine(problem)}${location ? ` (${showLocation(location)})` : ''}`]
+      : [
+          onOneLine(problem),
+          ...related.map((line) => `  ${showLocation(line)}  ${line.code}`),
+          `Then: ${thrown}`,
+          `Fix: ${fix}`,
+        ];
+  return `${level === 'warn' ? 'Warning: ' : ''}[whenready ${kind}] ${[...lines, ...(replay ? [`Replay: ${replay}`] : [])].join('\n')}`;
 }

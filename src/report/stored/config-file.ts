@@ -5,7 +5,7 @@ import { Object } from '../../platform/builtins.js';
 import { defaultClocks, findingKinds, findingLevels, modes, type SettingsLayer } from '../../scope/index.js';
 import { CONFIGURATION_KEYS, parseConfiguration } from '../../time/configuration.js';
 import { toMilliseconds } from '../../time/duration.js';
-import { type Config, parseBudget, parseReporter, type ReporterChoice, reporterNames, variations } from '../config.js';
+import { type Config, parseBudget, parseReporter, type ReporterChoice, reporterNames, variables } from '../config.js';
 import { type Field, readJson } from './json-file.js';
 
 const SETTINGS_KEYS = ['mode', ...CONFIGURATION_KEYS];
@@ -33,7 +33,7 @@ export function readConfig(path: string, root: string): Config {
     reporters: file.at('reporters').optional((list) => filled(list, (item) => reporterOf(item, root))),
     shake: {
       budget: shake.at('budget').optional((budget) => budget.checked(parseBudget)),
-      vary: shake.at('vary').optional((list) => filled(list, (item) => item.oneOf(variations))),
+      vary: shake.at('vary').optional((list) => filled(list, (item) => item.oneOf(variables))),
     },
   };
 }

@@ -33,9 +33,10 @@ interface Sequencer {
   cacheResults: () => void;
 }
 
+const LATER_ROUND = { passWithNoTests: true, updateSnapshot: 'none' };
+
 /** What keeps a round from writing anything, from stopping at a failure, and from waiting for what that has left open. */
 const HIDDEN_ROUND = {
-  updateSnapshot: 'none',
   collectCoverage: false,
   reporters: [],
   json: false,
@@ -66,8 +67,14 @@ export function attach(folder: string, round: RoundPolicy | undefined): void {
     // That flag only lists the tests, so the guard would never see a file's loading end.
     if (result?.globalConfig.collectTests) return result;
     const configs = result?.configs.map(withSetupFiles);
-    if (!round?.forcesExit) return { ...result, configs };
-    const globalConfig = { ...result?.globalConfig, passWithNoTests: true, ...(round.isHidden && HIDDEN_ROUND) };
+    if (!round) return { ...result, configs };
+    const globalConfig = {
+      ...result?.globalConfig,
+      watch: false,
+      watchAll: false,
+      ...(!round.isFirstRun && LATER_ROUND),
+      ...(round.isHidden && HIDDEN_ROUND),
+    };
     return { ...result, configs, globalConfig: Object.freeze(globalConfig) };
   }
 }

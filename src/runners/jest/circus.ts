@@ -16,7 +16,7 @@ export interface CircusBlock {
   readonly name: string;
   readonly parent?: CircusBlock;
   /** A suite has these. */
-  readonly children?: readonly CircusBlock[];
+  readonly children?: CircusBlock[];
 }
 
 export interface CircusTest extends CircusBlock {

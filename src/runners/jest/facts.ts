@@ -9,6 +9,7 @@ export const jestFacts: PackagedRunner = {
   package: { command: /^(.*[\\/]jest(?:-cli)?)[\\/]bin[\\/]jest\.js$/, oldest: 29, newest: 30, install: 'jest@30' },
   printOnlyArguments: /^--(?:listTests|showConfig|clearCache)$/,
   textOptions: /^(?:-t|--testNamePattern)$/,
+  snapshotFlags: /^(?:-u|--update-?[sS]napshot)$/,
   assertionModules: ['@jest/globals'],
   diffsIn: (realm) => (Symbol.for('$$jest-matchers-object') in realm ? 'anything' : undefined),
 

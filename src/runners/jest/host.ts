@@ -17,6 +17,7 @@ import { hideCommand } from '../environment.js';
 import {
   annotate,
   type Declaration,
+  type DeclaredTest,
   failProcess,
   type GuardedTest,
   session,
@@ -25,6 +26,7 @@ import {
 } from '../session.js';
 import {
   addCircusHandlers,
+  type CircusBlock,
   type CircusEvent,
   type CircusHook,
   type CircusState,
@@ -115,6 +117,10 @@ class JestFile {
       case 'run_start':
         untimedRun()?.end();
         this.#showCommand = hideCommand();
+        session.arrange<CircusBlock>(state.rootDescribeBlock, {
+          listsIn: ({ children }) => (children ? [children] : []),
+          testAt: (test) => this.#declared(test as CircusTest),
+        });
         return runsConcurrentTestsInPlace()
           ? undefined
           : testsIn(state.rootDescribeBlock).forEach(this.#catchEarlyStart);
@@ -152,14 +158,19 @@ class JestFile {
     if (location) setFramesOfRegistration(asyncError, [frameAt(location)]);
   }
 
-  #open(test: CircusTest): void {
+  #declared(test: CircusTest): DeclaredTest | undefined {
     const declaration = this.#declarations.get(test.asyncError);
-    if (!declaration || this.#running.has(test) || this.#earlyErrors.has(test)) return;
+    return declaration && { name: titlesOf(test).join(' '), file: testPathIn(this.#sandbox.realm), declaration };
+  }
+
+  #open(test: CircusTest): void {
+    const declared = this.#declared(test);
+    if (!declared || this.#running.has(test) || this.#earlyErrors.has(test)) return;
+    // A round may run a test again after its verdict.
+    if (session.round() && test.invocations > 1) test.errors = [];
     const guard = session.openTest({
-      name: titlesOf(test).join(' '),
+      ...declared,
       titles: titlesOf(test),
-      file: testPathIn(this.#sandbox.realm),
-      declaration,
       realm: this.#sandbox.realm,
       isRetry: test.invocations > 1,
       reporterShowsCode: true,
@@ -252,7 +263,7 @@ class JestFile {
     const declaration = this.#declarations.get(test.asyncError);
     this.#undecided.delete(test);
     // Something other than circus may yet run a failed test again.
-    if (test.errors.length === 0) this.#declarations.delete(test.asyncError);
+    if (test.errors.length === 0 && !session.round()) this.#declarations.delete(test.asyncError);
     if (declaration) session.decide(declaration, verdictOf(test), thrownIn(test.errors[0]));
   }
 

@@ -7,11 +7,13 @@ import { setupFileOf } from '../installation.js';
 import { mochaFacts } from './facts.js';
 
 export const attach: Attachment['attach'] = (_folder, round) => {
+  // Of two such flags, the later one wins.
+  if (round) process.argv.push('--no-watch');
   // Mocha passes its arguments on when it starts itself again with flags for Node.
   process.argv.splice(
     2,
     0,
-    ...(round?.forcesExit ? ['--exit'] : []),
+    ...(round && !round.isFirstRun ? ['--exit'] : []),
     '--require',
     withoutComma(setupFileOf(mochaFacts)),
   );

@@ -5,7 +5,15 @@ import { Promise, WeakMap } from '../../platform/builtins.js';
 import { combine, endsTestEarly, hideOwnFrames, singletonIn } from '../../platform/index.js';
 import { outsideScope } from '../../scope/index.js';
 import { hideCommand } from '../environment.js';
-import { annotate, appendTo, type Declaration, type GuardedTest, observeAssertImportsIn, session } from '../session.js';
+import {
+  annotate,
+  appendTo,
+  type Declaration,
+  type DeclaredTest,
+  type GuardedTest,
+  observeAssertImportsIn,
+  session,
+} from '../session.js';
 import { patchGlobalsCheck } from './global-leaks.js';
 import { noteHookSites, startHook } from './hooks.js';
 import {
@@ -115,6 +123,10 @@ function patchMocha(mocha: Mocha): { guardsAll: boolean } {
 
   Runner.prototype.run = function (this: MochaRunner, ...args) {
     hideCommand();
+    session.arrange<MochaSuite | MochaRunnable>(this.suite, {
+      listsIn: (node) => ('suites' in node ? [node.tests, node.suites] : []),
+      testAt: (test) => declared(test as MochaRunnable),
+    });
     watchEnd(this, args[1]?.options);
     return runAll.apply(this, args);
   };
@@ -203,18 +215,22 @@ function inContext(fn: MochaRunnable['fn'], context: Pick<TrackedScope, 'run'>):
   };
 }
 
+function declared(test: MochaRunnable): DeclaredTest | undefined {
+  const declaration = declarations.get(test.retriedTest() ?? test);
+  return declaration && { name: test.fullTitle(), file: test.file, declaration };
+}
+
 function open(runner: MochaRunner, test: MochaRunnable): void {
-  const firstTry = test.retriedTest();
-  const declaration = declarations.get(firstTry ?? test);
-  if (!declaration) return;
+  const known = declared(test);
+  if (!known) return;
+  // A round may run a test again after its verdict.
+  if (session.round()) test.state = test.err = undefined;
   const guard = session.openTest({
-    name: test.fullTitle(),
+    ...known,
     titles: test.titlePath(),
-    file: test.file,
     hasNoTimeout: test.timeout() === 0,
-    declaration,
     realm: globalThis,
-    isRetry: firstTry !== undefined,
+    isRetry: test.retriedTest() !== undefined,
     reporterShowsCode: false,
     retriesUncaught: true,
     runnerHandles: ({ event }) => event === 'uncaughtException',
@@ -223,7 +239,7 @@ function open(runner: MochaRunner, test: MochaRunnable): void {
     reportAfterwards: (error) => failAfterwards(runner, test, error),
     interrupt: (error) => runner.currentRunnable?.callback(error),
   });
-  active = guard && { test, declaration, guard, runner };
+  active = guard && { test, declaration: known.declaration, guard, runner };
 }
 
 /** Reports what Mocha has made of a test. One that a failed hook has cut off has no state. */
@@ -235,7 +251,8 @@ function decide({ test, declaration, runner, hookError }: Active): void {
     test.err ?? hookError,
   );
   // Unless it cleans up, Mocha may run the same tests again.
-  if (state === 'passed' && runner._opts?.cleanReferencesAfterRun) declarations.delete(test.retriedTest() ?? test);
+  if (state === 'passed' && runner._opts?.cleanReferencesAfterRun && !session.round())
+    declarations.delete(test.retriedTest() ?? test);
 }
 
 /**

@@ -10,6 +10,7 @@ export type Done = (error?: unknown, suite?: unknown) => void;
 export interface MochaSuite {
   readonly parent?: MochaSuite;
   readonly tests: MochaRunnable[];
+  readonly suites: MochaSuite[];
   addTest(test: MochaRunnable): unknown;
   getHooks(name: string): readonly unknown[];
 }
@@ -46,6 +47,7 @@ export interface MochaOptions {
 
 export interface MochaRunner {
   readonly test?: MochaRunnable;
+  readonly suite: MochaSuite;
   readonly state: string;
   readonly _opts?: { readonly cleanReferencesAfterRun?: boolean; readonly dryRun?: boolean };
   currentRunnable?: MochaRunnable;

@@ -5,7 +5,7 @@ import Module from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 import { nativeRequire } from '../../node/index.js';
-import { hashOf } from '../../platform/index.js';
+import { hashOf, unlessItFails } from '../../platform/index.js';
 
 const { readFileSync, renameSync, writeFileSync } = fs;
 
@@ -38,13 +38,4 @@ export function requireWithCodeCache(entry: string, folder: string): void {
 function save(script: Script, file: string, draft: string): void {
   writeFileSync(draft, script.createCachedData());
   renameSync(draft, file);
-}
-
-/** With no cache, the guard only starts more slowly. */
-function unlessItFails<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
 }

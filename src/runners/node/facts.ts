@@ -8,9 +8,14 @@ export const nodeFacts: BuiltInRunner = {
   configLine: 'node --import whenready/node/setup --test',
   example: 'node --test',
   textOptions: /^--test-(?:name|skip)-pattern$/,
+  snapshotFlags: /^--test-update-snapshots$/,
   flag: '--test',
-  reportFlags:
-    /^--(?:experimental-test-coverage|test-update-snapshots|(test-reporter(?:-destination)?|test-rerun-failures))$/,
+  droppedFlags: {
+    survey: /^--watch$/,
+    replay: /^--(?:watch|test-update-snapshots)$/,
+    search:
+      /^--(?:watch|experimental-test-coverage|test-update-snapshots|(test-reporter(?:-destination)?|test-rerun-failures))$/,
+  },
   role: nodeTestRole,
   isTestFile: isNodeTestFile,
 

@@ -20,6 +20,7 @@ import { hideCommand } from '../environment.js';
 import {
   annotate,
   type Declaration,
+  type DeclaredTest,
   failRun,
   type GuardedTest,
   observeAssertImportsIn,
@@ -42,7 +43,7 @@ import { endOfHeldSubtests, noteSubtestRun, warnIfLate } from './late-subtests.j
 import { fileOfTest, listTests, mainScript } from './listing.js';
 import { expectSuiteBody, noteTestRun, watchLoading, watchSuiteBody } from './loading.js';
 import { checkTimeoutOf, watchTimeoutsAround } from './outer-timeouts.js';
-import { exitIfLeftOut, exitOnceIdle } from './round.js';
+import { arrangeStarts, exitIfLeftOut, exitOnceIdle } from './round.js';
 import { clockNoteOf, endHook, noteHook, onRootRun, startHook, withTimeoutNote } from './timeouts.js';
 
 const declarations = new WeakMap<NodeTest, Declaration>();
@@ -82,6 +83,8 @@ export function installNodeHost(guardsAll: boolean): void {
 
 function patchTest(prototype: NodeTest, mode: { readonly guardsAll: boolean }): void {
   const { getRunArgs, run, runHook, runInAsyncScope, postRun, fail } = prototype;
+
+  if (session.round()) arrangeStarts(prototype, declared);
 
   prototype.getRunArgs = function (this: NodeTest) {
     const hookArguments = getRunArgs.call(this);
@@ -200,6 +203,11 @@ function verdictOf(test: NodeTest): Verdict {
 
 function isTodo({ isTodo: isOwnMark, parent }: NodeTest): boolean {
   return isOwnMark || (parent !== null && isTodo(parent));
+}
+
+function declared(test: NodeTest): DeclaredTest | undefined {
+  const declaration = declarations.get(test);
+  return declaration && { name: test.name, file: fileOfTest(test), mainScript, declaration };
 }
 
 function open(test: NodeTest, declaration: Declaration): void {

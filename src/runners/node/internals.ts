@@ -22,6 +22,7 @@ export interface NodeTest {
   /** Set under `--test-rerun-failures` for a test that passed before, whose body does not run again. */
   readonly passedAttempt?: number;
   readonly mock?: { reset(): void } | null;
+  start(...args: unknown[]): unknown;
   run(...args: unknown[]): Promise<void>;
   getRunArgs(): { readonly ctx: object };
   runHook(name: string, hookArguments: object): Promise<void>;

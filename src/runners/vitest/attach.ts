@@ -2,7 +2,6 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { withoutFlags } from '../../node/command/flags.js';
 import { classNameOf, peek, unsupported } from '../../platform/index.js';
 import { emitEvent } from '../../report/index.js';
 import type { RoundPolicy } from '../facts.js';
@@ -43,9 +42,6 @@ interface Sequencer {
 /** A file to run. Vitest 2.0 has a pair. */
 type Specification = { readonly moduleId: string } | readonly [project: unknown, file: string];
 
-const WRITING_FLAGS =
-  /^(?:-u|--(?:update|ui|(?:no-)?(?:cache|coverage(?:\.enabled)?)|(reporters?|output-?[fF]ile(?:\.[^=]+)?|bail)))$/;
-
 const importFile = (file: string): Promise<Classes> => import(pathToFileURL(file).href) as Promise<Classes>;
 
 /**
@@ -55,32 +51,23 @@ const importFile = (file: string): Promise<Classes> => import(pathToFileURL(file
 export async function attach(folder: string, round: RoundPolicy | undefined): Promise<void> {
   const setupFile = setupFileOf(vitestFacts, 'esm');
   const api = await importFile(join(folder, 'dist/node.js'));
-  await watchMainProcess(folder);
+  await watchMainProcess(folder, round);
   const filters = watchConfig(api['BaseSequencer']?.prototype as Sequencer | undefined);
   const addSetup: AddSetup = (context) => {
     if (!context?.config?.setupFiles) return context;
     const setupFiles = [setupFile.replaceAll('\\', '/'), ...context.config.setupFiles];
-    const silent = round?.isHidden && {
+    const silent = round?.isFirstRun === false && {
       snapshotOptions: { ...context.config.snapshotOptions, updateSnapshot: 'none' },
     };
     return { ...context, config: { ...context.config, setupFiles, [FILTER_FIELD]: filters(), ...silent } };
   };
-  if (round?.isHidden) silenceArguments();
+
   if (round) leaveOutFiles(api['BaseSequencer']?.prototype as Sequencer | undefined, round);
   const require = createRequire(join(folder, 'package.json'));
   const { dependencies } = require('./package.json') as { dependencies?: object };
   if (dependencies && 'tinypool' in dependencies)
     patchTinypool(await importFile(require.resolve('tinypool')), addSetup);
   else patchPoolWorkers(api, addSetup);
-}
-
-/** Flags win over the config, and Vitest refuses most of them twice. It has kept the array by now. */
-function silenceArguments(): void {
-  const args = process.argv.splice(2);
-  const end = args.includes('--') ? args.indexOf('--') : args.length;
-  const own = withoutFlags(args.slice(0, end), WRITING_FLAGS);
-  const silent = ['--reporter=dot', '--coverage.enabled=false', '--no-cache', '--bail=0'];
-  process.argv.push(...own, ...silent, ...args.slice(end));
 }
 
 /** Vitest sorts after it has taken its shard. Under a sequencer of the user's own, all files may run. */

@@ -16,6 +16,7 @@ export const vitestFacts: PackagedRunner = {
   },
   printOnlyArguments: /^(?:list|init|--merge-?[rR]eports.*)$/,
   textOptions: /^(?:-t|--testNamePattern)$/,
+  snapshotFlags: /^(?:-u|--update)$/,
   assertionModules: ['vitest'],
   diffsIn: (realm) => (Symbol.for('$$jest-matchers-object') in realm ? 'anything' : undefined),
 

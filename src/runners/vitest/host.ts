@@ -12,6 +12,7 @@ import {
   annotate,
   type Chai,
   type Declaration,
+  type DeclaredTest,
   type GuardedTest,
   isDeclaredReal,
   lookForLeakDetector,
@@ -34,6 +35,7 @@ import {
   reportUnhandled,
   type Runner,
   runnerPrototype,
+  type Suite,
   type Test,
   titlesOf,
   workerState,
@@ -105,6 +107,11 @@ function patchRunner(runner: Runner, guardsAll: boolean): { guardsAll: boolean }
   runner.onBeforeRunSuite = function (this: Runner, suite) {
     singletonIn(this, 'vitest-host', () => patchEndOfTest(this));
     endLoading(suite);
+    if ('filepath' in suite)
+      session.arrange<Suite | Test>(suite, {
+        listsIn: (task) => (task.type === 'suite' ? [task.tasks] : []),
+        testAt: (test) => declared(test as Test),
+      });
     wrapAroundHooks(suite, aroundEach);
     watchHooks(suite, {
       guardsAll: mode.guardsAll,
@@ -175,15 +182,18 @@ async function aroundEach(runTest: () => Promise<void>, { task }: TestContext): 
   if (errors.length > 0) throw combine(errors);
 }
 
+function declared(test: Test): DeclaredTest | undefined {
+  const declaration = entries.get(test)?.declaration;
+  return declaration && { name: titlesOf(test).join(' > '), file: test.file.filepath, declaration };
+}
+
 /** Opens the guard of a try, unless the test has none or it is already open. */
 function open(test: Test): GuardedTest | undefined {
   const entry = entries.get(test);
   if (!entry || (entry.guard?.scope.isOpen && !finishEarlierTry(test))) return undefined;
   const guard = (entry.guard = session.openTest({
-    name: titlesOf(test).join(' > '),
+    ...(declared(test) as DeclaredTest),
     titles: titlesOf(test),
-    file: test.file.filepath,
-    declaration: entry.declaration,
     realm: globalThis,
     isRetry: entry.guard !== undefined,
     project: test.file.projectName,
@@ -224,6 +234,8 @@ function isLeftToFilter({ event }: UncaughtError): boolean {
 function close(test: Test): void {
   const entry = entries.get(test);
   if (!entries.delete(test) || !entry?.guard) return;
+  // A round may run a test again after its verdict.
+  if (session.round()) entries.set(test, { ...entry, guard: undefined, endTeardown: undefined, errorsGiven: 0 });
   endTeardown(entry);
   session.decide(entry.declaration, verdictOf(test, entry), test.result?.errors?.[0]);
   leaveContext();

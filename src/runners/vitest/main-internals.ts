@@ -22,6 +22,8 @@ type Specification = { readonly project: Project; readonly pool?: string };
 export interface MainVitest {
   readonly config: { readonly teardownTimeout: number };
   initializeGlobalSetup(files: readonly Specification[]): Promise<void>;
+  _setServer?(options: object, ...rest: unknown[]): unknown;
+  setServer?(options: object, ...rest: unknown[]): unknown;
   getRootProject?(): Project;
   /** Its name before Vitest 3. */
   getCoreWorkspaceProject?(): Project;

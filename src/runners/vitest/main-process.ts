@@ -3,16 +3,18 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { emitEvent } from '../../report/index.js';
+import type { RoundPolicy } from '../facts.js';
 import type { MainVitest } from './main-internals.js';
 
 const REACHED_POOLS = /^(?:forks|threads|vmForks|vmThreads)$/;
 
 /** Does nothing for a Vitest whose class is out of sight, as that of 2.0 is. The guard works without it. */
-export async function watchMainProcess(folder: string): Promise<void> {
+export async function watchMainProcess(folder: string, round: RoundPolicy | undefined): Promise<void> {
   const prototype = await vitestPrototype(folder);
   const initialize = prototype?.initializeGlobalSetup;
   if (!initialize) return;
   emitEvent({ type: 'reached' });
+  if (round) overrideOptions(prototype, round);
   prototype.initializeGlobalSetup = async function (this: MainVitest, files) {
     if (files.some(({ pool, project }) => project.config.browser?.enabled || !REACHED_POOLS.test(pool ?? '')))
       emitEvent({ type: 'out of reach' });
@@ -21,6 +23,29 @@ export async function watchMainProcess(folder: string): Promise<void> {
       if (project?.config.globalSetup?.length) (await import('./global-setup.js')).watchGlobalSetup(this, project);
     }
     return initialize.call(this, files);
+  };
+}
+
+/** The options have the flags and the config in them by then. The method has had two names. */
+function overrideOptions(prototype: MainVitest, { isHidden, isFirstRun }: RoundPolicy): void {
+  const name = prototype._setServer ? '_setServer' : 'setServer';
+  const setServer = prototype[name];
+  prototype[name] = function (this: MainVitest, options, ...rest) {
+    const silent = {
+      reporters: ['dot'],
+      reporter: undefined,
+      outputFile: undefined,
+      coverage: { enabled: false },
+      cache: false,
+      bail: 0,
+    };
+    const changes = {
+      watch: false,
+      run: true,
+      ...(!isFirstRun && { passWithNoTests: true, update: false }),
+      ...(isHidden && silent),
+    };
+    return setServer?.call(this, { ...options, ...changes }, ...rest);
   };
 }
 

@@ -70,11 +70,28 @@ export function clockOfCaller(above: Callable, isWary = false): VirtualClock | u
   return clock && ((!isWary && openScope()) || callerOf(above) !== 'machinery') ? clock : undefined;
 }
 
-/** For `--shake`, which may stall the thread between two readings of the time. */
-export const timeReadings = threadSingleton<{ onRead?: (above: Callable) => void }>('time-readings', () => ({}));
+/** The readings of a `TimeSource`. */
+export type TimeReader = Pick<TimeSource, 'date' | 'performance' | 'hrtime'>;
 
-/** The time that the caller of `above` reads, unless it would give the real time. */
-export function timeOfCaller(above: Callable, isWary = false): TimeSource | undefined {
-  timeReadings.onRead?.(above);
+interface TimeReadings {
+  /** They hear of each reading of the time, and may stall the thread. */
+  readonly listeners: ((above: Callable) => void)[];
+  /** Hears of each date that is made. */
+  onDate?: (above: Callable) => void;
+  /** Gives what to read in place of real time or of the shared clock, if anything. */
+  vary?: (above: Callable, isMonotonic: boolean) => TimeReader | undefined;
+}
+
+/** For `--shake`. */
+export const timeReadings = threadSingleton<TimeReadings>('time-readings', () => ({ listeners: [] }));
+
+/** The time of the virtual clock that the caller of `above` is on, unless that would give the real time. */
+export function virtualTimeOfCaller(above: Callable, isWary = false): TimeSource | undefined {
   return clockInForce()?.time.isReal === false ? clockOfCaller(above, isWary)?.time : undefined;
+}
+
+/** The time that the caller of `above` reads, unless it is the real time. Runners time their tests with a monotonic one. */
+export function timeOfCaller(above: Callable, isMonotonic = false): TimeReader | undefined {
+  for (const listener of timeReadings.listeners) listener(above);
+  return timeReadings.vary?.(above, isMonotonic) ?? virtualTimeOfCaller(above, isMonotonic);
 }

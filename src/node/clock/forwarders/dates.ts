@@ -1,6 +1,6 @@
 import { Object, Proxy, Reflect, WeakMap } from '../../../platform/builtins.js';
 import { type Callable, forward, forwardGetter, isNative, singletonIn } from '../../../platform/index.js';
-import { timeOfCaller } from './callers.js';
+import { timeOfCaller, timeReadings } from './callers.js';
 
 const date: ProxyHandler<DateConstructor> = {
   // Some libraries read a class's name from its source, and a proxy's has none.
@@ -9,6 +9,7 @@ const date: ProxyHandler<DateConstructor> = {
     return isSource ? target.toString.bind(target) : Reflect.get(target, key, receiver);
   },
   construct: function construct(target, args, newTarget): object {
+    timeReadings.onDate?.(construct);
     const time = args.length === 0 ? timeOfCaller(construct) : undefined;
     // Constructing through the proxy would give the same object, only slowly.
     const isSubclass = newTarget.prototype !== target.prototype;
@@ -29,6 +30,7 @@ const now: ProxyHandler<() => number> = {
 /** For a function that formats the present when it is given no date. */
 const formatter: ProxyHandler<Callable> = {
   apply: function apply(target, self, args): unknown {
+    timeReadings.onDate?.(apply);
     const time = args[0] === undefined ? timeOfCaller(apply) : undefined;
     return Reflect.apply(target, self, time ? [time.date()] : args);
   },

@@ -4,13 +4,13 @@ import { type Callable, createStamp, forward, peek } from '../../../platform/ind
 import { performance } from '../../builtins.js';
 import { builtinModule, natives } from '../../index.js';
 import { clockInForce } from '../running.js';
-import { timeOfCaller } from './callers.js';
+import { virtualTimeOfCaller } from './callers.js';
 
 /** Makes the arguments of `performance.mark` or `measure` name the virtual moment where they leave the present implied. */
 function stamped(fill: (now: number, args: unknown[]) => unknown[] | undefined): ProxyHandler<Callable> {
   return {
     apply: function apply(target, self, args: unknown[]): unknown {
-      const time = args.length > 0 ? timeOfCaller(apply) : undefined;
+      const time = args.length > 0 ? virtualTimeOfCaller(apply) : undefined;
       return Reflect.apply(target, self, (time && fill(time.performance(), args)) ?? args);
     },
   };

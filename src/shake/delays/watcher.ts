@@ -5,28 +5,64 @@ import { type Timeout, timeoutClass } from '../../node/clock/node-timeout.js';
 import { liveSitesBelow, runnerOf, toPath } from '../../node/index.js';
 import { inFlight } from '../../node/work/index.js';
 import { isLookupOrCrypto } from '../../node/work/requests.js';
-import { type Callable, catchingFaults, isOwnFile, peek } from '../../platform/index.js';
+import { Math } from '../../platform/builtins.js';
+import { type Callable, catchingFaults, isOwnFile, peek, siteKey, threadSingleton } from '../../platform/index.js';
 import { isOwnWork } from '../own-work.js';
-import { testAtWork } from '../shaken-test.js';
-import { excuseDelays } from '../time-limits.js';
+import { currentPlan, idOf, type Spot } from '../plan.js';
+import type { ShakenStep } from '../shaken-step.js';
+import { noteOtherClock } from '../shifted-time.js';
 import { noteStart, sitesNow } from '../user-sites.js';
+import type { Watcher } from '../watcher.js';
 import { shakeCompression, shakeRequest } from './answers.js';
 import { handOverBytes, shakeBytes, shakeRequestBytes } from './bytes.js';
 import { shakeChild } from './children.js';
 import { shakeConnections } from './connections.js';
 import { shakeFiles } from './files.js';
+import { shakeStream } from './http2.js';
+import { shakeMessages } from './messages.js';
 import { shakeReading, shakeScheduling, shakeTimer } from './stalls.js';
+import { adoptHooks, describeDelay, stepAtWork, stepsOf } from './steps.js';
+import { excuseDelays } from './time-limits.js';
+import { noteOpener } from './writes.js';
 
 const TIMER_MODULES = /^(?:node:(?:internal\/)?(?:timers|async_hooks))?$/;
 const STREAMS = /^(?:TCP|PIPE|TLS)WRAP$/;
 
-export function watchPlaces(): void {
-  timeoutClass();
+export const delayWatcher: Watcher = {
+  install: () => threadSingleton('shaken-places', watchPlaces),
+  open: adoptHooks,
+  observe(test) {
+    const steps = stepsOf(test);
+    return {
+      spots: currentPlan().tests ? [] : steps.flatMap(spotsOf),
+      longestTimer: Math.max(...steps.map(({ longestTimer }) => longestTimer)),
+      applied: steps.flatMap(({ activeDelays }) => activeDelays.map(describeDelay)),
+    };
+  },
+};
 
+function spotsOf({ spots }: ShakenStep): Spot[] {
+  return [...spots].flatMap(([id, { visits, isBarred, point }]) => {
+    const {
+      lateness,
+      noun,
+      operation,
+      rank,
+      sites: [site],
+    } = point;
+    const line = idOf([lateness, noun, operation, site && siteKey(site)].join());
+    return isBarred ? [] : { id, line, visits, rank };
+  });
+}
+
+function watchPlaces(): object {
+  timeoutClass();
   shakeFiles();
   shakeBytes();
-  timeReadings.onRead = (above) => catchingFaults(() => shakeReading(above));
+  shakeMessages();
+  timeReadings.listeners.push((above) => catchingFaults(() => shakeReading(above)));
   inFlight.observeAllResources(onResource);
+  return {};
 }
 
 function onResource(type: string, resource: object, above: Callable): void {
@@ -34,16 +70,20 @@ function onResource(type: string, resource: object, above: Callable): void {
   if (type === 'TCPWRAP') shakeConnections(resource);
   if (type === 'TLSWRAP' || type === 'HTTP2SESSION') handOverBytes(resource);
   if (STREAMS.test(type)) shakeRequestBytes(resource);
-  const test = testAtWork();
+
+  if (type === 'PROCESSWRAP' || type === 'WORKER') noteOtherClock();
+  const test = stepAtWork();
   if (type !== 'Timeout' && !test?.needsPlaces) return;
   const owner = type === 'Timeout' || type === 'Immediate' ? ownerOfTimer(resource, above) : 'test';
   if (owner === 'limit' && type === 'Timeout') excuseDelays(resource as Timeout);
   const sites = test && owner === 'test' ? sitesNow(test, above) : [];
   if (!test || sites.length === 0) return;
   noteStart(resource, sites);
+  if (/^(?:TCP|PIPE)(?:SERVER)?WRAP$/.test(type)) noteOpener(resource, test);
   if (type === 'Timeout') shakeTimer(resource as Timeout, test, sites);
   else if (type === 'Immediate') shakeScheduling('immediate', test, sites);
   else if (type === 'ZLIB') shakeCompression(resource, sites);
+  else if (type === 'HTTP2STREAM') shakeStream(resource, test, sites);
   else if (type === 'PROCESSWRAP') shakeChild(resource, test, sites);
   else if (isLookupOrCrypto(type)) shakeRequest(type, resource, test, sites);
 }

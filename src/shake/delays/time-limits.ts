@@ -1,8 +1,8 @@
 // Keeps the delays of `--shake` from counting against the time limits of a runner.
-import { refreshOnRealTime, type Timeout } from '../node/clock/node-timeout.js';
-import { Proxy, Reflect, Set } from '../platform/builtins.js';
-import type { Callable } from '../platform/index.js';
-import { runners } from '../runners/list.js';
+import { refreshOnRealTime, type Timeout } from '../../node/clock/node-timeout.js';
+import { Proxy, Reflect, Set } from '../../platform/builtins.js';
+import type { Callable } from '../../platform/index.js';
+import { runners } from '../../runners/list.js';
 
 /** In milliseconds. A delay can cost more than itself, as when it runs into TCP's delayed acknowledgement. */
 const SIDE_EFFECTS = 100;
@@ -46,4 +46,9 @@ export function isMerelyOverdue(message: string): boolean {
 export function forgetGrants(): void {
   state.spent = state.granted;
   state.expired.clear();
+}
+
+/** Whether anything has been delayed for the open tests. */
+export function hasGrants(): boolean {
+  return state.granted > state.spent;
 }

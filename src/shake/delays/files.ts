@@ -1,11 +1,12 @@
 // File operations, where Node's JavaScript hands them to the thread pool. That covers callbacks, promises and streams.
 import { mainProcess } from '../../node/index.js';
 import { inFlight } from '../../node/work/index.js';
-import { Object, Promise, Reflect } from '../../platform/builtins.js';
+import { Array, Object, Promise, Reflect } from '../../platform/builtins.js';
 import { type Callable, catchingFaults, classNameOf, forward, unsupported } from '../../platform/index.js';
-import { type ActiveDelay, type DelayPoint, type ShakenTest, testAtWork } from '../shaken-test.js';
+import type { ActiveDelay, DelayPoint, ShakenStep } from '../shaken-step.js';
 import { sitesNow } from '../user-sites.js';
 import { afterActiveDelay, lateCallback } from './answers.js';
+import { stepAtWork } from './steps.js';
 
 interface Binding {
   readonly kUsePromises?: symbol;
@@ -28,14 +29,22 @@ export function shakeFiles(): void {
       apply: function apply(target, self, args: unknown[]): unknown {
         const call = (): unknown => Reflect.apply(target, self, args);
         const request = args.find((arg) => typeof arg === 'object' && classNameOf(arg) === 'FSReqCallback');
-        const test = request || args.includes(binding.kUsePromises) ? testAtWork() : undefined;
+        const test = request || args.includes(binding.kUsePromises) ? stepAtWork() : undefined;
         const sites = (test?.needsPlaces ? catchingFaults(() => sitesNow(test, apply)) : undefined) ?? [];
         if (!test || sites.length === 0) return call();
         const point = (lateness: 'start' | 'answer'): DelayPoint => {
           const rank = READS.test(name) === (lateness === 'answer') ? 0 : 1;
           return { lateness, noun: nounOf(name), operation: name, rank, sites };
         };
-        return shakeCall(test, point('start'), point('answer'), call, request as Request | undefined);
+        // Node has copied the list of a `writev` or a `readv` by the time that the call returns.
+        const copies = args.map((arg): unknown => (Array.isArray(arg) ? [...(arg as unknown[])] : arg));
+        return shakeCall(
+          test,
+          point('start'),
+          point('answer'),
+          () => Reflect.apply(target, self, copies),
+          request as Request | undefined,
+        );
       },
     });
   }
@@ -54,7 +63,7 @@ function fileBinding(): Binding {
 }
 
 function shakeCall(
-  test: ShakenTest,
+  test: ShakenStep,
   start: DelayPoint,
   answer: DelayPoint,
   call: () => unknown,
@@ -79,7 +88,7 @@ function ended(delay: ActiveDelay): Promise<void> {
   return new Promise((resolve) => afterActiveDelay(delay, resolve));
 }
 
-function startLate(test: ShakenTest, request: Request, call: () => unknown): void {
+function startLate(test: ShakenStep, request: Request, call: () => unknown): void {
   try {
     call();
     inFlight.recordLateStart('FSREQCALLBACK', request);

@@ -2,9 +2,10 @@
 import { inFlight } from '../../node/work/index.js';
 import { Object, Reflect } from '../../platform/builtins.js';
 import { type Callable, catchingFaults, forward } from '../../platform/index.js';
-import { type ActiveDelay, testAtWork } from '../shaken-test.js';
+import type { ActiveDelay } from '../shaken-step.js';
 import { startOf } from '../user-sites.js';
 import { afterActiveDelay } from './answers.js';
+import { stepAtWork } from './steps.js';
 
 interface Tcp {
   close: Callable;
@@ -18,7 +19,7 @@ const connect: ProxyHandler<(...args: unknown[]) => number> = {
   apply(target, handle: Tcp, args: unknown[]): number {
     const call = (): number => target.apply(handle, args);
     const delay = catchingFaults(() => {
-      const [test, sites] = [testAtWork(), startOf(handle)];
+      const [test, sites] = [stepAtWork(), startOf(handle)];
       return test?.visit({
         lateness: 'start',
         noun: 'connection',

@@ -2,9 +2,9 @@ import type { Socket } from 'node:net';
 import { builtinModule } from '../../node/index.js';
 import { Map } from '../../platform/builtins.js';
 import { peek } from '../../platform/index.js';
-import type { ActiveDelay } from '../shaken-test.js';
-import { inPollPhase } from '../waiting.js';
+import type { ActiveDelay } from '../shaken-step.js';
 import { afterActiveDelay } from './answers.js';
+import { inPollPhase } from './waiting.js';
 
 const { Buffer: Bytes } = builtinModule('node:buffer');
 const { push, destroy } = builtinModule('node:net').Socket.prototype;

@@ -1,9 +1,10 @@
 // A child process that is slow to start, or whose end is reported late. Its output is that of any pipe.
 import { mainProcess } from '../../node/index.js';
-import { Object, Reflect, Set } from '../../platform/builtins.js';
-import { type Callable, type CallSite, catchingFaults, threadSingleton } from '../../platform/index.js';
-import { type ActiveDelay, type ShakenTest, testAtWork } from '../shaken-test.js';
+import { Map, Object, Reflect, Set } from '../../platform/builtins.js';
+import { type Callable, type CallSite, catchingFaults, forward, threadSingleton } from '../../platform/index.js';
+import type { ActiveDelay, ShakenStep } from '../shaken-step.js';
 import { afterActiveDelay, lateCallback, wrapCallback } from './answers.js';
+import { stepAtWork } from './steps.js';
 
 interface ProcessHandle {
   readonly pid?: number;
@@ -16,8 +17,9 @@ const sendSignal = mainProcess.kill.bind(mainProcess);
 
 /** The children that have been stopped, and that a runner which exits must not leave so. */
 const stopped = new Set<number>();
+const reaped = new Map<unknown, ActiveDelay>();
 
-export function shakeChild(resource: object, test: ShakenTest, sites: readonly CallSite[]): void {
+export function shakeChild(resource: object, test: ShakenStep, sites: readonly CallSite[]): void {
   const handle = resource as ProcessHandle;
   const { spawn } = handle;
   const value = (...args: unknown[]): unknown => {
@@ -31,7 +33,7 @@ export function shakeChild(resource: object, test: ShakenTest, sites: readonly C
   wrapCallback(handle, 'onexit', (onExit) => lateCallback(onExit, ([code]) => delayExit(handle, code, sites)));
 }
 
-function startSlowly(pid: number, test: ShakenTest, sites: readonly CallSite[]): void {
+function startSlowly(pid: number, test: ShakenStep, sites: readonly CallSite[]): void {
   const delay = test.visit({ lateness: 'start', noun, rank: 0, sites });
   if (!delay) return;
   threadSingleton('stopped-children', () => mainProcess.on('exit', () => stopped.forEach(resume)));
@@ -48,8 +50,14 @@ function delayExit(handle: ProcessHandle, code: unknown, sites: readonly CallSit
   stopped.delete(handle.pid ?? 0);
   // Node reports a failure to start in this way, from a tick.
   if (Number(code) < 0) return undefined;
-  const delay = testAtWork()?.visit({ lateness: 'answer', noun, rank: 1, sites });
-  // The process has been reaped, and its number may be another's by now.
-  if (delay) handle.kill = () => 0;
+  const delay = stepAtWork()?.visit({ lateness: 'answer', noun, rank: 1, sites });
+  if (!delay) return undefined;
+  // The process has been reaped, and its number may be another's by now. Until its `exit` it has to seem to be there.
+  handle.kill = () => 0;
+  reaped.set(handle.pid, delay);
+  forward<Callable>(mainProcess, '_kill', {
+    apply: (target, self, args): unknown =>
+      reaped.get(args[0])?.isOver === false ? 0 : Reflect.apply(target, self, args),
+  });
   return delay;
 }

@@ -3,20 +3,24 @@
 import type { Socket } from 'node:net';
 import { builtinModule, liveSitesBelow, natives } from '../../node/index.js';
 import { isStandardStream, ownerOfHandle, peekSymbol } from '../../node/work/peers/handles.js';
-import { Math, Object, Reflect, WeakMap } from '../../platform/builtins.js';
+import { Math, Object, Reflect } from '../../platform/builtins.js';
 import { type Callable, catchingFaults, classNameOf, forward, peek } from '../../platform/index.js';
 import { asOwnWork } from '../own-work.js';
-import { type ActiveDelay, testAtWork } from '../shaken-test.js';
+import type { ActiveDelay } from '../shaken-step.js';
+import { isOwnPort, noteOtherClock } from '../shifted-time.js';
 import { startOf } from '../user-sites.js';
 import { Backlog, backlogs, isEncrypted } from './backlog.js';
+import { stepAtWork } from './steps.js';
+import { hasSeveralWrites, isOpenedBy, lastWriteOf, watchWrites } from './writes.js';
 
 const { Socket: SocketClass } = builtinModule('node:net');
 const { push } = SocketClass.prototype;
 
-/** The delays for the first chunks of HTTP connections, by handle. */
-const firstChunks = new WeakMap<object, ActiveDelay>();
+/** The most that a pipe keeps whole. A larger write may come in parts, and on a network so may a smaller one. */
+const WHOLE_WRITE = 4096;
 
 export function shakeBytes(): void {
+  watchWrites();
   forward<Callable>(SocketClass.prototype, 'push', {
     apply: function apply(target, socket: Socket, args: [Buffer | null]): unknown {
       const isReceived = liveSitesBelow(apply, 1)[0]?.getFileName() === 'node:internal/stream_base_commons';
@@ -36,13 +40,7 @@ export function shakeBytes(): void {
 export function shakeRequestBytes(handle: object): void {
   const set = (value: unknown): void =>
     void Object.defineProperty(handle, '_consumed', { value, writable: true, configurable: true });
-  const get = (): boolean => {
-    if (backlogs.has(ownerOfHandle(handle) as Socket)) return true;
-    const delay = catchingFaults(() => visit(handle, 'server', classNameOf(handle) !== 'TLSWrap'));
-    if (delay) firstChunks.set(handle, delay);
-    set(delay !== undefined);
-    return delay !== undefined;
-  };
+  const get = (): boolean => backlogs.has(ownerOfHandle(handle) as Socket) || stepAtWork()?.needsPlaces === true;
   Object.defineProperty(handle, '_consumed', { get, set, configurable: true });
 }
 
@@ -75,22 +73,24 @@ function receive(socket: Socket, chunk: Buffer | null): boolean {
 function delayFor(socket: Socket, chunk: Buffer | null): ActiveDelay | undefined {
   const handle = peek(socket, '_handle') as object | null;
   if (!handle || isStandardStream(socket)) return undefined;
-  const chosen = firstChunks.get(handle);
-  if (firstChunks.delete(handle)) return chosen;
-  const noun = peek(socket, 'server') ? 'server' : classNameOf(handle) === 'Pipe' ? 'pipe' : 'connection';
-  return visit(handle, noun, chunk !== null && chunk.length > 1 && !isEncrypted(socket), chunk === null);
-}
-
-function visit(handle: object, noun: string, maySplit: boolean, isEnd = false): ActiveDelay | undefined {
-  const test = testAtWork();
-  if (!test) return undefined;
-  const server = peek(peek(ownerOfHandle(handle), 'server'), '_handle');
-  const own = startOf(server ?? peek(handle, '_parent') ?? handle);
-  const common = { noun, sites: own.length > 0 ? own : test.sites };
+  if (!peek(socket, 'server') && !isOwnPort(socket.remotePort)) noteOtherClock();
+  const test = stepAtWork();
+  if (!test?.needsPlaces) return undefined;
+  const isPipe = classNameOf(handle) === 'Pipe';
+  const noun = peek(socket, 'server') ? 'server' : isPipe ? 'pipe' : 'connection';
+  const own = startOf((peek(peek(socket, 'server'), '_handle') ?? peek(handle, '_parent') ?? handle) as object);
+  // A connection may be older than the test, and then the line that has used it says more than the one that opened it.
+  const shownSites = own.some(test.isOwnSite) && isOpenedBy(socket, test) ? undefined : lastWriteOf(test, socket);
+  const common = { noun, sites: own.length > 0 ? own : test.sites, shownSites };
   // A late request comes to much the same as a late reply, and the client's line says more.
-  const rank = isEnd || noun === 'server' ? 1 : 0;
-  const late = test.visit({ ...common, lateness: 'bytes', rank, operation: isEnd ? 'end' : 'data' });
-  const split = maySplit ? test.visit({ ...common, lateness: 'split', rank: 1 }) : undefined;
+  const rank = !chunk || noun === 'server' ? 1 : 0;
+  const late = test.visit({ ...common, lateness: 'bytes', rank, operation: chunk ? 'data' : 'end' });
+  const length = chunk?.length ?? 0;
+  const isOneSmallWrite = length <= WHOLE_WRITE && !hasSeveralWrites(socket, length);
+  const maySplit = length > 1 && !isEncrypted(socket) && !(isPipe && isOneSmallWrite);
+  const split = maySplit
+    ? test.visit({ ...common, lateness: 'split', rank: isOneSmallWrite ? 4 : 1, isRare: isOneSmallWrite })
+    : undefined;
   // Two delays of one chunk would be one, and a finding would name both.
   if (late && split) test.isInvalid = true;
   return late ?? split;

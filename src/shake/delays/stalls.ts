@@ -4,16 +4,17 @@ import type { Timeout } from '../../node/clock/node-timeout.js';
 import { Math, Proxy, WeakMap } from '../../platform/builtins.js';
 import { beforeEachCall, type Callable, type CallSite, catchingFaults } from '../../platform/index.js';
 import { asOwnWork } from '../own-work.js';
-import { type DelayPoint, type ShakenTest, testAtWork } from '../shaken-test.js';
-import { LONG_DELAY } from '../trials.js';
+import type { DelayPoint, ShakenStep } from '../shaken-step.js';
 import { sitesNow } from '../user-sites.js';
-import { stall } from '../waiting.js';
+import { stepAtWork } from './steps.js';
+import { LONG_DELAY } from './trials.js';
+import { stall } from './waiting.js';
 
-/** For each test, the timers that a stall could make due. */
-const shortTimers = new WeakMap<ShakenTest, Timeout[]>();
-const lastReadings = new WeakMap<ShakenTest, readonly CallSite[]>();
+const lastReadings = new WeakMap<ShakenStep, readonly CallSite[]>();
 
-function stallIfPlanned(test: ShakenTest, point: DelayPoint): void {
+const couldBeMadeDue = (timer: Timeout): boolean => timer._idleTimeout <= 2 * LONG_DELAY;
+
+function stallIfPlanned(test: ShakenStep, point: DelayPoint): void {
   const delay = test.hasExactTime ? undefined : test.visit(point);
   if (!delay) return;
   stall(delay.time);
@@ -21,28 +22,26 @@ function stallIfPlanned(test: ShakenTest, point: DelayPoint): void {
 }
 
 /** Called as a timer or an immediate is set, and before Node has read the time for it. */
-export function shakeScheduling(noun: string, test: ShakenTest, sites: readonly CallSite[]): void {
-  const pending = shortTimers.get(test)?.filter(({ _destroyed }) => !_destroyed) ?? [];
-  shortTimers.set(test, pending);
-  if (pending.length > 0)
+export function shakeScheduling(noun: string, test: ShakenStep, sites: readonly CallSite[]): void {
+  for (const timer of test.timers.keys()) if (timer._destroyed) test.timers.delete(timer);
+  if ([...test.timers.keys()].some(couldBeMadeDue))
     stallIfPlanned(test, { lateness: 'stall', noun: `before this ${noun} is set`, rank: 2, sites });
 }
 
-export function shakeTimer(timer: Timeout, test: ShakenTest, sites: readonly CallSite[]): void {
+export function shakeTimer(timer: Timeout, test: ShakenStep, sites: readonly CallSite[]): void {
   shakeScheduling('timer', test, sites);
   const time = timer._idleTimeout;
-  if (time <= 2 * LONG_DELAY) {
-    shortTimers.get(test)?.push(timer);
-    test.longestTimer = Math.max(test.longestTimer, time);
-  }
+  test.timers.set(timer, sites);
+  if (couldBeMadeDue(timer)) test.longestTimer = Math.max(test.longestTimer, time);
   const earlier = test.activeDelays.filter(({ isOver }) => isOver);
   const onFire = (): void => {
+    test.hasLateTimer ||= test.owner.bodyEnded && timer.hasRef() && !timer._repeat;
     const site = sites.findLast(test.isOwnSite) ?? sites[0];
-    for (const delay of test.scope.bodyEnded ? [] : test.activeDelays) {
+    for (const delay of test.owner.bodyEnded ? [] : test.activeDelays) {
       // A timer that is much shorter than the delay is hardly what the delay has to outlast.
       if (site && !earlier.includes(delay) && 4 * time >= delay.time) delay.overtakenBy = { time, site };
     }
-    if (test.scope.isOpen) stallIfPlanned(test, { lateness: 'timer', noun: 'timer', rank: 1, sites });
+    if (test.owner.isOpen) stallIfPlanned(test, { lateness: 'timer', noun: 'timer', rank: 1, sites });
   };
   timer._onTimeout = new Proxy(
     timer._onTimeout,
@@ -52,7 +51,7 @@ export function shakeTimer(timer: Timeout, test: ShakenTest, sites: readonly Cal
 
 /** The stall comes just before this reading, and what takes too long is what has followed the last one. */
 export function shakeReading(above: Callable): void {
-  const test = testAtWork();
+  const test = stepAtWork();
   const now = test?.needsPlaces ? asOwnWork(() => sitesNow(test, above)) : [];
   if (!test || now.length === 0) return;
   const sites = lastReadings.get(test);

@@ -2,13 +2,15 @@
 import { types } from '../../node/builtins.js';
 import { Object, Reflect } from '../../platform/builtins.js';
 import { type Callable, type CallSite, catchingFaults } from '../../platform/index.js';
-import { type ActiveDelay, type ShakenTest, testAtWork } from '../shaken-test.js';
-import { afterDelay } from '../waiting.js';
+import type { ActiveDelay, ShakenStep } from '../shaken-step.js';
+import { stepAtWork } from './steps.js';
+import { afterDelay } from './waiting.js';
 
 /** Goes on with `work` when the delay is over. */
 export function afterActiveDelay(delay: ActiveDelay, work: () => void): void {
-  afterDelay(delay.time, () => {
+  delay.cutShort = afterDelay(delay.time, () => {
     delay.isOver = true;
+    delay.outlastedBody = delay.step.owner.bodyEnded;
     work();
   });
 }
@@ -39,7 +41,7 @@ export function wrapCallback(resource: object, key: string, wrap: (callback: Cal
 }
 
 /** A synchronous call of crypto makes a request too, but gives it no callback. */
-export function shakeRequest(type: string, request: object, test: ShakenTest, sites: readonly CallSite[]): void {
+export function shakeRequest(type: string, request: object, test: ShakenStep, sites: readonly CallSite[]): void {
   const [key, noun] = type.endsWith('REQUEST') ? ['ondone', 'crypto operation'] : ['oncomplete', 'DNS lookup'];
   wrapCallback(request, key, (callback) => {
     const delay = test.visit({ lateness: 'answer', noun, rank: 0, operation: type, sites });
@@ -50,7 +52,7 @@ export function shakeRequest(type: string, request: object, test: ShakenTest, si
 /** A zlib stream is given one callback for all its chunks, and writes the next only when that has been called. */
 export function shakeCompression(handle: object, sites: readonly CallSite[]): void {
   const delayNow = (): ActiveDelay | undefined =>
-    testAtWork()?.visit({ lateness: 'answer', noun: 'zlib operation', rank: 0, sites });
+    stepAtWork()?.visit({ lateness: 'answer', noun: 'zlib operation', rank: 0, sites });
   const late = (arg: unknown): unknown => (typeof arg === 'function' ? lateCallback(arg as Callable, delayNow) : arg);
   const { init } = handle as { init: Callable };
   const value = (...args: unknown[]): unknown => Reflect.apply(init, handle, args.map(late));
