@@ -103,6 +103,8 @@ export interface Cause {
   plan(suite: Suite): (survey: TestResult) => Trial[];
   /** Whether the variation has come about in that run. By default it always does. */
   tookEffect?(variation: Variation, outcome: Outcome): boolean;
+  /** What repeats the part of a run that came about by itself, such as its seed. */
+  circumstancesOf?(outcome: Outcome): Variation | undefined;
   /** Something like `variation` that is harmless. A test that fails under it too has only noticed us. */
   decoy?(variation: Variation, suite: Suite): Variation | undefined;
   /** For a test that always fails: what may make it pass, each with the present state as a variation. */

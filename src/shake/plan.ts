@@ -93,10 +93,14 @@ export interface Observations {
   /** How often it has read the time, and how many of its timers have fired after the first reading. */
   readonly readings?: number;
   readonly measuredTimers?: number;
+  /** The milliseconds into a second of its first reading. */
+  readonly phase?: number | undefined;
   /** The lines of its last readings, or of the timer that was early. */
   readonly timeLines?: readonly Location[];
   /** The lines that make dates, in the test or as its file loaded. */
   readonly dateLines?: readonly Location[];
+  /** Whether `Date` was a fake, whose dates we do not see. */
+  readonly hasFakeDate?: boolean;
   /** Whether it has seen a file's times or heard from another process, and so may know the real time. */
   readonly seesOtherClock?: boolean;
   readonly seed?: number | undefined;

@@ -1,7 +1,7 @@
 // The command's side of `--shake`: plans each round for as many tests as can share it, and hands each its answer.
 import { JSON, Map, Math, Object, Set } from '../platform/builtins.js';
 import type { Variable } from '../report/index.js';
-import { type Answer, type FailedAnswer, RANKS, type Request, type Steps, type Suite, type Trial } from './cause.js';
+import { type Answer, RANKS, type Request, type Steps, type Suite, type Trial } from './cause.js';
 import { causes } from './causes.js';
 import { chanceCause } from './chance/cause.js';
 import type { Outcome, RoundOrders, TestResult } from './plan.js';
@@ -43,7 +43,8 @@ export class Search {
   readonly #byTest: ReadonlyMap<string, TestSearch>;
   readonly #seed: number | undefined;
   readonly #tasks = new Set<Task>();
-  readonly #orderClaims = new Set<string>();
+  /** By suite: the test whose order is being looked into. */
+  readonly #orderClaims = new Map<string, TestResult>();
   /** The tests whose leftover work another has failed beside. */
   readonly #suspectedLeavers = new Set<string>();
   /** By test: the last that has been answered. */
@@ -178,18 +179,15 @@ export class Search {
       if (!victim || victim.failsAlways || !isVaried || this.#suspectedLeavers.has(test)) continue;
       this.#suspectedLeavers.add(test);
       const variation = { overlap, neighbour: { test, ...(delays && { delays }) } };
-      this.#start(
-        victim,
-        victim.investigate([{ rank: RANKS.neighbours, variation, isForced: true }], answer as FailedAnswer),
-      );
+      this.#start(victim, victim.investigate([{ rank: RANKS.neighbours, variation, isForced: true }], answer));
     }
   }
 
   #claimOrder(survey: TestResult): boolean {
     const suite = JSON.stringify([survey.file, survey.names.titles.slice(0, -1)]);
-    if (this.#orderClaims.has(suite)) return false;
-    if (this.#orderClaims.add(suite).size > MOST_ORDERS) this.passedOver.push(survey);
-    return this.#orderClaims.size <= MOST_ORDERS;
+    if (!this.#orderClaims.has(suite) && this.#orderClaims.set(suite, survey).size > MOST_ORDERS)
+      this.passedOver.push(survey);
+    return this.#orderClaims.get(suite) === survey && !this.passedOver.includes(survey);
   }
 }
 

@@ -49,6 +49,7 @@ export class TestSearch {
   /** The causes that the test has seen through. */
   readonly #noticed = new Set<Cause | undefined>();
   #hasDrawn: boolean;
+  #lastPass: Outcome | undefined;
   /** How it did when it first ran with nothing varied, in a round that left out others of its file. */
   #alone: 'passes' | 'fails' | undefined;
 
@@ -57,7 +58,7 @@ export class TestSearch {
     this.#shared = shared;
     this.#trials = [...trials];
     this.#hasDrawn = Boolean(survey.draws?.length);
-    this.#count(survey);
+    if (!survey.failure) this.#count((this.#lastPass = survey));
   }
 
   get trialsLeft(): number {
@@ -70,8 +71,11 @@ export class TestSearch {
   }
 
   *search(): Steps {
-    if (this.survey.failure) yield* this.#repeatFailure();
-    yield* this.failsAlways ? this.#seekCure() : this.tryEach();
+    const { survey } = this;
+    if (survey.failure) yield* this.#repeatFailure();
+    if (this.failsAlways) return yield* this.#seekCure();
+    if (survey.failure) yield* this.investigate([], survey);
+    yield* this.tryEach();
   }
 
   *tryEach(): Steps {
@@ -92,20 +96,27 @@ export class TestSearch {
   }
 
   /** Looks for the cause of a failure under `parts`. */
-  *investigate(parts: readonly Trial[], answer: FailedAnswer): Steps {
+  *investigate(parts: readonly Trial[], answer: Outcome): Steps {
     const { wholeFiles } = this.#shared;
     const suspects = parts.flatMap(({ variation, suspects = [variation] }) =>
       tookEffect(variation, answer) ? suspects : [],
     );
     if (suspects.some((suspect) => orderCause.owns(suspect)) && !this.#shared.claimOrder(this.survey))
       return void (this.hasDoubts = true);
-    // The seed comes first, since it is the one suspect that has been there in every round.
-    if (answer.draws?.length && answer.seed !== undefined && this.#isOn(chanceCause))
-      suspects.unshift({ seed: answer.seed });
+    // What has come about by itself goes first, since it is there in every round.
+    const circumstances = this.#shared.causes.flatMap(
+      (cause) => (this.#isOn(cause) && cause.circumstancesOf?.(answer)) || [],
+    );
+    suspects.unshift(
+      ...circumstances
+        .filter(({ phase }) => phase === undefined || !parts.some(({ variation }) => 'phase' in variation))
+        .reverse(),
+    );
     this.isUnderSuspicion = true;
+    if (suspects.some(involvesOthers)) wholeFiles.add(this.survey.file);
     const wasPartial = !wholeFiles.has(this.survey.file);
     const found = yield* this.#proveOneOf(suspects);
-    if (!found && !this.#alone) yield* this.#control();
+    if (!found && wasPartial && !this.#alone) yield* this.#control();
     this.isUnderSuspicion = false;
     if (found) return yield* this.#narrow(found);
     if (wasPartial && this.#alone === 'fails') return this.#retryInFile(parts);
@@ -148,10 +159,11 @@ export class TestSearch {
     return this.#alone === 'fails' && !this.#shared.wholeFiles.has(this.survey.file);
   }
 
-  /** Runs it with nothing varied, and gives whether it has failed. */
-  *#control(): Steps<boolean> {
+  /** Runs it with nothing varied, or as in a run that has passed, and gives whether it has failed. */ *#control(
+    variation: Variation = {},
+  ): Steps<boolean> {
     const isPartial = !this.#shared.wholeFiles.has(this.survey.file);
-    const answer = yield* this.#run({});
+    const answer = yield* this.#run(variation);
     if (isPartial) this.#alone ??= answer.failure ? 'fails' : 'passes';
     if (!isPartial || this.#alone === 'passes') this.#count(answer);
     return answer.failure !== undefined;
@@ -163,11 +175,13 @@ export class TestSearch {
       { failed: cure ? ALWAYS : 1, passed: 0 },
       { failed: 0, passed: 0 },
     ];
+    const control =
+      (suspect.seed ?? suspect.phase) === undefined ? {} : this.#lastPass && cause.circumstancesOf?.(this.#lastPass);
     let best = first;
     for (let next; (next = weigh(suspected, cure ? controls : this.runs, controls)) !== 'proven';) {
       if (next === 'cleared' || this.#lacksItsFile) return undefined;
       if (next === 'try without') {
-        const hasFailed = cure ? (yield* this.#run(cure)).failure : yield* this.#control();
+        const hasFailed = cure ? (yield* this.#run(cure)).failure : yield* this.#control(control);
         controls[hasFailed ? 'failed' : 'passed']++;
         continue;
       }
@@ -237,15 +251,12 @@ export class TestSearch {
     }
   }
 
-  *#run(variation: Variation, rank: number = RANKS.proof, isExclusive = false): Steps<Answer> {
-    const needsFile =
-      this.#shared.wholeFiles.has(this.survey.file) || variation.isReversed === true || variation.overlap !== undefined;
-    return yield {
-      variation,
-      rank,
-      needsFile: needsFile && !variation.after,
-      isExclusive: isExclusive || Boolean(variation.after ?? variation.neighbour),
-    };
+  *#run(variation: Variation, rank: number = RANKS.proof, isAlone = false): Steps<Answer> {
+    const needsFile = this.#shared.wholeFiles.has(this.survey.file) || involvesOthers(variation);
+    const isExclusive = isAlone || Boolean(variation.after ?? variation.neighbour);
+    const answer = yield { variation, rank, needsFile: needsFile && !variation.after, isExclusive };
+    if (!variation.draw) this.#lastPass = answer.runs.find(({ failure }) => !failure) ?? this.#lastPass;
+    return answer;
   }
 
   /** A test that has only seen our clock disagree with another has not failed. */
@@ -265,4 +276,8 @@ function movesClock({ moment, phase, clock, early }: Variation): boolean {
 
 function tookEffect(variation: Variation, outcome: Outcome): boolean {
   return causeOf(variation)?.tookEffect?.(variation, outcome) !== false;
+}
+
+function involvesOthers({ isReversed, overlap }: Variation): boolean {
+  return isReversed === true || overlap !== undefined;
 }

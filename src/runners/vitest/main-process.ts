@@ -2,6 +2,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { peek } from '../../platform/index.js';
 import { emitEvent } from '../../report/index.js';
 import type { RoundPolicy } from '../facts.js';
 import type { MainVitest } from './main-internals.js';
@@ -35,7 +36,7 @@ function overrideOptions(prototype: MainVitest, { isHidden, isFirstRun }: RoundP
       reporters: ['dot'],
       reporter: undefined,
       outputFile: undefined,
-      coverage: { enabled: false },
+      coverage: { ...(peek(options, 'coverage') as object), enabled: false },
       cache: false,
       bail: 0,
     };

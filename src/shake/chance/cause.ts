@@ -8,7 +8,7 @@ const EXTREME = 0.000_097_531;
 const HALVINGS = 4;
 
 /** A test is repeated in its process for this many milliseconds, and at most so often. */
-const REPEATS = { time: 1500, most: 300 };
+const REPEATS = { time: 1500, most: 200, toMeasure: 100 };
 /** For a runner that cannot repeat a test. */
 const FURTHER_ROUNDS = 12;
 
@@ -43,12 +43,13 @@ export const chanceCause: Cause = {
     };
   },
 
+  circumstancesOf: ({ seed, draws }) => (seed !== undefined && draws?.length ? { seed } : undefined),
   tookEffect: ({ draw }, { draws = [] }) => !draw || draws.some(({ spot }) => spot === draw.spot),
 
   *narrow(found, prober) {
     const { draw } = found.variation;
     if (!draw) {
-      const { runs } = yield* prober.run({ repeats: repeatsOf(found.survey) });
+      const { runs } = yield* prober.run({ repeats: Math.min(REPEATS.toMeasure, repeatsOf(found.survey)) });
       const failed = runs.filter(({ failure }) => failure).length;
       // A test that cannot be repeated in one process fails all but the first.
       if (failed > 0 && failed < runs.length - 1)

@@ -23,8 +23,8 @@ export const dateCause: Cause = {
     const zoned = mayVaryZone
       ? [ZONES.west, ZONES.east].map((zone, index) => ({ rank: RANKS.zones + index, variation: { zone } }))
       : [];
-    return ({ dateLines, readings, seesOtherClock }) => {
-      if (seesOtherClock) return dateLines?.length ? zoned : [];
+    return ({ dateLines, readings, seesOtherClock, hasFakeDate }) => {
+      if (seesOtherClock || (hasFakeDate && !dateLines?.length)) return dateLines?.length || hasFakeDate ? zoned : [];
       return dateLines?.length ? dated : readings ? dated.slice(YEAR_AHEAD, YEAR_AHEAD + 1) : [];
     };
   },

@@ -1,7 +1,7 @@
 import { syncBuiltinESMExports } from '../../node/builtins.js';
 import { callerOf, timeReadings } from '../../node/clock/forwarders/callers.js';
 import { builtinModule, natives } from '../../node/index.js';
-import { Date, Map, Object, Reflect, WeakMap } from '../../platform/builtins.js';
+import { Date, Map, Object, Reflect, WeakMap, WeakRef, WeakSet } from '../../platform/builtins.js';
 import { afterEachCall, type Callable, type CallSite, captureTrace, catchingFaults } from '../../platform/index.js';
 import { asOwnWork, isOwnWork } from '../own-work.js';
 import { currentPlan } from '../plan.js';
@@ -19,9 +19,12 @@ const inTests = new WeakMap<ShakenTest, { looks: number; sites?: readonly CallSi
 /** By script: a date that was made as it loaded, or in a hook of a suite. */
 const outsideTests = new Map<string, readonly CallSite[]>();
 let looksOutside = 0;
+const withFakeDate = new WeakSet<ShakenTest>();
+let file: { readonly realm: WeakRef<typeof globalThis>; readonly date: WeakRef<object> } | undefined;
 
 export const dateWatcher: Watcher = {
-  install() {
+  install(realm) {
+    file = { realm: new WeakRef(realm), date: new WeakRef(realm.Date) };
     const { moment } = currentPlan().setting ?? {};
     if (moment) dateShift.time = localTimeOf(moment) - natives.date();
     looksOutside = 0;
@@ -29,12 +32,18 @@ export const dateWatcher: Watcher = {
     timeReadings.onDate = (above) => catchingFaults(() => onDate(above));
     watchOtherClocks();
   },
+  beginBody: noteFakeDate,
+  close: noteFakeDate,
   observe(test) {
     const scripts = test.identity.declaration.sites.map(({ script }) => script);
     const sites = inTests.get(test)?.sites ?? scripts.map((script) => outsideTests.get(script)).find(Boolean);
-    return { dateLines: sites ? test.linesOf(sites) : [] };
+    return { dateLines: sites ? test.linesOf(sites) : [], hasFakeDate: withFakeDate.has(test) };
   },
 };
+
+function noteFakeDate(test: ShakenTest): void {
+  if (file?.realm.deref()?.Date !== file?.date.deref()) withFakeDate.add(test);
+}
 
 function localTimeOf(moment: number): number {
   return new Date(new Date(moment).toISOString().slice(0, -1)).getTime();

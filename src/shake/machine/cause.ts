@@ -28,6 +28,7 @@ export const machineCause: Cause = {
       return variations.flatMap((variation, index) => (variation ? { rank: RANKS.cheap + index, variation } : []));
     },
 
+  circumstancesOf: ({ phase, measuredTimers }) => (phase !== undefined && measuredTimers ? { phase } : undefined),
   tookEffect: (_variation, { timeLines }) => Boolean(timeLines?.length),
 
   explain({ variation: { clock, early, phase }, answer: { timeLines = [] } }) {

@@ -23,6 +23,7 @@ export class FastTime implements TimeReader {
   readonly #moves = new History();
   #elapsed = 0;
   #movedAt = this.#start.real;
+  #ownTime = 0;
   #readings = 0;
 
   date(): number {
@@ -42,10 +43,17 @@ export class FastTime implements TimeReader {
     // In doubt it takes the later start, which makes no timer early that is not meant to be.
     const started = Math.min((loopStart ?? 0) + this.#loopOffset + 1, natives.now());
     const stand = started - (this.#moves.valueAt(started) || this.#start.real);
-    const shown = this.#shown.valueAt(started) + (stand > LONGEST_STAND ? Math.ceil(stand) : Math.min(stand, 0));
+    const shown =
+      this.#shown.valueAt(started) +
+      (stand > 2 * LONGEST_STAND + this.#ownTime ? Math.ceil(stand) : Math.min(stand, 0));
     const sinceMove = this.#elapsed - this.#shown.valueAt(natives.now());
     this.#readings = 0;
     this.#moveTo(shown + sinceMove + delay - (isEarly ? EARLY : 0));
+  }
+
+  /** For the real time of our own work, which is no reason for the clock to move. */
+  leaveOut(time: number): void {
+    this.#ownTime += time;
   }
 
   /** Counts the real time since the last move, as after a sleep of the whole thread. */
@@ -55,12 +63,14 @@ export class FastTime implements TimeReader {
   }
 
   #read(): number {
-    if (++this.#readings > MOST_READINGS || natives.now() - this.#movedAt > LONGEST_STAND) this.catchUp();
+    if (++this.#readings > MOST_READINGS || natives.now() - this.#movedAt > LONGEST_STAND + this.#ownTime)
+      this.catchUp();
     return (this.#elapsed += READING);
   }
 
   #moveTo(elapsed: number): void {
     this.#movedAt = natives.now();
+    this.#ownTime = 0;
     this.#elapsed = Math.max(this.#elapsed, elapsed);
     this.#shown.record(this.#elapsed, this.#movedAt);
     this.#moves.record(this.#movedAt, this.#movedAt);

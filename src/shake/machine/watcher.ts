@@ -20,6 +20,7 @@ interface Readings {
   /** The last two lines that have read the time. */
   sites: (readonly CallSite[])[];
   timers: number;
+  phase?: number;
   earlyTimer?: readonly CallSite[];
 }
 
@@ -43,13 +44,13 @@ export const machineWatcher: Watcher = {
     fast = undefined;
   },
   observe(test) {
-    const { count = 0, timers = 0, sites = [], earlyTimer } = readingsByTest.get(test) ?? {};
+    const { count = 0, timers = 0, sites = [], earlyTimer, phase } = readingsByTest.get(test) ?? {};
     const timeLines = test.variation.early
       ? earlyTimer
         ? test.linesOf(earlyTimer)
         : []
       : sites.flatMap((each) => test.linesOf(each));
-    return { readings: count, measuredTimers: timers, timeLines, seesOtherClock: seesOtherClock(test) };
+    return { readings: count, measuredTimers: timers, phase, timeLines, seesOtherClock: seesOtherClock(test) };
   },
 };
 
@@ -65,13 +66,16 @@ function onReading(above: Callable): void {
   const test = testAtWork();
   const readings = (test && readingsByTest.get(test)) ?? { count: 0, sites: [], timers: 0 };
   if (!test || test.hasExactTime || readings.count >= MOST_READINGS) return;
+  const began = natives.now();
   const sites = asOwnWork(() => sitesNow(test, above));
+  fast?.time.leaveOut(natives.now() - began);
   if (sites.length === 0) return;
   readingsByTest.set(test, readings);
   readings.sites = [...readings.sites.slice(-1), sites];
   const { clock, early, phase } = test.variation;
   if (readings.count++ > 0) return clock === 'ticking' ? awaitTick() : undefined;
   if (phase !== undefined) dateShift.time += (phase + 1000 - (shiftedTime.date() % 1000)) % 1000;
+  readings.phase = shiftedTime.date() % 1000;
   if ((clock === 'still' || early) && !clockInForce()) fast ??= { test, time: asOwnWork(() => new FastTime()) };
 }
 
