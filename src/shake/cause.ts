@@ -13,7 +13,7 @@ export const RANKS = {
   zones: 20,
   order: 30,
   neighbours: 31,
-  ports: 35,
+  ports: 38,
   narrowing: 40,
   places: 100,
   last: 1000,

@@ -19,13 +19,10 @@ export function ordersFor(requests: readonly TestRequest[], surveys: readonly Te
     surveys.flatMap(({ test, file }): [string, Variation][] => (wholeFiles.has(file) ? [[test, {}]] : [])),
   );
   for (const [{ test }, { variation }] of requests) {
-    const { after = [], neighbour, overlap } = variation;
+    const { after = [], neighbour, ...landing } = variation;
     for (const other of after) variations.set(other, {});
     if (neighbour)
-      variations.set(neighbour.test, {
-        ...(overlap !== undefined && { overlap }),
-        ...(neighbour.delays && { delays: neighbour.delays }),
-      });
+      variations.set(neighbour.test, { ...landing, ...(neighbour.delays && { delays: neighbour.delays }) });
     variations.set(test, variation);
   }
   const taking = new Map(surveys.flatMap((survey) => (variations.has(survey.test) ? [[survey.test, survey]] : [])));

@@ -173,12 +173,15 @@ export class Search {
   #suspectNeighbours(answer: Answer, served: readonly Task[]): void {
     const victim = this.#byTest.get(answer.test);
     for (const { test } of answer.leftovers ?? []) {
-      const { overlap, delays } = this.#lastRequests.get(test)?.variation ?? {};
-      const isVaried = overlap !== undefined && served.some(({ testSearch }) => testSearch.survey.test === test);
+      const { delays, ...landing } = this.#lastRequests.get(test)?.variation ?? {};
+      const isVaried =
+        landing.overlap !== undefined &&
+        !landing.neighbour &&
+        served.some(({ testSearch }) => testSearch.survey.test === test);
       // One finding is enough for the work that a test leaves.
       if (!victim || victim.failsAlways || !isVaried || this.#suspectedLeavers.has(test)) continue;
       this.#suspectedLeavers.add(test);
-      const variation = { overlap, neighbour: { test, ...(delays && { delays }) } };
+      const variation = { ...landing, neighbour: { test, ...(delays && { delays }) } };
       this.#start(victim, victim.investigate([{ rank: RANKS.neighbours, variation, isForced: true }], answer));
     }
   }

@@ -77,6 +77,7 @@ const CHECKS: Record<keyof Variation, Check> = {
   isReversed: (value) => value === true,
   after: listOf(isId),
   overlap: upTo(9),
+  landsAt: upTo(1e5),
   neighbour: (value) => isId(peek(value, 'test')) && areDelays(peek(value, 'delays') ?? []),
   port: upTo(65_535),
 };

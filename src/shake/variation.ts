@@ -38,6 +38,8 @@ export interface Variation {
 
   /** No test is held. What this one leaves comes in the first or second test after it, or with 0 when it is due. */
   readonly overlap?: number;
+  /** The milliseconds into that test at which a timer comes, unless it is due before. */
+  readonly landsAt?: number;
   /** The test whose leftover work is meant, if it is not this one. */
   readonly neighbour?: { readonly test: string; readonly delays?: readonly Delay[] };
   /** A port that is in use when it is listened on. */

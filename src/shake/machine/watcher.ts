@@ -17,7 +17,8 @@ const MOST_READINGS = 300;
 
 interface Readings {
   count: number;
-  /** The last two lines that have read the time. */
+  /** The frames of the first reading, and of the last two. */
+  first?: readonly CallSite[];
   sites: (readonly CallSite[])[];
   timers: number;
   phase?: number;
@@ -44,12 +45,12 @@ export const machineWatcher: Watcher = {
     fast = undefined;
   },
   observe(test) {
-    const { count = 0, timers = 0, sites = [], earlyTimer, phase } = readingsByTest.get(test) ?? {};
+    const { count = 0, timers = 0, sites = [], first = [], earlyTimer, phase } = readingsByTest.get(test) ?? {};
     const timeLines = test.variation.early
       ? earlyTimer
         ? test.linesOf(earlyTimer)
         : []
-      : sites.flatMap((each) => test.linesOf(each));
+      : (test.variation.phase === undefined ? sites : [first]).flatMap((each) => test.linesOf(each));
     return { readings: count, measuredTimers: timers, phase, timeLines, seesOtherClock: seesOtherClock(test) };
   },
 };
@@ -71,6 +72,7 @@ function onReading(above: Callable): void {
   fast?.time.leaveOut(natives.now() - began);
   if (sites.length === 0) return;
   readingsByTest.set(test, readings);
+  readings.first ??= sites;
   readings.sites = [...readings.sites.slice(-1), sites];
   const { clock, early, phase } = test.variation;
   if (readings.count++ > 0) return clock === 'ticking' ? awaitTick() : undefined;

@@ -9,17 +9,32 @@ import type { Variation } from '../variation.js';
 /** In milliseconds. It ends as soon as the next test has begun. */
 const UNTIL_NEXT_TEST = 1000;
 
+/** In which test after its own a timer is made to fire, and how far through that. With 0 it fires when it is due. */
+const LANDINGS = [
+  [0, 0],
+  [1, 0],
+  [1, 0.4],
+  [1, 0.75],
+  [2, 0],
+  [2, 0.6],
+] as const;
+
 export const leftoverCause: Cause = {
   variable: 'timing',
   kind: 'timing-dependent',
   owns: ({ overlap }) => overlap !== undefined,
   plan:
-    () =>
-    ({ leavesTimer }) =>
-      (leavesTimer ? [1, 2, 0] : []).map((overlap, index) => ({
-        rank: RANKS.neighbours + index,
-        variation: { overlap },
-      })),
+    ({ surveys }) =>
+    (survey) => {
+      const at = survey.leavesTimer ? surveys.indexOf(survey) : surveys.length;
+      const next = surveys.slice(at + 1, at + 3).filter(({ run }) => run.id === survey.run.id);
+      return LANDINGS.flatMap(([overlap, part], index) => {
+        const victim = next[Math.max(0, overlap - 1)];
+        return victim
+          ? { rank: RANKS.neighbours + index, variation: { overlap, landsAt: Math.floor(part * victim.duration) } }
+          : [];
+      });
+    },
   tookEffect: ({ neighbour }, { leftovers = [] }) => leftovers.some(({ test }) => test === neighbour?.test),
 
   explain({ variation: { neighbour }, answer: { leftovers = [] } }) {

@@ -70,7 +70,7 @@ function timersLeftBy(test: ShakenTest): LeftWork[] {
     if (timer._destroyed || timer._repeat || !timer.hasRef() || clockInForce() || timeLeft() > LONGEST_LEFTOVER)
       return [];
     const bringOn = (): number => {
-      const time = Math.max(0, timeLeft());
+      const time = Math.max(0, timeLeft() - (test.variation.landsAt ?? 0));
       grantTime(time);
       stall(time);
       return time;
