@@ -1,9 +1,9 @@
 // Loaded into every Node process that the user's command starts. It guards one that is a runner, and has any other pass
 // it on.
 // @build entry standalone
-import { existsSync } from 'node:fs';
+import { existsSync, writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { getEnvironmentData, isMainThread, setEnvironmentData } from 'node:worker_threads';
 import { optionFileTexts } from '../node/command/option-files.js';
 import { carriedVariables, hasPreload, removeArguments, removePreload } from '../node/command/preload-flag.js';
@@ -51,6 +51,16 @@ function isOwnCommand(script: string): boolean {
   return /[\\/]cli[\\/]main\.js$/.test(file) && existsSync(`${dirname(file)}/whenready-preload.js`);
 }
 
+/** A run has one root, and so one config file. */
+function pointOutUnreadConfig({ project }: CommandSettings): void {
+  const file = resolve('whenready.config.json');
+  if (!project || project.root === dirname(file) || !existsSync(file)) return;
+  writeSync(
+    2,
+    `whenready: ${file} is not read, since this run has its root in ${project.root}.\nFix: move its settings to "overrides" in a config file there.\n`,
+  );
+}
+
 function enterProcess(flags: string, script: string | undefined): void {
   for (const [name, value] of Object.entries(carriedVariables(flags))) env[name] ??= value;
   const command = runningCommand();
@@ -71,6 +81,7 @@ function enterProcess(flags: string, script: string | undefined): void {
 
   const role = builtInRunner.role();
   const installation = role || !script ? undefined : runnerBehind(script);
+  if (installation ?? role) pointOutUnreadConfig(command);
   const purpose = command.round?.purpose;
   if (role && purpose) bareCommand().dropFlags(builtInRunner.droppedFlags[purpose]);
   if (purpose === 'search' && !installation && (role ?? (script && builtInRunner.isTestFile(script)))) exitGreen();

@@ -51,7 +51,7 @@ const importFile = (file: string): Promise<Classes> => import(pathToFileURL(file
 export async function attach(folder: string, round: RoundPolicy | undefined): Promise<void> {
   const setupFile = setupFileOf(vitestFacts, 'esm');
   const api = await importFile(join(folder, 'dist/node.js'));
-  await watchMainProcess(folder, round);
+  const hasOptionsOfRound = await watchMainProcess(folder, round);
   const filters = watchConfig(api['BaseSequencer']?.prototype as Sequencer | undefined);
   const addSetup: AddSetup = (context) => {
     if (!context?.config?.setupFiles) return context;
@@ -62,7 +62,7 @@ export async function attach(folder: string, round: RoundPolicy | undefined): Pr
     return { ...context, config: { ...context.config, setupFiles, [FILTER_FIELD]: filters(), ...silent } };
   };
 
-  if (round) leaveOutFiles(api['BaseSequencer']?.prototype as Sequencer | undefined, round);
+  if (round) leaveOutFiles(api['BaseSequencer']?.prototype as Sequencer | undefined, round, hasOptionsOfRound);
   const require = createRequire(join(folder, 'package.json'));
   const { dependencies } = require('./package.json') as { dependencies?: object };
   if (dependencies && 'tinypool' in dependencies)
@@ -71,15 +71,22 @@ export async function attach(folder: string, round: RoundPolicy | undefined): Pr
 }
 
 /** Vitest sorts after it has taken its shard. Under a sequencer of the user's own, all files may run. */
-function leaveOutFiles(prototype: Sequencer | undefined, round: RoundPolicy): void {
+function leaveOutFiles(prototype: Sequencer | undefined, round: RoundPolicy, hasOptionsOfRound: boolean): void {
   const sort = prototype?.sort;
   if (!sort) return;
   prototype.sort = function (this: Sequencer, files) {
     const wanted = (files as Specification[]).filter((file) =>
       round.keeps('moduleId' in file ? file.moduleId : file[1]),
     );
+    if (!hasOptionsOfRound) changeOptionsLate(this.ctx, round);
     return sort.call(this, wanted);
   };
+}
+
+/** This is the first that we see of Vitest 2.0. Its reporters have started by now, but have written nothing. */
+function changeOptionsLate(vitest: Sequencer['ctx'], { isHidden }: RoundPolicy): void {
+  Object.assign(vitest.config, { watch: false }, isHidden && { bail: 0, coverage: { enabled: false }, cache: false });
+  if (isHidden) Object.assign(vitest, { reporters: [], coverageProvider: null });
 }
 
 /** The VM pools extend these two classes. */

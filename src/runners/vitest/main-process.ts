@@ -9,11 +9,11 @@ import type { MainVitest } from './main-internals.js';
 
 const REACHED_POOLS = /^(?:forks|threads|vmForks|vmThreads)$/;
 
-/** Does nothing for a Vitest whose class is out of sight, as that of 2.0 is. The guard works without it. */
-export async function watchMainProcess(folder: string, round: RoundPolicy | undefined): Promise<void> {
+/** Does nothing for a Vitest whose class is out of sight, as that of 2.0 is, and gives false. The guard works without it. */
+export async function watchMainProcess(folder: string, round: RoundPolicy | undefined): Promise<boolean> {
   const prototype = await vitestPrototype(folder);
   const initialize = prototype?.initializeGlobalSetup;
-  if (!initialize) return;
+  if (!initialize) return false;
   emitEvent({ type: 'reached' });
   if (round) overrideOptions(prototype, round);
   prototype.initializeGlobalSetup = async function (this: MainVitest, files) {
@@ -25,6 +25,7 @@ export async function watchMainProcess(folder: string, round: RoundPolicy | unde
     }
     return initialize.call(this, files);
   };
+  return true;
 }
 
 /** The options have the flags and the config in them by then. The method has had two names. */

@@ -78,7 +78,7 @@ function delayFor(socket: Socket, chunk: Buffer | null): ActiveDelay | undefined
   if (!test?.needsPlaces) return undefined;
   const isPipe = classNameOf(handle) === 'Pipe';
   const noun = peek(socket, 'server') ? 'server' : isPipe ? 'pipe' : 'connection';
-  const own = startOf((peek(peek(socket, 'server'), '_handle') ?? peek(handle, '_parent') ?? handle) as object);
+  const own = startOf(peek(peek(socket, 'server'), '_handle') ?? peek(handle, '_parent') ?? handle);
   // A connection may be older than the test, and then the line that has used it says more than the one that opened it.
   const shownSites = own.some(test.isOwnSite) && isOpenedBy(socket, test) ? undefined : lastWriteOf(test, socket);
   const common = { noun, sites: own.length > 0 ? own : test.sites, shownSites };
