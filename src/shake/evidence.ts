@@ -8,7 +8,8 @@ export interface Counts {
 }
 
 const LEAST_FAILURES = 3;
-const MOST_CHANCE = 0.01;
+/** A test that also fails without the suspect raises one suspicion after another, so each has to be surer. */
+const MOST_CHANCE = { ifSteady: 0.01, ifFlaky: 0.0005 };
 const MOST_RUNS = 30;
 
 /** Fisher's exact test: how likely so many of all failures are to fall on the runs with the suspect, if that does nothing. */
@@ -31,10 +32,11 @@ export function weigh(
   suspected: Counts,
   others: Counts,
   controls: Counts,
+  isFlaky: boolean,
 ): 'proven' | 'cleared' | 'try with' | 'try without' {
   const runsOf = ({ failed, passed }: Counts): number => failed + passed;
-  const isProven =
-    suspected.failed >= LEAST_FAILURES && controls.passed > 0 && chanceOfSplit(suspected, others) < MOST_CHANCE;
+  const most = isFlaky || others.failed > 0 ? MOST_CHANCE.ifFlaky : MOST_CHANCE.ifSteady;
+  const isProven = suspected.failed >= LEAST_FAILURES && controls.passed > 0 && chanceOfSplit(suspected, others) < most;
   if (isProven) return 'proven';
   const failsTooSeldom = suspected.passed >= 2 && 2 * suspected.passed >= suspected.failed;
   const failsAnyway = controls.failed >= 3 && controls.failed > 2 * controls.passed;

@@ -57,7 +57,7 @@ export function explained(discovery: Discovery, suite: Suite): Found {
 function unexplainedIn({
   survey,
   discoveries,
-  runs: { failed, passed },
+  allRuns: { failed, passed },
   unexplained,
   failsAlways,
 }: TestSearch): Found[] {

@@ -36,7 +36,9 @@ export class TestSearch {
   readonly discoveries: Discovery[] = [];
   /** Its runs that no discovery accounts for. */
   readonly runs: Counts = { failed: 0, passed: 0 };
-  /** The last failure among those, unless another test may be to blame. */
+  /** Its runs of any kind, with one for each round. */
+  readonly allRuns: Counts = { failed: 0, passed: 0 };
+  /** The last failure among `runs`, unless another test may be to blame. */
   unexplained: FailureSummary | undefined;
   /** The trials that it has passed. */
   readonly passed: Trial[] = [];
@@ -52,12 +54,14 @@ export class TestSearch {
   #lastPass: Outcome | undefined;
   /** How it did when it first ran with nothing varied, in a round that left out others of its file. */
   #alone: 'passes' | 'fails' | undefined;
+  #failureAlone: Outcome | undefined;
 
   constructor(survey: TestResult, trials: readonly Trial[], shared: Shared) {
     this.survey = survey;
     this.#shared = shared;
     this.#trials = [...trials];
     this.#hasDrawn = Boolean(survey.draws?.length);
+    this.allRuns[survey.failure ? 'failed' : 'passed']++;
     if (!survey.failure) this.#count((this.#lastPass = survey));
   }
 
@@ -90,6 +94,8 @@ export class TestSearch {
       if (this.#isFailure(answer, variation)) yield* this.investigate(parts, answer);
       else {
         this.runs.passed++;
+        // It does not need the others after all.
+        if (variation.after?.length === 0 && this.#failureAlone) this.#count(this.#failureAlone);
         this.passed.push(...parts.filter((part) => tookEffect(part.variation, answer)));
       }
     }
@@ -166,6 +172,7 @@ export class TestSearch {
     const answer = yield* this.#run(variation);
     if (isPartial) this.#alone ??= answer.failure ? 'fails' : 'passes';
     if (!isPartial || this.#alone === 'passes') this.#count(answer);
+    else this.#failureAlone = answer;
     return answer.failure !== undefined;
   }
 
@@ -177,9 +184,16 @@ export class TestSearch {
     ];
     const control =
       (suspect.seed ?? suspect.phase) === undefined ? {} : this.#lastPass && cause.circumstancesOf?.(this.#lastPass);
+    const isFlaky = this.hasDoubts || this.#alone === 'fails' || this.#noticed.size > 0;
     let best = first;
-    for (let next; (next = weigh(suspected, cure ? controls : this.runs, controls)) !== 'proven';) {
-      if (next === 'cleared' || this.#lacksItsFile) return undefined;
+    for (let next; (next = weigh(suspected, cure ? controls : this.runs, controls, isFlaky)) !== 'proven';) {
+      if (this.#lacksItsFile) return undefined;
+      if (next === 'cleared') {
+        // Without these, the test would look steadier than it is to the next suspect.
+        this.runs.failed += cure ? 0 : suspected.failed;
+        this.runs.passed += suspected.passed;
+        return undefined;
+      }
       if (next === 'try without') {
         const hasFailed = cure ? (yield* this.#run(cure)).failure : yield* this.#control(control);
         controls[hasFailed ? 'failed' : 'passed']++;
@@ -246,6 +260,11 @@ export class TestSearch {
       if (cure.after && !this.#shared.claimOrder(this.survey)) continue;
       if ((yield* this.#run(cure, RANKS.narrowing)).failure) continue;
       const answer = yield* this.#run(suspect);
+      if (!answer.failure) {
+        this.failsAlways = false;
+        this.#count(answer);
+        return yield* this.tryEach();
+      }
       const found = this.#isFailure(answer, {}) && (yield* this.#prove(suspect, answer, cure));
       if (found) return yield* this.#narrow(found);
     }
@@ -255,6 +274,7 @@ export class TestSearch {
     const needsFile = this.#shared.wholeFiles.has(this.survey.file) || involvesOthers(variation);
     const isExclusive = isAlone || Boolean(variation.after ?? variation.neighbour);
     const answer = yield { variation, rank, needsFile: needsFile && !variation.after, isExclusive };
+    this.allRuns[answer.failure ? 'failed' : 'passed']++;
     if (!variation.draw) this.#lastPass = answer.runs.find(({ failure }) => !failure) ?? this.#lastPass;
     return answer;
   }

@@ -56,7 +56,7 @@ export function describeSearch(search: Search, elapsed: number, remarks: readonl
       'failed in a round, with no time left to make sure',
     ),
     ...listOf(
-      surveysOf(({ failsAlways, runs, discoveries }) => failsAlways && runs.passed + discoveries.length === 0),
+      surveysOf(({ failsAlways, allRuns, discoveries }) => failsAlways && allRuns.passed + discoveries.length === 0),
       'failed in every run, and could not be shaken',
     ),
     ...listOf(passedOver, 'failed in another order too, but so many are not narrowed down in one search'),

@@ -33,10 +33,10 @@ export function* narrowMoment(moment: number, today: number, fails: Fails): Step
     return `will fail from ${showDay(yield* firstFailingDay(today, noon, fails))}`;
   if (yield* fails(nextDay(moment - date * DAY, isPlain) + NOON)) return `fails in ${monthName(moment)}`;
   const isElsewhere = (day: Day): boolean => day.month !== month && day.weekday !== weekday;
+  const isOtherLast = (day: Day): boolean => isElsewhere(day) && day.isLast && day.date !== date;
+  if (isLast && (yield* fails(nextDay(moment, isOtherLast) + NOON))) return 'fails on the last day of a month';
   if (yield* fails(nextDay(moment, (day) => isElsewhere(day) && day.date === date) + NOON))
     return `fails on the ${ordinal(date)}`;
-  if (isLast && (yield* fails(nextDay(moment, (day) => isElsewhere(day) && day.isLast) + NOON)))
-    return 'fails on the last day of a month';
   if (yield* fails(noon + 14 * DAY)) return `fails on ${weekdayName(moment)}s`;
   return `fails on ${weekdayName(moment)} ${showDay(moment)}`;
 }
