@@ -18,6 +18,7 @@ import {
   reportError,
   type Round,
   ROUND_VARIABLE,
+  type RunEvent,
   startEventLog,
   UsageError,
 } from '../report/index.js';
@@ -134,8 +135,11 @@ function sumUp(eventFile: string, output: Output, { round, outer, expectsTests }
     printStuckSteps(events);
     output.printSummary(run, expectsTests);
   }
+  // A script may lose its runner's exit code, as `| tee log` does.
+  const has = (type: RunEvent['type']): boolean => events.some((event) => event.type === type);
+  const hasFailed = round?.purpose !== 'search' && (has('unreported') || (has('failed') && !has('watching')));
   // The reports of a search come at its end.
-  return Math.max(round ? 0 : output.finish(run, events), Number(run.counts.unreported > 0));
+  return Math.max(round ? 0 : output.finish(run, events), Number(hasFailed));
 }
 
 /** Whether a runner that is given `arg` runs no test. */

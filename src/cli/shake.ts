@@ -24,6 +24,9 @@ const BUDGET = { factor: 20, least: 60_000, most: 600_000 };
 /** The part of the budget in which new things are tried. The rest is kept for making sure of failures. */
 const TRYING_PART = 0.85;
 
+/** How long the tests of a round that varies all at once may take: a part of the budget, and at least these milliseconds. */
+const CHEAP_ROUND = { part: 1 / 100, least: 7000 };
+
 /** Gives the exit code. */
 export function shake(request: ShakeRequest, output: Output): Promise<number> {
   return withRounds(async (rounds) => {
@@ -69,7 +72,10 @@ async function searchFrom(
   const began = performance.now();
   const elapsed = (): number => performance.now() - began;
   const cache = new ShakeCache(words);
-  const search = new Search(await surveyFrom(first, rounds, allowed), {
+  const surveys = await surveyFrom(first, rounds, allowed);
+  const filesAtOnce = Math.max(1, surveys.reduce((sum, { duration }) => sum + duration, 0) / first.duration);
+  const search = new Search(surveys, {
+    cheapRoundLimit: filesAtOnce * Math.max(CHEAP_ROUND.least, CHEAP_ROUND.part * allowed),
     ...surroundings(),
     variables: chosen,
     seed: randomInt(1, 2 ** 40),

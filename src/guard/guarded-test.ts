@@ -11,7 +11,7 @@ import type { UncaughtError } from '../node/scope/uncaught-error.js';
 import { inFlight } from '../node/work/index.js';
 import { Math, Promise, WeakMap } from '../platform/builtins.js';
 import { catchingFaults, hideOwnFrames, locate, reportFault, show, threadSingleton } from '../platform/index.js';
-import { emitEvent } from '../report/index.js';
+import { commandSettings, emitEvent } from '../report/index.js';
 import { failureDelivered, type FindingKind, isShakeKind, settingsOf } from '../scope/index.js';
 import { Audit } from './audit.js';
 import { isVirtualByDefault } from './clock-setting.js';
@@ -165,7 +165,7 @@ export class GuardedTest implements RunningTest {
     const isAudited = !this.#hasFailed;
     this.scope.lingers = isAudited && this.isObserving && catchingFaults(() => this.#isTooEarlyToJudge()) === true;
     if (isAudited && !this.scope.lingers) errors.push(...(catchingFaults(() => this.#faults()) ?? []));
-    if (isAudited) errors.push(...(catchingFaults(() => this.#leaks()) ?? []));
+    errors.push(...(catchingFaults(() => (isAudited ? this.#leaks() : this.#faultsBesideKnown())) ?? []));
     this.#close();
     return this.#entered(errors);
   }
@@ -179,7 +179,7 @@ export class GuardedTest implements RunningTest {
   judge(): void {
     if (!this.scope.lingers) return;
     natives.clearTimeout(this.#lingering?.timer);
-    if (!this.#hasFailed) catchingFaults(() => this.#faults());
+    catchingFaults(() => (this.#hasFailed ? this.#faultsBesideKnown() : this.#faults()));
     this.#endAudit();
     this.scope.lingers = false;
     this.scope.work.handOver(undefined);
@@ -355,6 +355,15 @@ export class GuardedTest implements RunningTest {
     const findings = scope.unmetObligations().map(missingAwait);
     findings.push(...this.audit.findings(findings.length > 0));
     return [...errors, ...findings.flatMap((finding) => reportFinding(finding, this).errors)];
+  }
+
+  /** A late failure that the baseline has is to hide no fault that cannot have come of it. */
+  #faultsBesideKnown(): Error[] {
+    const isKnown =
+      commandSettings().updatesBaseline === true || knownEntriesOf(this).some(({ kind }) => kind === 'late-failure');
+    const findings = isKnown && this.#hasLateFailure && !this.#wasCutShort ? this.audit.findings(true) : [];
+    const own = findings.filter(({ kind }) => kind === 'swallowed-failure' || kind === 'missing-await');
+    return own.flatMap((finding) => reportFinding(finding, this).errors);
   }
 
   #leaks(): Error[] {

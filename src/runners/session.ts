@@ -1,5 +1,5 @@
-// A host's way into the guard. A _host_ is the code in a runner's folder that follows its tests. `session` is all that one
-// needs. The names below it are for what only some runners have or need.
+// A host's way into the guard. A _host_ is the code in a runner's folder that follows its tests. `session` has the
+// steps that each takes. The names below it are for what only some runners have or need.
 import { isVirtualByDefault } from '../guard/clock-setting.js';
 import { declarationNow } from '../guard/declaration.js';
 import { GuardedTest, type TestHost } from '../guard/guarded-test.js';

@@ -5,6 +5,7 @@ import { type Answer, RANKS, type Request, type Steps, type Suite, type Trial } 
 import { causes } from './causes.js';
 import { chanceCause } from './chance/cause.js';
 import type { Outcome, RoundOrders, TestResult } from './plan.js';
+import { isCheap, rankWithin } from './put-off.js';
 import { answersIn, byTest, HANG, ordersFor, worstOf } from './round-orders.js';
 import { type Shared, TestSearch } from './test-search.js';
 import { settingOf } from './variation.js';
@@ -20,7 +21,9 @@ export interface SearchOptions extends Omit<Suite, 'surveys'> {
   readonly variables: readonly Variable[];
   /** Any whole number. It makes each search try other random values. */
   readonly seed: number;
-  /** Gives a trial its rank in this search, by what earlier ones have tried. */
+  /** The milliseconds of tests' time that one cheap round may take before slow tests are put off. */
+  readonly cheapRoundLimit?: number;
+  /** Gives a delay its rank in this search, by what earlier ones have tried. */
   rerank?(survey: TestResult, trial: Trial): number;
 }
 
@@ -60,11 +63,18 @@ export class Search {
     this.suite = { ...options, surveys, causes: wanted, wholeFiles, claimOrder: (survey) => this.#claimOrder(survey) };
     this.#seed = wanted.includes(chanceCause) ? options.seed : undefined;
     const plans = wanted.map((cause) => [cause.kind, cause.plan(this.suite)] as const);
-    this.testSearches = surveys.flatMap((survey) => {
-      const own = plans.filter(([kind]) => survey.levels[kind] !== 'off');
-      const trials = own.flatMap(([, trialsOf]) => trialsOf(survey));
-      const ranked = trials.map((trial) => ({ ...trial, rank: options.rerank?.(survey, trial) ?? trial.rank }));
-      return own.length > 0 ? new TestSearch(survey, ranked, this.suite) : [];
+    const plansFor = (survey: TestResult): typeof plans => plans.filter(([kind]) => survey.levels[kind] !== 'off');
+    const searched = surveys.filter((survey) => plansFor(survey).length > 0);
+    const trials = new Map(
+      searched.map((survey) => [survey, plansFor(survey).flatMap(([, trialsOf]) => trialsOf(survey))]),
+    );
+    const rankOf = rankWithin(options.cheapRoundLimit ?? Infinity, trials);
+    this.testSearches = [...trials].map(([survey, own]) => {
+      const ranked = own.map((trial) => ({
+        ...trial,
+        rank: (trial.variation.delays && options.rerank?.(survey, trial)) ?? rankOf(survey, trial),
+      }));
+      return new TestSearch(survey, ranked, this.suite);
     });
     this.#byTest = new Map(this.testSearches.map((each) => [each.survey.test, each]));
     for (const testSearch of this.testSearches) this.#start(testSearch, testSearch.search());
@@ -85,7 +95,9 @@ export class Search {
   }
 
   get hasEndedCheapRounds(): boolean {
-    return [...this.#tasks].every(({ request }) => !isNew(request) || request.rank >= RANKS.places);
+    return [...this.#tasks].every(
+      ({ request, testSearch }) => !(isNew(request) && isCheap(request.rank)) && !testSearch.hasCheapTrials,
+    );
   }
 
   /** At the least, if nothing more is found. */

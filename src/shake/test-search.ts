@@ -17,6 +17,7 @@ import { type Counts, weigh } from './evidence.js';
 import { leftoverCause, trialsAfterDelay } from './neighbours/cause.js';
 import { orderCause } from './order/cause.js';
 import type { FailureSummary, Outcome, TestResult } from './plan.js';
+import { isCheap } from './put-off.js';
 import type { Variation } from './variation.js';
 
 /** A test that fails so often in a row with nothing varied is taken to fail always. */
@@ -69,6 +70,10 @@ export class TestSearch {
     return this.isSettled ? 0 : this.#trials.length;
   }
 
+  get hasCheapTrials(): boolean {
+    return !this.isSettled && this.#trials.some(({ rank }) => isCheap(rank));
+  }
+
   /** Whether it has been found to fail in a way that makes further trials pointless. */
   get isSettled(): boolean {
     return this.failsAlways || this.discoveries.some(({ cause }) => !cause.isMinor);
@@ -87,11 +92,12 @@ export class TestSearch {
       const parts = this.#takeTrials();
       if (parts.length === 0) continue;
       const variation = Object.assign({}, ...parts.map((part) => part.variation)) as Variation;
+      const wasPartial = !this.#shared.wholeFiles.has(this.survey.file) && !involvesOthers(variation);
       const answer = yield* this.#run(variation, parts[0]?.rank);
       this.#learnFrom(answer, variation);
       // Without holds, a failure is put down to the work that has landed in the test. See `Search`.
       if (variation.overlap !== undefined) continue;
-      if (this.#isFailure(answer, variation)) yield* this.investigate(parts, answer);
+      if (this.#isFailure(answer, variation)) yield* this.investigate(parts, answer, wasPartial && !variation.after);
       else {
         this.runs.passed++;
         // It does not need the others after all.
@@ -101,8 +107,8 @@ export class TestSearch {
     }
   }
 
-  /** Looks for the cause of a failure under `parts`. */
-  *investigate(parts: readonly Trial[], answer: Outcome): Steps {
+  /** Looks for the cause of a failure under `parts`, in a round that `wasPartial` if it left out others of the file. */
+  *investigate(parts: readonly Trial[], answer: Outcome, wasPartial = false): Steps {
     const { wholeFiles } = this.#shared;
     const suspects = parts.flatMap(({ variation, suspects = [variation] }) =>
       tookEffect(variation, answer) ? suspects : [],
@@ -120,12 +126,12 @@ export class TestSearch {
     );
     this.isUnderSuspicion = true;
     if (suspects.some(involvesOthers)) wholeFiles.add(this.survey.file);
-    const wasPartial = !wholeFiles.has(this.survey.file);
     const found = yield* this.#proveOneOf(suspects);
     if (!found && wasPartial && !this.#alone) yield* this.#control();
     this.isUnderSuspicion = false;
     if (found) return yield* this.#narrow(found);
-    if (wasPartial && this.#alone === 'fails') return this.#retryInFile(parts);
+    if (wasPartial && (this.#alone === 'fails' || (wholeFiles.has(this.survey.file) && !this.#alone)))
+      return this.#retryInFile(parts);
     this.hasDoubts = true;
     if (!parts.some(({ isForced }) => isForced) && !parts.some(({ variation }) => this.#hasNoticed(variation)))
       this.#count(answer);
@@ -134,7 +140,7 @@ export class TestSearch {
 
   #takeTrials(): Trial[] {
     const [first] = this.#trials.sort((a, b) => a.rank - b.rank) as [Trial];
-    const size = first.rank < RANKS.zones ? this.#trials.findLastIndex(({ rank }) => rank === first.rank) + 1 : 1;
+    const size = isCheap(first.rank) ? this.#trials.findLastIndex(({ rank }) => rank === first.rank) + 1 : 1;
     return this.#trials.splice(0, size).filter(({ variation }) => !this.#hasNoticed(variation));
   }
 
@@ -224,7 +230,8 @@ export class TestSearch {
   #retryInFile(parts: readonly Trial[]): void {
     this.#shared.wholeFiles.add(this.survey.file);
     this.#trials.unshift(...parts);
-    if (this.#isOn(orderCause)) this.#trials.push({ rank: RANKS.order + 0.5, variation: { after: [] } });
+    if (this.#alone === 'fails' && this.#isOn(orderCause))
+      this.#trials.push({ rank: RANKS.order + 0.5, variation: { after: [] } });
   }
 
   #isOn(cause: Cause): boolean {

@@ -40,9 +40,8 @@ function reachOf({ testSearches }: Search): Record<'places' | 'triedPlaces' | 'l
 /** For a search that has not come to its end. */
 export function describeReach(search: Search): string {
   const { lines, triedLines } = reachOf(search);
-  return search.hasEndedCheapRounds
-    ? `The rounds that vary all tests at once have ended, and ${triedLines} of ${count(lines, 'distinct line')} had a delay.`
-    : 'The rounds that vary all tests at once have not ended.';
+  const cheap = `The rounds that vary all tests at once have ${search.hasEndedCheapRounds ? '' : 'not '}ended`;
+  return `${cheap}${lines > 0 ? `, and ${triedLines} of ${count(lines, 'distinct line')} had a delay` : ''}.`;
 }
 
 export function describeSearch(search: Search, elapsed: number, remarks: readonly string[]): string {

@@ -42,7 +42,7 @@ test.for(only('node', 'mocha', 'jest'))(
       { report: false },
     );
     expect(run.output).toContain('too late');
-    expect(run.output).not.toContain('no test accounts for');
+    expect(run.output).not.toContain('no test is failed for it');
     expect(run.code).toBe(1);
   },
 );
@@ -102,3 +102,13 @@ test.for(only('jest'))(
     expect(run.output).toContain('"Cannot log after tests are done"');
   },
 );
+
+test.for(only('mocha'))('a finding fails the command although a pipe has lost the exit code of %s', async (runner) => {
+  const piped = (source) =>
+    runNode(
+      [whenready, 'sh', '-c', `"${node}" "${binOf(runner)}" a.cjs | cat`],
+      createProject({ 'a.cjs': withPrelude(runner, source) }),
+    );
+  expect((await piped(`test('forgets', () => { ${THROWS_LATE} });`)).code).toBe(1);
+  expect((await piped(`test('is simply wrong', () => assert.fail());`)).code).toBe(0);
+});

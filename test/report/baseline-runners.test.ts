@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { importing, jestConfig, only, runners, setupLines } from '../support/runners.ts';
+import { node, runNode, whenready } from '../support/project.ts';
+import { binOf, importing, jestConfig, only, runners, setupLines } from '../support/runners.ts';
 import { BASELINE, entry, GUILTY, RIGHT, suiteOn } from './support.ts';
 
 const lateBy = (time) => `() => { setTimeout(() => assert.equal([].length, 2), ${time}); }`;
@@ -234,4 +235,28 @@ test.concurrent.for(runners)('on %s each mode finds the same, and counts what al
       expect.stringMatching(/^a\.test\.[cm]js:4:\d+ {2}allow\('swallowed-failure'\)/),
     ]);
   }
+});
+
+test.concurrent.for(only('mocha'))('a known late failure hides no new fault of another kind, on %s', async (runner) => {
+  const bodyWith = (rest) => `test('late', () => { ${rest} setTimeout(() => assert.equal([].length, 2), 200); });`;
+  const suite = suiteOn(runner, { a: bodyWith('try { assert.equal([].length, 3); } catch {}') });
+  suite.know([entry(suite.fileOf('a'), ['late'], 'late-failure')]);
+  const { code, found, output } = await suite.run([], { args: ['--exit'] });
+  expect([code, found.toSorted()], output).toEqual([1, ['known late-failure late', 'new swallowed-failure late']]);
+  await suite.run(['--update-baseline'], { args: ['--exit'] });
+  expect((await suite.run([], { args: ['--exit'] })).code).toBe(0);
+});
+
+test.concurrent.for(only('mocha'))('a config file that a run does not read is pointed out, on %s', async (runner) => {
+  const suite = suiteOn(
+    runner,
+    {},
+    { 'whenready.config.json': '{}', 'api/whenready.config.json': '{}', 'api/a.cjs': `it('passes', () => {});` },
+  );
+  const { stderr, code } = await runNode(
+    [whenready, 'sh', '-c', `cd api && "${node}" "${binOf(runner)}" a.cjs`],
+    suite.folder,
+  );
+  expect(stderr).toMatch(/api.whenready\.config\.json is not read.*\nFix: move its settings to "overrides"/);
+  expect(code).toBe(0);
 });

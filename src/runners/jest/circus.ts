@@ -1,5 +1,5 @@
-import { Array, Promise, Reflect } from '../../platform/builtins.js';
-import { peek, unsupported } from '../../platform/index.js';
+import { Array, Error, Promise, Reflect } from '../../platform/builtins.js';
+import { peek } from '../../platform/index.js';
 import type { JestExpect } from './expect.js';
 import { jestFacts } from './facts.js';
 
@@ -92,7 +92,9 @@ export function watchTimeout(realm: object): () => number {
 function handlersIn(realm: object): CircusHandler[] {
   const handlers = (realm as Record<symbol, unknown>)[HANDLERS];
   if (!Array.isArray(handlers) || handlers.length < CORE_HANDLERS) {
-    throw unsupported("jest-circus's event handlers", `${jestFacts.supported}, set up through setupFilesAfterEnv`);
+    throw new Error(
+      `whenready cannot find jest-circus's event handlers. It supports ${jestFacts.supported}, with their default testRunner.\nFix: load it through setupFilesAfterEnv, since setupFiles run before Jest has set those up.`,
+    );
   }
   return handlers as CircusHandler[];
 }
