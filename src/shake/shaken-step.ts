@@ -70,6 +70,8 @@ export class ShakenStep {
   hasLateTimer = false;
   /** Set if a delay has changed more than timing, so that the test's verdict proves nothing. */
   isInvalid = false;
+  /** A hook and a test may hear from the same socket or worker, and neither is to get the other's delay. */
+  isHook = false;
   onDelay: ((delay: ActiveDelay) => void) | undefined;
   readonly #scripts: readonly string[];
   readonly #delays: readonly Delay[];
@@ -145,7 +147,7 @@ export class ShakenStep {
   }
 
   #spotOf({ lateness, noun, operation, sites }: DelayPoint): string {
-    return this.spotAt(sites, lateness, noun, operation);
+    return this.spotAt(sites, lateness, noun, operation, ...(this.isHook ? ['hook'] : []));
   }
 
   /** The innermost and the outermost frame in its own file. */

@@ -29,6 +29,7 @@ function suiteSetUpOf(owner: Owner | undefined): HookRun | undefined {
 function stepOf(hook: HookRun): ShakenStep {
   const delays = Object.values(currentPlan().tests ?? {}).flatMap((orders) => orders?.variation.delays ?? []);
   const step = new ShakenStep(hook, [], hook.work.scripts, delays);
+  step.isHook = true;
   step.onDelay = (active) =>
     asOwnWork(() =>
       expectNotToRun(({ delays }) => delays?.includes(active.delay) === true, { applied: [describeDelay(active)] }),

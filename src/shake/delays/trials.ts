@@ -54,7 +54,7 @@ export function planDelays(surveys: readonly TestResult[]): (survey: TestResult)
 /** By test and spot: 0 for the first to try a line, and so on. A round has one trial for each test, so they are spread. */
 function firstTestsOfLines(surveys: readonly TestResult[]): Map<string, number> {
   const visitors = new Map<string, { survey: TestResult; spot: string }[]>();
-  for (const survey of surveys.filter(({ failure }) => !failure))
+  for (const survey of surveys.filter(({ failure, levels }) => !failure && levels['timing-dependent'] !== 'off'))
     for (const { id, line } of survey.spots ?? [])
       if (!visitors.get(line)?.push({ survey, spot: id })) visitors.set(line, [{ survey, spot: id }]);
   const [tiers, loads] = [new Map<string, number>(), new Map<TestResult, number>()];
