@@ -17,3 +17,5 @@ export * from './show.js';
 export * from './singletons.js';
 export * from './stamp.js';
 export * from './traces.js';
+
+export * from './bisect.js';

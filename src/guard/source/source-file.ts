@@ -1,5 +1,13 @@
 import { Map, Math, Set } from '../../platform/builtins.js';
-import { type CallSite, locate, type Location, readSource, siteKey, threadSingleton } from '../../platform/index.js';
+import {
+  type CallSite,
+  firstWhere,
+  locate,
+  type Location,
+  readSource,
+  siteKey,
+  threadSingleton,
+} from '../../platform/index.js';
 
 /** A stretch of a file's text, by offsets. */
 export interface Range {
@@ -34,7 +42,8 @@ export class SourceFile {
   }
 
   locationOf(offset: number): Location {
-    const line = this.#lineStarts.findLastIndex((start) => start <= offset) + 1;
+    const starts = this.#lineStarts;
+    const line = firstWhere(starts.length, (index) => (starts[index] ?? 0) > offset);
     return { file: this.path, line, column: offset - this.offsetOf({ line, column: 1 }) + 1 };
   }
 

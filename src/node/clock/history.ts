@@ -1,3 +1,4 @@
+import { firstWhere } from '../../platform/index.js';
 import { natives } from '../index.js';
 
 const MOST_CHANGES = 8192;
@@ -24,15 +25,4 @@ export class History {
     const times = this.#times;
     return this.#values[firstWhere(times.length, (index) => (times[index] ?? 0) > realTime) - 1] ?? 0;
   }
-}
-
-/** The first whole number below `end` from which on `accepts` is true, or else `end`. */
-export function firstWhere(end: number, accepts: (index: number) => boolean): number {
-  let start = 0;
-  while (start < end) {
-    const middle = (start + end) >>> 1;
-    if (accepts(middle)) end = middle;
-    else start = middle + 1;
-  }
-  return start;
 }

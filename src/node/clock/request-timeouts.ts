@@ -1,12 +1,11 @@
 // An HTTP server's `requestTimeout` and `headersTimeout`. Node checks them on an interval, against a clock in C++. That
 // interval stays real, since its rounds are nearly always idle. While a request is incomplete, the clock adds its own.
 import { Map, Math, Object, Reflect } from '../../platform/builtins.js';
-import { type Callable, forward, peek } from '../../platform/index.js';
+import { type Callable, firstWhere, forward, peek } from '../../platform/index.js';
 import { LONGEST_TIMER, natives } from '../index.js';
 import { openScopes } from '../scope/tracked-scope.js';
 import { peekSymbol } from '../work/peers/handles.js';
 import type { Listener, Peer } from '../work/peers/peer.js';
-import { firstWhere } from './history.js';
 import { callBack, type Timeout, timeoutClass, unlink } from './node-timeout.js';
 import { unwatched } from './own-work.js';
 import { clockInForce } from './running.js';
