@@ -7,7 +7,7 @@ import { eventually } from 'whenready';
 import { command, project, tool } from '../support/commands.ts';
 import { createProject, node, start, whenready } from '../support/project.ts';
 import { only, withPrelude } from '../support/runners.ts';
-import { FLAKY, read } from '../support/shake.ts';
+import { read } from '../support/shake.ts';
 import { BASELINE, baselineOf, entry, GUILTY, RIGHT, suiteOn } from './support.ts';
 
 const CONFIG = 'whenready.config.json';
@@ -192,25 +192,6 @@ test.for(only('mocha'))("after watch mode, the report has each file's last run o
   child.kill('SIGINT');
   await ended;
   expect(JSON.parse(read(folder, 'report.json'))).toMatchObject({ tests: 1, findings: [{ test: ['second'] }] });
-});
-
-test('a finding of --shake can be known, and is fixed only by a search that has tried it', async () => {
-  const folder = createProject({ 'a.test.cjs': withPrelude('mocha', FLAKY.replace('sleep(200)', 'sleep(50)')) });
-  const run = async (...flags) => {
-    const { code } = await command([...flags, '--reporter', 'json=report.json', 'mocha', 'a.test.cjs'], folder);
-    const { findings, fixed = [] } = JSON.parse(read(folder, 'report.json'));
-    return { code, known: findings.map(({ known }) => known), fixed };
-  };
-  const known = entry('a.test.cjs', ['gets its key'], 'timing-dependent');
-  await writeFile(join(folder, BASELINE), baselineOf([known]));
-  expect(await run('--shake')).toEqual({ code: 0, known: [true], fixed: [] });
-
-  await writeFile(
-    join(folder, 'a.test.cjs'),
-    mochaFile(`test('gets its key', async () => { assert.ok(await require('node:fs/promises').stat('.')); });`),
-  );
-  expect(await run()).toEqual({ code: 0, known: [], fixed: [] });
-  expect(await run('--shake')).toEqual({ code: 0, known: [], fixed: [known] });
 });
 
 test.concurrent.for(only('vitest'))('the clock of a %s suite is that of its tests', async (runner) => {

@@ -1,54 +1,78 @@
 import { cpSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { createProject, runNode, whenready } from '../support/project.ts';
-import { extensionOf, runFiles, runners, withPrelude } from '../support/runners.ts';
-import { FLAKY, PRELUDE, read } from '../support/shake.ts';
+import { fileOf, project, scriptOf } from '../support/commands.ts';
+import { createProject } from '../support/project.ts';
+import { extensionOf, runners, withPrelude } from '../support/runners.ts';
+import { findingsIn, PATIENT, PRELUDE, read, replayOf, runLong, SHAKE } from '../support/shake.ts';
 
-const replayOf = ({ stderr }) => /^Replay: npx whenready (.*)$/m.exec(stderr)[1].split(' ');
+const SOURCE = `${PRELUDE} let mode = 'plain', count = 0;
+test('order', () => { assert.equal(mode, 'plain'); });
+test('polluter', () => { mode = 'loud'; });
+test('zone', () => { assert.equal(new Date('2024-03-10').getDate(), 10); });
+test('draw', () => { assert.ok(Math.random() > 0.0001); });
+test('leaver', () => { setTimeout(() => count++, 200); });
+test('leftover', async () => { const first = count; await sleep(30); assert.equal(count, first); });
+test('key', async () => {
+  let key;
+  randomBytes(8, (_error, bytes) => (key = bytes));
+  await sleep(150);
+  assert.ok(key, 'no key yet');
+});`;
+
+/** By test: the kind, the words and the line of its finding. */
+const EXPECTED = {
+  order: ['order-dependent', 'fails if "polluter" runs before it', 3],
+  zone: ['date-dependent', 'fails west of UTC', 4],
+  draw: ['random-dependent', 'random value', 5],
+  leftover: ['timing-dependent', 'this timer of 200 ms, which "leaver" leaves behind', 6],
+  key: ['timing-dependent', 'this crypto operation takes', 10],
+};
 
 describe.concurrent.for(runners)('--shake on %s', (runner) => {
-  test('reports a flaky test, leaves the first run its reports, and replays in another folder', async () => {
-    const name = (base) => `${base}.test.${extensionOf(runner)}`;
-    const body = `() => new Promise((resolve) => randomBytes(1, resolve))`;
-    const withTimeout = {
-      mocha: `test('is quick', ${body}).timeout(300);`,
-      node: `test('is quick', { timeout: 300 }, ${body});`,
-    };
-    const snapshot = `test('has a snapshot', () => { expect(fs.existsSync('report')).toMatchSnapshot(); });`;
-    const hasSnapshots = runner === 'jest' || runner === 'vitest';
-    const rest = `${withTimeout[runner] ?? `test('is quick', ${body}, 300);`} ${hasSnapshots ? snapshot : ''}`;
-    const run = await runFiles(
-      runner,
-      {
-        [name('key')]: withPrelude(runner, `${FLAKY}\n${rest}`),
-        [name('idle')]: withPrelude(runner, `${PRELUDE} test('idle', () => fs.appendFileSync('runs', 'x'));`),
-      },
-      { flags: ['--shake'], args: hasSnapshots ? ['-u'] : [] },
-    );
-    const file = name('key').replaceAll('.', '\\.');
-    expect(run.stderr).toMatch(
-      new RegExp(
-        [
-          '\\[whenready timing-dependent] "gets its key" fails if this crypto operation takes [12]\\d\\d ms longer:',
-          `  ${file}:4:3  randomBytes\\(8, .*`,
-          `Then: .*no key yet.* \\(${file}:6:\\d+\\)`,
-          'Fix: wait for the crypto operation itself, not for the 200 ms of line 5\\.',
-          `Replay: npx whenready --replay v1\\.\\S+ ${runner} .*`,
-          '',
-          'whenready: \\d tests shaken in \\d+ rounds and .*, 2 of 3 places tried, 1 timing-dependent\n$',
-        ].join('\n'),
-      ),
-    );
-    expect(run).toMatchObject({ code: 1, failed: [] });
-    expect(run.passed).toContain('idle');
+  const hasSnapshots = runner === 'jest' || runner === 'vitest';
+
+  test('finds one flake of each cause, and each Replay line fails again in another folder', PATIENT, async () => {
+    const folder = project({ source: SOURCE });
+    const run = await runLong([...SHAKE, ...scriptOf(runner).split(' '), ...(hasSnapshots ? ['-u'] : [])], folder);
+    const findings = findingsIn(run);
+    expect(Object.keys(findings).sort(), run.stderr).toEqual(Object.keys(EXPECTED).sort());
     expect(run.output.match(/tests guarded/g)).toHaveLength(1);
-    expect(read(run.folder, 'runs')).toBe('x');
-    if (hasSnapshots) expect(read(run.folder, `__snapshots__/${name('key')}.snap`)).toContain('`false`');
+    expect(run.code).toBe(1);
 
     const elsewhere = createProject({});
-    cpSync(run.folder, elsewhere, { recursive: true });
-    const replay = await runNode([whenready, ...replayOf(run)], elsewhere);
-    expect(replay.stderr).toContain('"gets its key" fails if this crypto operation takes 500 ms longer');
-    expect(replay.code).toBe(1);
+    cpSync(folder, elsewhere, { recursive: true });
+    for (const [name, [kind, words, line]] of Object.entries(EXPECTED)) {
+      expect(findings[name]).toMatch(new RegExp(`${kind}] "${name}" .*${words}`));
+      expect(findings[name].split('\nThen:')[0]).toContain(`${fileOf(runner)}:${line}:`);
+      expect(replayOf(findings[name])).not.toContain('-u');
+      const replay = await runLong(replayOf(findings[name]), elsewhere);
+      expect(replay.stderr).toContain(`[whenready ${kind}] "${name}" fails`);
+      expect(replay.code).toBe(1);
+    }
+  });
+
+  test('ends in spite of a watch flag, runs no idle file again, and keeps the first snapshots', PATIENT, async () => {
+    const idle = `idle.test.${extensionOf(runner)}`;
+    const check = hasSnapshots ? `expect(runs.join('')).toMatchSnapshot();` : '';
+    const folder = project({
+      source: `${PRELUDE} const runs = []; after(() => fs.appendFileSync('runs', runs.join('') + ' '));
+        const { allow } = require('whenready');
+        test('a', () => { runs.push('a'); });
+        describe('suite', () => { test('b', () => { allow('order-dependent'); runs.push('b'); ${check} }); });
+        test('c', () => { runs.push('c'); });`,
+      files: { [idle]: withPrelude(runner, `${PRELUDE} test('idle', () => fs.appendFileSync('idle', 'x'));`) },
+    });
+    const flags = {
+      vitest: ['--watch', '-u'],
+      jest: ['--watchAll', '-u'],
+      mocha: ['--watch'],
+      node: ['--test', '--watch'],
+    };
+    const command = [runner, fileOf(runner), idle].toSpliced(runner === 'node' ? 1 : 3, 0, ...flags[runner]);
+    const run = await runLong([...SHAKE, '--vary', 'order', ...command], folder);
+    expect(run.code, run.output).toBe(0);
+    expect(read(folder, 'runs')).toMatch(/^abc cb?a $/);
+    if (runner !== 'mocha') expect(read(folder, 'idle')).toBe('x');
+    if (hasSnapshots) expect(read(folder, `__snapshots__/${fileOf(runner)}.snap`)).toContain('"ab"');
   });
 });

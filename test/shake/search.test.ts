@@ -223,13 +223,13 @@ describe('evidence', () => {
   });
 
   test.for([
-    ['a delay', spots('write'), ({ delayAt }) => delayAt('write') > 0],
+    ['a delay', spots('write'), ({ delayAt }) => delayAt('write') > 0, spots('read')],
     ['a standing clock', READINGS, ({ clock }) => clock === 'still'],
     ['a zone', DATES, ({ zone }) => offsetOf(zone) < 0],
-  ])("the victim of another test's failure under %s is not blamed", ([, seen, fails]) => {
+  ])("the victim of another test's failure under %s is not blamed", ([, seen, fails, own = seen]) => {
     const { findings } = simulate([
       { name: 'culprit', file: 'shared', ...seen, fails },
-      { name: 'victim', file: 'shared', ...seen, fails: ({ failedBefore }) => failedBefore.includes('culprit') },
+      { name: 'victim', file: 'shared', ...own, fails: ({ failedBefore }) => failedBefore.includes('culprit') },
     ]);
     expect(findings.map(({ name }) => name)).toEqual(['culprit']);
   });

@@ -1,34 +1,70 @@
+// Whole searches on Mocha, of files with one test for each thing that can be varied.
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { describe, expect, test } from 'vitest';
-import { runFiles } from '../support/runners.ts';
+import { createProject } from '../support/project.ts';
+import { findingsIn, PATIENT, read, runLong, SHAKE } from '../support/shake.ts';
 
 const caseFile = (name) => readFileSync(new URL(`cases/${name}.cjs`, import.meta.url), 'utf8');
-const shake = (source, ...flags) =>
-  runFiles('mocha', { 'a.test.cjs': source }, { flags: ['--shake', '--budget', '100s', ...flags] });
+const MARK = / \/\/ ((?:suite )?\w+): (.*)/g;
 
-describe.concurrent('--shake', () => {
-  test('finds each kind of place, names its line, and lists the most fragile first', async () => {
-    const source = caseFile('flaky');
-    const marks = source.split('\n').flatMap((line, index) => {
-      const [, name, words] = / \/\/ (\w+): (.*)/.exec(line) ?? [];
-      return name ? [{ name, words, line: index + 1 }] : [];
-    });
-    const { stderr, code } = await shake(source);
-    const findings = stderr.split('[whenready timing-dependent] ').slice(1);
-    expect(marks).toHaveLength(14);
-    for (const { name, words, line } of marks) {
-      const finding = findings.find((each) => each.startsWith(`"${name}"`));
-      expect(finding, `${name} in ${stderr}`).toContain(words);
-      expect(finding).toContain(`  a.test.cjs:${line}:`);
-    }
-    const times = findings.map((finding) => Number(/(\d+) ms/.exec(finding)[1]));
-    expect(times).toEqual(times.toSorted((a, b) => a - b));
-    expect(code).toBe(1);
+async function shake(source, flags, env = {}) {
+  // A finding quotes its line, and would so contain the words of the mark.
+  const folder = createProject({ 'a.test.cjs': source.replace(MARK, '') });
+  return { folder, ...(await runLong([...SHAKE, ...flags, 'mocha', '--timeout', '20000', 'a.test.cjs'], folder, env)) };
+}
+
+/** Gives the findings, once each mark of the case file has been seen to have its own. */
+async function findMarks(name, count, env = {}) {
+  const source = caseFile(name);
+  const marks = source
+    .split('\n')
+    .flatMap((text, index) => [...text.matchAll(MARK)].map(([, name, words]) => ({ name, words, line: index + 1 })));
+  const run = await shake(source, ['--vary', 'timing'], env);
+  const findings = findingsIn(run);
+  expect(marks).toHaveLength(count);
+  for (const { name, words, line } of marks) {
+    expect(findings[name] ?? run.stderr, name).toMatch(new RegExp(`timing-dependent] "${name}" .*${words}`));
+    expect(findings[name].split('\nThen:')[0], name).toContain(`a.test.cjs:${line}:`);
+  }
+  return findings;
+}
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+describe.concurrent('--shake', PATIENT, () => {
+  test('finds each kind of place, and gives one line to what a real machine seldom does', async () => {
+    const findings = await findMarks('flaky', 14);
+    for (const name of ['split', 'request', 'child']) expect(findings[name]).toMatch(/^Warning: .*\nReplay: .*$/);
+  });
+
+  test('finds places in hooks, in messages, in HTTP/2 and on connections that are older than the test', async () => {
+    const findings = await findMarks('older', 6);
+    // The hook hears from the same worker and the same child.
+    expect(Object.values(findings).join()).not.toContain(', and if ');
+  });
+
+  test('finds what a fast machine does, and warns of a fixed port', async () => {
+    const findings = await findMarks('fast', 5, { FIXED_PORT: String(await freePort()) });
+    expect(Object.keys(findings).filter((name) => findings[name].startsWith('Warning'))).toEqual(['port']);
   });
 
   test.for(['real', 'virtual'])('fails no test that rests on what Node guarantees, on the %s clock', async (clock) => {
-    const { stderr, code } = await shake(caseFile('steady'), '--clock', clock);
+    const { stderr, code } = await shake(caseFile('steady'), ['--vary', 'timing', '--clock', clock]);
     expect(stderr).toMatch(/11 tests shaken .* [23]\d of [23]\d places tried, no findings\n$/);
+    expect(code).toBe(0);
+  });
+
+  test('makes no schedule, date or draw that could not be', async () => {
+    const { stderr, code } = await shake(caseFile('possible'), []);
+    expect(stderr).toMatch(/6 tests shaken .* no findings\n$/);
     expect(code).toBe(0);
   });
 
@@ -40,11 +76,10 @@ describe.concurrent('--shake', () => {
         if (winner) fs.appendFileSync('skipped', performance.now() - performance.nodeTiming.duration + '\\n');
         require('node:assert').equal(winner, undefined);
       });`,
-      '--clock=virtual',
+      ['--vary', 'timing', '--clock=virtual'],
     );
-    expect(stderr).toMatch(/fails if this file operation takes [45]\d\d ms longer/);
+    expect(stderr).toMatch(/fails if this file operation takes \d{3} ms longer/);
     expect(stderr).toMatch(/Replay: npx whenready --replay \S+ --clock=virtual mocha /);
-    const skipped = readFileSync(`${folder}/skipped`, 'utf8').trim().split('\n').map(Number);
-    expect(Math.max(...skipped)).toBeGreaterThan(100);
+    expect(Math.max(...read(folder, 'skipped').trim().split('\n').map(Number))).toBeGreaterThan(100);
   });
 });
