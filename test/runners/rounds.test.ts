@@ -28,12 +28,15 @@ const EXPECTED = {
   key: ['timing-dependent', 'this crypto operation takes', 10],
 };
 
-describe.concurrent.for(runners)('--shake on %s', (runner) => {
-  const hasSnapshots = runner === 'jest' || runner === 'vitest';
+const takesSnapshots = (runner) => runner === 'jest' || runner === 'vitest';
 
-  test('finds one flake of each cause, and each Replay line fails again in another folder', PATIENT, async () => {
+describe.concurrent('--shake', PATIENT, () => {
+  test.for(runners)('on %s finds a flake of each cause, and each Replay line fails again elsewhere', async (runner) => {
     const folder = project({ source: SOURCE });
-    const run = await runLong([...SHAKE, ...scriptOf(runner).split(' '), ...(hasSnapshots ? ['-u'] : [])], folder);
+    const run = await runLong(
+      [...SHAKE, ...scriptOf(runner).split(' '), ...(takesSnapshots(runner) ? ['-u'] : [])],
+      folder,
+    );
     const findings = findingsIn(run);
     expect(Object.keys(findings).sort(), run.stderr).toEqual(Object.keys(EXPECTED).sort());
     expect(run.output.match(/tests guarded/g)).toHaveLength(1);
@@ -51,14 +54,14 @@ describe.concurrent.for(runners)('--shake on %s', (runner) => {
     }
   });
 
-  test('ends in spite of a watch flag, runs no idle file again, and keeps the first snapshots', PATIENT, async () => {
+  test.for(runners)('on %s ends under a watch flag, runs no idle file again, and keeps snapshots', async (runner) => {
     const idle = `idle.test.${extensionOf(runner)}`;
-    const check = hasSnapshots ? `expect(runs.join('')).toMatchSnapshot();` : '';
+    const check = takesSnapshots(runner) ? `expect(runs.join('')).toMatchSnapshot();` : '';
     const folder = project({
       source: `${PRELUDE} const runs = []; after(() => fs.appendFileSync('runs', runs.join('') + ' '));
         const { allow } = require('whenready');
         test('a', () => { runs.push('a'); });
-        describe('suite', () => { test('b', () => { allow('order-dependent'); runs.push('b'); ${check} }); });
+        test('b', () => { allow('order-dependent'); runs.push('b'); ${check} });
         test('c', () => { runs.push('c'); });`,
       files: { [idle]: withPrelude(runner, `${PRELUDE} test('idle', () => fs.appendFileSync('idle', 'x'));`) },
     });
@@ -71,8 +74,8 @@ describe.concurrent.for(runners)('--shake on %s', (runner) => {
     const command = [runner, fileOf(runner), idle].toSpliced(runner === 'node' ? 1 : 3, 0, ...flags[runner]);
     const run = await runLong([...SHAKE, '--vary', 'order', ...command], folder);
     expect(run.code, run.output).toBe(0);
-    expect(read(folder, 'runs')).toMatch(/^abc cb?a $/);
+    expect(read(folder, 'runs')).toBe('abc cba ');
     if (runner !== 'mocha') expect(read(folder, 'idle')).toBe('x');
-    if (hasSnapshots) expect(read(folder, `__snapshots__/${fileOf(runner)}.snap`)).toContain('"ab"');
+    if (takesSnapshots(runner)) expect(read(folder, `__snapshots__/${fileOf(runner)}.snap`)).toContain('"ab"');
   });
 });

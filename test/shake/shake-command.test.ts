@@ -55,8 +55,8 @@ describe.concurrent('the search of --shake', PATIENT, () => {
     const run = await shake(
       `${PRELUDE}
       fs.appendFileSync('runs', 'x'); const run = fs.readFileSync('runs').length;
-      test('wears out', async () => { await new Promise((resolve) => randomBytes(1, resolve)); assert.ok(run === 1); });
-      test('fails once', async () => { await new Promise((resolve) => randomBytes(1, resolve)); assert.ok(run !== 2); });`,
+      test('fails once', async () => { await new Promise((resolve) => randomBytes(1, resolve)); assert.ok(run !== 2); });
+      test('wears out', async () => { await new Promise((resolve) => randomBytes(1, resolve)); assert.ok(run === 1); });`,
       ['--vary', 'timing'],
     );
     expect(findingsIn(run)).toEqual({
