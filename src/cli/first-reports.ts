@@ -1,5 +1,6 @@
 // A round runs the user's whole command, whose shell or coverage tool writes files that we cannot switch off. So the
 // reports of the first run are kept, and put back at the end.
+import { spawnSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { unlessItFails } from '../platform/index.js';
@@ -48,9 +49,11 @@ export class FirstReports {
     }
   }
 
-  /** Only what most rounds have changed is theirs. Anything else may be an edit of the user's. */
+  /** Only what most rounds have changed, and Git does not track, is theirs. Anything else may be an edit of the user's. */
   putBack(): void {
-    const changed = [...this.#kept].filter(([, { changes }]) => 2 * changes >= this.#rounds && changes > 0);
+    const often = [...this.#kept].filter(([, { changes }]) => 2 * changes >= this.#rounds && changes > 0);
+    const tracked = often.length > 0 ? trackedFiles() : undefined;
+    const changed = often.filter(([file]) => !tracked?.has(file));
     const wasRemoved = (folder: string): boolean =>
       changed.some(([file, { written }]) => dirname(file) === folder && written === 0);
     for (const folder of this.#ownFolders.filter(wasRemoved)) {
@@ -76,4 +79,9 @@ export class FirstReports {
 
 function writtenAt(file: string): number {
   return unlessItFails(() => statSync(file).mtimeMs) ?? 0;
+}
+
+function trackedFiles(): Set<string> {
+  const { stdout } = spawnSync('git', ['ls-files', '-z'], { encoding: 'utf8', maxBuffer: Infinity });
+  return new Set((stdout ?? '').split('\0').map((name) => join(process.cwd(), name)));
 }

@@ -1,6 +1,7 @@
 // `builtins.ts` is imported by name, so that a reader sees which globals a file has replaced. So is a type that public
 // declarations mention, since those must not lead to a platform's own.
 export * from './arguments.js';
+export * from './bisect.js';
 export * from './classes.js';
 export * from './current.js';
 export * from './errors.js';
@@ -17,5 +18,3 @@ export * from './show.js';
 export * from './singletons.js';
 export * from './stamp.js';
 export * from './traces.js';
-
-export * from './bisect.js';

@@ -13,6 +13,7 @@ import {
 } from './cause.js';
 import { causeOf } from './causes.js';
 import { chanceCause } from './chance/cause.js';
+import { dateCause } from './dates/cause.js';
 import { type Counts, weigh } from './evidence.js';
 import { leftoverCause, trialsAfterDelay } from './neighbours/cause.js';
 import { orderCause } from './order/cause.js';
@@ -153,6 +154,12 @@ export class TestSearch {
     if (!this.#hasDrawn && answer.draws?.length && this.#isOn(chanceCause))
       this.#trials.push(...chanceCause.plan(this.#shared)({ ...this.survey, draws: answer.draws }));
     this.#hasDrawn ||= Boolean(answer.draws?.length);
+    // The failure says nothing of the date, but may be the zone's.
+    const { zone, moment } = variation;
+    if (zone && moment && answer.failure && answer.seesOtherClock) {
+      this.#noticed.add(dateCause);
+      this.#trials.push(...dateCause.plan(this.#shared)({ ...this.survey, seesOtherClock: true }));
+    }
     if (this.#isOn(leftoverCause)) this.#trials.push(...trialsAfterDelay(variation, answer, this.survey));
   }
 

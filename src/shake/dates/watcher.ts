@@ -80,8 +80,7 @@ function watchFileTime(key: string): void {
   if (Reflect.has(prototype, key)) return;
   function set(this: object, value: unknown): void {
     const get = (): unknown => {
-      const caller = openTests.size > 0 ? callerOf(get) : 'machinery';
-      if (caller === 'user') noteOtherClock();
+      if (openTests.size > 0 && callerOf(get) !== 'machinery') noteOtherClock();
       return value;
     };
     Object.defineProperty(this, key, { get, set, enumerable: true, configurable: true });
