@@ -76,6 +76,8 @@ export interface RoundPolicy {
   readonly isHidden: boolean;
   /** No round watches files. Any but the first writes no snapshots, and does not wait for what failed tests leave open. */
   readonly isFirstRun: boolean;
+  /** Whether a test has failed so far. It may have left something open, which is not to keep the search from starting. */
+  hasFailures(): boolean;
   /** Whether there is anything to try in `file`. */
   keeps(file: string): boolean;
 }

@@ -1,6 +1,7 @@
+import { JsonLines } from '../node/index.js';
 import { commandSettings } from '../report/index.js';
 import type { RoundPolicy } from '../runners/facts.js';
-import { currentPlan, idOf, portablePath } from './plan.js';
+import { currentPlan, idOf, type Outcome, portablePath } from './plan.js';
 
 /** Set in each run that `--shake` or `--replay` starts. */
 export function roundPolicy(): RoundPolicy | undefined {
@@ -9,6 +10,8 @@ export function roundPolicy(): RoundPolicy | undefined {
     purpose && {
       isHidden: purpose === 'search',
       isFirstRun: purpose === 'survey',
+      hasFailures: () =>
+        new JsonLines<Outcome>(currentPlan().resultFile).read()?.some(({ failure }) => failure) === true,
       keeps: (file) => currentPlan().files?.includes(idOf(portablePath(file))) !== false,
     }
   );

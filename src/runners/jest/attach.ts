@@ -17,6 +17,7 @@ interface ProjectConfig extends GlobalHooks {
 interface Configs {
   readonly globalConfig: GlobalHooks & {
     readonly collectTests?: boolean;
+    readonly forceExit?: boolean;
     readonly watch?: boolean;
     readonly watchAll?: boolean;
     readonly reporters?: readonly (readonly [name: string, options: unknown])[];
@@ -75,6 +76,12 @@ export function attach(folder: string, round: RoundPolicy | undefined): void {
       ...(!round.isFirstRun && LATER_ROUND),
       ...(round.isHidden && HIDDEN_ROUND),
     };
+    // Jest reads this when the run is over.
+    const { forceExit } = globalConfig;
+    Object.defineProperty(globalConfig, 'forceExit', {
+      enumerable: true,
+      get: () => forceExit === true || round.hasFailures(),
+    });
     return { ...result, configs, globalConfig: Object.freeze(globalConfig) };
   }
 }

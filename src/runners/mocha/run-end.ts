@@ -1,5 +1,5 @@
 import { runOutSharedClock } from '../../node/clock/shared-time.js';
-import { mainProcess, printToStderr } from '../../node/index.js';
+import { backgroundTimer, mainProcess, printToStderr } from '../../node/index.js';
 import { Map, Object } from '../../platform/builtins.js';
 import { threadSingleton } from '../../platform/index.js';
 import { collectEvents, commandSettings, emitEvent, printStuckSteps, startEventLog } from '../../report/index.js';
@@ -13,6 +13,9 @@ import {
   session,
 } from '../session.js';
 import type { MochaOptions, MochaRunnable, MochaRunner } from './internals.js';
+
+/** In milliseconds: how long the first run of `--shake` waits for what a failed test has left open. */
+const EXIT_AFTER_FAILURE = 2000;
 
 /** By file, for the files that the baseline has. Mocha drops the tests that an `only` rules out. */
 const listedTests = new Map<string, ListedTest[]>();
@@ -32,6 +35,7 @@ export function watchEnd(runner: MochaRunner, { isWorker, watch }: MochaOptions 
     if (isLastRun) {
       expectExit();
       runOutSharedClock();
+      if (session.round()?.hasFailures()) backgroundTimer(() => mainProcess.exit(1), EXIT_AFTER_FAILURE);
     }
     for (const [file, tests] of listedTests) session.listTests(file, () => tests);
     listedTests.clear();

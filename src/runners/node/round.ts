@@ -22,7 +22,7 @@ export function exitIfLeftOut(): void {
 
 /** A failed test often leaves a server open, and node:test would wait for that for ever. */
 export function exitOnceIdle(): void {
-  if (session.round()?.isFirstRun !== false) return;
+  if (!session.round()) return;
   const lookLater = (wasIdle: boolean): object =>
     natives
       .setTimeout(() => {
