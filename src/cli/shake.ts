@@ -81,18 +81,23 @@ async function searchFrom(
     seed: randomInt(1, 2 ** 40),
     rerank: (survey, trial) => cache.rankOf(survey, trial),
   });
-  let pace = first.duration;
+  let [pace, timeOnFailures] = [first.duration, 0];
   printToStderr('');
   const hideProgress = showProgress(() => {
     const left = Math.min(allowed - elapsed(), search.roundsLeft * pace);
     return `whenready: shaking, ${describeProgress(search)}, about ${showTime(Math.max(0, left))} left`;
   });
   while (!rounds.signal && elapsed() < allowed) {
-    const orders = search.planRound(elapsed() < TRYING_PART * allowed);
+    const orders = search.planRound(
+      elapsed() < TRYING_PART * allowed,
+      timeOnFailures > Math.max(BUDGET.least, elapsed() / 2),
+    );
     if (!orders) break;
     const end = search.isTryingMore ? TRYING_PART * allowed : allowed;
     const hang = HANG.factor * first.duration + search.longestWait(orders);
     const { outcomes, duration } = await rounds.run('search', orders, Math.min(hang, end - elapsed()));
+    // A failure may take a long timeout each time, and is not to keep the other tests from being tried.
+    if (!search.isTryingMore) timeOnFailures += duration;
     search.hear(outcomes, rounds.signal !== undefined || elapsed() >= end);
     pace = duration;
   }

@@ -115,8 +115,10 @@ export class Search {
    * Gives `undefined` when nothing is left. The lowest rank goes first and others wait, so that the rounds which make sure
    * of a failure are small and calm. Only the last rank joins any round that suits it.
    */
-  planRound(mayTryMore: boolean): RoundOrders | undefined {
-    const waiting = [...this.#tasks].filter(({ request }) => mayTryMore || !isNew(request));
+  planRound(mayTryMore: boolean, prefersNew = false): RoundOrders | undefined {
+    const allowed = [...this.#tasks].filter(({ request }) => mayTryMore || !isNew(request));
+    const fresh = prefersNew ? allowed.filter(({ request }) => isNew(request)) : [];
+    const waiting = fresh.length > 0 ? fresh : allowed;
     const first = waiting.reduce<Task | undefined>(
       (best, task) => (best && best.request.rank <= task.request.rank ? best : task),
       undefined,
