@@ -11,18 +11,16 @@ const rule = (name, from, to) => ({ name, severity: 'error', from, to });
 module.exports = {
   forbidden: [
     rule('no-loop', {}, { circular: true }),
-    ...folders
-      .slice(0, -1)
-      .map((folder, index) =>
-        rule(
-          `${folder}-imports-only-from-earlier-folders`,
-          { path: `^src/${folder}/`, pathNot: seams },
-          {
-            path: `^src/(${folders.slice(index + 1).join('|')})/`,
-            ...(!portable.includes(folder) && { pathNot: facts }),
-          },
-        ),
+    ...folders.slice(0, -1).map((folder, index) =>
+      rule(
+        `${folder}-imports-only-from-earlier-folders`,
+        { path: `^src/${folder}/`, pathNot: seams },
+        {
+          path: `^src/(${folders.slice(index + 1).join('|')})/`,
+          ...(!portable.includes(folder) && { pathNot: facts }),
+        },
       ),
+    ),
     rule(
       'entries-of-the-vocabulary-are-portable',
       { path: '^src/(index|configure|property)\\.ts$' },
