@@ -21,7 +21,7 @@ beforeAll(async () => {
   // From a copy without scripts: packing the checkout would rebuild dist under the other tests.
   const manifest = { ...JSON.parse(readFileSync('package.json', 'utf8')), scripts: {} };
   const copy = createProject({ 'package.json': JSON.stringify(manifest) }, home);
-  await succeed('cp', ['-R', 'dist', 'README.md', 'LICENSE', copy], '.');
+  await succeed('cp', ['-R', 'dist', 'config.schema.json', 'README.md', 'LICENSE', copy], '.');
   tarball = join(copy, (await succeed('npm', ['pack', '--silent'], copy)).trim());
 });
 afterAll(() => rmSync(home, { recursive: true, force: true }));

@@ -8,7 +8,7 @@ import type { RoundPolicy } from '../facts.js';
 import { setupFileOf } from '../installation.js';
 import { FILTER_FIELD } from './error-filter.js';
 import { vitestFacts } from './facts.js';
-import { watchMainProcess } from './main-process.js';
+import { changeOptionsLate, watchMainProcess } from './main-process.js';
 
 /** What a worker is told of the files that it is to run. */
 interface Context {
@@ -78,15 +78,10 @@ function leaveOutFiles(prototype: Sequencer | undefined, round: RoundPolicy, has
     const wanted = (files as Specification[]).filter((file) =>
       round.keeps('moduleId' in file ? file.moduleId : file[1]),
     );
+    // This is the first that we see of Vitest 2.0.
     if (!hasOptionsOfRound) changeOptionsLate(this.ctx, round);
     return sort.call(this, wanted);
   };
-}
-
-/** This is the first that we see of Vitest 2.0. Its reporters have started by now, but have written nothing. */
-function changeOptionsLate(vitest: Sequencer['ctx'], { isHidden }: RoundPolicy): void {
-  Object.assign(vitest.config, { watch: false }, isHidden && { bail: 0, coverage: { enabled: false }, cache: false });
-  if (isHidden) Object.assign(vitest, { reporters: [], coverageProvider: null });
 }
 
 /** The VM pools extend these two classes. */

@@ -24,6 +24,7 @@ export interface MainVitest {
   initializeGlobalSetup(files: readonly Specification[]): Promise<void>;
   _setServer?(options: object, ...rest: unknown[]): unknown;
   setServer?(options: object, ...rest: unknown[]): unknown;
+  start(...args: unknown[]): unknown;
   getRootProject?(): Project;
   /** Its name before Vitest 3. */
   getCoreWorkspaceProject?(): Project;

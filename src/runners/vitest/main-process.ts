@@ -28,10 +28,17 @@ export async function watchMainProcess(folder: string, round: RoundPolicy | unde
   return true;
 }
 
-/** The options have the flags and the config in them by then. The method has had two names. */
+/** The options have the flags and the config in them by then. The method has had two names, and Vitest 5 has none. */
 function overrideOptions(prototype: MainVitest, { isHidden, isFirstRun }: RoundPolicy): void {
   const name = prototype._setServer ? '_setServer' : 'setServer';
-  const setServer = prototype[name];
+  const { [name]: setServer, start } = prototype;
+  if (!setServer) {
+    prototype.start = function (this: MainVitest, ...args) {
+      changeOptionsLate(this, { isHidden });
+      return start.apply(this, args);
+    };
+    return;
+  }
   prototype[name] = function (this: MainVitest, options, ...rest) {
     const silent = {
       reporters: ['dot'],
@@ -47,7 +54,7 @@ function overrideOptions(prototype: MainVitest, { isHidden, isFirstRun }: RoundP
       ...(!isFirstRun && { passWithNoTests: true, update: false }),
       ...(isHidden && silent),
     };
-    return setServer?.call(this, { ...options, ...changes }, ...rest);
+    return setServer.call(this, { ...options, ...changes }, ...rest);
   };
 }
 
@@ -58,4 +65,17 @@ async function vitestPrototype(folder: string): Promise<MainVitest | undefined> 
   const exported = chunk ? ((await import(pathToFileURL(join(chunks, chunk)).href)) as Record<string, unknown>) : {};
   const found = Object.values(exported).find((value) => typeof value === 'function' && value.name === 'Vitest');
   return (found as { prototype: MainVitest } | undefined)?.prototype;
+}
+
+/** For a Vitest whose options we see only once they are resolved. No reporter has written anything by then. */
+export function changeOptionsLate(
+  vitest: { readonly config: object },
+  { isHidden }: Pick<RoundPolicy, 'isHidden'>,
+): void {
+  const projects = (peek(vitest, 'projects') ?? []) as { readonly config: object }[];
+  for (const { config } of [vitest, ...projects]) {
+    const silent = { bail: 0, cache: false, coverage: { ...(peek(config, 'coverage') as object), enabled: false } };
+    Object.assign(config, { watch: false }, isHidden && silent);
+  }
+  if (isHidden) Object.assign(vitest, { reporters: [] });
 }
