@@ -12,7 +12,7 @@ import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import Ajv from 'ajv';
 import { describe, expect, test } from 'vitest';
-import { reporterNames, variations } from '../../src/report/config.ts';
+import { reporterNames, variables } from '../../src/report/config.ts';
 import { textReport } from '../../src/report/reporters/text.ts';
 import { formatBaseline, readBaseline } from '../../src/report/stored/baseline-file.ts';
 import { readConfig } from '../../src/report/stored/config-file.ts';
@@ -139,7 +139,7 @@ describe('config.schema.json', () => {
     expect(keysOf(schema)).toEqual(new Set([...settings, '$schema', 'reporters', 'shake', 'overrides']));
     expect(keysOf(schema.properties.overrides.items)).toEqual(new Set([...settings, 'files']));
     expect(keysOf(schema.definitions.findings)).toEqual(new Set(findingKinds));
-    expect(schema.properties.shake.properties.vary.items.enum).toEqual(variations);
+    expect(schema.properties.shake.properties.vary.items.enum).toEqual(variables);
   });
 
   test('accepts what the loader does, and nothing else', () => {
