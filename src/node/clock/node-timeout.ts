@@ -50,16 +50,20 @@ export function timeoutClass(): TimeoutClass {
     throw unsupported("Node's Timeout class, on which virtual time builds", 'Node 20.19 and later');
   }
   // With these, the method of `AsyncResource` that enters a context works on a timer too.
-  for (const { ofResource, ofTimer } of contextKeys) {
-    Object.defineProperty(Object.getPrototypeOf(probe), ofResource, {
-      configurable: true,
-      get(this: Record<symbol, unknown>) {
-        return this[ofTimer];
-      },
-    });
-  }
+  for (const { ofResource, ofTimer } of contextKeys)
+    addAlias(Object.getPrototypeOf(probe) as object, ofResource, ofTimer);
   refresh = probe.refresh;
   return (found = probe.constructor as TimeoutClass);
+}
+
+/** A getter that was made beside the probe would keep that, and with it the file in which it was started. */
+function addAlias(prototype: object, alias: symbol, key: symbol): void {
+  Object.defineProperty(prototype, alias, {
+    configurable: true,
+    get(this: Record<symbol, unknown>) {
+      return this[key];
+    },
+  });
 }
 
 function symbolOf(owner: object, name: string): symbol | undefined {
