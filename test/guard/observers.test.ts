@@ -30,7 +30,7 @@ describe.for(runners)('on %s', (runner) => {
     const source = `const one = 1; ${runner === 'jest' ? '' : "const chai = require('chai');"} const seen = [], { toString } = {};
       test('subject', async (${runner === 'node' ? 't' : ''}) => {
         ${checks.map((check) => `try {\n${check};\n} catch (error) { seen.push(error); }`).join('\n')}
-        const ownFrames = (stack) => stack.slice(0, stack.indexOf('\\n', stack.indexOf('subject.test'))).replace(/project-\\w+| \\[as equal]/g, '');
+        const ownFrames = (stack) => stack.slice(0, stack.indexOf('\\n', stack.indexOf('subject.test'))).replace(/project-\\w+| \\[as equal]|\\n.*node:internal.process.task_queues.*/g, '');
         require('node:fs').writeFileSync('seen', JSON.stringify(seen.map((error) => [error.message, toString.call(error), Object.entries(error), ownFrames(error.stack)]), null, 1));
         assert.equal(seen.length, ${checks.length});
       });`;

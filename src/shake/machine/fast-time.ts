@@ -16,8 +16,8 @@ const [READING, EARLY] = [0.0001, 0.9];
 
 export class FastTime implements TimeReader {
   readonly #start = { real: natives.now(), date: shiftedTime.date(), hrtime: natives.hrtime() };
-  /** How far Node's count for timers is behind the real time. */
-  readonly #loopOffset = natives.now() - loopTime();
+  /** How far Node's count for timers is behind the real time. That is read second, so that a stall between the two adds to it. */
+  readonly #loopOffset = -loopTime() + natives.now();
   /** What it showed from each move on, and the real time of that move. */
   readonly #shown = new History();
   readonly #moves = new History();
