@@ -2,7 +2,7 @@
 // @build entry
 import { natives } from '../../node/index.js';
 import { inFlight } from '../../node/work/index.js';
-import { Object } from '../../platform/builtins.js';
+import { Object, Reflect } from '../../platform/builtins.js';
 import { afterEachCall, type Callable, peek, threadSingleton } from '../../platform/index.js';
 import {
   beginGlobal,
@@ -28,7 +28,9 @@ export function watchGlobalSetup(): void {
 }
 
 function watchHarness(harness: Harness): void {
+  let isSetUp = false;
   const endSetup = (): void => {
+    isSetUp = true;
     untimedRun()?.end();
     pauseTracking();
   };
@@ -39,7 +41,10 @@ function watchHarness(harness: Harness): void {
     get: () => teardown,
     // This is set just before the setup is called, and cleared after the teardown.
     set(own: Callable | null | undefined) {
-      teardown = own ? () => runGlobal('teardown', own, harness, []) : undefined;
+      // When the event loop runs empty, Node tears down even a setup that has not ended, which is still the one to report.
+      teardown = own
+        ? (): unknown => (isSetUp ? runGlobal('teardown', own, harness, []) : Reflect.apply(own, harness, []))
+        : undefined;
       if (own !== null) beginGlobal('setup', 'fixture');
     },
   });
