@@ -6,11 +6,10 @@ import {
   catchingFaults,
   locate,
   type Location,
-  threadSingleton,
 } from '../platform/index.js';
 import type { Patience } from '../scope/index.js';
-import { parsePatience } from '../time/patience.js';
-import { chooseClock, type ClockChoice, type TestOptions } from '../time/test-options.js';
+import { declaredCall, REGISTRATION_DEPTH, resolveOptions } from '../time/declaring.js';
+import type { ClockChoice, TestOptions } from '../time/test-options.js';
 import { startWaitingFor } from './findings/unreached-assertion/siblings.js';
 import { findLibraries } from './observers/libraries.js';
 import { findTest } from './source/find-test.js';
@@ -36,33 +35,8 @@ export interface Loader {
   readonly createRequire?: (path: string) => (id: string) => unknown;
 }
 
-/** Room for a runner's own frames, and for those of any library or interface that wraps it. */
-const REGISTRATION_DEPTH = 40;
-
 /** Room for a runner's own frames. Most tests are found within these, and a deep stack is slow to capture. */
 const DIRECT_DEPTH = 8;
-
-const state = threadSingleton<{
-  current?: { readonly sites: readonly CallSite[]; readonly options: TestOptions } | undefined;
-}>('declaration', () => ({}));
-
-/** Runs `register`, which calls the runner, and marks the tests that it registers as guarded with these options. */
-export function declaring<T>(sites: readonly CallSite[], options: TestOptions, register: () => T): T {
-  // A bad option is refused at the user's call.
-  withOptions(options);
-  const outer = state.current;
-  state.current = { sites, options };
-  try {
-    return register();
-  } finally {
-    state.current = outer;
-  }
-}
-
-function withOptions(own: TestOptions, ofSuite: TestOptions = {}): Omit<Declaration, 'sites'> {
-  const patience = { ...parsePatience('patience', ofSuite.patience), ...parsePatience('patience', own.patience) };
-  return { ...chooseClock(own, chooseClock(ofSuite)), patience, isOurs: true };
-}
 
 /** See `session.declare`. `ofSuite` are the options of ours that the test's suite has been given, if any. */
 export function declarationNow(
@@ -71,9 +45,9 @@ export function declarationNow(
   loader: Loader,
   ofSuite?: TestOptions,
 ): Declaration | undefined {
-  const given = state.current;
+  const given = declaredCall();
   if (!given && !guardsAll && !ofSuite) return undefined;
-  const chosen = (given ?? ofSuite) && withOptions(given?.options ?? {}, ofSuite);
+  const chosen = (given ?? ofSuite) && { ...resolveOptions(given?.options ?? {}, ofSuite), isOurs: true as const };
   const declare = (sites: readonly CallSite[]): Declaration => {
     for (const site of sites) if (isNewScript(site.script)) catchingFaults(() => prepareScript(site, loader));
     return { ...chosen, sites, source: catchingFaults(() => unlessTooDeep(() => findTest(sites))) };
@@ -89,11 +63,6 @@ export function declarationNow(
 /** Where its `sites` are in the source. */
 export function locationsOf(declaration: Declaration | undefined): Location[] {
   return declaration?.sites.flatMap((site) => locationOf(site) ?? []) ?? [];
-}
-
-/** The user's frames below `above`, innermost first. */
-export function registeringSites(above: Callable): readonly CallSite[] {
-  return captureTrace(above, REGISTRATION_DEPTH).userSites;
 }
 
 /** Reads and loads what the audit will need while the file is loading, since its tests may stub the means. */

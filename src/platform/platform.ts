@@ -9,6 +9,8 @@ export interface ContextStorage<T> {
   run<Result>(value: T, body: () => Result): Result;
   /** Sets it for the rest of the running code. */
   enterWith(value: T): void;
+  /** For a platform that cannot follow code through its promises: whether several values are in force at once. */
+  isAmbiguous?(): boolean;
 }
 
 /** A source of time. */

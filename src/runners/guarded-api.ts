@@ -1,6 +1,6 @@
-import { declaring, registeringSites } from '../guard/declaration.js';
 import { Array, Object, Proxy, Reflect } from '../platform/builtins.js';
-import { badArgument, type Callable } from '../platform/index.js';
+import { badArgument, type Callable, captureTrace } from '../platform/index.js';
+import { declaring, REGISTRATION_DEPTH } from '../time/declaring.js';
 import type { TestOptions } from '../time/test-options.js';
 
 /** Calls the runner for a test that has an options argument. `args` are those of the user's call without it. */
@@ -31,7 +31,7 @@ export function guardApi<Api extends Callable>(api: Api, passOptions: PassOption
     const register = (...given: unknown[]): unknown => Reflect.apply(target, owner, given);
     const at = optionsIndex(args);
     const { clock, now, patience, ...others } = (args[at] ?? {}) as TestOptions;
-    const result = declaring(registeringSites(apply), { clock, now, patience }, () =>
+    const result = declaring(captureTrace(apply, REGISTRATION_DEPTH).userSites, { clock, now, patience }, () =>
       at < 0 ? register(...args) : passOptions(register, args.toSpliced(at, 1), others, at),
     );
     return typeof result === 'function' ? guardApi(result as Callable, passOptions) : result;

@@ -1,6 +1,6 @@
 // A scope is a test, or a part of one, and owns whatever its code starts. A platform adds what it can see of that code's
 // work: `node/scope` does so for Node.
-import { Map, Promise, Set } from '../platform/builtins.js';
+import { Error, Map, Promise, Set } from '../platform/builtins.js';
 import { afterTurn, createContextStorage, INSPECT, threadSingleton, type Trace } from '../platform/index.js';
 import type { TestClock } from './clock.js';
 import type { Obligation } from './obligations.js';
@@ -152,8 +152,13 @@ export function currentScope(): Scope | undefined {
   return storage.getStore()?.scope;
 }
 
+const TWO_PATIENCES =
+  'Two calls of withPatience() are running at once, and a browser cannot tell which of them this code belongs to.\n' +
+  'Fix: await one before you start the other, or pass the patience to each call that waits.';
+
 /** The patience that enclosing suites, the test and `withPatience` have set. */
 export function contextPatience(): Partial<Patience> {
+  if (storage.isAmbiguous?.()) throw new Error(TWO_PATIENCES);
   return storage.getStore()?.patience ?? {};
 }
 

@@ -1,7 +1,7 @@
 import { Map } from '../platform/builtins.js';
 import { errorAt, isThenable, quoteCaller, singletonIn, type Trace, types } from '../platform/index.js';
 import { currentScope } from '../scope/index.js';
-import { declaring } from '../time/engine.js';
+import { declaring } from '../time/declaring.js';
 import { defaultSpecSettings, fixturesFrom, settingsFrom } from './options.js';
 import { runTest } from './run-test.js';
 import { isEnabled, noteFocus } from './selection.js';

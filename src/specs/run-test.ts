@@ -85,7 +85,9 @@ class TestRun {
       return outcome;
     }
     const hasChecked =
-      scope.assertionCount > assertionsBefore || isAssertion(ending.value) || this.#guard.mayAssertUnseen();
+      scope.assertionCount > assertionsBefore ||
+      isAssertion(ending.value) ||
+      this.#guard.mayAssertUnseen(this.#test.fn);
     return hasChecked ? outcome : withErrors(outcome, [this.#limiter.failure(...NO_ASSERTION)]);
   }
 

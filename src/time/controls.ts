@@ -12,7 +12,7 @@ import type { TestClock } from '../scope/clock.js';
 import { currentScope, linkObligation, openScope } from '../scope/index.js';
 import type { Obligation } from '../scope/obligations.js';
 import { type Duration, toMilliseconds } from './duration.js';
-import { clockInForce, isFollowed } from './engine.js';
+import { clockInForce, isFollowed, watchFollowers } from './engine.js';
 import { type Instant, toEpoch } from './instant.js';
 
 /** A timer that has yet to fire. */
@@ -102,12 +102,14 @@ function advanceBy(clock: TestClock, delay: number): Promise<void> {
 /** Fake timers advance at once, so leaving out the `await` is an easy slip. The guard is told to look for it. */
 function withObligation(subject: string, api: Callable, moved: Promise<void>): Promise<void> {
   const obligations = openScope()?.obligations;
-  const promise = new Promise<void>((resolve) => {
-    void moved.then(() => {
-      if (obligation.isMet()) obligations?.delete(obligation);
-      resolve();
-    });
-  });
+  const promise = watchFollowers(
+    new Promise<void>((resolve) => {
+      void moved.then(() => {
+        if (obligation.isMet()) obligations?.delete(obligation);
+        resolve();
+      });
+    }),
+  );
   const obligation: Obligation = {
     subject,
     trace: captureTrace(api, 4),

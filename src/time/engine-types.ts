@@ -1,7 +1,7 @@
-import type { Callable, CallSite, Location, Trace } from '../platform/index.js';
+import type { Callable, Location, Trace } from '../platform/index.js';
 import type { TestClock } from '../scope/clock.js';
 import type { Scope } from '../scope/scope.js';
-import type { ClockChoice, TestOptions } from './test-options.js';
+import type { ClockChoice } from './test-options.js';
 
 /** A body that runs inside a test, with a scope and a clock of its own: that of `withVirtualTime`, `forAll` or `explore`. */
 export interface InnerRunOptions {
@@ -27,8 +27,8 @@ export interface SpecTest {
   settleMidway(hasPassed: boolean): Promise<unknown[]>;
   /** For late failures that the fixtures have been shown, and have chosen to pass. */
   passLateFailures(): void;
-  /** Whether its source has an assertion that may run without being counted. */
-  mayAssertUnseen(): boolean;
+  /** Whether its source, of which `body` is the function, has an assertion that may run without being counted. */
+  mayAssertUnseen(body: Callable): boolean;
 }
 
 export interface Engine {
@@ -40,12 +40,12 @@ export interface Engine {
   failuresOf(body: () => unknown, options: InnerRunOptions): Promise<unknown[]>;
   /** What the running test waits for, to add to the message of a time limit that has named the line `named`. */
   hangNote(named: Location | undefined): string;
+  /** `promise`, or one of the same outcome, of which `isFollowed` can tell. */
+  watchFollowers<T>(promise: Promise<T>): Promise<T>;
   /** Whether any code has awaited `promise` or chained on it. */
   isFollowed(promise: object): boolean;
   /** Says that a fixture waits for its test through `promise`. */
   markAsTest<T>(promise: Promise<T>): Promise<T>;
-  /** Runs `register`, which calls the runner, and marks the tests that it registers as guarded with these options. */
-  declaring<T>(sites: readonly CallSite[], options: TestOptions, register: () => T): T;
   runningTest(): SpecTest | undefined;
   /** Calls `expire` with the hang note after `limit` real milliseconds, and returns a function that cancels that. */
   startTimeLimit(limit: number, expire: (note: string) => void): () => void;

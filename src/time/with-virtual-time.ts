@@ -2,7 +2,7 @@ import { captureTrace, checkFunction, checkOneOf, checkOptions } from '../platfo
 import { linkObligation, openScope } from '../scope/index.js';
 import type { Obligation } from '../scope/obligations.js';
 import { type Clock, controlsOf } from './controls.js';
-import { isFollowed, runOnOwnClock } from './engine.js';
+import { isFollowed, runOnOwnClock, watchFollowers } from './engine.js';
 import { type Instant, toEpoch } from './instant.js';
 
 /** How `withVirtualTime` sets its clock up. */
@@ -30,7 +30,8 @@ export function withVirtualTime<T>(body: (clock: Clock) => T, options: VirtualTi
   const now = options.now === undefined ? undefined : toEpoch('options.now', options.now);
   const trace = captureTrace(withVirtualTime);
   const outer = openScope();
-  const promise = runOnOwnClock((clock) => body(controlsOf(() => clock)), { mode, now, outer, trace, code: body });
+  const run = runOnOwnClock((clock) => body(controlsOf(() => clock)), { mode, now, outer, trace, code: body });
+  const promise = watchFollowers(run);
   const fix = 'await it, or return it from the test.';
   const obligation: Obligation = { subject: 'withVirtualTime()', trace, fix, isMet: () => isFollowed(promise) };
   outer?.obligations.add(obligation);

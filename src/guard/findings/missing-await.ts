@@ -1,6 +1,5 @@
 import { Set } from '../../platform/builtins.js';
-import { type Frame, frameAt, tracedFrames } from '../../platform/index.js';
-import type { Obligation } from '../../scope/index.js';
+import { frameAt, tracedFrames } from '../../platform/index.js';
 import type { TestRecord } from '../observers/recorder.js';
 import { calleeName, isCall, type Node, variableOf, variablesIn } from '../source/nodes.js';
 import { awaitsSubject, isNegative, passesAnyPromise, type Site } from '../source/sites.js';
@@ -8,14 +7,7 @@ import type { TestSource } from '../source/test-source.js';
 import { awaitInsideFix } from './advice.js';
 import type { Finding } from './finding.js';
 
-/** The finding for a promise or `Waiter` of ours that the test did not wait for. */
-export function missingAwait(obligation: Obligation): Finding {
-  const { subject, trace, fix } = obligation;
-  const frames: Frame[] = tracedFrames(trace);
-  const problem =
-    obligation.problem ?? `Nothing waited for this ${subject}, so the test would pass whatever came of it.`;
-  return { kind: 'missing-await', problem, frames, fix };
-}
+export { missingAwait } from '../../scope/finding.js';
 
 /** The findings for promises that the test checked in place of their values, in a way that any promise passes. */
 export function checkedPromiseFindings(checked: TestRecord['checkedPromises'], test: TestSource): Finding[] {

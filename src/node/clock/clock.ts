@@ -3,6 +3,7 @@
 import { Math, Promise, Set } from '../../platform/builtins.js';
 import type { Callable, Location, Trace } from '../../platform/index.js';
 import type { Settings, SharedClock, TestClock } from '../../scope/index.js';
+import { ExactTime, type TimeSource } from '../../time/time-source.js';
 import { captureTrace, LONGEST_TIMER, natives } from '../index.js';
 import { settleScale } from '../scope/settle.js';
 import { openScope, type TrackedScope } from '../scope/tracked-scope.js';
@@ -14,8 +15,8 @@ import { unwatched } from './own-work.js';
 import { TimerQueue } from './queue.js';
 import { noteRealTimer } from './real-timers.js';
 import { RealWork } from './real-work.js';
+import { RunningTime } from './running-time.js';
 import { addSurvivor, delayOfSurvivor, replaceSurvivor } from './survivors.js';
-import { ExactTime, RunningTime, type TimeSource } from './time-source.js';
 import { VirtualTimer } from './timer.js';
 
 /** Capturing a stack is slow, so only the first timers of each part of a test are traced, and then one in so many. */

@@ -2,12 +2,13 @@ import { Error, Set } from '../../platform/builtins.js';
 import { unsupported } from '../../platform/index.js';
 import type { ClockServices } from '../../runners/facts.js';
 import { runners } from '../../runners/list.js';
+import { type DateReader, forwardDates } from '../../time/date-forwarders.js';
 import { hasFakeTimers, mainGlobal, natives, threadSingleton } from '../index.js';
 import { inFlight } from '../work/index.js';
 import { adoptCarriedTimers } from './carried-timers.js';
 import { type ClockOptions, VirtualClock } from './clock.js';
 import { Driver } from './driver.js';
-import { forwardDates } from './forwarders/dates.js';
+import { timeOfCaller, timeReadings } from './forwarders/callers.js';
 import { forwardReadings } from './forwarders/readings.js';
 import { forwardTimers } from './forwarders/timers.js';
 import { forwardUserTiming } from './forwarders/user-timing.js';
@@ -28,12 +29,14 @@ export const clocks = threadSingleton('clocks', () => ({
   adoptCarriedTimers,
 }));
 
+const dateReader: DateReader = { timeOfCaller, onDate: (above) => timeReadings.onDate?.(above) };
+
 /** Points the realm's sources of time at the clock in force. A further call mends those that were put back since. */
 function installForwarders(realm: typeof globalThis): void {
   forwardUserTiming();
   for (const each of new Set([mainGlobal, realm])) {
     forwardTimers(each);
-    forwardDates(each);
+    forwardDates(each, dateReader);
     forwardReadings(each);
     inFlight.prepareToWatch(each);
   }

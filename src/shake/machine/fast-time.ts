@@ -1,10 +1,10 @@
 // The time on a machine that is so fast that only timers move its clock. Node counts timers in whole milliseconds on
 // another clock than `Date`, so that one of them may seem early. The next cannot be as well, since the error does not add up.
 import type { TimeReader } from '../../node/clock/forwarders/callers.js';
-import { History } from '../../node/clock/history.js';
 import { loopTime, type Timeout } from '../../node/clock/node-timeout.js';
 import { natives } from '../../node/index.js';
 import { Math } from '../../platform/builtins.js';
+import { History } from '../../time/history.js';
 import { shiftedTime } from '../shifted-time.js';
 
 /** In real milliseconds. No machine does longer work in no time, so it counts in full. */

@@ -1,6 +1,7 @@
 import type { TrackedScope } from '../../../node/scope/tracked-scope.js';
 import type { UncaughtError } from '../../../node/scope/uncaught-error.js';
 import { type Frame, frameAt, framesOf, isUserFile, type Location, tracedFrames } from '../../../platform/index.js';
+import { droppedFailure, LATE_FIXES, LATE_FIXES_IN_BODY, lateProblem } from '../../../scope/finding.js';
 import { unmetObligationOf } from '../../../scope/index.js';
 import { chosenLevelOf } from '../../levels.js';
 import { isTestCode } from '../../source/helpers.js';
@@ -8,20 +9,7 @@ import { siteAt } from '../../source/place.js';
 import type { TestSource } from '../../source/test-source.js';
 import { doneOf, librarysFix } from '../advice.js';
 import type { Finding } from '../finding.js';
-import { missingAwait } from '../missing-await.js';
 import { droppedPromiseFix } from './fixes.js';
-
-const FIXES = {
-  unhandledRejection: 'await that work, or return its promise from the test.',
-  uncaughtException: 'make the test wait for the callback, with a Waiter or a promise that the callback settles.',
-};
-
-/** For a test that was still running, and may well have been waiting for this very work. */
-const FIXES_IN_BODY = {
-  unhandledRejection:
-    'let the rejection reach the test: await or return that promise, or catch it and pass the error on.',
-  uncaughtException: "pass the error on: catch it in the callback and reject the test's promise, or use a Waiter.",
-};
 
 const FIX_AFTER_HOOK =
   'close or stop what the test has left running before that hook, or catch the error where it arises. ' +
@@ -48,7 +36,7 @@ export function lateFailure(uncaught: UncaughtError, { scope, test, endedAs, was
     chosenLevelOf('missing-await', scope) === 'error'
   ) {
     scope.obligations.delete(dropped);
-    return { ...missingAwait(dropped), problem: `Nothing waited for this ${dropped.subject}, and it failed:`, thrown };
+    return droppedFailure(dropped, uncaught.error);
   }
 
   const isInTest = (location: Location): boolean => test?.contains(location) === true;
@@ -78,9 +66,7 @@ function problemOf({ laterHook }: UncaughtError, endedAs: string | undefined, di
   const when = laterHook ? `, and ${laterHook} had begun,` : '';
   if (endedAs) return `The test "${endedAs}" had already ended${when} when work that it started failed:`;
   if (laterHook) return `Work of the test failed once ${laterHook} had begun, which may have set it off:`;
-  return didNotWait
-    ? 'The test did not wait for work that it started, and that work failed:'
-    : 'Work that the test started has failed, and nothing caught the error:';
+  return lateProblem(didNotWait);
 }
 
 function fixFor(
@@ -90,10 +76,10 @@ function fixFor(
   start: Location | undefined,
 ): string {
   if (uncaught.laterHook) return FIX_AFTER_HOOK;
-  if (!didNotWait) return FIXES_IN_BODY[uncaught.event];
+  if (!didNotWait) return LATE_FIXES_IN_BODY[uncaught.event];
   const done = doneOf(test);
   if (done) return `call ${done}() only when that work has ended, and pass its error on: ${done}(error).`;
-  return (uncaught.event === 'unhandledRejection' && droppedPromiseFix(start, test)) || FIXES[uncaught.event];
+  return (uncaught.event === 'unhandledRejection' && droppedPromiseFix(start, test)) || LATE_FIXES[uncaught.event];
 }
 
 /** The line of the test to lead with, if the error was thrown in other code. The fault is the test's, and so is the fix. */

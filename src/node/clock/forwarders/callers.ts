@@ -1,11 +1,11 @@
 import { Map, Set } from '../../../platform/builtins.js';
 import type { Callable } from '../../../platform/index.js';
 import { runners } from '../../../runners/list.js';
+import type { TimeSource } from '../../../time/time-source.js';
 import { isOwnFile, liveSitesBelow, runnerOf, threadSingleton, toPath } from '../../index.js';
 import { openScope } from '../../scope/tracked-scope.js';
 import type { VirtualClock } from '../clock.js';
 import { clockInForce } from '../running.js';
-import type { TimeSource } from '../time-source.js';
 
 /**
  * Whose code is calling.

@@ -1,9 +1,9 @@
 // Node stamps events, performance entries and files with the real time. Their getters give the clock's time of that moment.
 import { Object, Proxy, Reflect } from '../../../platform/builtins.js';
 import { createStamp, forwardGetter, peek } from '../../../platform/index.js';
+import type { TimeSource } from '../../../time/time-source.js';
 import { builtinModule } from '../../index.js';
 import { clockInForce } from '../running.js';
-import type { TimeSource } from '../time-source.js';
 
 function translated(translate: (time: TimeSource, real: number, self: object) => number): ProxyHandler<() => number> {
   return {

@@ -1,15 +1,23 @@
-import { Object, Proxy, Reflect, WeakMap } from '../../../platform/builtins.js';
-import { type Callable, forward, forwardGetter, isNative, singletonIn } from '../../../platform/index.js';
-import { timeOfCaller, timeReadings } from './callers.js';
+import { Object, Proxy, Reflect, WeakMap } from '../platform/builtins.js';
+import { type Callable, forward, forwardGetter, isNative, singletonIn } from '../platform/index.js';
+import type { TimeSource } from './time-source.js';
 
-const date: ProxyHandler<DateConstructor> = {
+/** How the forwarders find the clock. `above` is the forwarder, whose caller is the code that reads the date. */
+export interface DateReader {
+  /** Gives nothing for code on real time. */
+  timeOfCaller(above: Callable): Pick<TimeSource, 'date'> | undefined;
+  /** Told when a date is made or formatted. */
+  onDate?(above: Callable): void;
+}
+
+const date = ({ timeOfCaller, onDate }: DateReader): ProxyHandler<DateConstructor> => ({
   // Some libraries read a class's name from its source, and a proxy's has none.
   get(target, key, receiver: DateConstructor): unknown {
     const isSource = key === 'toString' && receiver.prototype === target.prototype;
     return isSource ? target.toString.bind(target) : Reflect.get(target, key, receiver);
   },
   construct: function construct(target, args, newTarget): object {
-    timeReadings.onDate?.(construct);
+    onDate?.(construct);
     const time = args.length === 0 ? timeOfCaller(construct) : undefined;
     // Constructing through the proxy would give the same object, only slowly.
     const isSubclass = newTarget.prototype !== target.prototype;
@@ -19,35 +27,35 @@ const date: ProxyHandler<DateConstructor> = {
     const time = timeOfCaller(apply);
     return time ? new target(time.date()).toString() : target();
   },
-};
+});
 
-const now: ProxyHandler<() => number> = {
+const now = ({ timeOfCaller }: DateReader): ProxyHandler<() => number> => ({
   apply: function apply(target): number {
     return timeOfCaller(apply)?.date() ?? target();
   },
-};
+});
 
 /** For a function that formats the present when it is given no date. */
-const formatter: ProxyHandler<Callable> = {
+const formatter = ({ timeOfCaller, onDate }: DateReader): ProxyHandler<Callable> => ({
   apply: function apply(target, self, args): unknown {
-    timeReadings.onDate?.(apply);
+    onDate?.(apply);
     const time = args[0] === undefined ? timeOfCaller(apply) : undefined;
     return Reflect.apply(target, self, time ? [time.date()] : args);
   },
-};
+});
 
 const formats = new WeakMap<Callable, Callable>();
 
 /** `format` is a getter, which gives the same bound function each time. */
-const formatGetter: ProxyHandler<() => Callable> = {
+const formatGetter = (reader: DateReader): ProxyHandler<() => Callable> => ({
   apply(target, self) {
     const format = target.call(self);
-    if (!formats.has(format)) formats.set(format, new Proxy(format, formatter));
+    if (!formats.has(format)) formats.set(format, new Proxy(format, formatter(reader)));
     return formats.get(format);
   },
-};
+});
 
-/** What is used of `Temporal`, which Node has from version 26 on. */
+/** What is used of `Temporal`, which newer engines have. */
 interface Temporal {
   readonly Now: { timeZoneId(): string };
   readonly Instant: {
@@ -64,7 +72,7 @@ const TEMPORAL_READINGS = {
   plainTimeISO: 'toPlainTime',
 };
 
-function forwardTemporal({ Now, Instant }: Temporal): void {
+function forwardTemporal({ Now, Instant }: Temporal, { timeOfCaller }: DateReader): void {
   for (const [key, convert] of Object.entries(TEMPORAL_READINGS)) {
     forward<Callable>(Now, key, {
       apply: function apply(target, self, args): unknown {
@@ -77,19 +85,20 @@ function forwardTemporal({ Now, Instant }: Temporal): void {
   }
 }
 
-export function forwardDates(realm: typeof globalThis): void {
+/** Points `Date`, `Intl` and `Temporal` at the clock in force. */
+export function forwardDates(realm: typeof globalThis, reader: DateReader): void {
   const original = realm.Date;
   // A subclass, or a copy that shares the prototype, is somebody's fake.
   if (original.name === 'Date' && isNative(original)) {
-    forward(original, 'now', now);
-    forward(realm, 'Date', date);
+    forward(original, 'now', now(reader));
+    forward(realm, 'Date', date(reader));
     if (realm.Date !== original) original.prototype.constructor = realm.Date;
   }
   const prototype = realm.Intl?.DateTimeFormat.prototype;
   if (!prototype) return;
   singletonIn(realm, 'intl-forwarders', () => {
-    if ('Temporal' in realm) forwardTemporal(realm.Temporal as Temporal);
-    forwardGetter(prototype, 'format', formatGetter);
-    forward(prototype, 'formatToParts', formatter);
+    if ('Temporal' in realm) forwardTemporal(realm.Temporal as Temporal, reader);
+    forwardGetter(prototype, 'format', formatGetter(reader));
+    forward(prototype, 'formatToParts', formatter(reader));
   });
 }

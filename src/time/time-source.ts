@@ -1,5 +1,5 @@
-import { Math } from '../../platform/builtins.js';
-import { natives } from '../index.js';
+import { Math } from '../platform/builtins.js';
+import { realClock } from '../platform/index.js';
 import { History } from './history.js';
 
 /** Code that reads a standing clock this often, and for this many real milliseconds, is waiting for it in a loop. */
@@ -20,7 +20,7 @@ export interface TimeSource {
   readonly isReal: boolean;
   date(): number;
   performance(): number;
-  /** What `performance()` said at a real time that has passed, for Node's own code, which reads only that. */
+  /** What `performance()` said at a real time that has passed, for the platform's own code, which reads only that. */
   performanceAt(realTime: number): number;
   hrtime(): bigint;
   setDate(date: number): void;
@@ -33,47 +33,7 @@ export interface TimeSource {
   catchUp?(limit: number): void;
 }
 
-/** Real time plus the jumps, so that code which was written for real time measures what it did there. */
-export class RunningTime implements TimeSource {
-  /** The milliseconds that it has jumped over. They are whole, so that `Date` never shows a sleep as too short. */
-  skipped = 0;
-  #dateShift = 0;
-  readonly #began = natives.now();
-  readonly #history = new History();
-
-  get elapsed(): number {
-    return this.performance() - this.#began;
-  }
-
-  get isReal(): boolean {
-    return this.skipped === 0 && this.#dateShift === 0;
-  }
-
-  date(): number {
-    return natives.date() + this.skipped + this.#dateShift;
-  }
-
-  performance(): number {
-    return natives.now() + this.skipped;
-  }
-
-  performanceAt(realTime: number): number {
-    return realTime + this.#history.valueAt(realTime);
-  }
-
-  hrtime(): bigint {
-    return natives.hrtime() + BigInt(this.skipped) * 1_000_000n;
-  }
-
-  setDate(date: number): void {
-    this.#dateShift += date - this.date();
-  }
-
-  jumpTo(time: number): void {
-    const length = Math.ceil(time - this.elapsed);
-    if (length > 0) this.#history.record((this.skipped += length));
-  }
-}
+export type TimeReadings = Pick<TimeSource, 'date' | 'performance' | 'performanceAt' | 'hrtime'>;
 
 /** It stands still while code runs, so that a test can name exact moments. */
 export class ExactTime implements TimeSource {
@@ -82,8 +42,8 @@ export class ExactTime implements TimeSource {
   readonly #start: Readings;
   readonly #canFlow: boolean;
   /** The time from which it has started. */
-  readonly #earlier: TimeSource;
-  readonly #began = natives.now();
+  readonly #earlier: TimeReadings;
+  readonly #began = realClock.now();
   readonly #history = new History();
   #dateAtStart: number;
   /** The real time up to which a flowing clock has been moved. */
@@ -92,7 +52,7 @@ export class ExactTime implements TimeSource {
   #spinSince = 0;
   #spinTime = SPIN_TIME;
 
-  constructor(earlier: TimeSource, date: number | undefined, canFlow: boolean) {
+  constructor(earlier: TimeReadings, date: number | undefined, canFlow: boolean) {
     this.#earlier = earlier;
     // Whole numbers keep the difference between two readings exact.
     this.#start = { performance: Math.ceil(earlier.performance()), hrtime: earlier.hrtime() };
@@ -128,7 +88,7 @@ export class ExactTime implements TimeSource {
   }
 
   flow(): void {
-    if (this.#canFlow) this.#flowedUntil ??= natives.now();
+    if (this.#canFlow) this.#flowedUntil ??= realClock.now();
   }
 
   stand(): void {
@@ -138,7 +98,7 @@ export class ExactTime implements TimeSource {
   catchUp(limit: number): void {
     this.#reads = 0;
     if (this.#flowedUntil === undefined) return;
-    const passed = Math.floor(natives.now() - this.#flowedUntil);
+    const passed = Math.floor(realClock.now() - this.#flowedUntil);
     this.#flowedUntil += passed;
     this.#moveTo(Math.min(this.elapsed + passed, limit));
   }
@@ -150,7 +110,7 @@ export class ExactTime implements TimeSource {
   /** `while (Date.now() < end);` would never end on a standing clock, so one that is read like that starts to move. */
   #read(): number {
     if (++this.#reads < SPIN_READS || !this.#canFlow) return this.elapsed;
-    const now = natives.now();
+    const now = realClock.now();
     if (this.#reads === SPIN_READS) this.#spinSince = now;
     const passed = Math.floor(now - this.#spinSince - this.#spinTime);
     if (passed > 0) {

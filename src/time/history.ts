@@ -1,5 +1,4 @@
-import { firstWhere } from '../../platform/index.js';
-import { natives } from '../index.js';
+import { firstWhere, realClock } from '../platform/index.js';
 
 const MOST_CHANGES = 8192;
 
@@ -8,7 +7,7 @@ export class History {
   #times: number[] = [];
   #values: number[] = [];
 
-  record(value: number, realTime: number = natives.now()): void {
+  record(value: number, realTime: number = realClock.now()): void {
     this.#times.push(realTime);
     if (this.#values.push(value) < MOST_CHANGES) return;
     const thinned = (list: number[]): number[] => {
