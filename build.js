@@ -1,7 +1,8 @@
-// Builds dist/esm and dist/cjs, each with its declarations. The code is not minified, so it needs no source maps.
+// Builds dist/esm and dist/cjs for Node, each with its declarations, dist/server for Bun and Deno, and dist/browser. The code is not minified, so it needs no source maps.
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { isBuiltin } from 'node:module';
+import { dirname, join, resolve } from 'node:path';
 import { build } from 'rolldown';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -25,10 +26,14 @@ const privateEntries = sources.filter(isMarked('entry')).sort();
 const standsAlone = isMarked('standalone');
 const needsImport = isMarked('import-only');
 
-/** The licences of the packages that have gone into `dist`, by folder. Those are the ones not in `dependencies`. */
+/** The licences of the packages that have gone into `dist`, by folder. Those are the ones not in `dependencies`, and those that a build cannot load. */
 const licences = new Map();
 const installed = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
-const isExternal = (id) => /^(?:node:|@jest\/)/.test(id) || installed.some((name) => `${id}/`.startsWith(`${name}/`));
+/** Jest cannot require p-timeout, which is an ES module. A bundler would stop at fake-timers' calls for Node's modules. */
+const cannotLoad = { cjs: 'p-timeout', browser: '@sinonjs/fake-timers' };
+const isExternalIn = (folder) => (id) =>
+  id !== cannotLoad[folder] &&
+  (/^(?:node:|@jest\/)/.test(id) || installed.some((name) => `${id}/`.startsWith(`${name}/`)));
 
 function noteLicence(id) {
   const [folder, name] = /^.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(id.replaceAll('\\', '/')) ?? [];
@@ -36,10 +41,18 @@ function noteLicence(id) {
   if (folder) licences.set(folder, `dist includes ${name}.\n\n${readFileSync(`${folder}/${file}`, 'utf8')}`);
 }
 
+const folderManifest = (fields) => ({
+  name: 'folder-manifest',
+  generateBundle() {
+    this.emitFile({ type: 'asset', fileName: 'package.json', source: JSON.stringify(fields) });
+    for (const id of this.getModuleIds()) noteLicence(id);
+  },
+});
+
 const bundle = (folder, type, entries) => ({
   input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
   platform: 'node',
-  external: isExternal,
+  external: isExternalIn(folder),
   // The other build of jsonc-parser hides its imports from a bundler.
   resolve: { mainFields: ['module', 'main'] },
   tsconfig: 'tsconfig.json',
@@ -49,16 +62,52 @@ const bundle = (folder, type, entries) => ({
     entryFileNames: '[name].js',
     chunkFileNames: 'chunks/[name].js',
   },
-  plugins: [
-    {
-      name: 'folder-manifest',
-      generateBundle() {
-        this.emitFile({ type: 'asset', fileName: 'package.json', source: JSON.stringify({ type }) });
-        for (const id of this.getModuleIds()) noteLicence(id);
-      },
-    },
-  ],
+  plugins: [folderManifest({ type })],
 });
+
+/** The entries that `exports` has in `folder`. */
+const entriesIn = (folder) => [
+  ...new Set(JSON.stringify(manifest.exports).match(new RegExp(`(?<=\\./dist/${folder}/)[^"]+(?=\\.js")`, 'g'))),
+];
+
+/** Each source file stays a module, so that a bundler can leave out the clock of a page that only waits for promises. */
+const webBundle = (folder) => {
+  const seams = {
+    '#platform': `src/web/${folder}/platform.ts`,
+    '#runtime': `src/web/${folder}/runtime.ts`,
+    '#engine': 'src/web/engine.ts',
+  };
+  const entries = entriesIn(folder);
+  const installers = entries.filter((name) => /register|runners/.test(name)).map((name) => `./${name}.js`);
+  return {
+    input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
+    platform: folder === 'browser' ? 'browser' : 'node',
+    external: isExternalIn(folder),
+    tsconfig: 'tsconfig.json',
+    output: {
+      dir: `dist/${folder}`,
+      format: 'esm',
+      comments: false,
+      preserveModules: true,
+      preserveModulesRoot: 'src',
+      // npm packs no folder of that name.
+      entryFileNames: ({ name }) => `${name.replace(/^.*node_modules/, 'vendor')}.js`,
+    },
+    plugins: [
+      {
+        name: 'seams',
+        resolveId: (id, importer) =>
+          id in seams
+            ? resolve(seams[id])
+            : folder === 'browser' && isBuiltin(id) && importer.includes('@sinonjs')
+              ? '\0nothing'
+              : null,
+        load: (id) => (id === '\0nothing' ? 'module.exports = {};' : null),
+      },
+      folderManifest({ type: 'module', sideEffects: installers }),
+    ],
+  };
+};
 
 /** Writes the declarations of `file` to both builds, with those that they import. */
 function shipDeclarations(file) {
@@ -96,6 +145,7 @@ for (const [folder, type, entries] of [
   );
   for (const name of entries.filter(standsAlone)) await build(bundle(folder, type, [name]));
 }
+for (const folder of ['server', 'browser']) await build(webBundle(folder));
 for (const name of publicEntries.filter(needsImport))
   writeFileSync(
     `dist/cjs/${name}.js`,

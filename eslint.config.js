@@ -13,7 +13,7 @@ const fromBuiltins = 'Tests stub it. Take it from src/platform/builtins.ts or sr
 const builtinRules = {
   files: ['src/**/*.ts'],
   ignores: [
-    'src/{platform,node}/builtins.ts',
+    'src/{platform,node,web,web/browser,web/server}/builtins.ts',
     // These run before any test does.
     'src/cli/!(output).ts',
     'src/node/command/*.ts',
@@ -37,7 +37,7 @@ const namesRunner = 'Only its own folder, and src/runners/list.ts, name a runner
 
 const runnerRules = {
   files: ['src/**/*.ts'],
-  ignores: ['src/runners/*/**', 'src/runners/list.ts'],
+  ignores: ['src/runners/*/**', 'src/runners/{list,page-list}.ts'],
   rules: {
     'no-restricted-syntax': [
       'error',
@@ -57,6 +57,8 @@ const portableRules = {
   files: [
     'src/{platform,equality,scope,time,futures,matchers,specs,explore,property}/**/*.ts',
     'src/{index,configure,property}.ts',
+    'src/web/{*,clock/**/*,browser/*}.ts',
+    'src/runners/*/browser/*.ts',
   ],
   rules: {
     'no-restricted-imports': ['error', { patterns: [{ regex: '^node:', message: notPortable }] }],

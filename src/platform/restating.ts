@@ -1,5 +1,5 @@
 // Errors that tell of other errors. The original is copied, not changed: it may be frozen or shared.
-import { Array, Error, Object } from './builtins.js';
+import { AggregateError, Array, Error, Object, Set } from './builtins.js';
 import { isUserFile } from './current.js';
 import { namedError } from './errors.js';
 import { catchingFaults } from './faults.js';
@@ -17,6 +17,12 @@ const DIFF_FIELDS = ['actual', 'expected', 'showDiff', 'operator', 'code', 'diff
 export function combine(errors: readonly unknown[]): unknown {
   const [first, ...others] = errors;
   return others.length === 0 ? first : (catchingFaults(() => tellAll(errors)) ?? first);
+}
+
+/** For a call that rejects with what went wrong: the one error as it is, or all of them in an `AggregateError`. */
+export function oneError(errors: readonly unknown[]): unknown {
+  const distinct = [...new Set(errors)];
+  return distinct.length === 1 ? distinct[0] : new AggregateError(distinct, distinct.map(show).join('\n\n'));
 }
 
 function tellAll(errors: readonly unknown[]): Error {

@@ -1,5 +1,5 @@
-import { AggregateError, Promise, Set } from '../../platform/builtins.js';
-import { show, tracedFrames } from '../../platform/index.js';
+import { Promise } from '../../platform/builtins.js';
+import { oneError, tracedFrames } from '../../platform/index.js';
 import { settingsOf, type TestClock } from '../../scope/index.js';
 import type { InnerRunOptions } from '../../time/engine-types.js';
 import { createScope } from '../scope/open.js';
@@ -92,6 +92,5 @@ export async function runOnOwnClock<T>(body: (clock: TestClock) => T, options: I
     scope.parent?.droppedTimers.push({ name, origin, isReferenced });
   run.close();
   if (errors.length === 0) return value as Awaited<T>;
-  const distinct = [...new Set(errors)];
-  throw distinct.length === 1 ? distinct[0] : new AggregateError(distinct, distinct.map(show).join('\n\n'));
+  throw oneError(errors);
 }

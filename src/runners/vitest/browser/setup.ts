@@ -1,0 +1,3 @@
+import { installBrowserHost } from './host.js';
+
+installBrowserHost(true);
