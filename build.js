@@ -41,11 +41,17 @@ function noteLicence(id) {
   if (folder) licences.set(folder, `dist includes ${name}.\n\n${readFileSync(`${folder}/${file}`, 'utf8')}`);
 }
 
-const folderManifest = (fields) => ({
+const licenceNotes = {
+  name: 'licence-notes',
+  generateBundle() {
+    for (const id of this.getModuleIds()) noteLicence(id);
+  },
+};
+
+const folderManifest = (type) => ({
   name: 'folder-manifest',
   generateBundle() {
-    this.emitFile({ type: 'asset', fileName: 'package.json', source: JSON.stringify(fields) });
-    for (const id of this.getModuleIds()) noteLicence(id);
+    this.emitFile({ type: 'asset', fileName: 'package.json', source: JSON.stringify({ type }) });
   },
 });
 
@@ -62,7 +68,7 @@ const bundle = (folder, type, entries) => ({
     entryFileNames: '[name].js',
     chunkFileNames: 'chunks/[name].js',
   },
-  plugins: [folderManifest({ type })],
+  plugins: [folderManifest(type), licenceNotes],
 });
 
 /** The entries that `exports` has in `folder`. */
@@ -77,10 +83,8 @@ const webBundle = (folder) => {
     '#runtime': `src/web/${folder}/runtime.ts`,
     '#engine': 'src/web/engine.ts',
   };
-  const entries = entriesIn(folder);
-  const installers = entries.filter((name) => /register|runners/.test(name)).map((name) => `./${name}.js`);
   return {
-    input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
+    input: Object.fromEntries(entriesIn(folder).map((name) => [name, `src/${name}.ts`])),
     platform: folder === 'browser' ? 'browser' : 'node',
     external: isExternalIn(folder),
     tsconfig: 'tsconfig.json',
@@ -104,7 +108,7 @@ const webBundle = (folder) => {
               : null,
         load: (id) => (id === '\0nothing' ? 'module.exports = {};' : null),
       },
-      folderManifest({ type: 'module', sideEffects: installers }),
+      licenceNotes,
     ],
   };
 };

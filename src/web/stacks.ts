@@ -4,9 +4,9 @@ import type { CallSite, Frame } from '../platform/locations.js';
 import type { Platform } from '../platform/platform.js';
 
 /** V8's and Bun's: `at name (url:1:2)`. The URL starts at the first "(" that is followed by one. */
-const AT_FRAME = /^\s+at (?:async )?(?:(?!eval at )(.*?) \()??((?:[a-z][\w+-]*:|[A-Z]:\\|\/).*?):(\d+):(\d+)\)?$/;
+const AT_FRAME = /^\s+at (?!.*\(eval at )(?:async )?(?:(.*?) \()??((?:[a-z][\w+-]*:|[A-Z]:\\|\/).*?):(\d+):(\d+)\)?$/;
 /** Firefox's and Safari's: `name@url:1:2`. A URL may have an "@" too, and Firefox says before a "*" what resumed a frame. */
-const NAME_FRAME = /^(?:[\w .]+\*)?([^@:]*)@((?:[a-z][\w+-]*:|\/)\S*?):(\d+):(\d+)$/;
+const NAME_FRAME = /^(?:(?:[\w .]+\*)?([^@:]*)@)?([a-z][\w+-]*:\/\S*?):(\d+):(\d+)$/;
 
 /** A line of a stack, with the place that it names in a script. */
 export type StackLine = CallSite & { readonly text: string };
