@@ -1,4 +1,5 @@
 import { clocks } from '../node/clock/index.js';
+import { forgetEndedTimers } from '../node/clock/real-timers.js';
 import { stopSharedClock } from '../node/clock/shared-time.js';
 import { forgetSourceMaps } from '../node/index.js';
 import { refineOwnership } from '../node/scope/claim-uncaught.js';
@@ -6,6 +7,7 @@ import { settleScale } from '../node/scope/settle.js';
 import { workOwner } from '../node/scope/tracked-scope.js';
 import { inFlight } from '../node/work/index.js';
 import { tracesAll } from '../node/work/trace-all.js';
+import { leftBehind } from '../node/work/work.js';
 import { listenToFaults } from '../platform/index.js';
 import { commandSettings, startNextRun } from '../report/index.js';
 import { changeSettings, listenToAssertions, ownerLinks } from '../scope/index.js';
@@ -63,10 +65,20 @@ export function endRun(isLast = false): Error[] {
   forgetSourceFiles();
   forgetLibraries();
   forgetFaults();
-  if (!isLast) ownerLinks.forgetFile();
+  if (!isLast) forgetFile();
   const errors = takeRunErrors();
   startNextRun();
   return errors;
+}
+
+/**
+ * Ended jobs go now, while their file is in memory anyway. A later sweep would read their weak references, which keeps
+ * all those files through any collection that is under way, and V8 then lets the heap grow to four times that.
+ */
+function forgetFile(): void {
+  ownerLinks.forgetFile();
+  leftBehind.work.pending();
+  forgetEndedTimers();
 }
 
 function endAtExit(code: number): void {

@@ -61,17 +61,18 @@ const FILES = {
   last: '',
 };
 
-/** Loaded ahead of the runner, in each of its processes. */
-const KEPT = `require('node:v8').setFlagsFromString('--expose-gc');
+/** Loaded ahead of the runner, in each of its processes. While V8 optimises any function, it holds every realm. */
+const KEPT = `require('node:v8').setFlagsFromString('--expose-gc --no-opt');
   const apps = [], collect = require('node:vm').runInNewContext('gc');
   require('node:path').kept = {
     things: [],
     note: (app) => apps.push([app.name, new WeakRef(app)]),
+    collect: () => (collect(), Object.fromEntries(apps.map(([name, app]) => [name, app.deref() ? 'alive' : 'freed']))),
     async report() {
       latest = undefined;
-      for (let round = 0; round < 3; round++) await new Promise(setImmediate).then(() => collect());
-      const states = apps.map(([name, app]) => [name, app.deref() ? 'alive' : 'freed']);
-      require('node:fs').writeFileSync('files.json', JSON.stringify(Object.fromEntries(states)));
+      for (let round = 0; round < 2; round++) await new Promise(setImmediate).then(() => collect());
+      await new Promise(setImmediate);
+      require('node:fs').writeFileSync('files.json', JSON.stringify(this.collect()));
     },
   };
 
@@ -155,6 +156,25 @@ test.for(only('jest', 'vitest').flatMap((runner) => Object.keys(MODES).map((mode
     }).toEqual(Object.fromEntries(Object.keys(FILES).map((name) => [name, 'freed'])));
   },
 );
+
+// To read a weak reference keeps its target through the collection that is under way, and the heap then grows by a multiple.
+test.for(only('jest'))('a later file does not make us look at the timers of a finished one, on %s', async (runner) => {
+  const { args, files } = inOneThread[runner];
+  const head = `const { kept } = require('node:path');`;
+  const project = {
+    '0.test.cjs': `test('first', () => {});`,
+    'a.test.cjs': `${head} test('second, which Jest keeps', () => {});`,
+    'b.test.cjs': `${head} const app = new (class App { name = 'app' })(); kept.note(app); setTimeout(() => app, 1);
+      test('b', () => new Promise((resolve) => setTimeout(resolve, 5)));`,
+    'c.test.cjs': `test('between', () => new Promise((resolve) => setTimeout(resolve, 150)));`,
+    'd.test.cjs': `test('between too', () => {});`,
+    'e.test.cjs': `${head} for (let count = 0; count < 600; count++) clearTimeout(setTimeout(() => {}, 1));
+      const states = kept.collect(); test('subject', () => expect(states).toEqual({ app: 'freed' }));`,
+  };
+  const env = { NODE_OPTIONS: '--require ./kept.cjs' };
+  const run = await runFiles(runner, { ...project, ...files, 'kept.cjs': KEPT }, { args, env });
+  expect(run.passed, run.told).toContain('subject');
+});
 
 test.for(only('jest').flatMap(() => ['--warn', '--clock=virtual']))(
   'jest --detectLeaks passes under %s',

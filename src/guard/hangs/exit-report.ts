@@ -38,8 +38,8 @@ function report(patience: number): void {
   state.timer = undefined;
   const jobs = pendingJobs(leftBehind).filter(keepsProcessAlive);
   if (jobs.length === 0) return;
-  const { leavers, work } = leftBehind;
-  const isOfGlobalSetup = (job: Job): boolean => leavers.get(job)?.isGlobal === true;
+
+  const isOfGlobalSetup = ({ leaver }: Job): boolean => leaver?.isGlobal === true;
   const hooks = [
     ...(jobs.every(isOfGlobalSetup) ? [] : ['an after hook, which also runs when a test fails']),
     ...(jobs.some(isOfGlobalSetup) ? ['the global teardown'] : []),
@@ -47,7 +47,7 @@ function report(patience: number): void {
   // No line starts a connection that a server has accepted.
   const lines = [
     `\n[whenready] The last test ended ${showTime(patience)} ago, and the process has not exited. These keep it alive:`,
-    ...listJobs(jobs, { ownerOf: leaverOf, startOf: (job) => work.startOf(job), most: 30 }),
+    ...listJobs(jobs, { ownerOf: leaverOf, most: 30 }),
     ...(jobs.some(({ origin, isAccepted }) => !origin?.userSites.length && !isAccepted)
       ? ['For the lines that are missing, run again with WHENREADY_TRACE=all in the environment.']
       : []),

@@ -1,11 +1,10 @@
 // Timers that are on real time under `--clock virtual`: those that a finished file has left, and those of a test that
 // opted out. Without the switch they would fire while a later test sleeps, so they join the shared clock before it jumps.
 import { Math, WeakRef } from '../../platform/builtins.js';
+import { SweptSet } from '../work/swept-set.js';
 import { loopTime, type Timeout, unlink } from './node-timeout.js';
 import { unwatched } from './own-work.js';
 import { armingOf, type TimerClock } from './timer.js';
-
-const FIRST_SWEEP = 256;
 
 interface Carried {
   /** Weak, since Node keeps a timer for as long as it is pending, and nothing else of its file may stay. */
@@ -15,21 +14,18 @@ interface Carried {
 }
 
 /** There is no list until a shared clock has started. */
-let carried: Carried[] | undefined;
-let sweepAt = FIRST_SWEEP;
+let carried: SweptSet<Carried> | undefined;
 
 export function carryOver(handle: Timeout, delay?: number): void {
-  if (!carried || typeof handle !== 'object') return;
-  if (carried.length >= sweepAt) {
-    carried = carried.filter(({ timer }) => timer.deref()?._destroyed === false);
-    sweepAt = Math.max(FIRST_SWEEP, 2 * carried.length);
-  }
-  carried.push({ timer: new WeakRef(handle), rest: delay ? { delay, start: handle._idleStart } : undefined });
+  if (typeof handle !== 'object') return;
+  carried?.add({ timer: new WeakRef(handle), rest: delay ? { delay, start: handle._idleStart } : undefined });
 }
 
 export function adoptCarriedTimers(clock: TimerClock): void {
   let now: number | undefined;
-  for (const { timer, rest } of (carried ??= []).splice(0)) {
+  const waiting = carried ?? [];
+  carried = new SweptSet(({ timer }) => timer.deref()?._destroyed === false);
+  for (const { timer, rest } of waiting) {
     const handle = timer.deref();
     if (!handle || handle._destroyed || armingOf(handle)?.clock.isRunning) continue;
     now ??= unwatched(loopTime);

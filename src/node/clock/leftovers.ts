@@ -1,6 +1,7 @@
-import { Map, Math, Set, WeakMap } from '../../platform/builtins.js';
+import { Map, Math, WeakMap } from '../../platform/builtins.js';
 import { natives } from '../index.js';
 import type { TrackedScope } from '../scope/tracked-scope.js';
+import { SweptSet } from '../work/swept-set.js';
 import type { TimerQueue } from './queue.js';
 import { isAwaitable, type TimerClock, type VirtualTimer } from './timer.js';
 
@@ -9,7 +10,6 @@ const FURTHER_TIMERS = 1000;
 /** Before teardown, which may stop a poller, only this many of those may be due after the settle limit. */
 const FURTHER_FAR_TIMERS = 10;
 const LAST_TIMERS = 20;
-const FIRST_SWEEP = 256;
 
 /** What it takes of a clock to run timers out. */
 interface RunnableClock extends TimerClock {
@@ -43,7 +43,7 @@ export class Leftovers {
   readonly #clock: RunnableClock;
   readonly #runs = new Map<TrackedScope | undefined, Run>();
   /** By test, so that none has to look through what the earlier ones have left on a shared clock. */
-  readonly #timers = new WeakMap<TrackedScope, { timers: Set<VirtualTimer>; sweepAt: number }>();
+  readonly #timers = new WeakMap<TrackedScope, SweptSet<VirtualTimer>>();
 
   constructor(clock: RunnableClock) {
     this.#clock = clock;
@@ -58,18 +58,15 @@ export class Leftovers {
   note(timer: VirtualTimer): void {
     if (!this.#clock.shared || !timer.scope?.owner.isOpen) return;
     const test = testOf(timer.scope);
-    const known = this.#timers.get(test) ?? { timers: new Set(), sweepAt: FIRST_SWEEP };
-    this.#timers.set(test, known);
-    if (known.timers.add(timer).size < known.sweepAt) return;
-    for (const each of known.timers) if (!each.isPending) known.timers.delete(each);
-    known.sweepAt = Math.max(FIRST_SWEEP, 2 * known.timers.size);
+    if (!this.#timers.has(test)) this.#timers.set(test, new SweptSet(({ isPending }) => isPending));
+    this.#timers.get(test)?.add(timer);
   }
 
   /** The pending timers that are the scope's own. */
   of(scope: TrackedScope): VirtualTimer[] {
     const { shared, queue } = this.#clock;
     const timers = shared
-      ? [...(this.#timers.get(testOf(scope))?.timers ?? [])]
+      ? [...(this.#timers.get(testOf(scope)) ?? [])]
       : queue.all().sort((a, b) => a.serial - b.serial);
     return timers.filter((timer) => timer.isPending && timer.scope?.owner === scope);
   }
@@ -100,7 +97,7 @@ export class Leftovers {
     const run = this.#runs.size > 0 && timer.scope ? this.#runs.get(timer.scope.owner) : undefined;
     if (!run || !timer.scope) return false;
     if (!isLeftToFire(timer, run)) {
-      this.#timers.get(testOf(timer.scope))?.timers.delete(timer);
+      this.#timers.get(testOf(timer.scope))?.delete(timer);
       return run.parked.push(timer) > 0;
     }
     if (timer.serial > run.lastSerial) run[allowanceFor(timer, run)]--;

@@ -1,6 +1,6 @@
 // Timers that stay real beside a virtual clock: those from before the test, and those from a reference taken early.
 import { WeakRef } from '../../platform/builtins.js';
-import { createStamp, type Trace } from '../../platform/index.js';
+import { createStamp, threadSingleton, type Trace } from '../../platform/index.js';
 import type { TrackedScope } from '../scope/tracked-scope.js';
 import { TimerJob } from '../work/timers.js';
 import { Work } from '../work/work.js';
@@ -35,7 +35,7 @@ export class RealTimer extends TimerJob {
 }
 
 const notes = createStamp<RealTimer>();
-const noted = new Work();
+const noted = threadSingleton('real-timers', () => new Work());
 
 export function noteRealTimer(
   handle: Timeout,
@@ -47,6 +47,10 @@ export function noteRealTimer(
   const timer = new RealTimer(handle, scope, origin, blocks);
   notes.set(handle, timer);
   noted.add(timer);
+}
+
+export function forgetEndedTimers(): void {
+  noted.pending();
 }
 
 export function isNotedRealTimer(handle: object): boolean {

@@ -1,16 +1,16 @@
-import { Math, Set } from '../../platform/builtins.js';
+import { Math } from '../../platform/builtins.js';
 import { natives } from '../index.js';
 import type { TrackedScope } from '../scope/tracked-scope.js';
 import { inFlight } from '../work/index.js';
 import type { Job } from '../work/job.js';
 import type { Peer } from '../work/peers/peer.js';
+import { SweptSet } from '../work/swept-set.js';
 import { type RealTimer, realTimers } from './real-timers.js';
 
 /** After any real work the event loop gets this many turns, in which a peer in this process hears of it. */
 const CALM_TURNS = 2;
 /** In real milliseconds: how often to look at work that may end with no callback that we see. */
 const RECHECK = 20;
-const FIRST_SWEEP = 256;
 
 /** The real work around one clock, which decides whether it may jump. */
 export class RealWork {
@@ -20,22 +20,22 @@ export class RealWork {
   peers: readonly Peer[] = [];
   readonly #scope: TrackedScope | undefined;
   readonly #quietWindow: number;
-  readonly #tasks = new Set<Job>(inFlight.earlierTasks());
+  readonly #tasks = new SweptSet<Job>((task) => task.outlook(natives.now()) !== 'done');
   #turnsLeft = CALM_TURNS;
-  #sweepAt = FIRST_SWEEP;
+
   /** The real time since which there has been an immediate in every turn. */
   #spinningSince: number | undefined;
 
   constructor(scope: TrackedScope | undefined, quietWindow: number) {
     this.#scope = scope;
     this.#quietWindow = quietWindow;
+    for (const task of inFlight.earlierTasks()) this.#tasks.add(task);
   }
 
   /** Says that real work has started or called back. */
   noteActivity(job?: Job): void {
     this.activityCount++;
-    // A clock with nothing to jump to does not look at its tasks.
-    if (job && this.#tasks.size >= this.#sweepAt) this.#sweep();
+
     if (job?.kind === 'task' || job?.kind === 'immediate') this.#tasks.add(job);
     this.#turnsLeft = CALM_TURNS;
   }
@@ -73,15 +73,7 @@ export class RealWork {
 
   /** What might yet wake the body. */
   pending(): Job[] {
-    const now = natives.now();
-    const tasks = [...this.#tasks].filter((task) => task.outlook(now) !== 'done');
-    return [...tasks, ...inFlight.scanPeers().filter((peer) => peer.mayCall()), ...this.#realTimers()];
-  }
-
-  #sweep(): void {
-    const now = natives.now();
-    for (const task of this.#tasks) if (task.outlook(now) === 'done') this.#tasks.delete(task);
-    this.#sweepAt = Math.max(FIRST_SWEEP, 2 * this.#tasks.size);
+    return [...this.#tasks.sweep(), ...inFlight.scanPeers().filter((peer) => peer.mayCall()), ...this.#realTimers()];
   }
 
   #tasksBlockUntil(now: number): number {

@@ -15,13 +15,12 @@ export const MOST_LINES = 8;
 
 /** Something that is in flight, as far as a report needs it. */
 export type Listed = Pick<Job, 'name' | 'origin'> &
-  Partial<Pick<Job, 'type' | 'detail' | 'kind' | 'due' | 'isReferenced'>>;
+  Partial<Pick<Job, 'type' | 'detail' | 'kind' | 'due' | 'isReferenced' | 'started'>>;
 
 export interface ListOptions<T> {
   /** The scripts of the test, whose line is named beside that of the code which it called. The default is any. */
   readonly scripts?: readonly string[];
-  /** The real time at which an item was started. */
-  readonly startOf?: (item: T) => number | undefined;
+
   readonly ownerOf?: (item: T) => string | undefined;
   readonly most?: number;
 }
@@ -56,10 +55,10 @@ export function listJobs<T extends Listed>(items: readonly T[], options: ListOpt
   return groups.size > most ? [...lines, `- … of ${count(items.length, 'item')} in all`] : lines;
 }
 
-function describe<T extends Listed>(group: readonly T[], { scripts, startOf, ownerOf }: ListOptions<T>): string[] {
+function describe<T extends Listed>(group: readonly T[], { scripts, ownerOf }: ListOptions<T>): string[] {
   const [item] = group as [T];
-  const { name, detail, origin, kind, due, isReferenced } = item;
-  const [now, started] = [natives.now(), startOf?.(item)];
+  const { name, detail, origin, kind, due, isReferenced, started } = item;
+  const now = natives.now();
   const [frame] = tracedFrames(origin);
   const inTest = origin?.userSites.findLast(({ script }) => scripts?.includes(script) ?? true);
   const [caller] = tracedFrames(inTest && { userSites: [inTest], caller: undefined });

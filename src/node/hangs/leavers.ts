@@ -5,14 +5,14 @@ import { leftBehind, type Owner } from '../work/work.js';
 
 /** To be called whenever a step begins or ends. `owners` gives those of the steps that have run since the last call. */
 export function noteUsers(owners: () => readonly Owner[]): void {
-  const { connections, leavers } = leftBehind;
+  const { connections } = leftBehind;
   for (const [job, before] of connections) {
     const sent = job.bytesSent;
     if (sent === undefined) connections.delete(job);
     else if (sent !== before) {
       connections.set(job, sent);
-      const [leaver, user] = [leavers.get(job), userAmong(owners())];
-      if (leaver && user) leaver.lastUser = user;
+      const user = userAmong(owners());
+      if (job.leaver && user) job.leaver.lastUser = user;
     }
   }
 }
@@ -25,7 +25,7 @@ function userAmong(owners: readonly Owner[]): string | undefined {
 
 /** What follows "left by". Whatever is set up for many tests is not for the last of them to close, so that stays named. */
 export function leaverOf(job: Job): string | undefined {
-  const { label, role, lastUser = label } = leftBehind.leavers.get(job) ?? {};
+  const { label, role, lastUser = label } = job.leaver ?? {};
   if (lastUser === label) return label;
   return role === 'test' ? `${lastUser}, which used it last` : `${label}, and last used by ${lastUser}`;
 }

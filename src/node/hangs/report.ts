@@ -53,7 +53,7 @@ export function explainHang(owner: Owner, { realm, cause, named, where }: HangOp
   const jobs = wakers(
     works.flatMap((work) => pendingJobs({ work }).filter((job) => role === 'test' || !isNodesTimer(job))),
   );
-  const startOf = (job: Job): number | undefined => works.map((work) => work.startOf(job)).find(Boolean);
+
   const shared = jobs.length > 0 ? [] : sharedJobs();
   const reason = likelyCause(owner.work, jobs, own, realm);
   const waiting = table(own.filter(isNew));
@@ -61,7 +61,7 @@ export function explainHang(owner: Owner, { realm, cause, named, where }: HangOp
     `${where ? `In ${where}, it` : 'It'} ${headline(owner.work, jobs.length, shared.length)}${waiting.length > 0 ? ':' : '.'}`,
     ...waiting,
     ...section('Code that it started is waiting too:', table(others.filter(isNew))),
-    ...section('In flight:', listJobs(jobs, { ...(scripts.length > 0 && { scripts }), startOf })),
+    ...section('In flight:', listJobs(jobs, scripts.length > 0 ? { scripts } : {})),
     ...section('Open from before, and so perhaps what it waits for:', listJobs(shared, { ownerOf: leaverOf, most: 3 })),
     ...lastActivity(owner.work),
     ...(cause ? [`Likely cause: ${cause.text}`, ...table(cause.places)] : []),

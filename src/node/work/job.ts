@@ -27,6 +27,12 @@ export interface Starter {
   readonly isGlobal: boolean;
 }
 
+/** Who has left a job behind. */
+export interface Leaver extends Starter {
+  /** For a connection: the label of the last test that has written to it since. */
+  lastUser?: string;
+}
+
 /** Where work was started. */
 export interface Origin extends Trace {
   /** Whether that was in a hook, before the test's body. */
@@ -59,6 +65,9 @@ export interface Job {
   readonly bytesSent?: number | undefined;
   /** Whether it would still look busy if it had never been handed to the thread pool. */
   readonly mayBeLost?: boolean;
+  /** The real time at which an owner took it on, and who left it behind, once that has happened. */
+  started?: number;
+  leaver?: Leaver;
   outlook(now: number): Outlook;
   /** For work that may never call back: the real time at which a virtual clock stops waiting for it. */
   blocksUntil?(now: number, quietWindow: number): number;

@@ -1,5 +1,6 @@
 // What is known of each async resource, and who is told of new ones.
 import { type Callable, createStamp, type Trace } from '../../platform/index.js';
+import { natives } from '../index.js';
 import { isCausedByBody, type Source } from './callbacks.js';
 import type { Job, Origin } from './job.js';
 import { type Owner, workOf } from './work.js';
@@ -55,6 +56,7 @@ export function withoutFallbackOwner(body: () => void): void {
 
 /** Adds `job` to the work of the running code's owner. */
 export function addToOwner(job: Job): void {
+  job.started = natives.now();
   workOf(watching.currentOwner())?.add(job);
 }
 

@@ -15,27 +15,24 @@ export interface TimerInternals {
 /** A timeout, an interval or an immediate. */
 export class TimerJob implements Job {
   readonly origin: Trace | undefined;
+  readonly kind: 'timeout' | 'interval' | 'immediate';
+  readonly started: number = natives.now();
   protected readonly timer: WeakRef<TimerInternals>;
-  readonly #started = natives.now();
+  readonly #delay: number;
 
   constructor(timer: TimerInternals, origin: Trace | undefined) {
-    this.timer = new WeakRef(timer);
     this.origin = origin;
+    this.kind = timer._idleTimeout === undefined ? 'immediate' : timer._repeat ? 'interval' : 'timeout';
+    this.timer = new WeakRef(timer);
+    this.#delay = timer._idleTimeout ?? 0;
   }
 
   get name(): string {
-    const { kind } = this;
-    if (kind === 'immediate') return 'an immediate';
-    return `${kind === 'interval' ? 'an' : 'a'} ${this.noun}`;
+    return this.kind === 'immediate' ? 'an immediate' : `${this.kind === 'interval' ? 'an' : 'a'} ${this.noun}`;
   }
 
   protected get noun(): string {
-    return `${this.kind === 'interval' ? 'interval' : 'timer'} of ${this.timer.deref()?._idleTimeout} ms`;
-  }
-
-  get kind(): Job['kind'] {
-    const timer = this.timer.deref();
-    return timer?._idleTimeout === undefined ? 'immediate' : timer._repeat ? 'interval' : 'timeout';
+    return `${this.kind === 'interval' ? 'interval' : 'timer'} of ${this.#delay} ms`;
   }
 
   get isReferenced(): boolean {
@@ -45,13 +42,13 @@ export class TimerJob implements Job {
   /** When the timer first fires. A `refresh()` may have put that off, which only makes a wait end at its limit. */
   get due(): number {
     const timer = this.timer.deref();
-    return (timer && watching.watcher?.dueOf(timer)) ?? this.#started + (timer?._idleTimeout ?? 0);
+    return (timer && watching.watcher?.dueOf(timer)) ?? this.started + this.#delay;
   }
 
   outlook(): Outlook {
     const timer = this.timer.deref();
     if (!timer || timer._destroyed) return 'done';
     if (timer._repeat || !timer.hasRef()) return 'open';
-    return timer._idleTimeout === undefined ? 'busy' : this.due;
+    return this.kind === 'immediate' ? 'busy' : this.due;
   }
 }

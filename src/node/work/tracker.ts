@@ -226,6 +226,5 @@ function noteCallback({ job, link }: Tracked): void {
   if (job.onCallback) work.activity++;
   // The runner's timeout and background timers are no sign of life.
   const isTimer = job.due !== undefined;
-  if (!isTimer || (job.isReferenced && !runnerOf(job.origin?.caller ?? '')))
-    work.progress.noteCallback(job, work.startOf(job));
+  if (!isTimer || (job.isReferenced && !runnerOf(job.origin?.caller ?? ''))) work.progress.noteCallback(job);
 }

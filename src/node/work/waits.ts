@@ -1,7 +1,8 @@
 // The `await`s and `then`s that are pending. Only their promises are noted. Their lines are found when a report asks.
-import { Math, WeakRef } from '../../platform/builtins.js';
+import { WeakRef } from '../../platform/builtins.js';
 import type { CallSite, Trace } from '../../platform/index.js';
 import { sitesWaitingOn, threadSingleton } from '../index.js';
+import { SweptSet } from './swept-set.js';
 import { tracesAll } from './trace-all.js';
 
 /** The waits that still hold their promise. Most end within the turn, and a weak reference would cost more than they do. */
@@ -12,8 +13,6 @@ const fresh = threadSingleton('fresh-waits', () => ({
   results: [] as object[],
   putOffCount: 0,
 }));
-
-const FIRST_SWEEP = 64;
 
 /** Of the waits that begin in one turn, only the first and the last are noted. The others mostly repeat their lines. */
 const FIRST_OF_TURN = 1000;
@@ -95,26 +94,23 @@ export function weakenWaits(): void {
 export class WaitList {
   /** Whether it holds their promises. One that nothing can settle may otherwise be collected before its lines are read. */
   keepsPromises: boolean;
-  #waits: Wait[] = [];
-  #sweepAt = FIRST_SWEEP;
+  #waits: SweptSet<Wait> | undefined;
 
   constructor(keepsPromises = false) {
     this.keepsPromises = keepsPromises;
   }
 
   release(): void {
-    if (this.keepsPromises) for (const wait of this.#waits) wait.release();
+    if (this.keepsPromises) for (const wait of this.#waits ?? []) wait.release();
     this.keepsPromises = false;
   }
 
   add(wait: Wait): void {
-    if (this.#waits.push(wait) < this.#sweepAt) return;
-    this.#waits = this.#waits.filter(({ isOver }) => !isOver);
-    this.#sweepAt = Math.max(FIRST_SWEEP, 2 * this.#waits.length);
+    (this.#waits ??= new SweptSet(({ isOver }) => !isOver)).add(wait);
   }
 
   pending(): Wait[] {
     weakenWaits();
-    return this.#waits.filter(({ isOver }) => !isOver);
+    return this.#waits?.sweep() ?? [];
   }
 }

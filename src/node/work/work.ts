@@ -1,12 +1,11 @@
-import { Map, Math, WeakMap } from '../../platform/builtins.js';
+import { Map, Math } from '../../platform/builtins.js';
 import type { Callable, CallSite, Trace } from '../../platform/index.js';
 import type { OwnerLink } from '../../scope/index.js';
 import { captureTrace, natives, threadSingleton } from '../index.js';
 import type { Job, Origin, Role, Starter } from './job.js';
+import { SweptSet } from './swept-set.js';
 import { tracesAll } from './trace-all.js';
 import { WaitList, weakenWaits } from './waits.js';
-
-const FIRST_SWEEP = 256;
 
 /** Capturing a stack is slow, and the first few starts of a step are nearly always the ones that a message needs. */
 export const JOB_TRACE_BUDGET = 100;
@@ -41,10 +40,10 @@ export class Progress {
   slept = 0;
   wakings = 0;
 
-  noteCallback(job: Job, started: number | undefined): void {
+  noteCallback(job: Job): void {
     const at = natives.now();
     if (job.kind === 'timeout' || job.kind === 'interval') {
-      this.slept += at - Math.max(this.last?.at ?? this.began, started ?? at);
+      this.slept += at - Math.max(this.last?.at ?? this.began, job.started ?? at);
       this.wakings++;
     }
     this.last = { job, at };
@@ -74,25 +73,18 @@ export class Work {
   #jobTracesLeft = JOB_TRACE_BUDGET;
   #promiseTracesLeft = PROMISE_TRACE_BUDGET;
   #waitTracesLeft = WAIT_TRACE_BUDGET;
-  /** With the real time at which each was started. */
-  #jobs: Map<Job, number> | undefined;
-  #sweepAt = FIRST_SWEEP;
+  #jobs: SweptSet<Job> | undefined;
 
   /** Whether some job of this step has gone untraced. */
   get isOverBudget(): boolean {
     return this.#jobTracesLeft < 0 && !tracesAll();
   }
 
-  add(job: Job, started: number = natives.now()): void {
+  add(job: Job): void {
     this.activity++;
     if ('due' in job) this.timersStarted++;
-    this.#jobs = (this.#jobs ?? new Map<Job, number>()).set(job, started);
-    // Sweeping at each doubling frees finished jobs at a constant cost per job.
-    if (this.#jobs.size >= this.#sweepAt) this.#sweepAt = Math.max(FIRST_SWEEP, 2 * this.#sweep(job).length);
-  }
-
-  startOf(job: Job): number | undefined {
-    return this.#jobs?.get(job);
+    job.started ??= natives.now();
+    (this.#jobs ??= new SweptSet(isPending)).add(job);
   }
 
   /** Counts a job against the budget of traces, unless it `isRare`, and gives whether it is to have one. */
@@ -142,14 +134,14 @@ export class Work {
   }
 
   pending(): Job[] {
-    return this.#sweep();
+    return this.#jobs?.sweep() ?? [];
   }
 
   /** Gives the remaining jobs to `heir`. With none, they are left behind. */
   handOver(heir: Work | undefined): void {
     for (const job of this.pending()) {
-      if (heir) heir.add(job, this.startOf(job));
-      else if (!leftBehind.leavers.has(job)) leaveBehind(job, this, this.startOf(job));
+      if (heir) heir.add(job);
+      else if (!job.leaver) leaveBehind(job, this);
     }
     weakenWaits();
     this.#jobs = this.progress.last = undefined;
@@ -162,20 +154,10 @@ export class Work {
     const isOwners = ({ script }: CallSite): boolean => this.scripts.includes(script);
     return sites.some(isOwners) ? sites : [...sites, ...(cause()?.userSites.filter(isOwners) ?? [])];
   }
-
-  /** `unfinished` is still being set up by Node, and cannot be judged yet. */
-  #sweep(unfinished?: Job): Job[] {
-    if (!this.#jobs) return [];
-    const now = natives.now();
-    for (const job of this.#jobs.keys()) if (job !== unfinished && job.outlook(now) === 'done') this.#jobs.delete(job);
-    return [...this.#jobs.keys()];
-  }
 }
 
-/** Who has left a job behind. */
-export interface Leaver extends Starter {
-  /** For a connection: the label of the last test that has written to it since. */
-  lastUser?: string;
+function isPending(job: Job): boolean {
+  return job.outlook(natives.now()) !== 'done';
 }
 
 /** The thread's timers and handles that no open owner has. */
@@ -185,17 +167,17 @@ export const leftBehind = threadSingleton('left-behind', () => {
   work.begin('teardown');
   return {
     work,
-    leavers: new WeakMap<Job, Leaver>(),
+
     /** The connections among them, with the bytes that each had sent at the last look. */
     connections: new Map<Job, number>(),
   };
 });
 
-export function leaveBehind(job: Job, { label, role, isGlobal }: Starter, started?: number): void {
+export function leaveBehind(job: Job, { label, role, isGlobal }: Starter): void {
   if (job.kind !== 'peer' && job.kind !== 'timeout' && job.kind !== 'interval') return;
-  leftBehind.leavers.set(job, { label, role, isGlobal });
+  job.leaver = { label, role, isGlobal };
   if (job.bytesSent !== undefined) leftBehind.connections.set(job, job.bytesSent);
-  leftBehind.work.add(job, started);
+  leftBehind.work.add(job);
 }
 
 /** The record to which what `owner` starts is to be added, if any. */

@@ -33,7 +33,7 @@ export class Peer<H extends Handle = Handle> implements Job {
   /** Whether it is a connection to another process that has answered a hook of a suite, or a file as it loaded. */
   servesSuite = false;
   protected traffic = new Traffic(true);
-  protected readonly started: number = natives.now();
+  readonly started: number = natives.now();
   readonly #type: PeerType;
   readonly #handle: WeakRef<H>;
 

@@ -149,7 +149,8 @@ export function scanPeers(isFirst = false): Peer[] {
   for (const reference of isFirst ? announced : []) {
     const owner = reference.deref();
     if (owner instanceof threads.Worker && owner.threadId !== -1) meetWorker(owner, false);
-    else if (owner) meetOwner(owner, false);
+    else if (owner && !(owner instanceof threads.Worker) && !peek(owner, 'destroyed')) meetOwner(owner, false);
+    else announced.delete(reference);
   }
   for (const [handle, peer] of peers) {
     if (peer.isClosed) peers.delete(handle);
