@@ -54,21 +54,30 @@ export function explained(discovery: Discovery, suite: Suite): Found {
   return foundIn(survey, cause.kind, cause.explain(discovery, suite), answer.failure, variation);
 }
 
+/** The search of a test goes on after a cause that would seldom come about, which a later one then replaces. */
+function likeliest(discoveries: readonly Discovery[], suite: Suite): Discovery[] {
+  const major = discoveries.filter(({ cause }) => !cause.isMinor);
+  const best = major.find((found) => found.cause.explain(found, suite).doubt !== 'unlikely') ?? major[0];
+  return discoveries.filter((found) => found === best || found.cause.isMinor);
+}
+
 function unexplainedIn({
   survey,
   discoveries,
   allRuns: { failed, passed },
   unexplained,
   failsAlways,
+  hasRecovered,
 }: TestSearch): Found[] {
   const kind = 'unexplained-flake';
   if (!unexplained || passed === 0 || discoveries.length > 0 || survey.levels[kind] === 'off') return [];
   const explanation = {
     predicate: `has failed in ${failed} of ${failed + passed} runs, and nothing that was varied explains it`,
     lines: [],
-    fix: failsAlways
-      ? 'look for something that one run leaves for the next, such as a file or a row, since its last runs have all failed.'
-      : 'look for what the test shares with other processes, or takes from outside.',
+    fix:
+      failsAlways && !hasRecovered
+        ? 'look for something that one run leaves for the next, such as a file or a row, since its last runs have all failed.'
+        : 'look for what the test shares with other processes, or takes from outside.',
     margin: Infinity,
   };
   return [foundIn(survey, kind, explanation, unexplained, {})];
@@ -79,7 +88,7 @@ export function findingsOf({ testSearches, suite }: Search): Found[] {
   const byTest = testSearches.map((each) => ({
     survey: each.survey,
     all: [
-      ...each.discoveries.map((discovery) => explained(discovery, suite)),
+      ...likeliest(each.discoveries, suite).map((discovery) => explained(discovery, suite)),
       ...(each.isUnderSuspicion ? [] : unexplainedIn(each)),
     ],
   }));

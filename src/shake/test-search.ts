@@ -14,6 +14,7 @@ import {
 import { causeOf } from './causes.js';
 import { chanceCause } from './chance/cause.js';
 import { dateCause } from './dates/cause.js';
+import { isLikelier } from './delays/cause.js';
 import { type Counts, weigh } from './evidence.js';
 import { leftoverCause, trialsAfterDelay } from './neighbours/cause.js';
 import { orderCause } from './order/cause.js';
@@ -23,6 +24,9 @@ import type { Variation } from './variation.js';
 
 /** A test that fails so often in a row with nothing varied is taken to fail always. */
 const ALWAYS = 3;
+
+/** So many causes that would seldom come about leave a test worth searching for a likelier one. */
+const MOST_UNLIKELY = 2;
 
 /** What the searches of a suite's tests tell each other. */
 export interface Shared extends Suite {
@@ -46,10 +50,12 @@ export class TestSearch {
   readonly passed: Trial[] = [];
   isUnderSuspicion = false;
   failsAlways = false;
+  /** Whether it has passed again after a failure with no cause. */
+  hasRecovered = false;
   /** Whether a trial has failed and not been proved. */
   hasDoubts = false;
   readonly #shared: Shared;
-  readonly #trials: Trial[];
+  #trials: Trial[];
   /** The causes that the test has seen through. */
   readonly #noticed = new Set<Cause | undefined>();
   #hasDrawn: boolean;
@@ -77,7 +83,8 @@ export class TestSearch {
 
   /** Whether it has been found to fail in a way that makes further trials pointless. */
   get isSettled(): boolean {
-    return this.failsAlways || this.discoveries.some(({ cause }) => !cause.isMinor);
+    const major = this.discoveries.filter(({ cause }) => !cause.isMinor);
+    return this.failsAlways || major.length > MOST_UNLIKELY || major.some((found) => !this.#isUnlikely(found));
   }
 
   *search(): Steps {
@@ -178,9 +185,8 @@ export class TestSearch {
     return this.#alone === 'fails' && !this.#shared.wholeFiles.has(this.survey.file);
   }
 
-  /** Runs it with nothing varied, or as in a run that has passed, and gives whether it has failed. */ *#control(
-    variation: Variation = {},
-  ): Steps<boolean> {
+  /** Runs it with nothing varied, or as in a run that has passed, and gives whether it has failed. */
+  *#control(variation: Variation = {}): Steps<boolean> {
     const isPartial = !this.#shared.wholeFiles.has(this.survey.file);
     const answer = yield* this.#run(variation);
     if (isPartial) this.#alone ??= answer.failure ? 'fails' : 'passes';
@@ -256,6 +262,12 @@ export class TestSearch {
       return isAlike(answer, variation) ? answer : undefined;
     }
     yield* found.cause.narrow(found, { run, failsAlike }, this.#shared);
+    if (this.#isUnlikely(found))
+      this.#trials = this.#trials.filter(({ variation }) => isLikelier(variation, found.variation));
+  }
+
+  #isUnlikely(found: Discovery): boolean {
+    return found.cause.explain(found, this.#shared).doubt === 'unlikely';
   }
 
   *#repeatFailure(): Steps {
@@ -289,6 +301,7 @@ export class TestSearch {
     const isExclusive = isAlone || Boolean(variation.after ?? variation.neighbour);
     const answer = yield { variation, rank, needsFile: needsFile && !variation.after, isExclusive };
     this.allRuns[answer.failure ? 'failed' : 'passed']++;
+    this.hasRecovered ||= !answer.failure && this.runs.failed > 0;
     if (!variation.draw) this.#lastPass = answer.runs.find(({ failure }) => !failure) ?? this.#lastPass;
     return answer;
   }

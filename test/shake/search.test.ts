@@ -159,6 +159,24 @@ describe('delays', () => {
     expect(simulate([failingFrom(20, { isRare: true })]).findings).toMatchObject([{ level: 'warn' }]);
   });
 
+  test('a warning does not end the search for an error, which replaces it', () => {
+    const fails = ({ delayAt }) => delayAt('read') >= 300 || delayAt('write') >= 30;
+    const { found } = simulate([failingFrom(300, { fails })]);
+    expect(found).toMatchObject([
+      { finding: { level: 'error' }, token: { variation: { delays: [{ spot: 'write' }] } } },
+    ]);
+  });
+
+  test('a test that any long delay fails gets one warning, and only short delays after it', () => {
+    const fails = ({ delays = [] }) => delays.some(({ time }) => time >= 300);
+    const { findings, rounds } = simulate([failingFrom(300, { fails, ...spots(...'abcdef') })]);
+    const long = rounds
+      .flatMap(({ tests }) => tests['from 300'].variation.delays ?? [])
+      .filter(({ time }) => time >= 200);
+    expect(findings).toMatchObject([{ level: 'warn' }]);
+    expect(new Set(long.map(({ spot }) => spot))).toEqual(new Set('a'));
+  });
+
   test('a line that many tests share is tried in two of them before the rest', () => {
     const { rounds } = simulate([...steady(30, spots('shared')), { name: 'odd', ...spots('shared', 'own') }]);
     const tried = rounds.map(({ tests }) => Object.values(tests).map(({ variation }) => variation.delays[0].spot));
@@ -195,6 +213,15 @@ describe('evidence', () => {
     test('is blamed on a delay or a date in under 2% of searches', () => {
       const blamed = searches.filter(({ findings }) => findings.some(({ kind }) => kind !== 'unexplained-flake'));
       expect(blamed.length / SEARCHES).toBeLessThan(0.02);
+    });
+
+    test('is said to leave something for its next run only if it has never passed again', () => {
+      for (const { results, findings } of searches.filter(({ findings }) =>
+        findings[0]?.fix.includes('one run leaves'),
+      ))
+        expect(results.map(({ failure }) => (failure ? 'F' : 'p')).join(''), findings[0].problem).not.toMatch(
+          /Fp+Fp+Fp/,
+        );
     });
 
     test('is otherwise an unexplained flake, with the counts of its runs', () => {

@@ -3,6 +3,7 @@ import { Math } from '../../platform/builtins.js';
 import { shortPath } from '../../platform/index.js';
 import { type Cause, RANKS } from '../cause.js';
 import type { AppliedDelay } from '../plan.js';
+import type { Delay, Variation } from '../variation.js';
 import { planDelays } from './trials.js';
 
 /** In milliseconds: only a very busy machine is this late. */
@@ -35,7 +36,7 @@ export const delayCause: Cause = {
   },
 
   explain({ answer: { applied = [] } }) {
-    const margin = applied.reduce((sum, { time }) => sum + time, 0);
+    const margin = lengthOf(applied);
     return {
       predicate: `fails if ${applied.map(describeLateness).join(', and if ')}`,
       lines: applied.flatMap(({ lines }) => lines),
@@ -45,6 +46,16 @@ export const delayCause: Cause = {
     };
   },
 };
+
+/** Whether a failure under `variation` could be an error, in a test that has failed only under the `unlikely` one. */
+export function isLikelier({ delays = [] }: Variation, unlikely: Variation): boolean {
+  const isTried = ({ spot }: Delay): boolean => unlikely.delays?.some((delay) => delay.spot === spot) === true;
+  return lengthOf(delays) < FAR_DELAY && !delays.some(isTried);
+}
+
+function lengthOf(delays: readonly { readonly time: number }[]): number {
+  return delays.reduce((sum, { time }) => sum + time, 0);
+}
 
 function describeLateness({ lateness, noun, time }: AppliedDelay): string {
   switch (lateness) {
