@@ -1,7 +1,8 @@
+import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { fileOf, project } from '../support/commands.ts';
-import { extensionOf, runners, withPrelude } from '../support/runners.ts';
-import { PATIENT, PRELUDE, read, runLong, SHAKE } from '../support/shake.ts';
+import { extensionOf, isAtLeast, only, runners, withPrelude } from '../support/runners.ts';
+import { findingsIn, PATIENT, PRELUDE, read, runLong, SHAKE } from '../support/shake.ts';
 
 const takesSnapshots = (runner) => runner === 'jest' || runner === 'vitest';
 
@@ -31,3 +32,23 @@ describe.concurrent('--shake', PATIENT, () => {
     if (takesSnapshots(runner)) expect(read(folder, `__snapshots__/${fileOf(runner)}.snap`)).toContain('"ab"');
   });
 });
+
+test.for(only('vitest'))(
+  'on %s, --shake searches a workspace in which one project has nothing to try',
+  PATIENT,
+  async (runner) => {
+    const folder = project({
+      files: {
+        'vitest.config.mjs': `export default { test: { coverage: { enabled: true }, ${isAtLeast(runner, '3.2') ? 'projects' : 'workspace'}: ['idle', 'dated'] } };`,
+        'idle/a.test.mjs': withPrelude(runner, `test('idle', () => {});`),
+        'dated/a.test.mjs': withPrelude(
+          runner,
+          `test('zoned', () => { assert.equal(new Date('2024-03-10').getDate(), 10); });`,
+        ),
+      },
+    });
+    const run = await runLong([...SHAKE, '--vary', 'date', runner, 'run', '--coverage.enabled', 'false'], folder);
+    expect(findingsIn(run), run.output).toEqual({ zoned: expect.stringContaining('fails west of UTC') });
+    expect(readdirSync(folder)).not.toContain('coverage');
+  },
+);

@@ -281,6 +281,17 @@ describe('rounds', () => {
     expect(few).toBeLessThan(25);
   });
 
+  test('a slow test has its cheap rounds only once its lines have had a delay, and then has them all', () => {
+    const slow = { name: 'slow', ...DATES, ...spots('own'), duration: 9000 };
+    const turnsOf = (options) =>
+      simulate([slow, ...steady(2, DATES)], options).rounds.flatMap(({ tests, setting }) =>
+        !tests.slow ? [] : tests.slow.variation.delays ? 'delay' : setting.moment ? 'date' : [],
+      );
+    const [atOnce, putOff] = [turnsOf({}), turnsOf({ cheapRoundLimit: 7000 })];
+    expect([atOnce[0], ...putOff.slice(0, 2)]).toEqual(['date', 'delay', 'date']);
+    expect(putOff.toSorted()).toEqual(atOnce.toSorted());
+  });
+
   test('--vary leaves out the other causes', () => {
     const { rounds } = simulate(steady(2, { ...BUSY, file: 'shared' }), { variables: ['order'] });
     expect(rounds).toMatchObject([{ setting: { isReversed: true }, seed: undefined }]);

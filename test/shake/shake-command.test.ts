@@ -41,6 +41,30 @@ describe.concurrent('the search of --shake', PATIENT, () => {
     expect(Object.keys(findingsIn(run))).toEqual(['culprit']);
   });
 
+  test('names a draw of crypto', async () => {
+    const run = await shake(
+      `const crypto = require('node:crypto');
+      test('bytes', () => { assert.ok(crypto.randomBytes(2).toString('hex')[0] !== '0'); });
+      test('number', () => { assert.ok(crypto.randomInt(500) > 0); });
+      test('unique', () => { assert.notEqual(crypto.randomUUID(), crypto.randomUUID()); });`,
+      ['--vary', 'random'],
+    );
+    expect(findingsIn(run)).toEqual({
+      bytes: expect.stringMatching(/random-dependent[^]*mocha\.test\.cjs:2:/),
+      number: expect.stringMatching(/random-dependent[^]*mocha\.test\.cjs:3:/),
+    });
+  });
+
+  test('names the line of an operation that an earlier test has not waited for', async () => {
+    const run = await shake(
+      `${PRELUDE} let saved = 0;
+      test('leaver', async () => { randomBytes(8, () => saved++); await sleep(60); });
+      test('victim', async () => { const first = saved; await sleep(150); assert.equal(saved, first); });`,
+      ['--vary', 'timing'],
+    );
+    expect(findingsIn(run)).toEqual({ victim: expect.stringMatching(/"leaver"[^]*mocha\.test\.cjs:2:/) });
+  });
+
   test('takes no check that a delay has put beyond the hold for a flake', async () => {
     const { stderr, code } = await shake(
       `${PRELUDE} require('whenready').configure({ settleLimit: 200 });

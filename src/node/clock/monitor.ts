@@ -1,7 +1,7 @@
 // While any virtual clock runs, tells each of the real work that concerns it, and adopts the timers that Node starts.
 import { Object } from '../../platform/builtins.js';
 import type { Callable } from '../../platform/index.js';
-import { AsyncResource, types } from '../builtins.js';
+import { AsyncResource } from '../builtins.js';
 import { captureTrace, natives, threadSingleton } from '../index.js';
 import { openScope, openScopes } from '../scope/tracked-scope.js';
 import { inFlight } from '../work/index.js';
@@ -44,7 +44,7 @@ const monitor: WorkWatcher = {
   onActivity: (job) => noteActivity(runningClocks, job),
   onCallback(resource) {
     inFlight.observeNewModules();
-    if (running.isFiring || types.isPromise(resource) || resource instanceof AsyncResource || isTick(resource)) return;
+    if (running.isFiring || resource instanceof AsyncResource || isTick(resource)) return;
     running.isRunnersTimer = running.isAnswering = false;
     if (ownResources.get(resource)) return;
     running.isRunnersTimer = resource instanceof timeoutClass() && !isNotedRealTimer(resource);

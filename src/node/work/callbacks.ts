@@ -1,5 +1,5 @@
 // Which callback of the event loop is running. Its ticks and microtasks count as part of it.
-import { AsyncResource, types } from '../builtins.js';
+import { AsyncResource } from '../builtins.js';
 import type { Job } from './job.js';
 import type { Owner } from './work.js';
 
@@ -22,7 +22,6 @@ export interface Source {
 }
 
 export function noteCallbackOf(resource: object, tracked: Source | undefined): void {
-  if (types.isPromise(resource)) return;
   const isNested = resource instanceof AsyncResource || ('callback' in resource && 'args' in resource);
   if (!isNested) running.count++;
   if (!isNested) running.phase = '_onTimeout' in resource ? 'timers' : '_onImmediate' in resource ? 'check' : 'poll';

@@ -3,7 +3,15 @@
 import type { AsyncHook } from 'node:async_hooks';
 import { Error, Map, Set } from '../../platform/builtins.js';
 import { beforeEachCall, type Callable, catchingFaults, forward, peek } from '../../platform/index.js';
-import { AsyncResource, createHook, executionAsyncId, executionAsyncResource, process, Server } from '../builtins.js';
+import {
+  AsyncResource,
+  createHook,
+  executionAsyncId,
+  executionAsyncResource,
+  process,
+  Server,
+  types,
+} from '../builtins.js';
 import { runnerOf } from '../index.js';
 import { isCausedByBody, noteCallbackOf } from './callbacks.js';
 import { CompressionJob } from './compression.js';
@@ -17,7 +25,7 @@ import { isLoadersType, isRequestType, RequestJob } from './requests.js';
 import { resources, type Tracked, watching } from './resources.js';
 import { isSameTrace, sparingLoops } from './timer-loops.js';
 import { type TimerInternals, TimerJob } from './timers.js';
-import { addonTask, observeCrypto } from './unseen.js';
+import { addonTask, observeCrypto, observeNewModules } from './unseen.js';
 import { weakenWaits } from './waits.js';
 import { leaveBehind, leftBehind, type Owner, type Work, workOf } from './work.js';
 
@@ -211,6 +219,11 @@ function startFetch(stage: () => Stage, detail: string, above: Callable): void {
 
 function before(): void {
   const resource = executionAsyncResource();
+  // Nearly every call is for an `await`, which has no record.
+  if (types.isPromise(resource)) {
+    microtaskLink = undefined;
+    return watching.watcher && observeNewModules();
+  }
   const tracked = resources.get(resource);
   microtaskLink = tracked?.isMicrotask ? tracked.link : undefined;
   noteCallbackOf(resource, tracked);

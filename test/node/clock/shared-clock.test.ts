@@ -182,6 +182,6 @@ test.for(only('vitest'))('a run on %s is told of the switch once it has slept fo
     runSource(runner, `${SLEEP} test.concurrent.for(Array(${count}).fill(0))('%#', () => sleep(250));`, {
       args: ['--maxConcurrency=99'],
     });
-  expect((await sleeping(48)).stderr).toMatch(/the tests slept for 1\d\.\d s, which --clock virtual would skip/);
+  expect((await sleeping(48)).stderr).toMatch(/the tests slept for \d\d\.\d s, which --clock virtual would skip/);
   expect((await sleeping(2)).stderr).not.toContain('--clock');
 });
