@@ -5,17 +5,18 @@ import Module from 'node:module';
 
 import { exitForWorkers } from '../guard/exit-code.js';
 import { loadNatively } from '../node/index.js';
-import { reportError } from '../report/index.js';
+import { commandSettings, reportError } from '../report/index.js';
 import type { Attachment } from '../runners/facts.js';
 import type { Installation } from '../runners/recognise.js';
 import { roundPolicy } from '../shake/round-policy.js';
-import { exitGreen } from './green-exit.js';
+import { keepFirstExitCode } from './first-exit.js';
 import { checkInstallation } from './installed.js';
 
 /** `process.argv` has to be the runner's by now. Gives a promise if the runner has to wait. */
 export function attach({ runner, folder }: Installation): Promise<void> | void {
   exitForWorkers();
-  if (roundPolicy()?.isHidden) exitGreen();
+  const { round } = commandSettings();
+  if (round) keepFirstExitCode(round);
   return loadNatively<Attachment>(`runners/${runner.name}/attach`).attach(folder, roundPolicy());
 }
 

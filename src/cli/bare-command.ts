@@ -3,7 +3,7 @@
 import { ChildProcess, spawnSync } from 'node:child_process';
 import { withoutFlags } from '../node/command/flags.js';
 
-const reallyExit = (process as unknown as { reallyExit(code: number): never }).reallyExit.bind(process);
+const internals = process as unknown as { reallyExit(code: number): never };
 
 /** For a `node --test`, whose flags have been read before any JavaScript runs. It runs again without those that `match`. */
 export function dropFlags(match: RegExp): void {
@@ -20,14 +20,14 @@ export function skipCoverageReport(): void {
   const prototype = ChildProcess.prototype as unknown as {
     spawn(this: ChildProcess, options: { envPairs: string[] }): unknown;
   };
-  const { spawn } = prototype;
+  const [{ spawn }, { reallyExit }] = [prototype, internals];
   prototype.spawn = function (options) {
     // The tool also starts a watchdog, which has no output.
     const result = spawn.call(this, {
       ...options,
       envPairs: options.envPairs.filter((pair) => !pair.startsWith('NODE_V8_COVERAGE=')),
     });
-    if (!this.spawnargs.includes('-e')) this.prependListener('exit', () => reallyExit(0));
+    if (!this.spawnargs.includes('-e')) this.prependListener('exit', () => reallyExit.call(process, 0));
     return result;
   };
 }

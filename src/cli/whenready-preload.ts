@@ -12,7 +12,7 @@ import { isNx, restoreTaskRunners } from '../node/command/task-runners.js';
 import type { CommandSettings } from '../report/command-settings.js';
 import { builtInRunner } from '../runners/list.js';
 import { runnerBehind } from '../runners/recognise.js';
-import { exitGreen } from './green-exit.js';
+import { keepFirstExitCode } from './first-exit.js';
 import { removeShim } from './node-shim.js';
 import { passOnToAddons, passOnToChildren } from './pass-on.js';
 
@@ -84,8 +84,10 @@ function enterProcess(flags: string, script: string | undefined): void {
   if (installation ?? role) pointOutUnreadConfig(command);
   const purpose = command.round?.purpose;
   if (role && purpose) bareCommand().dropFlags(builtInRunner.droppedFlags[purpose]);
-  if (purpose === 'search' && !installation && (role ?? (script && builtInRunner.isTestFile(script)))) exitGreen();
-  if (installation || role === 'runner' || (!role && script && builtInRunner.isTestFile(script))) {
+  const isTestFile = !role && !!script && builtInRunner.isTestFile(script);
+  const hasCoverage = !!script && isCoverageTool(script);
+  if (command.round && !installation && (role || isTestFile || hasCoverage)) keepFirstExitCode(command.round);
+  if (installation || role === 'runner' || isTestFile) {
     restoreTaskRunners(env);
     if (installation) (load('./attach.js') as typeof import('./attach.js')).attachBeforeMain(installation);
     else load(`../runners/${builtInRunner.name}/setup.js`);
@@ -96,7 +98,7 @@ function enterProcess(flags: string, script: string | undefined): void {
   passOnToChildren(runFolder);
   // Nx loads its addon ahead of the env files of its tasks, and has been told not to start them through it.
   if (!isNx(fileOf(script ?? '') ?? '')) passOnToAddons(runFolder);
-  if (purpose === 'search' && script && isCoverageTool(script)) bareCommand().skipCoverageReport();
+  if (purpose === 'search' && hasCoverage) bareCommand().skipCoverageReport();
 }
 
 const flags = [env['NODE_OPTIONS'], ...process.execArgv].join(' ');

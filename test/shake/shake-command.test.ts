@@ -150,6 +150,23 @@ describe.concurrent('the search of --shake', PATIENT, () => {
     expect(read(run.folder, 'first.txt')).toContain('2 passing');
   });
 
+  test.for([
+    ['a test fails', 'mocha mocha.test.cjs', `test('is wrong', () => assert.fail());`],
+    [
+      'the runner is killed',
+      'mocha mocha.test.cjs',
+      `after(() => fs.existsSync('ran') || (fs.writeFileSync('ran', ''), process.kill(process.pid, 'SIGKILL')));`,
+    ],
+    ['coverage is too low', 'c8 --check-coverage --lines 101 --exclude none mocha mocha.test.cjs', ''],
+  ])('takes no step in a round that the first run left out since %s', async ([, step, source]) => {
+    const script = `mocha first.cjs && ${step} && touch deployed`;
+    const run = await shake(`${PRELUDE} ${zoned('second')} ${source}`, DATE, ['sh', '-c', script], {
+      'first.cjs': withPrelude('mocha', zoned('first')),
+    });
+    expect(Object.keys(findingsIn(run))).toEqual(['first', 'second']);
+    expect(readdirSync(run.folder)).not.toContain('deployed');
+  });
+
   test('runs its rounds behind c8 and another command, and leaves the coverage of the first run', async () => {
     const source = `${PAIR} fs.appendFileSync('runs', process.env.NODE_V8_COVERAGE ? 'covered ' : 'bare ');`;
     const { code, folder } = await shake(source, ORDER, [tool('c8'), '-r', 'json', 'env', 'A=1', ...MOCHA]);
