@@ -13,7 +13,7 @@ export interface PageSettings {
   readonly diffs?: 'json' | 'anything';
 }
 
-export interface PageServices extends Omit<ClockServices, 'restoreForwarders'> {
+export interface PageServices extends ClockServices {
   /**
    * Says that the runner pauses for `interval` real milliseconds in a poll, and that `look` ends the pause. Gives the function
    * to call when it is over, or nothing on real time.

@@ -1,6 +1,7 @@
 // Measures whenready beside what it replaces, in one run, and prints ratios. usage: npm run bench [-- name…]
 import { cpus } from 'node:os';
 import { baseline } from './baseline.ts';
+import { browser } from './browser.ts';
 import { clocks } from './clocks.ts';
 import { awaits, files, guard, heap } from './guard.ts';
 import { leftovers } from './leftovers.ts';
@@ -9,7 +10,7 @@ import { memory } from './memory.ts';
 import { polling } from './polling.ts';
 import { races } from './races.ts';
 
-const benchmarks = { clocks, leftovers, guard, awaits, files, heap, baseline, memory, polling, races };
+const benchmarks = { clocks, browser, leftovers, guard, awaits, files, heap, baseline, memory, polling, races };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(benchmarks);
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);

@@ -12,10 +12,7 @@ const REPORT = /^(?:on|\$|send)/;
  * Makes the requests of a Vitest worker to its main process block the clock. Node's own loader reads files, which the
  * tracker sees, but Vitest asks for a module over the channel that also carries its reports.
  */
-export function observeVitestRequests(
-  realm: object,
-  { isRunning, blockFor }: Pick<ClockServices, 'isRunning' | 'blockFor'>,
-): void {
+export function observeVitestRequests(realm: object, { isRunning, blockFor }: ClockServices): void {
   const worker = peek(realm, '__vitest_worker__') as { rpc?: Remote } | undefined;
   const rpc = worker?.rpc;
   if (!rpc) return;

@@ -1,9 +1,9 @@
 // The sources of time and of real work that only a page has.
-import { Math, Reflect } from '../../platform/builtins.js';
+import { Math, Promise, Reflect } from '../../platform/builtins.js';
 import { afterEachCall, type Callable, captureTrace, forward, peek } from '../../platform/index.js';
 import { currentClock, currentWork } from '../clock/current.js';
-import { prototypeOf } from '../clock/forwarders/requests.js';
-import { canceller } from '../clock/forwarders/timers.js';
+import { asJob, prototypeOf } from '../clock/forwarders/requests.js';
+import { canceller, wholeDelay } from '../clock/forwarders/timers.js';
 
 /** In milliseconds: the time between two frames, and the longest idle period. */
 const FRAME = 16;
@@ -33,19 +33,38 @@ function idleDeadline(): object {
   return { didTimeout: false, timeRemaining: () => Math.max(0, left--) };
 }
 
-interface Request {
-  readonly readyState: number;
-  addEventListener(type: 'loadend', listener: () => void, options: object): void;
+/** For a method that starts work which ends with a `loadend` event. */
+function loader(name: string): ProxyHandler<Callable> {
+  return {
+    apply: function apply(target, self: EventTarget, args): unknown {
+      const result: unknown = Reflect.apply(target, self, args);
+      // Both classes are in this state once they have started, and a synchronous request has left it.
+      const work = peek(self, 'readyState') === 1 ? currentWork() : undefined;
+      const end = work?.begin({ name, kind: 'io', origin: captureTrace(apply) });
+      if (end) self.addEventListener('loadend', end, { once: true });
+      return result;
+    },
+  };
 }
 
-const sender: ProxyHandler<Callable> = {
-  apply: function apply(target, request: Request, args): unknown {
-    const result: unknown = Reflect.apply(target, request, args);
-    // A synchronous one has ended by now.
-    const work = request.readyState === 4 ? undefined : currentWork();
-    const end = work?.begin({ name: 'an XMLHttpRequest', kind: 'io', origin: captureTrace(apply) });
-    if (end) request.addEventListener('loadend', end, { once: true });
-    return result;
+const task = asJob('a task of the scheduler', () => 'brief');
+
+const taskPoster: ProxyHandler<Callable> = {
+  apply: function apply(target, self, args: [unknown, { delay?: number; signal?: AbortSignal }?]): unknown {
+    const [clock, [callback, options]] = [currentClock(), args];
+    const post = (...given: unknown[]): unknown => task.apply?.(target, self, given);
+    if (!clock || !options?.delay || options.signal?.aborted) return post(...args);
+    return new Promise((resolve) => {
+      const { signal } = options;
+      // With an aborted signal, the original rejects as it should.
+      const postNow = (): void => {
+        timer.clear();
+        signal?.removeEventListener('abort', postNow);
+        resolve(post(callback, { ...options, delay: 0 }));
+      };
+      const timer = clock.start({ kind: 'timeout', delay: wholeDelay(options.delay), callback: postNow }, apply);
+      signal?.addEventListener('abort', postNow);
+    });
   },
 };
 
@@ -57,6 +76,10 @@ export function forwardPage(): void {
     forward(globalThis, `request${name}`, requester(kind, `cancel${name}`));
     forward(globalThis, `cancel${name}`, canceller);
   }
-  forward(prototypeOf('XMLHttpRequest'), 'send', sender);
+  forward(prototypeOf('XMLHttpRequest'), 'send', loader('an XMLHttpRequest'));
+  for (const kind of ['ArrayBuffer', 'DataURL', 'Text'])
+    forward(prototypeOf('FileReader'), `readAs${kind}`, loader('a FileReader'));
+  forward(prototypeOf('Scheduler'), 'postTask', taskPoster);
+  forward(prototypeOf('Scheduler'), 'yield', task);
   afterEachCall(globalThis, 'postMessage', () => currentWork()?.noteActivity());
 }

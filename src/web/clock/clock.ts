@@ -57,7 +57,7 @@ export class WebClock implements TestClock, TimerClock, DrivenClock {
     this.isManual = isManual;
     this.time = new ExactTime(outer?.time ?? realTime, now, !isManual);
     this.#driver = new Driver(this);
-    realWork.onChange = () => this.#driver.catchUpAndWake();
+    realWork.onChange = (hasEnded) => (hasEnded ? this.#driver.catchUpAndStand() : this.#driver.wake());
     this.#driver.wake();
   }
 
@@ -130,8 +130,7 @@ export class WebClock implements TestClock, TimerClock, DrivenClock {
     this.blocks.add(block);
     return () => {
       this.blocks.delete(block);
-      this.realWork.endings++;
-      this.realWork.noteActivity();
+      this.realWork.noteEnding();
     };
   }
 

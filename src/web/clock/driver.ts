@@ -57,9 +57,10 @@ export class Driver {
     this.#look();
   }
 
-  /** For real work that is about to call back, which is to see the time that it took. */
-  catchUpAndWake(): void {
+  /** For real work that has ended. The code that waits for it sees the time that it took, and exact times from then on. */
+  catchUpAndStand(): void {
     this.#clock.time.catchUp(this.#nextStop());
+    this.#clock.time.stand();
     this.wake();
   }
 

@@ -25,8 +25,8 @@ export type Restraint = 'stand' | 'flow' | 'pace';
 const CALM_TURNS = 3;
 
 export class RealWork {
-  /** Told just before the code that waits for a job goes on, and when work starts. */
-  onChange: (() => void) | undefined;
+  /** Told when a task has been queued, and with `hasEnded` just before the code that waits for a job goes on. */
+  onChange: ((hasEnded: boolean) => void) | undefined;
   /** How many jobs have ended. */
   endings = 0;
   /** In real milliseconds. */
@@ -48,9 +48,7 @@ export class RealWork {
   begin(job: Job): () => void {
     this.#jobs.set(job, realClock.now());
     return () => {
-      if (!this.#jobs.delete(job)) return;
-      this.endings++;
-      this.noteActivity();
+      if (this.#jobs.delete(job)) this.noteEnding();
     };
   }
 
@@ -59,11 +57,16 @@ export class RealWork {
     return Promise.resolve(promise).finally(this.begin(job));
   }
 
+  noteEnding(): void {
+    this.endings++;
+    this.noteActivity(true);
+  }
+
   /** Says that a task has been queued, such as a message. */
-  noteActivity(): void {
+  noteActivity(hasEnded = false): void {
     if (this.#turnsToCalm === 0) this.#busySince = realClock.now();
     this.#turnsToCalm = CALM_TURNS;
-    this.onChange?.();
+    this.onChange?.(hasEnded);
   }
 
   /** Counts a turn, and gives for how many real milliseconds tasks have kept coming, or nothing once they have stopped. */

@@ -58,7 +58,7 @@ async function configured(changes, defaults, body) {
   }
 }
 
-/** `platform` is 'node', 'browser', 'bun' or 'deno'. `url` is that of `server.ts`. */
+/** `platform` is 'node', 'browser', 'bundle', 'bun' or 'deno'. `url` is that of `server.ts`. */
 export function defineContract(test, platform, url) {
   const on = (...platforms) => (platforms.includes(platform) ? test : () => {});
   const withContext = on('node', 'bun', 'deno');
@@ -80,10 +80,9 @@ export function defineContract(test, platform, url) {
       error.message,
       /gave up after 10ms[^]*Waiting at \S*contract\.js:\d+:\d+: const error = await errorOf\(futureValue/,
     );
-    assert.match(
-      error.stack.split('\n').find((line) => /^\s+at /.test(line)),
-      /contract\.js/,
-    );
+    // The stack is left for the runner to map.
+    const top = error.stack.split('\n').find((line) => /^\s+at /.test(line));
+    assert.include(top, platform === 'bundle' ? 'bundle.js' : 'contract.js');
   });
 
   test('a bad argument is refused by name', () => {

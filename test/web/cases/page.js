@@ -83,6 +83,29 @@ test('passes: an XMLHttpRequest, a blob and a digest hold the clock', () =>
     );
   }));
 
+test('passes: a FileReader holds the clock, and the delay of postTask is on it', () =>
+  withVirtualTime(async () => {
+    const reader = new FileReader();
+    reader.readAsText(new Blob(['text']));
+    await failAfter('1h', new Promise((resolve) => (reader.onload = resolve)));
+    await clock.settle();
+    const start = Date.now();
+    const task = scheduler.yield().then(() => scheduler.postTask(Date.now, { delay: HOUR }));
+    expect(await failAfter('2h', task)).toBe(start + HOUR);
+    const aborted = scheduler.postTask(() => {}, { delay: HOUR, signal: AbortSignal.timeout(1) });
+    await expect(aborted).rejects.toMatchObject({ name: 'TimeoutError' });
+  }));
+
+test('passes: the date is back on the clock after a system time of Vitest', () =>
+  withVirtualTime(
+    async () => {
+      vi.setSystemTime(5);
+      vi.useRealTimers();
+      expect(new Date().getTime()).toBe(0);
+    },
+    { now: 0 },
+  ));
+
 test('passes: advance goes on after the quiet window when a server is silent', async () => {
   configure({ quietWindow: 50 });
   await withVirtualTime(async () => {
@@ -92,7 +115,7 @@ test('passes: advance goes on after the quiet window when a server is silent', a
   });
 });
 
-test('passes: time stands still while the user types', async () => {
+test('passes: what the user types takes one millisecond', async () => {
   configure({ quietWindow: '10s' });
   document.body.innerHTML = '<input>';
   await withVirtualTime(async () => {
@@ -104,7 +127,7 @@ test('passes: time stands still while the user types', async () => {
     };
     await userEvent.type(page.getByRole('textbox'), 'abc');
     await sleep(1000);
-    expect(searches).toEqual([['abc', 300]]);
+    expect(searches).toEqual([['abc', 301]]);
   });
 });
 

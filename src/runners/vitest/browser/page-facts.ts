@@ -3,7 +3,7 @@ import type { RunnerTask, RunnerTestCase } from 'vitest';
 import { Map, Object, Proxy, Reflect, WeakSet } from '../../../platform/builtins.js';
 import { type Callable, isNative, peek } from '../../../platform/kinds.js';
 import type { PageRunner, PageServices, PageSettings } from '../../page-facts.js';
-import { observeVitestRequests } from '../requests.js';
+import { vitestFacts } from '../facts.js';
 
 type Test = RunnerTestCase & { onFinished?: (() => void)[] };
 
@@ -72,7 +72,7 @@ function observePolls({ notePoll, isRunning }: PageServices): void {
 
 export const vitestInPage: PageRunner = {
   prepareForClock(services) {
-    observeVitestRequests(globalThis, services);
+    vitestFacts.prepareForClock?.(globalThis, services);
     observePolls(services);
   },
   isRunningConcurrently() {

@@ -79,7 +79,7 @@ function forwardFetch(): void {
 }
 
 /** A handler for a method whose promise is a job, of the kind that `kindFor` gives for the method's object. */
-function asJob(name: string, kindFor: (self: object) => JobKind | undefined): ProxyHandler<Callable> {
+export function asJob(name: string, kindFor: (self: object) => JobKind | undefined): ProxyHandler<Callable> {
   return {
     apply(target, self: object, args): unknown {
       const result: unknown = Reflect.apply(target, self, args);
