@@ -28,7 +28,7 @@ const needsImport = isMarked('import-only');
 
 /** The licences of the packages that have gone into `dist`, by folder. Those are the ones not in `dependencies`, and those that a build cannot load. */
 const licences = new Map();
-const installed = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
+const installed = [manifest.name, ...Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies })];
 /** Jest cannot require p-timeout, which is an ES module. A bundler would stop at fake-timers' calls for Node's modules. */
 const cannotLoad = { cjs: 'p-timeout', browser: '@sinonjs/fake-timers' };
 const isExternalIn = (folder) => (id) =>

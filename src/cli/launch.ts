@@ -11,6 +11,7 @@ import {
 } from '../node/command/preload-flag.js';
 import { isTurborepo, setUpTaskRunners, withoutCacheFlags } from '../node/command/task-runners.js';
 import { addShim, useOfNodeOptions } from './node-shim.js';
+import { noteOtherRuntimes } from './other-runtimes.js';
 
 export interface Launch {
   readonly file: string;
@@ -31,6 +32,7 @@ export function preloadFor(env: Environment): string {
 export function withPreload(launch: Launch, runFolder: string): Launch {
   const { file, args } = launch;
   const env = { ...launch.env };
+  noteOtherRuntimes(launch, runFolder);
   removePreload(env);
   if (env['NODE_OPTIONS'] === undefined && readsOptionFile(launch))
     return { ...launch, env, args: ['--require', preloadFor(env), ...args] };

@@ -125,7 +125,7 @@ export class Output {
         ? [`the run fails, since it has ${count(warnings, 'warning')} and --max-warnings is ${maxWarnings}.`]
         : []),
       ...(requiresGuarded && run.tests === 0
-        ? ['the run fails, since no test was guarded and --require-guarded is set.']
+        ? [`the run fails, since ${noTest(run)} and --require-guarded is set.`]
         : []),
     ];
   }
@@ -172,7 +172,7 @@ export class Output {
       return;
     }
     if (run.tests === 0 && !this.project.baseline)
-      return printToStderr(`whenready: ${name} was not written, since no test was guarded.`);
+      return printToStderr(`whenready: ${name} was not written, since ${noTest(run)}.`);
     withLock(baselineFile, () => {
       // Another command may have changed it during this run.
       const stored = existsSync(baselineFile) ? readBaseline(baselineFile).entries : undefined;
@@ -193,6 +193,11 @@ export class Output {
       printToStderr(`whenready: ${name} has ${count(totalOf(after), 'finding')}: ${added} added, ${removed} removed.`);
     });
   }
+}
+
+/** Tests in a browser may have had a part of the guard. */
+function noTest({ counts }: RunReport): string {
+  return counts['in browser'] > 0 ? 'no test was audited' : 'no test was guarded';
 }
 
 function checkWritable(file: string): void {

@@ -1,6 +1,14 @@
 import { singletonIn } from '../platform/singletons.js';
 import { createRequire, fileURLToPath, join, process, runInThisContext, sep } from './builtins.js';
 
+// A development server gives a page stand-ins for Node's modules.
+if (typeof runInThisContext !== 'function') {
+  throw new globalThis.Error(
+    "This is whenready's build for Node, and a browser has loaded it.\n" +
+      "Fix: keep both 'browser' and 'module' among the bundler's conditions, which are `resolve.conditions` in Vite.",
+  );
+}
+
 /** The thread's own global object. Jest and Vitest's VM pools give each test file another `globalThis`. */
 export const mainGlobal = runInThisContext('globalThis') as typeof globalThis;
 

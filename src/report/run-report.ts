@@ -26,7 +26,17 @@ export interface RunReport {
   readonly counts: Readonly<Record<(typeof COUNTED)[number], number>>;
 }
 
-export const COUNTED = ['fault', 'not held', 'outstanding', 'kept', 'filtered', 'unreported'] as const;
+export const COUNTED = [
+  'fault',
+  'not held',
+  'outstanding',
+  'kept',
+  'filtered',
+  'unreported',
+  'in browser',
+  'on bun',
+  'on deno',
+] as const;
 
 /** One call of `allow` in the source, over all the tests that it ran for. */
 export interface Allowance {

@@ -3,10 +3,15 @@
 import { realClock } from '../platform/index.js';
 import { clockOf, openScope } from '../scope/index.js';
 import type { Engine } from '../time/engine-types.js';
+import { stateful } from './stateful.js';
 
 export { isFollowed, watchFollowers } from './followers.js';
-export { failuresOf, runOnOwnClock } from './inner-run.js';
-export { runningTest } from './guarded-test.js';
+
+export const runOnOwnClock: Engine['runOnOwnClock'] = (body, options) => stateful.runOnOwnClock(body, options);
+
+export const failuresOf: Engine['failuresOf'] = (body, options) => stateful.failuresOf(body, options);
+
+export const runningTest: Engine['runningTest'] = () => stateful.runningTest();
 
 export const clockInForce: Engine['clockInForce'] = () => clockOf(openScope());
 

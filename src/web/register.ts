@@ -1,4 +1,4 @@
 // Installs the time forwarders now, so that modules which keep a reference to `setTimeout` or `Date` keep one of ours.
-import { installForwarders } from './install.js';
+import { stateful } from './stateful.js';
 
-installForwarders();
+stateful.installForwarders();

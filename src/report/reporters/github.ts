@@ -47,7 +47,8 @@ function escaped(text: string): string {
 
 /** Markdown of at most `room` bytes. Errors come first, since the end may be cut. */
 export function githubSummary(run: RunReport, prefix: string, room: number = LARGEST_SUMMARY): string {
-  const headline = `### whenready: ${count(run.tests, 'test')} guarded, ${resultsOf(run).join(', ') || 'no findings'}\n\n`;
+  const where = run.counts['in browser'] > 0 ? ' on Node' : '';
+  const headline = `### whenready: ${count(run.tests, 'test')} guarded${where}, ${resultsOf(run).join(', ') || 'no findings'}\n\n`;
   const findings = findingsForCi(run, prefix).sort((a, b) => Number(a.level === 'warn') - Number(b.level === 'warn'));
   const items = findings.map(
     ({ kind, level, place, titles, problem, thrown, fix, replay }) =>

@@ -5,6 +5,7 @@ import { type BaselineEntry, totalOf } from '../baseline.js';
 import { type AuditGap, auditGaps, type FindingRecord, type OverdueStep } from '../events.js';
 import { type Allowance, newFindings, type RunReport } from '../run-report.js';
 import { explainNoTests } from './no-tests.js';
+import { describeOtherPlatforms } from './other-platforms.js';
 
 const GAPS: Record<AuditGap, string> = {
   'no source': 'whose source could not be found or read',
@@ -27,7 +28,11 @@ export function textReport(run: RunReport, expectsTests = true): string {
     run.wasCutShort && 'the run was cut short',
     counts.fault > 0 && 'the guard itself failed',
   ].filter(Boolean);
-  if (tests === 0 && troubles.length === 0) return expectsTests ? explainNoTests(run) : '';
+  const elsewhere = describeOtherPlatforms(run);
+  if (tests === 0 && troubles.length === 0) {
+    const isExplained = elsewhere.length > 0 && run.failedToLoad.length === 0;
+    return expectsTests ? [...(isExplained ? [] : [explainNoTests(run)]), ...elsewhere].join('\n') : '';
+  }
   const notes = [
     [counts['not held'], 'test', "not held for work in flight, which was left to the runner's detector of leaks"],
     [counts.outstanding, 'error', 'failed the run, though no test is failed for it'],
@@ -47,6 +52,7 @@ export function textReport(run: RunReport, expectsTests = true): string {
   return [
     `whenready: ${count(tests, 'test')} guarded, ${results}`,
     ...lines.map((line) => `  ${onOneLine(line)}`),
+    ...elsewhere,
   ].join('\n');
 }
 

@@ -17,8 +17,10 @@ export async function watchMainProcess(folder: string, round: RoundPolicy | unde
   emitEvent({ type: 'reached' });
   if (round) overrideOptions(prototype, round);
   prototype.initializeGlobalSetup = async function (this: MainVitest, files) {
-    if (files.some(({ pool, project }) => project.config.browser?.enabled || !REACHED_POOLS.test(pool ?? '')))
-      emitEvent({ type: 'out of reach' });
+    for (const { pool, project } of files) {
+      if (project.config.browser?.enabled) emitEvent({ type: 'in browser' });
+      else if (!REACHED_POOLS.test(pool ?? '')) emitEvent({ type: 'out of reach' });
+    }
     const root = this.getRootProject?.() ?? this.getCoreWorkspaceProject?.();
     for (const project of new Set([root, ...files.map((file) => file.project)])) {
       if (project?.config.globalSetup?.length) (await import('./global-setup.js')).watchGlobalSetup(this, project);

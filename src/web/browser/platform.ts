@@ -20,12 +20,16 @@ const bundledFolder = /^.*\/deps\//.exec(thisFile)?.[0];
 
 const isIn = (folder: string | undefined, file: string): boolean => folder !== undefined && file.startsWith(folder);
 
+function isBundledAhead(file: string): boolean {
+  return isIn(bundledFolder, file) || /\/\.vite\/(?:.*\/)?deps\//.test(file);
+}
+
 function isOwnFile(file: string): boolean {
   return isIn(ownFolder, file) || file.includes('/whenready/dist/browser/');
 }
 
 function isUserFile(file: string): boolean {
-  if (isOwnFile(file) || isIn(bundledFolder, file) || pageSettings().scripts?.test(file)) return false;
+  if (isOwnFile(file) || isBundledAhead(file) || pageSettings().scripts?.test(file)) return false;
   // The project itself may sit under a node_modules folder.
   return !/(?:^|\/)node_modules\//.test(shortPath(file));
 }
@@ -48,7 +52,7 @@ function decodePath(path: string): string {
 /** The place is the source's. The text is the script's, since the runner maps a stack itself. */
 function locate(site: CallSite): Frame {
   const frame = frameOf(site, fileOf(site.script));
-  return isUserFile(frame.file) || isIn(bundledFolder, frame.file) ? { ...frame, ...originalPlace(site) } : frame;
+  return isUserFile(frame.file) || isBundledAhead(frame.file) ? { ...frame, ...originalPlace(site) } : frame;
 }
 
 const print: Platform['print'] = (value, extent) => inspect(value, { truncate: extent === 'short' ? 1000 : Infinity });

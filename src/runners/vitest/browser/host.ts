@@ -17,8 +17,8 @@ import {
 import { assertionRan, settingsOf } from '../../../scope/index.js';
 import { declaredCall, type ResolvedOptions, resolveOptions } from '../../../time/declaring.js';
 import type { TestOptions } from '../../../time/test-options.js';
-import { GuardedTest } from '../../../web/guarded-test.js';
-import { installForwarders } from '../../../web/install.js';
+import type { GuardedTest } from '../../../web/guarded-test.js';
+import { stateful } from '../../../web/stateful.js';
 import { SUPPORTED, vitest } from './running.js';
 
 type Test = RunnerTestCase & { onFinished?: (() => Promise<void>)[]; result?: { pending?: boolean } };
@@ -50,7 +50,7 @@ export function installBrowserHost(guardsAll: boolean): void {
   const prototype = TestRunner?.prototype as unknown as Runner | undefined;
   if (!prototype?.extendTaskContext || !prototype.onBeforeTryTask || !TestRunner?.getTestFn)
     throw unsupported("Vitest's TestRunner", SUPPORTED);
-  installForwarders();
+  stateful.installForwarders();
   singletonIn(prototype, 'vitest-host', () => patchRunner(prototype)).guardsAll ||= guardsAll;
 }
 
@@ -92,7 +92,7 @@ function open(test: Test, { options, trace, isOurs }: Entry): GuardedTest | unde
     const fix = 'Fix: take `concurrent` or `parallel` off the test and its suite.';
     throw errorAt(trace, 'Error', `A concurrent test cannot be guarded or have a clock: ${CONCURRENT}.\n${fix}`);
   }
-  const guard = new GuardedTest({
+  const guard = new stateful.GuardedTest({
     ...options,
     clock: options.clock ?? settingsOf(globalThis).clock,
     name: test.name,

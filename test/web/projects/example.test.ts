@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { browserConfig } from '../support/platforms.ts';
-import { describeInChromium, runInChromium } from './support.ts';
+import { browserConfig } from '../../support/platforms.ts';
+import { describeInChromium, runInChromium } from '../support.ts';
 
 const FOLDER = 'docs/examples/browser';
 const files = Object.fromEntries(readdirSync(FOLDER).map((name) => [name, readFileSync(`${FOLDER}/${name}`, 'utf8')]));

@@ -1,7 +1,7 @@
 // A DOM on Node asks for packages as a browser would, and has to get Node's build all the same.
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { createProject, runNode, runScript, scratch } from '../support/project.ts';
+import { createProject, runNode, runScript, scratch } from '../../support/project.ts';
 
 const bin = (path) => join(scratch, 'node_modules', path);
 

@@ -5,10 +5,10 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import { chromium } from 'playwright';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { launchOptions } from '../support/platforms.ts';
-import { createProject } from '../support/project.ts';
-import { startServer } from './server.ts';
-import { describeInChromium } from './support.ts';
+import { launchOptions } from '../../support/platforms.ts';
+import { createProject } from '../../support/project.ts';
+import { startServer } from '../server.ts';
+import { describeInChromium } from '../support.ts';
 
 describeInChromium('A bundle in a plain page', () => {
   let browser;
@@ -39,7 +39,7 @@ describeInChromium('A bundle in a plain page', () => {
     }
   }
 
-  const contract = readFileSync(new URL('cases/contract.js', import.meta.url), 'utf8');
+  const contract = readFileSync(new URL('../cases/contract.js', import.meta.url), 'utf8');
 
   async function failuresOfContract(register, prelude) {
     const server = await startServer();
