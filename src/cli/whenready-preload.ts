@@ -80,7 +80,7 @@ function enterProcess(flags: string, script: string | undefined): void {
     (load('./restart.js') as typeof import('./restart.js')).restart(folder);
 
   const role = builtInRunner.role();
-  const installation = role || !script ? undefined : runnerBehind(script);
+  const installation = role || !script ? undefined : runnerBehind(script, process.argv.slice(2));
   if (installation ?? role) pointOutUnreadConfig(command);
   const purpose = command.round?.purpose;
   if (role && purpose) bareCommand().dropFlags(builtInRunner.droppedFlags[purpose]);

@@ -40,12 +40,19 @@ export interface RunnerFacts {
   prepareForClock?(realm: typeof globalThis, clocks: ClockServices): void;
 }
 
+/** A major version, or a major and a minor one. */
+export type Version = number | readonly [major: number, minor: number];
+
 export interface RunnerPackage {
+  /** The packages that have its command, of which the first that is installed counts. The default is the runner's name. */
+  readonly names?: readonly string[];
   /** Matches the script of its command, with the folder of the package in a group. */
   readonly command: RegExp;
-  /** Major versions. The peer ranges are open, so that it is we who refuse another. */
-  readonly oldest: number;
-  readonly newest: number;
+  /** For a command that has other uses too: matches its first argument when it runs tests. */
+  readonly subcommand?: RegExp;
+  /** The peer ranges are open, so that it is we who refuse another. */
+  readonly oldest: Version;
+  readonly newest: Version;
   /** What to pass to `npm install`. */
   readonly install: string;
 }

@@ -1,23 +1,27 @@
 import { join } from '../node/builtins.js';
 import { nativeRequire, packageRoot } from '../node/index.js';
 import { Error } from '../platform/builtins.js';
-import type { PackagedRunner, RunnerFacts } from './facts.js';
+import type { PackagedRunner, RunnerFacts, Version } from './facts.js';
 
 /**
- * The version of the package `name` in `folder`, which has to be one of `runner` that we support. A runner that has been
+ * The version of the package in `folder`, which has to be one of `runner` that we support. A runner that has been
  * repackaged has no version to go by, and is left to the checks of each patch.
  */
-export function checkedVersion(runner: PackagedRunner, folder: string, name = runner.name): string | undefined {
+export function checkedVersion(runner: PackagedRunner, folder: string, name?: string): string | undefined {
   let manifest: { name?: string; version?: string };
   try {
     manifest = nativeRequire(join(folder, 'package.json')) as typeof manifest;
   } catch {
     return undefined;
   }
-  const version = manifest.name === name ? manifest.version : undefined;
+  const version = (name ? [name] : packageNamesOf(runner)).includes(manifest.name ?? '') ? manifest.version : undefined;
   const refusal = version && refusalOf(runner, version);
   if (refusal) throw new Error(refusal);
   return version;
+}
+
+export function packageNamesOf(runner: PackagedRunner): readonly string[] {
+  return runner.package.names ?? [runner.name];
 }
 
 export function installAdvice({ supported, package: { install } }: PackagedRunner): string {
@@ -26,8 +30,10 @@ export function installAdvice({ supported, package: { install } }: PackagedRunne
 
 /** What to tell the user of `version`, unless it is supported. */
 export function refusalOf(runner: PackagedRunner, version: string): string | undefined {
-  const major = parseInt(version, 10);
-  return major >= runner.package.oldest && major <= runner.package.newest
+  const [major = NaN, minor = NaN] = version.split('.').map((part) => parseInt(part, 10));
+  const beyond = (limit: Version): number =>
+    typeof limit === 'number' ? major - limit : major - limit[0] || minor - limit[1];
+  return beyond(runner.package.oldest) >= 0 && beyond(runner.package.newest) <= 0
     ? undefined
     : `${runner.name} ${version} is not supported.\n${installAdvice(runner)}`;
 }

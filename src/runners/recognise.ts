@@ -9,12 +9,13 @@ export interface Installation {
   readonly folder: string;
 }
 
-/** The runner whose command `script` is, if any. */
-export function runnerBehind(script: string): Installation | undefined {
+/** The runner whose command `script` is, if any. With `args`, only if those make it run tests. */
+export function runnerBehind(script: string, args?: readonly string[]): Installation | undefined {
   const file = fileOf(script) ?? '';
   for (const runner of packagedRunners) {
-    const folder = runner.package.command.exec(file)?.[1];
-    if (folder) return { runner, folder };
+    const { command, subcommand } = runner.package;
+    const folder = command.exec(file)?.[1];
+    if (folder && (!args || !subcommand || subcommand.test(args[0] ?? ''))) return { runner, folder };
   }
   return undefined;
 }

@@ -1,13 +1,15 @@
-import { Set } from '../../platform/builtins.js';
+import { Math, Set } from '../../platform/builtins.js';
 import { count } from '../../platform/index.js';
 import { runners } from '../../runners/list.js';
 import type { RunReport } from '../run-report.js';
+
+const NAME_WIDTH = Math.max(...runners.map(({ name }) => name.length));
 
 const NOT_REACHED = [
   'whenready: WARNING: NO TEST WAS GUARDED. Either none ran, or they ran where the command cannot reach, such as a',
   'browser, a custom pool, a container or a script that calls the runner as a library.',
   'One line of config guards a runner however it is started:',
-  ...runners.map(({ name, configLine }) => `  ${name.padEnd(6)}  ${configLine}`),
+  ...runners.map(({ name, configLine }) => `  ${name.padEnd(NAME_WIDTH)}  ${configLine}`),
 ].join('\n');
 
 const NONE_RAN =
