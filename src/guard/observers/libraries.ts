@@ -13,7 +13,14 @@ import { sinon } from './sinon.js';
 import { supertest } from './supertest.js';
 import { testingLibrary } from './testing-library.js';
 
-export const libraries: readonly Library[] = [chai, should, sinon, supertest, testingLibrary];
+const listed: Library[] = [chai, should, sinon, supertest, testingLibrary];
+
+export const libraries: readonly Library[] = listed;
+
+/** For the excuses and fixes of a runner's own assertions, which its host observes. */
+export function addLibrary(library: Omit<Library, 'observe' | 'esModule' | 'spelling'>): void {
+  listed.push(library);
+}
 
 spellings.push(...libraries.flatMap(({ spelling }) => spelling ?? []));
 

@@ -3,11 +3,14 @@ import { packageBehind } from '../source/helpers.js';
 import { isFunction } from '../source/nodes.js';
 import type { Site } from '../source/sites.js';
 import type { Syntax } from '../source/syntax.js';
+import { libraries } from './libraries.js';
 import { observed } from './observed.js';
 
 /** Whether we would have seen this site run. An `expect` may come from any library. */
-export function isObserved({ root, module, node }: Site, syntax: Syntax, realm: object): boolean {
+export function isObserved(site: Site, syntax: Syntax, realm: object): boolean {
+  const { root, module, node } = site;
   if (module !== undefined && observed.modules.has(module)) return true;
+  if (libraries.some((library) => library.wouldSee?.(site))) return true;
   if (root === '.should' && observed.modules.has('.should')) return true;
   if (
     root.endsWith('.assert') &&

@@ -87,8 +87,14 @@ function isSuiteBody(node: Node): boolean {
   return call !== undefined && namesAlong(call).some((name) => SUITES.test(name));
 }
 
-function isSubtestBody(node: Node): boolean {
+/** Whether `node` is the function of a `test.step`, which only gives a name to a part of its test. */
+export function isStepBody(node: Node): boolean {
   const call = isFunction(node) && callTaking(node);
+  return !!call && /^\w+,step$/.test(namesAlong(call).join()) && call.arguments[1] === node;
+}
+
+function isSubtestBody(node: Node): boolean {
+  const call = isFunction(node) && !isStepBody(node) && callTaking(node);
   return !!call && (OWN_VERDICT.test(calleeName(call)) || /^(?:test|it)$/.test(namesAlong(call)[0] ?? ''));
 }
 

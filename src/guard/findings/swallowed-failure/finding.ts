@@ -109,7 +109,8 @@ function isSwallowed(failure: FailedAssertion, audited: AuditedTest): boolean {
   const later = audited.record.placesRunSince(failure.moment);
   const isOneOfMany = callees.includes('allSettled') && callees.includes('map');
   const isRetried = later.some((location) => syntax.file.contains(site, location)) && !isOneOfMany;
-  if (isRetried || [...callees, ...site.words].some((name) => TRIES.test(name))) return false;
+  const words = libraries.some((library) => library.isVerdict?.(failure.error)) ? [] : site.words;
+  if (isRetried || [...callees, ...words].some((name) => TRIES.test(name))) return false;
 
   // The test saw what it was waiting for. That the code under test calls back again afterwards is not its fault.
   const hadPassed =

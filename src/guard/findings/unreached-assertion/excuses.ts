@@ -1,3 +1,4 @@
+import { libraries } from '../../observers/libraries.js';
 import {
   ancestorsOf,
   calleeName,
@@ -19,7 +20,7 @@ import {
   variablesIn,
 } from '../../source/nodes.js';
 import { checksAbsence, expectsError, isNegative, isSentinel, type Site } from '../../source/sites.js';
-import type { TestSource } from '../../source/test-source.js';
+import { isStepBody, type TestSource } from '../../source/test-source.js';
 import { isCleared } from '../../source/watchdogs.js';
 import { doneOf } from '../advice.js';
 
@@ -58,6 +59,7 @@ const excuses: readonly ((unreached: Case) => boolean)[] = [
   runsElsewhere,
   onlyHasToCompile,
   waitsForEndOfTest,
+  ({ site, test, ran }) => libraries.some((library) => library.excusesUnreached?.(site, test, ran)),
 ];
 
 export function isExcused(site: Site, test: TestSource, ran: readonly Site[]): boolean {
@@ -65,7 +67,8 @@ export function isExcused(site: Site, test: TestSource, ran: readonly Site[]): b
   const callbacks = steps
     .slice(0, -1)
     .map(([, parent]) => parent)
-    .filter(isFunction);
+    .filter(isFunction)
+    .filter((node) => !isStepBody(node));
   return excuses.some((excuse) => excuse({ site, test, ran, steps, callbacks }));
 }
 
