@@ -131,12 +131,12 @@ function sumUp(eventFile: string, output: Output, { round, outer, expectsTests }
   const passTo = round?.purpose === 'survey' ? round.eventFile : outer?.eventFile;
   if (passTo) appendEvents(passTo, events);
   const run = output.reportOf(events);
+  const has = (type: RunEvent['type']): boolean => events.some((event) => event.type === type);
   if (!outer) {
     printStuckSteps(events);
-    output.printSummary(run, expectsTests);
+    output.printSummary(run, expectsTests && !has('refused'));
   }
   // A script may lose its runner's exit code, as `| tee log` does.
-  const has = (type: RunEvent['type']): boolean => events.some((event) => event.type === type);
   const hasFailed = round?.purpose !== 'search' && (has('unreported') || (has('failed') && !has('watching')));
   // The reports of a search come at its end.
   return Math.max(round ? 0 : output.finish(run, events), Number(hasFailed));

@@ -48,16 +48,25 @@ export function declarationNow(
   const given = declaredCall();
   if (!given && !guardsAll && !ofSuite) return undefined;
   const chosen = (given ?? ofSuite) && { ...resolveOptions(given?.options ?? {}, ofSuite), isOurs: true as const };
-  const declare = (sites: readonly CallSite[]): Declaration => {
-    for (const site of sites) if (isNewScript(site.script)) catchingFaults(() => prepareScript(site, loader));
-    return { ...chosen, sites, source: catchingFaults(() => unlessTooDeep(() => findTest(sites))) };
-  };
+  const declare = (sites: readonly CallSite[]): Declaration => ({ ...chosen, sites, source: sourceAt(sites, loader) });
   const sitesWithin = (depth: number): readonly CallSite[] =>
     catchingFaults(() => captureTrace(above, depth).userSites) ?? [];
   let declaration = declare(given?.sites ?? sitesWithin(DIRECT_DEPTH));
   if (!given && declaration.source?.mayBeWrapper !== false) declaration = declare(sitesWithin(REGISTRATION_DEPTH));
   startWaitingFor(declaration);
   return declaration;
+}
+
+/** See `session.declareAt`. */
+export function declarationAt(sites: readonly CallSite[], loader: Loader): Declaration {
+  const declaration = { sites, source: sourceAt(sites, loader) };
+  startWaitingFor(declaration);
+  return declaration;
+}
+
+function sourceAt(sites: readonly CallSite[], loader: Loader): TestSource | undefined {
+  for (const site of sites) if (isNewScript(site.script)) catchingFaults(() => prepareScript(site, loader));
+  return catchingFaults(() => unlessTooDeep(() => findTest(sites)));
 }
 
 /** Where its `sites` are in the source. */

@@ -17,6 +17,7 @@ import { Audit } from './audit.js';
 import { isVirtualByDefault } from './clock-setting.js';
 import { ClockSwitch } from './clock-switch.js';
 import { type Declaration, locationsOf } from './declaration.js';
+import type { Finding } from './findings/finding.js';
 import type { FailureOwner } from './findings/late-failure/finding.js';
 import { leaks } from './findings/leak.js';
 import { missingAwait } from './findings/missing-await.js';
@@ -42,6 +43,8 @@ export interface TestHost extends TestIdentity, ErrorRules {
   /** The test that this one is a subtest of. */
   readonly outer?: GuardedTest | undefined;
   readonly isRetry: boolean;
+  /** See `Attempt`. */
+  readonly id?: string;
 
   readonly afterFile?: RulesAfterFile;
   readonly reporterShowsCode: boolean;
@@ -62,6 +65,7 @@ export class GuardedTest implements RunningTest {
   readonly file: string | undefined;
   readonly test: number;
   readonly attempt: number = ++serials.last;
+  readonly id: string | undefined;
   readonly scope: TrackedScope;
   readonly audit: Audit;
   readonly lateFailures: LateFailures;
@@ -91,7 +95,7 @@ export class GuardedTest implements RunningTest {
   constructor(host: TestHost) {
     const { declaration, outer, realm } = host;
     this.#host = host;
-    [this.name, this.titles, this.file] = [host.name, host.titles, host.file];
+    [this.name, this.titles, this.file, this.id] = [host.name, host.titles, host.file, host.id];
     this.reporterShowsCode = host.reporterShowsCode;
     this.test = serials.byTest.get(declaration) ?? this.attempt;
     serials.byTest.set(declaration, this.test);
@@ -115,7 +119,8 @@ export class GuardedTest implements RunningTest {
     this.#clockSwitch = clockSwitchOf(host);
     if (declaration.clock || this.#clockSwitch || (outer && !this.isObserving)) this.#time = this.#createTime();
     auditedTests.set(this.scope, this);
-    if (!host.isRetry) emitEvent({ type: 'test', file: host.file ?? '', project: host.project });
+    if (!host.isRetry || host.id)
+      emitEvent({ type: 'test', file: host.file ?? '', project: host.project, id: host.id });
     enterTest(declaration, this.name, this.isObserving);
     testListeners.listener?.onOpen(host, this.scope);
   }
@@ -168,6 +173,11 @@ export class GuardedTest implements RunningTest {
     errors.push(...(catchingFaults(() => (isAudited ? this.#leaks() : this.#faultsBesideKnown())) ?? []));
     this.#close();
     return this.#entered(errors);
+  }
+
+  /** Reports what the host has found by itself, and gives the errors to fail the test with. */
+  report(findings: readonly Finding[]): unknown[] {
+    return this.#entered(catchingFaults(() => findings.flatMap((each) => reportFinding(each, this).errors)) ?? []);
   }
 
   async holdLate(): Promise<void> {

@@ -87,9 +87,20 @@ export function enterVerdict(test: Declaration, verdict: Verdict, failure: unkno
     return;
   }
   if (verdict === 'failed late as expected' && errors.length === 1 && !errors[0]?.hookFault) return;
+  unforgivenErrors(account, verdict).forEach(failRun);
+}
+
+/** See `session.handOver`. */
+export function handOverTest(test: Declaration): Error[] {
+  const account = ledger.accounts.get(test);
+  ledger.accounts.delete(test);
+  return account ? unforgivenErrors(account, 'passed') : [];
+}
+
+function unforgivenErrors({ name, errors }: Account, verdict: keyof typeof ENDINGS): Error[] {
   const lead = `The test "${name}" ${ENDINGS[verdict]}. An error that nothing caught still fails the run.`;
   const unforgiven = errors.filter(({ isRetriable }) => !isRetriable || verdict !== 'passed');
-  for (const { error } of unforgiven) failRun(prefaced(lead, error));
+  return unforgiven.map(({ error }) => prefaced(lead, error));
 }
 
 /** The test that this fault of a hook has already failed, and with it the run. */

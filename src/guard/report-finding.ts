@@ -61,7 +61,7 @@ export function failForObserved({ name }: TestNames, error: unknown): void {
 /** Gives whether it is known. */
 export function emitFinding(finding: Finding, level: FindingRecord['level'], subject: Subject): boolean {
   const { kind, frames, problem, thrown, fix, related = [], count = 1 } = finding;
-  const { file = '', titles, name, test, attempt } = subject;
+  const { file = '', titles, name, test, attempt, id } = subject;
   const known = finding.isNeverKnown ? undefined : knownAs(finding, subject);
   if (!commandSettings().eventFile) return known !== undefined;
   const guilty = frames.find((frame) => isUserFile(frame.file));
@@ -78,7 +78,7 @@ export function emitFinding(finding: Finding, level: FindingRecord['level'], sub
     fix,
     related: related.map(([label, location]) => ({ label, ...placeOf(location), code: safeCodeAt(location) })),
   };
-  const charge = finding.isNeverKnown ? undefined : { test, attempt, ...(known ?? { kind, count }) };
+  const charge = finding.isNeverKnown ? undefined : { test, attempt, id, ...(known ?? { kind, count }) };
   emitEvent({ type: 'finding', finding: record, charge, processes: ownProcesses() });
   return record.isKnown;
 }

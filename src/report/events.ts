@@ -70,6 +70,8 @@ export interface Hang {
 export interface Attempt {
   readonly test: number;
   readonly attempt: number;
+  /** For a runner that runs a test again in other processes: what tells the test from any other, in all of them. */
+  readonly id?: string | undefined;
 }
 
 /** How a finding counts in a baseline. */
@@ -86,8 +88,13 @@ type Processes = readonly [own: number, parent: number];
 export type RunEvent = EventBody & { readonly run: string };
 
 export type EventBody =
-  /** A runner may run one file once for each `project`. */
-  | { readonly type: 'test'; readonly file: string; readonly project?: string | undefined }
+  /** A runner may run one file once for each `project`. A test with an `id` has an event for each try. */
+  | {
+      readonly type: 'test';
+      readonly file: string;
+      readonly project?: string | undefined;
+      readonly id?: string | undefined;
+    }
   | { readonly type: 'shared clock' | 'watching' }
   | { readonly type: 'timeout'; readonly hang: Hang }
   /** The runner of this process writes annotations for GitHub. */
@@ -116,6 +123,8 @@ export type EventBody =
   | ({ readonly type: 'stuck' } & StuckStep)
   /** The guard has got into a runner, or that runner has given tests to something which the guard cannot get into. */
   | { readonly type: 'reached' | 'out of reach' }
+  /** A runner cannot do what the command asks for, and the user has been told why. */
+  | { readonly type: 'refused' }
   | { readonly type: 'failed to load'; readonly what: string }
   /** A file's tests have started or ended. One without the other shows a run that was cut short. */
   | { readonly type: 'start' | 'end' }

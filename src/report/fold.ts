@@ -33,7 +33,7 @@ export function fold(allEvents: readonly RunEvent[], root: string, baseline?: re
   const gaps: Partial<Record<AuditGap, number>> = {};
   for (const { gap } of all('unaudited')) gaps[gap] = (gaps[gap] ?? 0) + 1;
   return {
-    tests: all('test').length,
+    tests: new Set(all('test').map((test) => (test.id ? JSON.stringify([test.id, test.project]) : test))).size,
     findings: sortedFindings(findings),
     fixed: baseline && fixedIn(baseline, evidenceOf(allEvents, root)),
     allows: joinAllowances(
@@ -59,14 +59,15 @@ export function fold(allEvents: readonly RunEvent[], root: string, baseline?: re
   };
 }
 
-/** Leaves out what an earlier try of the same test has found too. */
+/** Leaves out what an earlier try of the same test has found too. With an `id`, that may have been in another project. */
 function withoutRetried(findings: readonly EventOf<'finding'>[]): EventOf<'finding'>[] {
-  const firstTries = new Map<string, number>();
+  const firstTries = new Map<string, string>();
   return findings.filter(({ run, charge, finding: { kind, isKnown, level, location } }) => {
     if (!charge) return true;
-    const key = [run, charge.test, kind, isKnown, level, location?.file, location?.line, location?.column].join();
-    if (!firstTries.has(key)) firstTries.set(key, charge.attempt);
-    return firstTries.get(key) === charge.attempt;
+    const [test, attempt] = [charge.id ?? `${run} ${charge.test}`, `${run} ${charge.attempt}`];
+    const key = [test, kind, isKnown, level, location?.file, location?.line, location?.column].join();
+    if (!firstTries.has(key)) firstTries.set(key, attempt);
+    return firstTries.get(key) === attempt;
   });
 }
 

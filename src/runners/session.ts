@@ -1,12 +1,12 @@
 // A host's way into the guard. A _host_ is the code in a runner's folder that follows its tests. `session` has the
 // steps that each takes. The names below it are for what only some runners have or need.
 import { isVirtualByDefault } from '../guard/clock-setting.js';
-import { declarationNow } from '../guard/declaration.js';
+import { declarationAt, declarationNow } from '../guard/declaration.js';
 import { GuardedTest, type TestHost } from '../guard/guarded-test.js';
 import { type HookOptions, HookRun } from '../guard/hangs/hook-run.js';
 import { endRun, installGuard } from '../guard/install.js';
 import { emitRemovedTests } from '../guard/known-findings.js';
-import { enterVerdict } from '../guard/ledger.js';
+import { enterVerdict, handOverTest } from '../guard/ledger.js';
 import { holdLingeringTests } from '../guard/running-tests.js';
 import type { TrackedScope } from '../node/scope/tracked-scope.js';
 import { catchingFaults } from '../platform/index.js';
@@ -23,6 +23,9 @@ export const session = {
   /** To be called while the runner registers a test. `undefined` means that the test is to be left alone. */
   declare: declarationNow,
 
+  /** In place of `declare`, for a runner that may come back to a file which has ended. `sites` are those of the registration. */
+  declareAt: declarationAt,
+
   /** To be called before the first hook of each try. After a fault of ours there is no guard, and the test runs without. */
   openTest: (host: TestHost): GuardedTest | undefined => catchingFaults(() => new GuardedTest(host)),
 
@@ -34,6 +37,9 @@ export const session = {
 
   /** To be called when a test cannot run again, with the first error of one that has failed. */
   decide: enterVerdict,
+
+  /** In place of `decide`, for a failed test that another process may retry. Gives what fails the run if it passes there. */
+  handOver: handOverTest,
 
   /** To be called for a file that has loaded in full, with what it has. A baseline learns from it which tests are gone. */
   listTests: emitRemovedTests,
@@ -93,6 +99,7 @@ export { reportFinding, type Subject } from '../guard/report-finding.js';
 // A runner's own assertions.
 export { observeAssertImportsIn } from '../guard/observers/assert-import.js';
 export { type Chai, observeChai, watchForPromises } from '../guard/observers/chai.js';
+export { addLibrary } from '../guard/observers/libraries.js';
 export { observeAssertions } from '../guard/observers/node-assert.js';
-export { observeConstruction, observed, observeFailures } from '../guard/observers/observed.js';
+export { afterAssigning, observeConstruction, observed, observeFailures } from '../guard/observers/observed.js';
 export { promiseChecked } from '../guard/observers/recorder.js';
