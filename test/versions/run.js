@@ -58,6 +58,11 @@ const matrix = {
       'node/clock/shared-clock',
     ],
   },
+  'oldest-playwright': {
+    packages: { '@playwright/test': '1.57.0' },
+    runners: 'playwright',
+    tests: ['runners/playwright/cases', 'runners/playwright/unchanged'],
+  },
   refused: {
     packages: { vitest: '1', jest: '28', mocha: '7' },
     runners: 'vitest,jest,mocha',

@@ -1,0 +1,116 @@
+// The calls of one test that gave a promise of Playwright's: which of them nothing awaits, and which assertions failed.
+import { types } from '../../node/builtins.js';
+import { promiseStatusOf } from '../../node/work/promises.js';
+import { Map, Set, WeakMap } from '../../platform/builtins.js';
+import { type Callable, isError, siteKey } from '../../platform/index.js';
+import { assertionFailed, currentScope } from '../../scope/index.js';
+import { type Finding, type GuardedTest, promiseChecked } from '../session.js';
+import type { Node, TestSource } from '../syntax.js';
+import { type Call, type CallKind, directCallers } from './call.js';
+import { asyncConditionsIn, type Misuse, traceUse } from './promise-use.js';
+import { findingFor, unawaitedFix } from './wording.js';
+import type { CallEnd } from './wrapper.js';
+
+/** The errors of assertions that waited, with the test in which each failed. */
+export const failedWaits = new WeakMap<object, TestSource | undefined>();
+
+let current: Calls | undefined;
+
+/** Those of the running test. A worker has one at a time, and listeners run in the context of none. */
+export function currentCalls(): Calls | undefined {
+  return current;
+}
+
+export class Calls {
+  readonly #guard: GuardedTest;
+  /** The latest from each place. Their source is read only when the body has ended. */
+  readonly #unjudged = new Map<string, Call>();
+  readonly #reported = new Set<Node>();
+  #latest: Call | undefined;
+  /** How many matchers are running code of the user's, whose failed assertions are their business. */
+  #trying = 0;
+
+  constructor(guard: GuardedTest) {
+    this.#guard = guard;
+    // eslint-disable-next-line @typescript-eslint/no-this-alias
+    current = this;
+  }
+
+  close(): void {
+    current = undefined;
+  }
+
+  begin(kind: CallKind, name: string, above: Callable): CallEnd | undefined {
+    const callers = directCallers(above);
+    if (callers.length === 0) return undefined;
+    // Nobody waits for a listener or a route handler, so what one does is in the background anyway.
+    const isInListener = !this.#guard.scope.encloses(currentScope());
+    const judgedAs = isInListener && (kind === 'action' || kind === 'wait') ? 'other' : kind;
+    return {
+      returned: (result) => {
+        if (!types.isPromise(result)) return result;
+        this.#latest = { kind: judgedAs, name, callers, status: promiseStatusOf(result) };
+        const key = callers.map(({ site }) => siteKey(site)).join();
+        // Of the calls from one line, one that nothing has followed says the most.
+        if (this.#unjudged.get(key)?.status.isFollowed !== false) this.#unjudged.set(key, this.#latest);
+        return result;
+      },
+    };
+  }
+
+  beginAssertion(name: string, triesUsersCode: boolean, above: Callable): CallEnd {
+    const call = this.begin('assertion', name, above);
+    const { scope, audit } = this.#guard;
+    const [isTry, isOfTeardown] = [this.#trying > 0, scope.work.isTearingDown];
+    this.#trying += Number(triesUsersCode);
+    const end = (): void => void (this.#trying -= Number(triesUsersCode));
+    const threw = (error: unknown): void => {
+      end();
+      // Teardown closes the page under an assertion that has lost a race, and that is no failure of it.
+      const isCutOff = current !== this || (scope.work.isTearingDown && !isOfTeardown);
+      if (!isTry && !isCutOff && isError(error)) assertionFailed(error);
+    };
+    const rejected = (error: unknown): never => {
+      if (isError(error)) failedWaits.set(error, audit.source);
+      threw(error);
+      throw error;
+    };
+    const returned = (result: unknown): unknown => {
+      if (!types.isPromise(result)) {
+        end();
+        return result;
+      }
+      const watched = result.then(end, rejected);
+      return call ? call.returned(watched) : watched;
+    };
+    return { threw, returned };
+  }
+
+  /** For `expect(promise)`. The guard's own rule is for the promises that are not known here to be misused. */
+  notePromiseAsSubject(promise: object, above: Callable): void {
+    const latest = this.#latest;
+    const isKnown = latest && !latest.status.hasSettled && traceUse(latest)?.type === 'checked';
+    if (!isKnown) promiseChecked(promise, above);
+  }
+
+  /** The findings that the source shows for the calls so far. The other calls have until the test's end to be awaited. */
+  takeFindings(): Finding[] {
+    const { scope, audit } = this.#guard;
+    const misuses: Misuse[] = [];
+    for (const call of this.#unjudged.values()) {
+      const use = traceUse(call);
+      if (use?.type !== 'kept') misuses.push(...(use ? [use] : []));
+      else if (call.kind !== 'other' && call.kind !== 'wait' && !call.status.isFollowed)
+        scope.obligations.add({
+          subject: `${call.name}()`,
+          trace: { userSites: call.callers.map(({ site }) => site), caller: undefined },
+          fix: unawaitedFix(call.kind),
+          isMet: () => call.status.isFollowed,
+        });
+    }
+    this.#unjudged.clear();
+    if (audit.source) misuses.push(...asyncConditionsIn(audit.source));
+    const isNew = ({ node }: Misuse): boolean => this.#reported.size < this.#reported.add(node).size;
+    return misuses.filter(isNew).map(findingFor);
+  }
+}

@@ -1,0 +1,136 @@
+import { expect, type Locator, type Page, test } from '@playwright/test';
+
+const HTML = '<h1>Ada</h1><button onclick="console.log(1)">Save</button>';
+const SOON = { timeout: 50 };
+
+class Form {
+  readonly page: Page;
+
+  constructor(page: Page) {
+    this.page = page;
+  }
+
+  async save(): Promise<void> {
+    await this.page.getByRole('button').click();
+    await expect(this.page.locator('h2')).toBeVisible();
+  }
+
+  isSaved(): Promise<boolean> {
+    return this.page.locator('h2').isVisible();
+  }
+}
+
+async function appears(locator: Locator): Promise<boolean> {
+  try {
+    await expect(locator).toBeVisible(SOON);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+test.beforeEach(({ page }) => page.setContent(HTML));
+
+test('missing-await: an assertion that is still waiting', async ({ page }) => {
+  expect(page.locator('h2')).toBeVisible(); // <- here
+  // never says: has been closed
+});
+
+test('missing-await: an action that happens to be in time', async ({ page }) => {
+  page.getByRole('button').click(); // <- here
+  await page.waitForEvent('console');
+  // says: put void before it
+});
+
+test('missing-await: a method of a page object', async ({ page }) => {
+  new Form(page).save(); // <- here
+  // says: It calls click() at
+});
+
+test('missing-await: an async forEach', async ({ page }) => {
+  ['Ada'].forEach(async (name) => await expect(page.locator('h1')).toHaveText(name)); // <- here
+  // says: forEach() does not wait
+});
+
+test('missing-await: a promise that is checked', async ({ page }) => {
+  expect(page.locator('h2').isVisible()).toBeTruthy(); // <- here
+  await page.title();
+});
+
+test('missing-await: a promise that becomes a condition', async ({ page }) => {
+  const isSaved = new Form(page).isSaved(); // <- here
+  if (!isSaved) await page.getByRole('button').click();
+  await page.title();
+});
+
+test('unreached-assertion: a route handler', async ({ page }) => {
+  await page.route('**/users', async (route) => {
+    expect(route.request().method()).toBe('POST'); // <- here
+    await route.fulfill({ json: [] });
+  });
+  await expect(page.locator('h1')).toBeVisible();
+});
+
+test('swallowed-failure: an empty catch', async ({ page }) => {
+  const heading = page.locator('h2');
+  // prettier-ignore
+  await expect(heading).toBeVisible(SOON).catch(() => {}); // <- here
+});
+
+test('passes: waits that start first, and races', async ({ page }) => {
+  const logged = page.waitForEvent('console');
+  await Promise.all([page.waitForEvent('console'), page.getByRole('button').click()]);
+  expect((await logged).text()).toBe('1');
+  await Promise.race([expect(page.locator('h2')).toBeVisible(), expect(page.locator('h1')).toBeVisible()]);
+  const [missing, there] = [expect(page.locator('h3')).toBeVisible(SOON), page.waitForTimeout(150)];
+  await Promise.any([missing, there]);
+});
+
+test('passes: optional waits', async ({ page }) => {
+  const banner = page.locator('aside');
+  const isShown = await expect(banner)
+    .toBeVisible(SOON)
+    .then(() => true)
+    .catch(() => false);
+  if (isShown || (await appears(banner))) await banner.click();
+  try {
+    await expect(banner).toBeVisible(SOON);
+    await banner.click();
+    await expect(banner).toBeHidden();
+  } catch {}
+  await expect(banner)
+    .toBeVisible(SOON)
+    .catch(() => page.setContent(HTML));
+  try {
+    await page.locator('h1').waitFor();
+  } catch {
+    await expect(page.locator('h2')).toBeVisible();
+  }
+});
+
+test('passes: handlers, and calls in the background', async ({ page }) => {
+  page.on('dialog', (dialog) => dialog.accept());
+  page.on('pageerror', (error) => expect(error.message).toBe('known'));
+  page.on('console', (message) => expect(message.type()).not.toBe('error'));
+  page.route('http://localhost/', (route) => {
+    route.fulfill({ contentType: 'text/html', body: HTML });
+  });
+  await page.goto('http://localhost/');
+  page.waitForEvent('popup').catch(() => {});
+  const asked = page.waitForEvent('dialog');
+  void page.evaluate(() => alert('Sure?'));
+  await asked;
+  await page.title();
+});
+
+test('passes: a script that sets something off, with a warning', async ({ page }) => {
+  page.evaluate(() => (document.title = 'Saved'));
+  await expect(page).toHaveTitle('Saved');
+});
+
+test('passes: code that is sent to the page, and a list that is known to be empty', async ({ page }) => {
+  await page.addInitScript(() => expect(window.name).toBe('never'));
+  const rows = page.locator('li');
+  await expect(rows).toHaveCount(0);
+  for (const row of await rows.all()) await expect(row).toBeVisible();
+});
