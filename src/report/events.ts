@@ -123,6 +123,8 @@ export type EventBody =
   | ({ readonly type: 'stuck' } & StuckStep)
   /** The guard has got into a runner, or that runner has given tests to something which the guard cannot get into. */
   | { readonly type: 'reached' | 'out of reach' }
+  /** A file ran in a browser, or the command has started the test runner of Bun or Deno. */
+  | { readonly type: 'in browser' | 'on bun' | 'on deno' }
   /** A runner cannot do what the command asks for, and the user has been told why. */
   | { readonly type: 'refused' }
   | { readonly type: 'failed to load'; readonly what: string }

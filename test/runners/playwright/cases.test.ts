@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { expectVerdict, readCases } from '../../support/cases.ts';
+import { chromium } from '../../support/platforms.ts';
 import { createProject } from '../../support/project.ts';
-import { chromium, configOf, runGuarded } from './support.ts';
+import { configOf, runGuarded } from './support.ts';
 
 describe.for(['without-page', 'with-page'])('the cases %s', (name) => {
   const source = readFileSync(new URL(`cases/${name}.ts`, import.meta.url), 'utf8');

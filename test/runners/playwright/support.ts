@@ -1,26 +1,11 @@
 // Runs small projects through Playwright Test, and reads the verdicts from its JSON report.
 import { existsSync, readFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
+import { launchOptions } from '../../support/platforms.ts';
 import { createProject, runNode, scratch, whenready } from '../../support/project.ts';
 
 export const playwright = join(scratch, 'node_modules/@playwright/test/cli.js');
-export const chromium = process.env.PATH.split(delimiter)
-  .map((folder) => join(folder, 'chromium'))
-  .find(existsSync);
-
-const launchOptions = {
-  executablePath: chromium,
-  args: [
-    '--disable-gpu',
-    '--disable-quic',
-    '--no-first-run',
-    '--disable-background-networking',
-    '--disable-component-update',
-    '--disable-sync',
-  ],
-};
-
 export const IMPORTS = `import { expect, test } from '@playwright/test';`;
 
 export function configOf({ use = {}, ...others } = {}) {

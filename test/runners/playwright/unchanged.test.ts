@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { chromium, projectOf, runGuarded, runPlain } from './support.ts';
+import { chromium } from '../../support/platforms.ts';
+import { projectOf, runGuarded, runPlain } from './support.ts';
 
 const STEPS_REPORTER = `const lines = [];
 const place = ({ file = '', line, column } = {}) => [file.replace(process.cwd(), ''), line, column].join(':');
