@@ -101,8 +101,11 @@ function enterProcess(flags: string, script: string | undefined): void {
   if (purpose === 'search' && hasCoverage) bareCommand().skipCoverageReport();
 }
 
-const flags = [env['NODE_OPTIONS'], ...process.execArgv].join(' ');
-removeArguments(process.execArgv, /\/whenready-preload\.js$/);
-// A thread inherits the flag of its process, and its arguments too.
-if (isMainThread) enterProcess(flags, process.argv[1]);
-else if (getEnvironmentData(PASSES_ON)) passOnToChildren(runFolder);
+// Deno obeys `NODE_OPTIONS` too, and throws at the first look at the environment that it has no permission for.
+if (!('Deno' in globalThis)) {
+  const flags = [env['NODE_OPTIONS'], ...process.execArgv].join(' ');
+  removeArguments(process.execArgv, /\/whenready-preload\.js$/);
+  // A thread inherits the flag of its process, and its arguments too.
+  if (isMainThread) enterProcess(flags, process.argv[1]);
+  else if (getEnvironmentData(PASSES_ON)) passOnToChildren(runFolder);
+}
