@@ -1,6 +1,6 @@
 // The two findings that need no source text and no record of work.
 import { WeakSet } from '../platform/builtins.js';
-import { framesOf, isUserFile, tracedFrames } from '../platform/index.js';
+import { framesOf, isUserFile, type Trace, tracedFrames } from '../platform/index.js';
 import {
   droppedFailure,
   type Finding,
@@ -31,8 +31,9 @@ export function missingAwaits(scope: Scope): Finding[] {
   return dropped.map(missingAwait);
 }
 
-/** The finding for an error that nothing caught, unless a test has been failed for its cause. */
-export function lateFailure({ error, event, promise, origin, isAfterBody }: Uncaught, scope: Scope): Finding[] {
+/** The finding for an error that nothing caught, unless a test has been failed for its cause. `trace` is that of `scope`. */
+export function lateFailure(uncaught: Uncaught, scope: Scope, trace: Trace): Finding[] {
+  const { error, event, promise, origin, isAfterBody } = uncaught;
   const dropped = unmetObligationOf(promise);
   if (dropped && reported.has(dropped)) return [];
   if (dropped && levelOf('missing-await', scope) === 'error') {
@@ -40,12 +41,13 @@ export function lateFailure({ error, event, promise, origin, isAfterBody }: Unca
     return [droppedFailure(dropped, error)];
   }
   const [own, started] = [framesOf(error), tracedFrames(origin)];
+  const hasUsersLine = (frames: typeof own): boolean => frames.some(({ file }) => isUserFile(file));
   return [
     {
       kind: 'late-failure',
       problem: lateProblem(isAfterBody),
       thrown: { error },
-      frames: own.some(({ file }) => isUserFile(file)) || started.length === 0 ? own : started,
+      frames: [own, started].find(hasUsersLine) ?? [...own, ...tracedFrames(trace)],
       related: started.slice(0, 1).map((frame) => ['Started at', frame]),
       fix: (isAfterBody ? LATE_FIXES : LATE_FIXES_IN_BODY)[event],
     },

@@ -35,6 +35,8 @@ export const runningTest: Engine['runningTest'] = () => findInScope(openTests);
 /** One try of one test, from its first `beforeEach` to its verdict. A host calls `runBody`, and then `finish` after the hooks. */
 export class GuardedTest implements SpecTest {
   readonly scope: WebScope;
+  /** What it has been failed with for errors that nothing caught, each of which the runner would have failed the run for. */
+  readonly taken: unknown[] = [];
   readonly #test: PageTest;
   #takenOver: ((error: unknown) => void) | undefined;
   #assertionsOfSetUp = 0;
@@ -108,8 +110,9 @@ export class GuardedTest implements SpecTest {
     return this.#takeFailures();
   }
 
-  /** There is no ledger to take them out of. */
-  passLateFailures(): void {}
+  passLateFailures(): void {
+    this.taken.length = this.scope.interruptions.length = 0;
+  }
 
   mayAssertUnseen(body: Callable): boolean {
     return this.#test.countAssertions() > this.#assertionsOfSetUp || MAY_ASSERT.test(codeOf(body) ?? '');
@@ -117,7 +120,9 @@ export class GuardedTest implements SpecTest {
 
   #takeFailures(): unknown[] {
     const { uncaught, ofClock } = this.scope.takeErrors();
-    return [...ofClock, ...this.#report(uncaught.flatMap((each) => lateFailure(each, this.scope)))];
+    const late = this.#report(uncaught.flatMap((each) => lateFailure(each, this.scope, this.#test.trace)));
+    this.taken.push(...this.scope.interruptions.splice(0), ...late);
+    return [...ofClock, ...late];
   }
 
   /** Prints the warnings, and gives the errors. */

@@ -55,7 +55,9 @@ export const failuresOf: Engine['failuresOf'] = async (body, options) => {
   try {
     const { errors } = await runIn(scope, body);
     const { uncaught, ofClock } = scope.takeErrors();
-    const late = uncaught.filter(({ error }) => !errors.includes(error)).flatMap((each) => lateFailure(each, scope));
+    const late = uncaught
+      .filter(({ error }) => !errors.includes(error))
+      .flatMap((each) => lateFailure(each, scope, options.trace));
     errors.push(...late.map((finding) => findingError(finding)), ...ofClock);
     if (errors.length === 0) {
       const dropped = levelOf('missing-await', scope) === 'error' ? missingAwaits(scope) : [];

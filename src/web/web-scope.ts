@@ -30,6 +30,8 @@ export class WebScope extends WorkScope {
   readonly ownClock: WebClock | undefined;
   /** Ends the running body with an error. */
   interrupt: ((error: unknown) => void) | undefined;
+  /** The errors that nothing caught, and that have ended a body. */
+  readonly interruptions: unknown[] = [];
   readonly #options: WebScopeOptions;
   readonly #children = new Set<WebScope>();
   readonly #clockErrors: Error[] = [];
@@ -151,6 +153,7 @@ export class WebScope extends WorkScope {
 
   #onUncaught(uncaught: Uncaught): void {
     const endsBody = this.#options.stopsAtUncaught || (this.clock && uncaught.event === 'uncaughtException');
-    if (!(endsBody && this.#interruptWith(uncaught.error))) this.#uncaught.push(uncaught);
+    if (endsBody && this.#interruptWith(uncaught.error)) this.interruptions.push(uncaught.error);
+    else this.#uncaught.push(uncaught);
   }
 }

@@ -22,13 +22,15 @@ interface Page {
   readonly MessagePort: { readonly prototype: Port };
   readonly XMLHttpRequest?: new () => SyncRequest;
   readonly location?: { readonly origin: string };
+  readonly requestAnimationFrame?: (callback: () => void) => void;
+  readonly reportError: (error: unknown) => void;
   addEventListener(type: string, listener: Listener): void;
   removeEventListener(type: string, listener: Listener): void;
 }
 
 const page = globalThis as unknown as Page;
 
-export const { MessageChannel, XMLHttpRequest } = page;
+export const { MessageChannel, reportError, requestAnimationFrame, XMLHttpRequest } = page;
 export const { postMessage } = page.MessagePort.prototype;
 export const { atob, console, TextDecoder, URL } = globalThis;
 export const origin = page.location?.origin;

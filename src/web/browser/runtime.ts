@@ -9,7 +9,7 @@ import { pageStorage } from './context.js';
 import { forwardPage } from './forwarders.js';
 import { services } from './runner-services.js';
 import { isInOwnTurn } from './turns.js';
-import { takeUncaught } from './uncaught.js';
+import { takeUncaught, watchListeners } from './uncaught.js';
 
 /** Outermost first. Each is inside the one before it. */
 const openScopes: (OpenScope & { readonly bodyName: string })[] = [];
@@ -92,6 +92,7 @@ export const runtime: Runtime = {
   handleOf: ({ id }) => id,
   installForwarders() {
     forwardPage();
+    watchListeners();
     for (const runner of pageRunners) runner.prepareForClock(services);
   },
 };

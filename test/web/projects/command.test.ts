@@ -50,16 +50,31 @@ describeInChromium('The line of config, with two files in one page under the com
   });
 });
 
-describeInChromium('An error that no open test takes', () => {
+describeInChromium('An error that no failed test accounts for', () => {
   test('still fails the run', async () => {
     const source = `
-      import { afterAll } from 'vitest';
-      import { test } from 'whenready/vitest';
-      test('passes', () => {});
-      afterAll(() => new Promise((resolve) => { reportError(new Error('after the test')); setTimeout(resolve, 50); }));`;
+      import { afterAll, expect } from 'vitest';
+      import { asyncFunSuite, test } from 'whenready/vitest';
+      const throwLater = (message) => void setTimeout(() => { throw new Error(message); });
+      const sleep = () => new Promise((resolve) => setTimeout(resolve, 5));
+      const firstTry = ({ task }) => !task.result.retryCount;
+      test('retried', { retry: 1 }, (context) => { if (firstTry(context)) throwLater('first try'); });
+      test('virtual', { retry: 1, now: 0 }, (context) => { if (firstTry(context)) throwLater('on the clock'); return sleep(); });
+      test('skips', { retry: 1 }, (context) => (firstTry(context) ? throwLater('before a skip') : context.skip()));
+      test.fails('fails twice', () => { throwLater('second failure'); expect(1).toBe(2); });
+      test.fails('fails once', () => throwLater('forgiven'));
+      const fixture = async (test) => (await test({}), { status: 'succeeded' });
+      asyncFunSuite('spec', { fixture }, (test) => test('passed by its fixture', async () => (throwLater('forgiven'), expect(1).toBe(1))));
+      afterAll(() => new Promise((resolve) => { reportError(new Error('after the tests')); setTimeout(resolve, 50); }));`;
     const { code, output, tests } = await runInChromium({ 'a.test.js': source, 'vitest.config.js': browserConfig() });
-    expect(tests).toMatchObject([{ status: 'passed' }]);
-    expect(output).toMatch(/Unhandled Error[^]*after the test/);
+    expect(tests.filter(({ status }) => status === 'failed')).toEqual([]);
+    const errors = output.slice(output.indexOf('Unhandled Errors'));
+    expect(errors).toMatch(/"retried" passed on another try[^]*first try/);
+    expect(errors).toMatch(/"virtual" passed on another try[^]*on the clock/);
+    expect(errors).toMatch(/"skips" was skipped on another try[^]*before a skip/);
+    expect(errors).toMatch(/"fails twice" is expected to fail, and does for another reason[^]*second failure/);
+    expect(errors).toContain('after the tests');
+    expect(errors).toContain('caught 5 unhandled errors');
     expect(code).toBe(1);
   });
 });

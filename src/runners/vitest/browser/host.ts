@@ -10,6 +10,7 @@ import {
   forward,
   hideOwnFrames,
   peek,
+  prefaced,
   singletonIn,
   type Trace,
   unsupported,
@@ -17,6 +18,7 @@ import {
 import { assertionRan, settingsOf } from '../../../scope/index.js';
 import { declaredCall, type ResolvedOptions, resolveOptions } from '../../../time/declaring.js';
 import type { TestOptions } from '../../../time/test-options.js';
+import { reportError } from '../../../web/browser/builtins.js';
 import type { GuardedTest } from '../../../web/guarded-test.js';
 import { stateful } from '../../../web/stateful.js';
 import { SUPPORTED, vitest } from './running.js';
@@ -36,6 +38,8 @@ interface Entry {
   readonly trace: Trace;
   /** Whether it has come through our own `test` or a spec style, or has options of ours. */
   readonly isOurs: boolean;
+  /** The errors that nothing caught in its tries so far. */
+  readonly taken: unknown[];
   /** Of the try that is running. */
   guard?: GuardedTest | undefined;
 }
@@ -70,6 +74,7 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
         options: resolveOptions(call?.options ?? {}, { clock, now, patience }),
         trace,
         isOurs,
+        taken: [],
       });
     }
     return extendTaskContext.call(this, context);
@@ -86,7 +91,7 @@ function patchRunner(runner: Runner): { guardsAll: boolean } {
   return mode;
 }
 
-function open(test: Test, { options, trace, isOurs }: Entry): GuardedTest | undefined {
+function open(test: Test, { options, trace, isOurs, taken }: Entry): GuardedTest | undefined {
   if (test.concurrent) {
     if (!isOurs) return void emitWarning(`whenready does not guard the concurrent test "${test.name}": ${CONCURRENT}.`);
     const fix = 'Fix: take `concurrent` or `parallel` off the test and its suite.';
@@ -102,12 +107,26 @@ function open(test: Test, { options, trace, isOurs }: Entry): GuardedTest | unde
   // These run last to first, after `afterEach` and the fixtures and before `onTestFailed`.
   (test.onFinished ??= []).unshift(async () => {
     const errors = await guard.finish(test.result?.state === 'pass' && !test.fails);
+    taken.push(...guard.taken);
+    keepRunRed(test, errors, taken);
     if (errors.length === 0) return;
     // A failure outranks a skip. Vitest reports each error of an array.
     if (test.result) test.result.pending = false;
     throw errors;
   });
   return guard;
+}
+
+/** Gives back to Vitest the errors that were `taken` from it, if a try that ends with `errors` leaves its test green. */
+function keepRunRed({ name, fails, result }: Test, errors: readonly unknown[], taken: unknown[]): void {
+  const isGreen = errors.length === 0 && result?.state !== 'fail';
+  // The only failure of a test that is expected to fail is the expected one.
+  if (fails ? errors.length + (result?.errors?.length ?? 0) <= 1 : !isGreen) return;
+  const ending = fails
+    ? 'is expected to fail, and does for another reason'
+    : `${result?.pending ? 'was skipped' : 'passed'} on another try`;
+  const lead = `The test "${name}" ${ending}. An error that nothing caught still fails the run.`;
+  for (const error of taken.splice(0)) reportError(prefaced(lead, error));
 }
 
 function runBody(test: Test): Promise<void> {
