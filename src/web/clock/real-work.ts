@@ -7,7 +7,7 @@ import { type Settings, timeScale } from '../../scope/index.js';
  * - `io` ends without the clock's help, so time passes at the real rate until it has.
  * - `unsure` may be I/O or may never end, and counts as I/O for the quiet window.
  * - `brief` takes a few turns unless it waits for a timer. Time stands still for it, for a tenth of the window.
- * - `command` is the runner's, such as a click. Time stands still for the window, and then the command may be waiting for a
+ * - `command` is the runner's, such as a click, or the browser's. Time stands still for the window, and then the command may be waiting for a
  *   timer, so the clock takes one jump at a time.
  */
 export type JobKind = 'io' | 'unsure' | 'brief' | 'command';

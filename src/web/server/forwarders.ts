@@ -1,4 +1,6 @@
 // The sources of time and of real work that only Bun and Deno have.
+import type { ClientRequest } from 'node:http';
+import { builtinModule } from '../../node/thread.js';
 import { Object, Promise, Reflect, WeakMap } from '../../platform/builtins.js';
 import { afterEachCall, type Callable, forward, namedError, types } from '../../platform/index.js';
 import type { WebClock } from '../clock/clock.js';
@@ -105,16 +107,26 @@ const hrtime: ProxyHandler<Callable> = {
   },
 };
 
+/** Nothing tells of a response that is never read, so such a request holds a clock for the quiet window at most. */
+function noteRequest(request: ClientRequest): void {
+  const end = request.destroyed ? undefined : currentWork()?.begin({ name: 'a request of node:http', kind: 'unsure' });
+  if (end) request.once('close', end);
+}
+
 let isInstalled = false;
 
 export function forwardServer(rules: TimerRules): void {
-  afterEachCall(globalThis, 'setImmediate', () => currentWork()?.noteActivity());
+  const noteImmediate = (): void => currentWork()?.noteActivity();
+  afterEachCall(globalThis, 'setImmediate', noteImmediate);
   if (isInstalled) return;
   isInstalled = true;
   forwardTimers(timers, rules);
+  for (const owner of [timers, timerPromises]) afterEachCall(owner, 'setImmediate', noteImmediate);
+  afterEachCall(timerPromises.scheduler, 'yield', noteImmediate);
   forward(timerPromises, 'setTimeout', sleep);
   forward(timerPromises, 'setInterval', ticks);
   forward(timerPromises.scheduler, 'wait', wait);
+  afterEachCall(builtinModule('node:http').ClientRequest.prototype, 'end', noteRequest);
   forward(Bun, 'sleep', bunSleep);
   forward(process.hrtime, 'bigint', hrtimeBigint);
   forward(process, 'hrtime', hrtime);

@@ -271,6 +271,7 @@ export function defineContract(test, platform, url) {
         text += new TextDecoder().decode(part.value);
       return text;
     },
+    'a new response': (response) => new Response(response.body, response).clone().text(),
     'a piped iterator': async ({ body }) => {
       let text = '';
       for await (const part of body.pipeThrough(new TextDecoderStream())) text += part;
@@ -290,6 +291,38 @@ export function defineContract(test, platform, url) {
 
   test('a response that is made by hand is read before a timeout', () =>
     withVirtualTime(async () => assert.deepEqual(await failAfter('1h', new Response('[1]').json()), [1])));
+
+  test('marks and measures are on the clock', () =>
+    withVirtualTime(async () => {
+      assert.equal(performance.mark('start').startTime, performance.now());
+      await sleep(HOUR);
+      assert.equal(performance.measure('sleep', 'start').duration, HOUR);
+    }));
+
+  withContext('a request of node:http holds the clock', () =>
+    withVirtualTime(async () => {
+      const request = process.getBuiltinModule('node:http').get(`${url}/slow`);
+      await failAfter(
+        '1h',
+        new Promise((resolve) => request.on('response', (body) => body.resume().on('end', resolve))),
+      );
+    }),
+  );
+
+  withContext('the immediates of node:timers come before a jump', async () => {
+    const [timers, promises] = ['timers', 'timers/promises'].map((name) => process.getBuiltinModule(`node:${name}`));
+    const turns = [
+      () => new Promise(timers.setImmediate),
+      () => promises.setImmediate(),
+      () => promises.scheduler.yield(),
+    ];
+    for (const turn of turns) {
+      const loop = async () => {
+        for (let count = 0; count < 20; count++) await turn();
+      };
+      await withVirtualTime(() => failAfter('1h', loop));
+    }
+  });
 
   test('a chain of messages ends before the clock jumps', () =>
     withVirtualTime(async () => {

@@ -1,5 +1,5 @@
 // The guarded `test` and the specs in a page. It runs as TypeScript, whose lines are not those of the script.
-import { afterEach, assert, beforeEach, expect, vi } from 'vitest';
+import { afterEach, assert, beforeAll, beforeEach, expect, vi } from 'vitest';
 import {
   allow,
   cancelAfter,
@@ -60,6 +60,21 @@ test('late-failure: a real timer that throws after the body', () => {
   setTimeout(() => expect(1).toBe(2), 20); // <- here
 });
 
+test('late-failure: a check two frames later', () => {
+  requestAnimationFrame(() => requestAnimationFrame(() => expect(1).toBe(2))); // <- here
+});
+
+let [frames, frameId] = [0, 0];
+test('passes: an animation that never ends', () => {
+  const loop = () => (frames++, (frameId = requestAnimationFrame(loop)));
+  loop();
+});
+
+test('passes: that held its test for only a few frames', () => {
+  cancelAnimationFrame(frameId);
+  expect(frames).toBeLessThan(30);
+});
+
 test('late-failure: a listener that throws', () => {
   const button = document.createElement('button');
   button.onclick = () => expect(1).toBe(2); // <- here
@@ -88,6 +103,22 @@ test('passes: an error that the test listens for', async () => {
   const heard = new Promise((resolve) => window.addEventListener('error', resolve, { once: true }));
   setTimeout(throwing('expected'));
   expect((await heard).error.message).toBe('expected');
+});
+
+describe('with a listener of the suite', () => {
+  const [heard, controller] = [[], new AbortController()];
+  beforeAll(() => addEventListener('error', ({ error }) => heard.push(error), { signal: controller.signal }));
+
+  test('passes: an error that the suite listens for', () => {
+    reportError('expected');
+    expect(heard).toEqual(['expected']);
+  });
+
+  // prettier-ignore
+  test('late-failure: an error with no stack, once the suite has stopped listening', () => { // <- here
+    controller.abort();
+    reportError('unexpected');
+  });
 });
 
 test('passes: an allowed finding', () => {
@@ -123,7 +154,7 @@ test('passes: real time is back', () => expect(year()).toBe(THIS_YEAR));
 let tries = 0;
 test('passes: each try has a new clock and a new verdict', { now: 0, retry: 2 }, async () => {
   expect(Date.now()).toBe(0);
-  if (++tries === 1) setTimeout(throwing('late'), 10);
+  if (++tries === 1) expectCall();
   if (tries === 2) new Waiter();
   await sleep(1);
 });

@@ -83,6 +83,47 @@ test('passes: an XMLHttpRequest, a blob and a digest hold the clock', () =>
     );
   }));
 
+test('passes: the stream of a blob holds the clock', () =>
+  withVirtualTime(() => failAfter('1h', new Blob([new Uint8Array(5e6)]).stream().getReader().read())));
+
+test('passes: cookies, caches, images and IndexedDB hold the clock', async () => {
+  configure({ quietWindow: '10s' });
+  const success = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+  await withVirtualTime(() =>
+    failAfter('1h', async () => {
+      await cookieStore.get('name');
+      await (await caches.open('name')).put('/key', new Response('value'));
+      await new OffscreenCanvas(500, 500).getContext('2d').canvas.convertToBlob();
+      await Object.assign(new Image(), { src: `${SERVER}/slow` })
+        .decode()
+        .catch(() => {});
+      await new FontFace('name', `url(${SERVER}/slow)`).load().catch(() => {});
+      const opening = indexedDB.open('name');
+      opening.onupgradeneeded = () => opening.result.createObjectStore('store');
+      const database = await success(opening);
+      await success(database.transaction('store', 'readwrite').objectStore('store').put('value', 'key'));
+    }),
+  );
+});
+
+test('passes: an observer reports before time moves on', async () => {
+  configure({ quietWindow: '10s' });
+  for (const Observer of [ResizeObserver, IntersectionObserver]) {
+    await withVirtualTime(async () => {
+      const callback = vi.fn();
+      const observer = new Observer(callback);
+      observer.observe(document.documentElement);
+      await sleep(1).finally(() => observer.disconnect());
+      expect(callback).toHaveBeenCalled();
+    });
+  }
+});
+
+test('passes: a change of the viewport comes before a jump', async () => {
+  configure({ quietWindow: '10s' });
+  await withVirtualTime(() => failAfter('1h', page.viewport(400, 400)));
+});
+
 test('passes: a FileReader holds the clock, and the delay of postTask is on it', () =>
   withVirtualTime(async () => {
     const reader = new FileReader();

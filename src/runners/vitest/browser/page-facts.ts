@@ -1,6 +1,7 @@
 // What the vocabulary needs to know of Vitest's browser mode, with or without `whenready/vitest`.
 import type { RunnerTask, RunnerTestCase } from 'vitest';
-import { Map, Object, Proxy, Reflect, WeakSet } from '../../../platform/builtins.js';
+import { Map, Object, Promise, Proxy, Reflect, WeakSet } from '../../../platform/builtins.js';
+import { forward } from '../../../platform/forward.js';
 import { type Callable, isNative, peek } from '../../../platform/kinds.js';
 import type { PageRunner, PageServices, PageSettings } from '../../page-facts.js';
 import { vitestFacts } from '../facts.js';
@@ -70,10 +71,32 @@ function observePolls({ notePoll, isRunning }: PageServices): void {
   });
 }
 
+/** `page.viewport` is no command of Vitest's server. It asks the page around this one, and so must be waited for apart. */
+function observeViewport({ isRunning, blockFor }: PageServices): void {
+  forward<Callable>(peek(peek(globalThis, 'BroadcastChannel'), 'prototype') as object | undefined, 'postMessage', {
+    apply(target, channel: EventTarget, args: unknown[]): unknown {
+      const result: unknown = Reflect.apply(target, channel, args);
+      const id = peek(args[0], 'iframeId');
+      if (!isRunning() || id === undefined || peek(args[0], 'event') !== 'viewport') return result;
+      const answer = new Promise<void>((resolve) => {
+        channel.addEventListener('message', function listen(message) {
+          const data = peek(message, 'data');
+          if (peek(data, 'iframeId') !== id || !/^viewport:/.test(String(peek(data, 'event')))) return;
+          channel.removeEventListener('message', listen);
+          resolve();
+        });
+      });
+      void blockFor('a change of the viewport', answer);
+      return result;
+    },
+  });
+}
+
 export const vitestInPage: PageRunner = {
   prepareForClock(services) {
     vitestFacts.prepareForClock?.(globalThis, services);
     observePolls(services);
+    observeViewport(services);
   },
   isRunningConcurrently() {
     const file = currentTask()?.file;

@@ -1,6 +1,8 @@
 import { Object, Reflect } from '../../../platform/builtins.js';
 import { type Callable, forward, forwardGetter, peek } from '../../../platform/index.js';
 import { forwardDates } from '../../../time/date-forwarders.js';
+import { forwardMarks } from '../../../time/mark-forwarders.js';
+import type { TimeSource } from '../../../time/time-source.js';
 import { currentClock } from '../current.js';
 
 const now: ProxyHandler<Callable> = {
@@ -14,11 +16,16 @@ const timeStamp: ProxyHandler<() => number> = {
   },
 };
 
+const timeOfCaller = (): TimeSource | undefined => currentClock()?.time;
+
 export function forwardReadings(): void {
   const { performance, Event } = globalThis;
-  forwardDates(globalThis, { timeOfCaller: () => currentClock()?.time });
+  forwardDates(globalThis, { timeOfCaller });
   // Fake timers put another object in its place.
-  if (!peek(performance, 'clock')) forward(performance, 'now', now);
+  if (performance && !peek(performance, 'clock')) {
+    forward(performance, 'now', now);
+    forwardMarks(Object.getPrototypeOf(performance) as object, timeOfCaller);
+  }
   if (Object.getOwnPropertyDescriptor(Event.prototype, 'timeStamp')?.configurable)
     forwardGetter(Event.prototype, 'timeStamp', timeStamp);
 }

@@ -13,7 +13,7 @@ import { natives } from '../../builtins.js';
 import { currentClock, currentWork } from '../current.js';
 import type { JobKind } from '../real-work.js';
 
-/** The responses of real requests, and the streams and readers that lead to their bodies. */
+/** The responses of real requests, and the streams and readers that lead to their bodies or to a blob. */
 const fromNetwork = new WeakSet<object>();
 
 const BODY_READERS = ['arrayBuffer', 'blob', 'bytes', 'formData', 'json', 'text'];
@@ -82,15 +82,19 @@ function forwardFetch(): void {
 export function asJob(name: string, kindFor: (self: object) => JobKind | undefined): ProxyHandler<Callable> {
   return {
     apply(target, self: object, args): unknown {
+      const work = currentWork();
+      const kind = work && kindFor(self);
       const result: unknown = Reflect.apply(target, self, args);
-      const [work, kind] = [currentWork(), kindFor(self)];
       return work && kind && isThenable(result) ? work.track({ name, kind }, result) : result;
     },
   };
 }
 
 const BODY = 'the body of a response';
-const bodyRead = asJob(BODY, (self) => (fromNetwork.has(self) ? 'io' : 'brief'));
+/** A library that counts or decodes a body makes a new response of its stream. */
+const isFromNetwork = (message: object): boolean =>
+  fromNetwork.has(message) || fromNetwork.has(peek(message, 'body') as object);
+const bodyRead = asJob(BODY, (self) => (isFromNetwork(self) ? 'io' : 'brief'));
 const chunkRead = asJob(BODY, (self) => (fromNetwork.has(self) ? 'io' : undefined));
 
 /** For a member whose result leads to the same body as its object. */
@@ -114,11 +118,15 @@ function forwardBodies(): void {
   if (!response || !stream) return;
   for (const key of BODY_READERS) for (const owner of [response, prototypeOf('Request')]) forward(owner, key, bodyRead);
   // Each of the two has a new stream then.
-  afterEachCall(
-    response,
-    'clone',
-    (self: object, copy: object) => fromNetwork.has(self) && [self, copy].forEach(markResponse),
-  );
+  forward<Callable>(response, 'clone', {
+    apply(target, self: object, args): unknown {
+      const wasFromNetwork = isFromNetwork(self);
+      const copy: unknown = Reflect.apply(target, self, args);
+      if (wasFromNetwork) [self, copy].forEach(markResponse);
+      return copy;
+    },
+  });
+  afterEachCall(prototypeOf('Blob'), 'stream', (_blob, body) => markAsNetwork(body));
   for (const key of ['getReader', 'pipeThrough', 'tee']) forward(stream, key, passOn);
   for (const key of ['values', Symbol.asyncIterator]) forward(stream, key as string, iterate);
   // Bun's streams can also be read whole.
