@@ -60,19 +60,20 @@ test('late-failure: a real timer that throws after the body', () => {
   setTimeout(() => expect(1).toBe(2), 20); // <- here
 });
 
-test('late-failure: a check two frames later', () => {
-  requestAnimationFrame(() => requestAnimationFrame(() => expect(1).toBe(2))); // <- here
+test('late-failure: a check some frames later', () => {
+  const frame = () => new Promise(requestAnimationFrame);
+  const fourth = frame().then(frame).then(frame).then(frame);
+  fourth.then(() => expect(1).toBe(2)); // <- here
 });
 
-let [frames, frameId] = [0, 0];
-test('passes: an animation that never ends', () => {
-  const loop = () => (frames++, (frameId = requestAnimationFrame(loop)));
-  loop();
-});
-
-test('passes: that held its test for only a few frames', () => {
-  cancelAnimationFrame(frameId);
-  expect(frames).toBeLessThan(30);
+describe('with no limit to the hold', () => {
+  let id;
+  const loop = () => void (id = requestAnimationFrame(loop));
+  beforeAll(() => {
+    configure({ settleLimit: '1h' });
+    return () => (cancelAnimationFrame(id), configure({ settleLimit: '1s' }));
+  });
+  test('passes: an animation that never ends', loop);
 });
 
 test('late-failure: a listener that throws', () => {
