@@ -91,9 +91,9 @@ export function asJob(name: string, kindFor: (self: object) => JobKind | undefin
 }
 
 const BODY = 'the body of a response';
-/** A library that counts or decodes a body makes a new response of its stream. */
+/** A library that counts or decodes a body makes a new response of its stream. A look at `body` may make one, so it needs a scope. */
 const isFromNetwork = (message: object): boolean =>
-  fromNetwork.has(message) || fromNetwork.has(peek(message, 'body') as object);
+  fromNetwork.has(message) || (currentWork() !== undefined && fromNetwork.has(peek(message, 'body') as object));
 const bodyRead = asJob(BODY, (self) => (isFromNetwork(self) ? 'io' : 'brief'));
 const chunkRead = asJob(BODY, (self) => (fromNetwork.has(self) ? 'io' : undefined));
 
