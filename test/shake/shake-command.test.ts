@@ -159,11 +159,11 @@ describe.concurrent('the search of --shake', PATIENT, () => {
     ],
     ['coverage is too low', 'c8 --check-coverage --lines 101 --exclude none mocha mocha.test.cjs', ''],
   ])('takes no step in a round that the first run left out since %s', async ([, step, source]) => {
-    const script = `mocha first.cjs && ${step} && touch deployed`;
-    const run = await shake(`${PRELUDE} ${zoned('second')} ${source}`, DATE, ['sh', '-c', script], {
-      'first.cjs': withPrelude('mocha', zoned('first')),
+    const script = `mocha first.cjs && printf . >> runs && ${step} && touch deployed`;
+    const run = await shake(`${PRELUDE} test('right', () => {}); ${source}`, ORDER, ['sh', '-c', script], {
+      'first.cjs': withPrelude('mocha', PAIR),
     });
-    expect(Object.keys(findingsIn(run))).toEqual(['first', 'second']);
+    expect(read(run.folder, 'runs').length).toBeGreaterThan(1);
     expect(readdirSync(run.folder)).not.toContain('deployed');
   });
 
