@@ -130,7 +130,9 @@ export class Search {
       !request.isExclusive &&
       (request.rank === rank || (request.rank === RANKS.last && rank >= RANKS.places)) &&
       JSON.stringify(settingOf(request.variation)) === JSON.stringify(setting);
-    const served = new Map((isExclusive ? [first] : waiting.filter(suits)).map((task) => [task.testSearch, task]));
+    const served = new Map(
+      (isExclusive ? [first] : this.#alikeInFile(waiting.filter(suits))).map((task) => [task.testSearch, task]),
+    );
     this.#served = [...served.values()];
     this.rounds++;
     const requests = this.#served.map(({ testSearch, request }) => [testSearch.survey, request] as const);
@@ -157,6 +159,15 @@ export class Search {
       else if (!wasStopped) this.#miss(task);
     }
     for (const answer of answers.values()) if (answer.failure) this.#suspectNeighbours(answer, served);
+  }
+
+  /** A test that is taken to run without the rest of its file waits while another has that run whole. */
+  #alikeInFile(tasks: readonly Task[]): Task[] {
+    const fileOf = ({ testSearch }: Task): string => testSearch.survey.file;
+    const whole = new Set(tasks.filter(({ request }) => request.needsFile).map(fileOf));
+    return tasks.filter(
+      (task) => task.request.needsFile || !whole.has(fileOf(task)) || this.suite.wholeFiles.has(fileOf(task)),
+    );
   }
 
   #start(testSearch: TestSearch, steps: Steps): void {

@@ -63,6 +63,8 @@ export class TestSearch {
   /** How it did when it first ran with nothing varied, in a round that left out others of its file. */
   #alone: 'passes' | 'fails' | undefined;
   #failureAlone: Outcome | undefined;
+  /** How many of its steps are under way that have to see it among all the tests of its file. */
+  #stepsInFile = 0;
 
   constructor(survey: TestResult, trials: readonly Trial[], shared: Shared) {
     this.survey = survey;
@@ -88,11 +90,25 @@ export class TestSearch {
   }
 
   *search(): Steps {
-    const { survey } = this;
-    if (survey.failure) yield* this.#repeatFailure();
-    if (this.failsAlways) return yield* this.#seekCure();
-    if (survey.failure) yield* this.investigate([], survey);
+    if (this.survey.failure) yield* this.#inFile(this.#explainFirstFailure());
     yield* this.tryEach();
+  }
+
+  *#explainFirstFailure(): Steps {
+    yield* this.#repeatFailure();
+    yield* this.failsAlways ? this.#seekCure() : this.investigate([], this.survey);
+  }
+
+  /** Only for these steps, since a whole file in every round would leave little time for the rest. */
+  *#inFile<Result>(steps: Steps<Result>): Steps<Result> {
+    this.#stepsInFile++;
+    const result = yield* steps;
+    this.#stepsInFile--;
+    return result;
+  }
+
+  get #needsFile(): boolean {
+    return this.#stepsInFile > 0 || this.#shared.wholeFiles.has(this.survey.file);
   }
 
   *tryEach(): Steps {
@@ -100,7 +116,7 @@ export class TestSearch {
       const parts = this.#takeTrials();
       if (parts.length === 0) continue;
       const variation = Object.assign({}, ...parts.map((part) => part.variation)) as Variation;
-      const wasPartial = !this.#shared.wholeFiles.has(this.survey.file) && !involvesOthers(variation);
+      const wasPartial = !this.#needsFile && !involvesOthers(variation);
       const answer = yield* this.#run(variation, parts[0]?.rank);
       this.#learnFrom(answer, variation);
       // Without holds, a failure is put down to the work that has landed in the test. See `Search`.
@@ -133,8 +149,8 @@ export class TestSearch {
         .reverse(),
     );
     this.isUnderSuspicion = true;
-    if (suspects.some(involvesOthers)) wholeFiles.add(this.survey.file);
-    const found = yield* this.#proveOneOf(suspects);
+    const proof = this.#proveOneOf(suspects);
+    const found = yield* suspects.some(involvesOthers) ? this.#inFile(proof) : proof;
     if (!found && wasPartial && !this.#alone) yield* this.#control();
     this.isUnderSuspicion = false;
     if (found) return yield* this.#narrow(found);
@@ -143,7 +159,9 @@ export class TestSearch {
     this.hasDoubts = true;
     if (!parts.some(({ isForced }) => isForced) && !parts.some(({ variation }) => this.#hasNoticed(variation)))
       this.#count(answer);
-    if (this.runs.failed >= ALWAYS && this.runs.failed > this.runs.passed) yield* this.#repeatFailure();
+    if (this.runs.failed < ALWAYS || this.runs.failed <= this.runs.passed) return;
+    yield* this.#inFile(this.#repeatFailure());
+    if (!this.failsAlways) wholeFiles.add(this.survey.file);
   }
 
   #takeTrials(): Trial[] {
@@ -182,15 +200,16 @@ export class TestSearch {
   }
 
   get #lacksItsFile(): boolean {
-    return this.#alone === 'fails' && !this.#shared.wholeFiles.has(this.survey.file);
+    return this.#alone === 'fails' && !this.#needsFile;
   }
 
   /** Runs it with nothing varied, or as in a run that has passed, and gives whether it has failed. */
   *#control(variation: Variation = {}): Steps<boolean> {
-    const isPartial = !this.#shared.wholeFiles.has(this.survey.file);
+    const isPartial = !this.#needsFile;
     const answer = yield* this.#run(variation);
     if (isPartial) this.#alone ??= answer.failure ? 'fails' : 'passes';
-    if (!isPartial || this.#alone === 'passes') this.#count(answer);
+    // A failure alone may be due to the tests that are missing, unless it has failed among them too.
+    if (!isPartial || this.#alone === 'passes' || this.survey.failure) this.#count(answer);
     else this.#failureAlone = answer;
     return answer.failure !== undefined;
   }
@@ -271,7 +290,6 @@ export class TestSearch {
   }
 
   *#repeatFailure(): Steps {
-    this.#shared.wholeFiles.add(this.survey.file);
     for (let tries = 1; tries < ALWAYS; tries++) {
       const answer = yield* this.#run({});
       this.#count(answer);
@@ -288,8 +306,7 @@ export class TestSearch {
       const answer = yield* this.#run(suspect);
       if (!answer.failure) {
         this.failsAlways = false;
-        this.#count(answer);
-        return yield* this.tryEach();
+        return this.#count(answer);
       }
       const found = this.#isFailure(answer, {}) && (yield* this.#prove(suspect, answer, cure));
       if (found) return yield* this.#narrow(found);
@@ -297,7 +314,7 @@ export class TestSearch {
   }
 
   *#run(variation: Variation, rank: number = RANKS.proof, isAlone = false): Steps<Answer> {
-    const needsFile = this.#shared.wholeFiles.has(this.survey.file) || involvesOthers(variation);
+    const needsFile = this.#needsFile || involvesOthers(variation);
     const isExclusive = isAlone || Boolean(variation.after ?? variation.neighbour);
     const answer = yield { variation, rank, needsFile: needsFile && !variation.after, isExclusive };
     this.allRuns[answer.failure ? 'failed' : 'passed']++;

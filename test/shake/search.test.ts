@@ -292,6 +292,33 @@ describe('rounds', () => {
     expect(putOff.toSorted()).toEqual(atOnce.toSorted());
   });
 
+  test.for([
+    ['always fails', () => true],
+    [
+      'has failed in the first run',
+      (
+        ({ runs }) =>
+        () =>
+          runs++ === 0
+      )({ runs: 0 }),
+    ],
+    ['fails in reverse', ({ before }) => before.includes('steady 5')],
+  ])('a test that %s does not make the other tests of its file run in every round', ([, fails]) => {
+    const file = 'shared';
+    const busy = { name: 'busy', file, ...spots('a', 'b', 'c') };
+    const { rounds } = simulate([{ name: 'odd', file, fails }, busy, ...steady(5, { file })]);
+    const delaying = rounds.filter(({ tests }) => tests.busy?.variation.delays);
+    expect(new Set(delaying.map(({ tests }) => Object.keys(tests).join()))).toEqual(new Set(['busy']));
+  });
+
+  test('a test that needs an earlier one is not misjudged in the rounds that another has the whole file run for', () => {
+    const file = 'shared';
+    const needy = { name: 'needy', file, ...spots('write'), fails: ({ before }) => !before.includes('steady 1') };
+    const broken = { name: 'broken', file, fails: () => true };
+    const options = { variables: ['timing'], prefersNewIn: [0] };
+    expect(simulate([...steady(1, { file }), needy, broken], options).problems).toEqual([]);
+  });
+
   test('--vary leaves out the other causes', () => {
     const { rounds } = simulate(steady(2, { ...BUSY, file: 'shared' }), { variables: ['order'] });
     expect(rounds).toMatchObject([{ setting: { isReversed: true }, seed: undefined }]);

@@ -79,13 +79,16 @@ function runRound(tests, { tests: wanted, setting = {}, seed }, luck) {
 }
 
 /** Searches `tests` to the end, or for so many `rounds`. A test has a file of its own, unless it names one. */
-export function simulate(tests, { seed = 1, rounds: allowed = Infinity, ...options } = {}) {
+export function simulate(tests, { seed = 1, rounds: allowed = Infinity, prefersNewIn = [], ...options } = {}) {
   const luck = generator(seed);
   const results = runRound(tests, {}, luck);
   const search = new Search(results, { today: TODAY, mayVaryZone: true, variables, seed: seed * 1e6, ...options });
   const rounds = [];
   let cheapRounds = 0;
-  for (let orders; rounds.length < allowed && (orders = search.planRound(true));) {
+  for (
+    let orders;
+    rounds.length < allowed && (orders = search.planRound(true, prefersNewIn.includes(rounds.length)));
+  ) {
     if (rounds.push(orders) > MOST_ROUNDS) throw new Error(`The search with the seed ${seed} does not end.`);
     if (!search.hasEndedCheapRounds) cheapRounds++;
     const outcomes = runRound(tests, orders, luck);
