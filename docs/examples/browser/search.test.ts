@@ -1,13 +1,12 @@
+import { render } from '@testing-library/react';
 import { createElement } from 'react';
-import { createRoot } from 'react-dom/client';
 import { expect } from 'vitest';
 import { page, userEvent } from 'vitest/browser';
 import { test } from 'whenready/vitest';
 import { Search } from './search.ts';
 
 test('searches once the typing stops, and retries a busy server', { clock: 'virtual' }, async () => {
-  const root = createRoot(document.body.appendChild(document.createElement('div')));
-  root.render(createElement(Search));
+  const { unmount } = render(createElement(Search));
   const start = Date.now();
 
   await userEvent.type(page.getByRole('searchbox'), 'ada');
@@ -16,5 +15,5 @@ test('searches once the typing stops, and retries a busy server', { clock: 'virt
   // The server was busy twice, so two pauses of 30 s have passed.
   expect(Date.now() - start).toBeGreaterThanOrEqual(60_300);
   expect(await (await fetch('/api/queries')).json()).toEqual(['ada', 'ada', 'ada']);
-  root.unmount();
+  unmount();
 });

@@ -1,3 +1,4 @@
+/// <reference lib="dom" />
 import { createElement, useEffect, useState } from 'react';
 
 const DEBOUNCE = 300;
