@@ -1,36 +1,11 @@
 // The measurements of `node:perf_hooks`, for which Node reads a `now` that no forwarder reaches.
-import { Array, Math, Object, Proxy, Reflect } from '../../../platform/builtins.js';
+import { Math, Object, Proxy, Reflect } from '../../../platform/builtins.js';
 import { type Callable, createStamp, forward, peek } from '../../../platform/index.js';
+import { forwardMarks } from '../../../time/mark-forwarders.js';
 import { performance } from '../../builtins.js';
 import { builtinModule, natives } from '../../index.js';
 import { clockInForce } from '../running.js';
 import { virtualTimeOfCaller } from './callers.js';
-
-/** Makes the arguments of `performance.mark` or `measure` name the virtual moment where they leave the present implied. */
-function stamped(fill: (now: number, args: unknown[]) => unknown[] | undefined): ProxyHandler<Callable> {
-  return {
-    apply: function apply(target, self, args: unknown[]): unknown {
-      const time = args.length > 0 ? virtualTimeOfCaller(apply) : undefined;
-      return Reflect.apply(target, self, (time && fill(time.performance(), args)) ?? args);
-    },
-  };
-}
-
-const mark = stamped((now, [name, options]) => {
-  const isRefused = typeof (options ?? {}) !== 'object' || Array.isArray(options);
-  return isRefused
-    ? undefined
-    : [name, { startTime: peek(options, 'startTime') ?? now, detail: peek(options, 'detail') }];
-});
-
-const measure = stamped((now, [name, options, endMark]) => {
-  const start = typeof options === 'string' ? options : peek(options, 'start');
-  const hasEnd =
-    endMark !== undefined ||
-    peek(options, 'end') !== undefined ||
-    (start !== undefined && peek(options, 'duration') !== undefined);
-  return hasEnd ? undefined : [name, { start, end: now, detail: peek(options, 'detail') }];
-});
 
 interface Recordable {
   record(nanoseconds: number): void;
@@ -74,8 +49,7 @@ function recordDelta(): ProxyHandler<Callable> {
 
 export function forwardUserTiming(): void {
   const prototype = Object.getPrototypeOf(performance) as object;
-  forward(prototype, 'mark', mark);
-  forward(prototype, 'measure', measure);
+  forwardMarks(prototype, virtualTimeOfCaller);
   forward(prototype, 'timerify', timerify);
   forward(builtinModule('node:perf_hooks'), 'timerify', timerify);
 }
