@@ -11,7 +11,7 @@ const AFTER_TEARDOWN = `let store;
   beforeEach(() => void (store = { rows: 1 }));
   afterEach(() => {});
   test('forgets', () => {
-    setTimeout(() => assert.equal(store.rows, 1), 20);
+    setTimeout(() => [assert.equal(store.rows, 1), assert.ok(store)], 20);
   });
   test('waits', () => new Promise((resolve) => setTimeout(resolve, 60)));`;
 
@@ -25,6 +25,7 @@ test.for(
   const run = await runSource(runner, AFTER_TEARDOWN, { flags });
   expect(run, run.told).toMatchObject({ code: 0, failed: [] });
   expect(run.output).toContain('Warning in "forgets": [whenready late-assertion]');
+  expect(run.output, 'a line is named once').not.toContain('So did');
   expect(run.output).toMatch(/subject\.test\.\w+:5:\d+ +late-assertion \(warning\)/);
 });
 

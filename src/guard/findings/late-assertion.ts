@@ -16,7 +16,11 @@ export function lateAssertionFindings(places: readonly Location[], test: TestSou
     const home = code.find(({ syntax, body }) => syntax.file.contains(body, location));
     return place && home && !isLeftToTeardown(place.node, home) ? [{ location, node: place.node, home }] : [];
   });
-  const [first, ...others] = late;
+  // A chain such as `.should.equal` has several places in one line.
+  const [first, ...others] = late.filter(
+    ({ location: { file, line } }, index) =>
+      index === late.findIndex(({ location }) => location.file === file && location.line === line),
+  );
   if (!first) return [];
   const call = first.home === test ? undefined : test.syntax.file.locationOf(first.home.registration.start);
   return [
