@@ -10,14 +10,15 @@ import type { Connection } from './internals.js';
 import type { Wrap } from './wrapper.js';
 
 /** The types of objects whose calls are actions, and those whose promises are only followed as values. */
-const ACTING = /^(?:Page|Frame|ElementHandle)$/;
-const OTHERS = /^(?:BrowserContext|APIRequestContext|Request|Response|JSHandle)$/;
+const ACTING = /^(?:Page|Frame|ElementHandle|APIRequestContext)$/;
+const OTHERS = /^(?:BrowserContext|Request|Response|JSHandle)$/;
 
 /** Calls that only set a page up or close it. The connection keeps their order, so they do their job with no `await`. */
 const TAKES_EFFECT_IN_ORDER =
-  /^(?:(?:un)?route\w*|addInitScript|expose\w+|\w+LocatorHandler|set(?:ExtraHTTPHeaders|ViewportSize)|emulateMedia|close|pause|dispose)$/;
+  /^(?:(?:un)?route\w*|addInitScript|expose\w+|\w+LocatorHandler|set(?:ExtraHTTPHeaders|ViewportSize)|emulateMedia|install|set\w+Time|close|pause|dispose)$/;
 
 interface Page {
+  readonly clock: object;
   readonly keyboard: object;
   readonly mouse: object;
   readonly touchscreen: object;
@@ -42,28 +43,34 @@ export function observeBrowser(connection: Connection, wrap: Wrap): void {
 function observeObject(made: object, wrap: Wrap): void {
   const type = String(peek(made, '_type'));
   if (!ACTING.test(type) && !OTHERS.test(type)) return;
-  const isFirst = observeClassOf(made, ACTING.test(type), wrap);
+  const isFirst = observeClassOf(made, type, wrap);
   if (type !== 'Page') return;
   const page = made as Page;
-  const parts = isFirst ? [page.locator('html'), page.keyboard, page.mouse, page.touchscreen] : [];
-  for (const part of parts) observeClassOf(part, true, wrap);
+  const parts = isFirst ? [page.locator('html'), page.clock, page.keyboard, page.mouse, page.touchscreen] : [];
+  for (const part of parts) observeClassOf(part, 'Part', wrap);
   pages.add(page);
   onNewPage?.();
 }
 
 /** Gives whether the class is new. */
-function observeClassOf(instance: object, acts: boolean, wrap: Wrap): boolean {
+function observeClassOf(instance: object, type: string, wrap: Wrap): boolean {
   const prototype = Object.getPrototypeOf(instance) as object;
   if (observedClasses.has(prototype)) return false;
   observedClasses.add(prototype);
   for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
     if (typeof value !== 'function' || /^(?:_|constructor$|getBy|locator$)/.test(name)) continue;
-    const kind: CallKind =
-      !acts || TAKES_EFFECT_IN_ORDER.test(name) ? 'other' : name.startsWith('waitFor') ? 'wait' : 'action';
+    const kind = kindOf(type, name);
     const observed = wrap(value as Callable, (above) => currentCalls()?.begin(kind, name, above));
     Reflect.set(prototype, name, observed);
   }
   return true;
+}
+
+function kindOf(type: string, method: string): CallKind {
+  if (method.startsWith('waitFor')) return 'wait';
+  if (OTHERS.test(type) || TAKES_EFFECT_IN_ORDER.test(method)) return 'other';
+  // A locator has to find its element first, and the next call may overtake it.
+  return method === 'evaluate' && type !== 'Part' ? 'script' : 'action';
 }
 
 /**

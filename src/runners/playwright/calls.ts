@@ -2,12 +2,13 @@
 import { types } from '../../node/builtins.js';
 import { promiseStatusOf } from '../../node/work/promises.js';
 import { Map, Set, WeakMap } from '../../platform/builtins.js';
-import { type Callable, isError, siteKey } from '../../platform/index.js';
+import { type Callable, type CallSite, isError, locate, siteKey } from '../../platform/index.js';
 import { assertionFailed, currentScope } from '../../scope/index.js';
 import { type Finding, type GuardedTest, promiseChecked } from '../session.js';
-import type { Node, TestSource } from '../syntax.js';
-import { type Call, type CallKind, directCallers } from './call.js';
-import { asyncConditionsIn, type Misuse, traceUse } from './promise-use.js';
+import { type Node, siteAt, type TestSource } from '../syntax.js';
+import { type Call, type Caller, type CallKind, directCallers, mustBeAwaited } from './call.js';
+import { OwnPromises } from './own-promises.js';
+import { asyncConditionsIn, mayBeIterated, type Misuse, traceUse } from './promise-use.js';
 import { findingFor, unawaitedFix } from './wording.js';
 import type { CallEnd } from './wrapper.js';
 
@@ -26,33 +27,37 @@ export class Calls {
   /** The latest from each place. Their source is read only when the body has ended. */
   readonly #unjudged = new Map<string, Call>();
   readonly #reported = new Set<Node>();
+  readonly #ownPromises: OwnPromises;
+  /** Where an assertion has failed without waiting for anything. */
+  readonly #failedAt: CallSite[] = [];
   #latest: Call | undefined;
   /** How many matchers are running code of the user's, whose failed assertions are their business. */
   #trying = 0;
 
   constructor(guard: GuardedTest) {
     this.#guard = guard;
+    this.#ownPromises = new OwnPromises(guard, (call) => this.#add(call));
     // eslint-disable-next-line @typescript-eslint/no-this-alias
     current = this;
   }
 
   close(): void {
+    this.#ownPromises.stop();
     current = undefined;
   }
 
-  begin(kind: CallKind, name: string, above: Callable): CallEnd | undefined {
-    const callers = directCallers(above);
-    if (callers.length === 0) return undefined;
+  begin(kind: CallKind, name: string, above: Callable): (CallEnd & Pick<Caller, 'site'>) | undefined {
+    const callers = this.#ownPromises.extended(directCallers(above));
+    if (!callers[0]) return undefined;
     // Nobody waits for a listener or a route handler, so what one does is in the background anyway.
     const isInListener = !this.#guard.scope.encloses(currentScope());
-    const judgedAs = isInListener && (kind === 'action' || kind === 'wait') ? 'other' : kind;
+    const judgedAs = isInListener && !mustBeAwaited(kind) ? 'other' : kind;
     return {
+      site: callers[0].site,
       returned: (result) => {
         if (!types.isPromise(result)) return result;
         this.#latest = { kind: judgedAs, name, callers, status: promiseStatusOf(result) };
-        const key = callers.map(({ site }) => siteKey(site)).join();
-        // Of the calls from one line, one that nothing has followed says the most.
-        if (this.#unjudged.get(key)?.status.isFollowed !== false) this.#unjudged.set(key, this.#latest);
+        this.#add(this.#latest);
         return result;
       },
     };
@@ -83,7 +88,11 @@ export class Calls {
       const watched = result.then(end, rejected);
       return call ? call.returned(watched) : watched;
     };
-    return { threw, returned };
+    const threwAtOnce = (error: unknown): void => {
+      if (call && !isTry) this.#failedAt.push(call.site);
+      threw(error);
+    };
+    return { threw: threwAtOnce, returned };
   }
 
   /** For `expect(promise)`. The guard's own rule is for the promises that are not known here to be misused. */
@@ -94,13 +103,14 @@ export class Calls {
   }
 
   /** The findings that the source shows for the calls so far. The other calls have until the test's end to be awaited. */
-  takeFindings(): Finding[] {
+  takeFindings(hasFailed: boolean): Finding[] {
     const { scope, audit } = this.#guard;
     const misuses: Misuse[] = [];
+    const failedChecks = hasFailed ? this.#failedAt.flatMap((site) => siteAt(locate(site)) ?? []) : [];
     for (const call of this.#unjudged.values()) {
-      const use = traceUse(call);
+      const use = traceUse(call, failedChecks);
       if (use?.type !== 'kept') misuses.push(...(use ? [use] : []));
-      else if (call.kind !== 'other' && call.kind !== 'wait' && !call.status.isFollowed)
+      else if (/^(?:assertion|step|action|script)$/.test(call.kind) && !call.status.isFollowed && !mayBeIterated(call))
         scope.obligations.add({
           subject: `${call.name}()`,
           trace: { userSites: call.callers.map(({ site }) => site), caller: undefined },
@@ -112,5 +122,11 @@ export class Calls {
     if (audit.source) misuses.push(...asyncConditionsIn(audit.source));
     const isNew = ({ node }: Misuse): boolean => this.#reported.size < this.#reported.add(node).size;
     return misuses.filter(isNew).map(findingFor);
+  }
+
+  #add(call: Call): void {
+    const key = call.callers.map(({ site }) => siteKey(site)).join();
+    // Of the calls from one line, one that nothing has followed says the most.
+    if (this.#unjudged.get(key)?.status.isFollowed !== false) this.#unjudged.set(key, call);
   }
 }

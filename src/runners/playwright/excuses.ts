@@ -129,8 +129,7 @@ function isTripwire(node: Node, site: Site): boolean {
   if (!call) return false;
   if (calleeName(call) === 'addLocatorHandler') return true;
   const event = /^(?:on|once|addListener)$/.test(calleeName(call)) ? stringOf(call.arguments[0]) : undefined;
-  const isOverTraffic = /^(?:console|request|response|requestfinished)$/.test(event ?? '');
-  return TROUBLE_EVENTS.test(event ?? '') || (isOverTraffic && isNegative(site));
+  return event !== undefined && (TROUBLE_EVENTS.test(event) || isNegative(site));
 }
 
 /** A step whose body calls `step.skip()`. */

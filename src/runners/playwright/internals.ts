@@ -31,8 +31,8 @@ export interface TestInfo {
   readonly retry: number;
   readonly repeatEachIndex: number;
   readonly timeout: number;
-  readonly status: 'passed' | 'failed' | 'timedOut' | 'skipped' | 'interrupted';
-  readonly expectedStatus: 'passed' | 'failed' | 'skipped';
+  status: 'passed' | 'failed' | 'timedOut' | 'skipped' | 'interrupted';
+  expectedStatus: 'passed' | 'failed' | 'skipped';
   readonly errors: readonly object[];
   readonly project: { readonly name: string };
   readonly config: { readonly reporter: readonly (readonly [name: string])[] };

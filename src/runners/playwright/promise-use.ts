@@ -3,10 +3,12 @@
 import { Object } from '../../platform/builtins.js';
 import { locate } from '../../platform/index.js';
 import {
+  ancestorsOf,
   calleeName,
   type CallNode,
   callAround,
   callTaking,
+  chainFrom,
   descendantsOf,
   enclosingFunction,
   isCall,
@@ -16,19 +18,23 @@ import {
   type Node,
   parsedAt,
   passesAnyPromise,
+  type Site,
   stepsUp,
   type Syntax,
   type TestSource,
   unwrap,
 } from '../syntax.js';
-import type { Call, Caller } from './call.js';
+import { type Call, type Caller, mustBeAwaited } from './call.js';
+import { isLastAct, sleepAt } from './sleeps.js';
 
-/** A promise that is dropped, or is taken for its value: in a condition, in an expression or by an assertion. */
+export type Invocation = CallNode | Extract<Node, { type: 'NewExpression' }>;
+
+/** A promise that is dropped, or is taken for its value: in a condition, in an expression or by an assertion that it passes or fails. */
 export interface Misuse {
-  readonly type: 'dropped' | 'condition' | 'value' | 'checked';
+  readonly type: 'dropped' | 'condition' | 'value' | 'checked' | 'compared';
   readonly syntax: Syntax;
   /** The call whose promise it is. That is the user's own, if a helper has passed the promise on. */
-  readonly node: CallNode;
+  readonly node: Invocation;
   /** The call of Playwright's, unless it is an async function that was misused. */
   readonly call?: Call;
   /** Whether the code has an innocent reading too. */
@@ -41,6 +47,10 @@ type Ending = Misuse['type'] | 'passed on' | 'kept' | 'background';
 /** A promise on its way through one function. */
 interface Flow {
   readonly syntax: Syntax;
+  /** The assertions of the test that have failed without waiting for anything. */
+  readonly failedChecks: readonly Site[];
+  /** The outermost call that it has gone into and come out of, as with `Promise.all`. */
+  node: Invocation;
   /** Whether the value is a list of promises. */
   isList: boolean;
   /** Whether the user's code deals with its rejection, and with its value. */
@@ -49,14 +59,19 @@ interface Flow {
 }
 
 /** Gives nothing for a promise that is used well, or where the source does not show its use. */
-export function traceUse(call: Call): Misuse | { readonly type: 'kept' } | undefined {
-  const handling = { isList: false, isCaught: false, isContinued: false };
+export function traceUse(
+  call: Call,
+  failedChecks: readonly Site[] = [],
+): Misuse | { readonly type: 'kept' } | undefined {
+  const handling = { failedChecks, isList: false, isCaught: false, isContinued: false };
   for (const caller of call.callers) {
-    const found = callAt(caller);
+    const found = call.kind === 'sleep' && caller === call.callers[0] ? sleepAt(caller) : callAt(caller);
     if (!found) return undefined;
-    const { syntax, node } = found;
-    const flow: Flow = Object.assign(handling, { syntax });
-    const ending = endingThrough(caller.through, node, flow);
+    const flow: Flow = Object.assign(handling, found);
+    const ending = endingThrough(caller.through, found.node, flow);
+    const { syntax, node } = flow;
+    // A function that goes on after its sleep has work to do, which may be meant for the background.
+    if (call.kind === 'sleep' && ending === 'passed on' && !isLastAct(found.node)) return undefined;
     if (ending === 'passed on') continue;
     if (ending === 'kept') return { type: ending };
     if (ending === 'background' || (ending === 'dropped' && mayBeDropped(call, node, flow))) return undefined;
@@ -68,8 +83,8 @@ export function traceUse(call: Call): Misuse | { readonly type: 'kept' } | undef
 }
 
 /** A script that is run for its effect, and that the test has outlasted, is often left alone so as to wait for that effect. */
-function hasOnlySetOff({ name, status, callers: [caller] }: Call): boolean {
-  const node = name === 'evaluate' && status.hasSettled && caller ? callAt(caller)?.node : undefined;
+function hasOnlySetOff({ kind, status, callers: [caller] }: Call): boolean {
+  const node = kind === 'script' && status.hasSettled && caller ? callAt(caller)?.node : undefined;
   const user = node?.parent?.type === 'AwaitExpression' ? node.parent.parent : node?.parent;
   return /^(?:ExpressionStatement|ReturnStatement|ArrowFunctionExpression)$/.test(user?.type ?? '');
 }
@@ -78,7 +93,8 @@ function hasOnlySetOff({ name, status, callers: [caller] }: Call): boolean {
 export function asyncConditionsIn({ calls, syntax }: TestSource): Misuse[] {
   const isCondition = (node: CallNode): boolean =>
     syntax.bindings.functionOf(node.callee)?.async === true &&
-    endingOf(node, { syntax, isList: false, isCaught: false, isContinued: false }) === 'condition';
+    endingOf(node, { syntax, node, failedChecks: [], isList: false, isCaught: false, isContinued: false }) ===
+      'condition';
   return calls.filter(isCondition).map((node) => ({ type: 'condition', syntax, node }));
 }
 
@@ -92,7 +108,17 @@ function callAt({ site }: Caller): Pick<Misuse, 'syntax' | 'node'> | undefined {
   return place.node === node || place.node === name ? { syntax: place.syntax, node } : undefined;
 }
 
-function endingThrough(iterator: string | undefined, node: CallNode, flow: Flow): Ending {
+/** A `for await` follows the promises of a list in a way that no hook of Node's tells of. */
+export function mayBeIterated({ callers }: Call): boolean {
+  const isLoop = (node: Node): boolean => node.type === 'ForOfStatement' && node.await;
+  return callers.some((caller) => {
+    const node = callAt(caller)?.node;
+    const outermost = node && ancestorsOf(node).findLast(isFunction);
+    return !!outermost && descendantsOf(outermost).some(isLoop);
+  });
+}
+
+function endingThrough(iterator: string | undefined, node: Node, flow: Flow): Ending {
   if (iterator === 'forEach') return 'dropped';
   if (iterator && !/^(?:map|flatMap|from)$/.test(iterator)) return 'condition';
   flow.isList ||= iterator !== undefined;
@@ -155,8 +181,9 @@ function endingOfMember(member: Node, flow: Flow): Ending {
 
 function endingOfArgument(node: Node, call: CallNode, flow: Flow): Ending {
   if (/^Promise,(?:all|allSettled|race|any)$/.test(namesAlong(call.callee).join()))
-    return endingOf(call, Object.assign(flow, { isList: false }));
+    return endingOf(call, Object.assign(flow, { node: call, isList: false }));
   const site = flow.isList ? undefined : flow.syntax.siteAt(node.start);
+  if (site?.operands.includes(unwrap(node)) && flow.failedChecks.includes(site)) return 'compared';
   return site?.operands[0] === unwrap(node) && passesAnyPromise(site) ? 'checked' : 'kept';
 }
 
@@ -173,9 +200,11 @@ function endingOfVariable(declarator: Extract<Node, { type: 'VariableDeclarator'
   const uses = home ? descendantsOf(home).filter(isUse) : [];
   const [first] = uses;
   if (!first) return id.name.startsWith('_') || !home ? 'background' : 'dropped';
-  const isMisuse = (use: Node): boolean => /^(?:condition|value|checked)$/.test(endingOf(use, { ...flow }));
+  const endings = uses.map((use) => endingOf(use, { ...flow }));
+  if (endings.includes('compared')) return 'compared';
+  const isMisuse = (ending: Ending): boolean => /^(?:condition|value|checked)$/.test(ending);
   const isPlain = uses.length === 1 && enclosingFunction(first) === home;
-  return isPlain || uses.every(isMisuse) ? endingOf(first, flow) : 'kept';
+  return isPlain || endings.every(isMisuse) ? endingOf(first, flow) : 'kept';
 }
 
 function isAboutIdentity({ operator, ...operands }: Extract<Node, { type: 'BinaryExpression' }>): boolean {
@@ -197,10 +226,11 @@ function isInTry(node: Node): boolean {
 /** The callbacks that cannot await, and whose caller is waiting for what they bring about. */
 const SCHEDULERS = /^(?:on|once|addListener|set(?:Timeout|Interval|Immediate)|nextTick|queueMicrotask)$/;
 
-function mayBeDropped({ kind, status }: Call, node: CallNode, { isCaught, isContinued }: Flow): boolean {
+function mayBeDropped({ kind, status }: Call, node: Invocation, { isCaught, isContinued }: Flow): boolean {
   if (kind === 'other') return true;
+  if (kind === 'sleep') return chainFrom(node) !== node;
   // Whatever comes next in the chain has had its say.
-  if (kind === 'assertion' || kind === 'step') return isContinued && status.hasSettled;
+  if (mustBeAwaited(kind)) return isContinued && status.hasSettled;
   const around = enclosingFunction(node);
   const taker = around && callTaking(around);
   const isScheduled = around?.parent?.type === 'NewExpression' || (!!taker && SCHEDULERS.test(calleeName(taker)));

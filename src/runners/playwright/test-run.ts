@@ -32,6 +32,8 @@ export class TestRun {
   /** From before the first `beforeEach` until the fixtures have been torn down. */
   #guarded: Guarded | undefined;
   #hasBegunBody = false;
+  /** How many of the test's errors are ours. */
+  #errorsAdded = 0;
 
   constructor(worker: Worker, test: TestCase, declaration: Declaration, failRun: (error: Error) => boolean) {
     this.#worker = worker;
@@ -88,7 +90,15 @@ export class TestRun {
     browser.end();
     this.#reportCalls(guarded);
     calls.close();
-    return guard.finish(this.#hasPassed()).then((errors) => this.#fail(errors));
+    const testInfo = this.#testInfo as TestInfo;
+    const { expectedStatus } = testInfo;
+    const hasOwnError = testInfo.errors.length > this.#errorsAdded;
+    return guard.finish(this.#hasPassed()).then((errors) => {
+      // A plain run has its verdict by now. Neither what comes in the hold nor a finding may be the failure that it expects.
+      testInfo.expectedStatus = expectedStatus;
+      if (expectedStatus === 'failed' && testInfo.status === 'failed' && !hasOwnError) testInfo.status = 'passed';
+      this.#fail(errors);
+    });
   }
 
   decide(): void {
@@ -149,7 +159,7 @@ export class TestRun {
     const { status, expectedStatus } = this.#testInfo as TestInfo;
     if (expectedStatus !== 'passed' || status === 'interrupted') return;
     // They are reported for a test that has failed too, since they are often the cause.
-    const errors = guard.report(catchingFaults(() => calls.takeFindings()) ?? []);
+    const errors = guard.report(catchingFaults(() => calls.takeFindings(status === 'failed')) ?? []);
     // A call that nothing awaits is going to fail as the page closes, which would only bury the cause.
     if (errors.length > 0) guard.scope.allowed.set('late-failure', []);
     this.#fail(errors);
@@ -163,7 +173,9 @@ export class TestRun {
     const testInfo = this.#testInfo as TestInfo;
     // For a `test.fail`, an error of ours would turn red into green. The ledger has them.
     if (testInfo.expectedStatus === 'failed') return;
+    const before = testInfo.errors.length;
     for (const error of errors) testInfo._failWithError(withBareStack(error));
+    this.#errorsAdded += testInfo.errors.length - before;
   }
 }
 

@@ -1,11 +1,11 @@
 import { type Frame, frameAt, locate } from '../../platform/index.js';
 import type { Finding } from '../session.js';
-import { calleeName, enclosingFunction, isMember, unwrap } from '../syntax.js';
-import type { CallKind } from './call.js';
+import { enclosingFunction, isMember, namesAlong, unwrap } from '../syntax.js';
+import { type CallKind, mustBeAwaited } from './call.js';
 import type { Misuse } from './promise-use.js';
 
 export function unawaitedFix(kind: CallKind | undefined): string {
-  const mayGoOn = kind === 'action' || kind === 'wait';
+  const mayGoOn = kind !== 'sleep' && !mustBeAwaited(kind);
   return `await it.${mayGoOn ? ' If it is meant to go on in the background, put void before it.' : ''}`;
 }
 
@@ -28,7 +28,8 @@ export function findingFor(misuse: Misuse): Finding {
 }
 
 function describe({ type, node, call }: Misuse): [problem: string, fix: string] {
-  const name = calleeName(node);
+  const names = namesAlong(node.callee);
+  const name = names.slice(names[0] === 'Promise' ? -2 : -1).join('.');
   const subject = name ? `${name}()` : 'call';
   const iterator = call?.callers.find(({ through }) => through === name)?.through;
   if (iterator && type === 'dropped')
@@ -50,6 +51,7 @@ function describe({ type, node, call }: Misuse): [problem: string, fix: string] 
   const consequences = {
     condition: 'is used as a condition. A promise is always truthy, whatever its value.',
     value: 'is used in place of its value.',
+    compared: 'is checked in place of its value, which is why the assertion has failed.',
     checked: 'is checked in place of its value, so the assertion passes whatever that is.',
   };
   return [`The promise of this ${subject} ${consequences[type]}`, `put await before the call.${makeAsync}`];

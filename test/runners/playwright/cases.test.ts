@@ -27,7 +27,9 @@ describe.for(['without-page', 'with-page'])('the cases %s', (name) => {
         const { errors } = run.resultOf(each.title);
         if (each.lines.length === 0) return;
         // Reporters show the code at this place.
-        expect(errors.map(({ location }) => location.line)).toEqual([expect.toBeOneOf(each.lines)]);
+        expect(errors.map(({ location }) => location.line)).toEqual(
+          expect.toBeOneOf([[...each.lines].reverse(), each.lines]),
+        );
         expect(errors[0].location.file).toMatch(/^[^ ]+a\.test\.ts$/);
       });
 

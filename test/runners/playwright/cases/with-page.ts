@@ -63,6 +63,36 @@ test('missing-await: a promise that becomes a condition', async ({ page }) => {
   await page.title();
 });
 
+test('missing-await: a promise that fails an assertion', async ({ page }) => {
+  const name = page.locator('h1').textContent(); // <- here
+  expect(name).toBe('Ada'); // <- here
+  // says: which is why the assertion has failed
+});
+
+test('missing-await: a script that a locator runs', async ({ page }) => {
+  page.locator('h1').evaluate(() => (document.title = 'Saved')); // <- here
+  await expect(page).toHaveTitle('Saved');
+  await page.waitForTimeout(100);
+});
+
+test('missing-await: a helper that begins with a route', async ({ page }) => {
+  async function open(): Promise<void> {
+    await page.route('**/*', (route) => route.fulfill({ contentType: 'text/html', body: HTML }));
+    await page.goto('http://localhost/');
+  }
+  open(); // <- here
+  await page.waitForURL('http://localhost/');
+});
+
+test('missing-await: a move of the clock', async ({ page }) => {
+  await page.clock.install();
+  page.clock.runFor(1000); // <- here
+});
+
+test('missing-await: a request', async ({ request }) => {
+  request.get('no URL'); // <- here
+});
+
 test('unreached-assertion: a route handler', async ({ page }) => {
   await page.route('**/users', async (route) => {
     expect(route.request().method()).toBe('POST'); // <- here
@@ -112,6 +142,7 @@ test('passes: handlers, and calls in the background', async ({ page }) => {
   page.on('dialog', (dialog) => dialog.accept());
   page.on('pageerror', (error) => expect(error.message).toBe('known'));
   page.on('console', (message) => expect(message.type()).not.toBe('error'));
+  page.on('download', (download) => expect(download.url()).not.toContain('secret'));
   page.route('http://localhost/', (route) => {
     route.fulfill({ contentType: 'text/html', body: HTML });
   });

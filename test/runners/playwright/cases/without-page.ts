@@ -4,6 +4,16 @@ import { allow } from 'whenready';
 const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 const isReady = async (): Promise<boolean> => false;
 
+async function checkSoon(): Promise<void> {
+  await Promise.resolve();
+  await check();
+}
+
+async function check(): Promise<void> {
+  await sleep(1);
+  await expect.poll(() => 1).toBe(1);
+}
+
 const withPending = base.extend<{ pending: Promise<unknown>[] }>({
   // eslint-disable-next-line no-empty-pattern
   pending: async ({}, use) => {
@@ -62,6 +72,27 @@ test('missing-await: an async function as a condition', () => {
   // says: always truthy
 });
 
+test('missing-await: a sleep', async () => {
+  sleep(20); // <- here
+  // never says: put void
+});
+
+test('missing-await: a helper that sleeps before it checks', async () => {
+  checkSoon(); // <- here
+  await checkSoon();
+  // says: It calls toBe() at
+});
+
+test('missing-await: a Promise.all, once', async () => {
+  // prettier-ignore
+  Promise.all([ // <- here
+    expect.poll(() => 1).toBe(1),
+    expect.poll(() => 2).toBe(2),
+  ]);
+  await sleep(20);
+  // says: this Promise.all()
+});
+
 test('late-failure: a timer', () => {
   setTimeout(() => expect(1).toBe(2), 50); // <- here
   // says: Started at
@@ -86,6 +117,20 @@ test('fails: a test.fail that passes, whatever the guard finds in it', async () 
   expect.poll(() => 1).toBe(1);
   for (const row of await Promise.resolve([])) expect(row).toBe(1);
   // never says: [whenready
+});
+
+test('fails: a test.fail whose soft assertion comes too late', () => {
+  test.fail();
+  setTimeout(() => expect.soft(1).toBe(2), 500);
+});
+
+test.describe(() => {
+  test.afterEach(() => test.fail());
+
+  test('fails: a test with a finding, which a hook then expects to fail', async () => {
+    expect.poll(() => 1).toBe(1);
+    await sleep(20);
+  });
 });
 
 test('fails: a soft assertion, for itself alone', () => {
@@ -116,6 +161,23 @@ test('passes: checks that are awaited later, together or by a fixture', async ({
   await Promise.all([1, 2].map((n) => expect.poll(() => n).toBe(n)));
   await first;
   pending.push(test.step('later', () => sleep(20)));
+});
+
+test('passes: checks that a for await goes through', async () => {
+  const checks = [];
+  checks.push(expect.poll(() => 1).toBe(1));
+  for await (const result of checks) expect(result).toBeUndefined();
+});
+
+test('passes: work in the background that is no sleep and no call of a page', async () => {
+  const done: string[] = [];
+  const [byTimer, byAwait] = [
+    () => new Promise((resolve) => setTimeout(() => resolve(done.push('timer')), 1)),
+    async () => done.push(String(await sleep(1))),
+  ];
+  byTimer();
+  byAwait();
+  await expect.poll(() => done).toHaveLength(2);
 });
 
 test('passes: a step whose check depends on a value', async () => {
