@@ -52,7 +52,7 @@ function observeObject(made: object, wrap: Wrap): void {
   onNewPage?.();
 }
 
-/** Gives whether the class is new. */
+/** Gives whether the class is new. The `type` of a locator and the other parts of a page is `Part`. */
 function observeClassOf(instance: object, type: string, wrap: Wrap): boolean {
   const prototype = Object.getPrototypeOf(instance) as object;
   if (observedClasses.has(prototype)) return false;

@@ -25,7 +25,7 @@ import {
   unwrap,
 } from '../syntax.js';
 import { type Call, type Caller, mustBeAwaited } from './call.js';
-import { isLastAct, sleepAt } from './sleeps.js';
+import { sleepAt } from './sleeps.js';
 
 export type Invocation = CallNode | Extract<Node, { type: 'NewExpression' }>;
 
@@ -64,29 +64,29 @@ export function traceUse(
   failedChecks: readonly Site[] = [],
 ): Misuse | { readonly type: 'kept' } | undefined {
   const handling = { failedChecks, isList: false, isCaught: false, isContinued: false };
+  /** Whether the helpers so far do nothing after the call. */
+  let isAllTheyDo = true;
   for (const caller of call.callers) {
     const found = call.kind === 'sleep' && caller === call.callers[0] ? sleepAt(caller) : callAt(caller);
     if (!found) return undefined;
     const flow: Flow = Object.assign(handling, found);
     const ending = endingThrough(caller.through, found.node, flow);
     const { syntax, node } = flow;
+    if (ending === 'passed on') {
+      isAllTheyDo &&= isLastAct(found.node);
+      continue;
+    }
     // A function that goes on after its sleep has work to do, which may be meant for the background.
-    if (call.kind === 'sleep' && ending === 'passed on' && !isLastAct(found.node)) return undefined;
-    if (ending === 'passed on') continue;
+    if (call.kind === 'sleep' && !isAllTheyDo) return undefined;
     if (ending === 'kept') return { type: ending };
     if (ending === 'background' || (ending === 'dropped' && mayBeDropped(call, node, flow))) return undefined;
     // A matcher of the suite's own may await its subject.
     if (ending === 'checked' && caller === call.callers[0] && call.status.isFollowed) return undefined;
-    return { type: ending, syntax, node, call, isDoubtful: ending === 'dropped' && hasOnlySetOff(call) };
+    // A script that is run for its effect, and that the test has outlasted, is often left alone so as to wait for that effect.
+    const isDoubtful = ending === 'dropped' && call.kind === 'script' && call.status.hasSettled && isAllTheyDo;
+    return { type: ending, syntax, node, call, isDoubtful };
   }
   return undefined;
-}
-
-/** A script that is run for its effect, and that the test has outlasted, is often left alone so as to wait for that effect. */
-function hasOnlySetOff({ kind, status, callers: [caller] }: Call): boolean {
-  const node = kind === 'script' && status.hasSettled && caller ? callAt(caller)?.node : undefined;
-  const user = node?.parent?.type === 'AwaitExpression' ? node.parent.parent : node?.parent;
-  return /^(?:ExpressionStatement|ReturnStatement|ArrowFunctionExpression)$/.test(user?.type ?? '');
 }
 
 /** The calls of the file's async functions whose promise the test takes for a condition. */
@@ -189,7 +189,7 @@ function endingOfArgument(node: Node, call: CallNode, flow: Flow): Ending {
 
 function endingOfVariable(declarator: Extract<Node, { type: 'VariableDeclarator' }>, flow: Flow): Ending {
   const { id } = declarator;
-  if (id.type !== 'Identifier') return 'kept';
+  if (id.type !== 'Identifier') return flow.isList ? 'kept' : 'value';
   const home = enclosingFunction(declarator);
   const isUse = (each: Node): boolean =>
     each !== id &&
@@ -205,6 +205,13 @@ function endingOfVariable(declarator: Extract<Node, { type: 'VariableDeclarator'
   const isMisuse = (ending: Ending): boolean => /^(?:condition|value|checked)$/.test(ending);
   const isPlain = uses.length === 1 && enclosingFunction(first) === home;
   return isPlain || endings.every(isMisuse) ? endingOf(first, flow) : 'kept';
+}
+
+/** Whether a function ends with returning or awaiting `node`. */
+function isLastAct(node: Node): boolean {
+  const whole = node.parent?.type === 'AwaitExpression' ? node.parent : node;
+  const body = enclosingFunction(node)?.body;
+  return whole === body || (body?.type === 'BlockStatement' && body.body.at(-1) === whole.parent);
 }
 
 function isAboutIdentity({ operator, ...operands }: Extract<Node, { type: 'BinaryExpression' }>): boolean {

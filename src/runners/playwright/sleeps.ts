@@ -3,7 +3,6 @@ import { locate } from '../../platform/index.js';
 import {
   calleeName,
   descendantsOf,
-  enclosingFunction,
   isCall,
   isFunction,
   type Node,
@@ -28,11 +27,4 @@ export function sleepAt({ site }: Caller): { syntax: Syntax; node: Construction 
   const isSleep =
     timer === 'setTimeout' && variablesIn(executor.body).includes(resolve) && others.every((name) => name === resolve);
   return isSleep ? { syntax: place.syntax, node } : undefined;
-}
-
-/** Whether a function ends with returning or awaiting `node`. */
-export function isLastAct(node: Node): boolean {
-  const whole = node.parent?.type === 'AwaitExpression' ? node.parent : node;
-  const body = enclosingFunction(node)?.body;
-  return whole === body || (body?.type === 'BlockStatement' && body.body.at(-1) === whole.parent);
 }

@@ -92,11 +92,11 @@ export class TestRun {
     calls.close();
     const testInfo = this.#testInfo as TestInfo;
     const { expectedStatus } = testInfo;
-    const hasOwnError = testInfo.errors.length > this.#errorsAdded;
+    const hasOwnFailure = this.#errorsAdded ? testInfo.errors.length > this.#errorsAdded : testInfo.status !== 'passed';
     return guard.finish(this.#hasPassed()).then((errors) => {
       // A plain run has its verdict by now. Neither what comes in the hold nor a finding may be the failure that it expects.
       testInfo.expectedStatus = expectedStatus;
-      if (expectedStatus === 'failed' && testInfo.status === 'failed' && !hasOwnError) testInfo.status = 'passed';
+      if (expectedStatus === 'failed' && testInfo.status === 'failed' && !hasOwnFailure) testInfo.status = 'passed';
       this.#fail(errors);
     });
   }

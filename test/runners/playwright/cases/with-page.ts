@@ -84,6 +84,21 @@ test('missing-await: a helper that begins with a route', async ({ page }) => {
   await page.waitForURL('http://localhost/');
 });
 
+test('missing-await: a helper that goes on after a script', async ({ page }) => {
+  const read = () => page.evaluate(() => document.title);
+  const checkTitle = async () => expect(await read()).toBe('');
+  checkTitle(); // <- here
+  await read();
+  await read();
+});
+
+test('missing-await: a promise that is taken apart', async ({ page }) => {
+  const { hidden } = page.evaluate(() => ({ hidden: true })); // <- here
+  expect(hidden).toBeFalsy();
+  await page.title();
+  // says: is used in place of its value
+});
+
 test('missing-await: a move of the clock', async ({ page }) => {
   await page.clock.install();
   page.clock.runFor(1000); // <- here
@@ -91,6 +106,10 @@ test('missing-await: a move of the clock', async ({ page }) => {
 
 test('missing-await: a request', async ({ request }) => {
   request.get('no URL'); // <- here
+});
+
+test('late-failure: an action that is left in the background', async ({ page }) => {
+  void page.locator('h2').click(); // <- here
 });
 
 test('unreached-assertion: a route handler', async ({ page }) => {
