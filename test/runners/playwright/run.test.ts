@@ -93,18 +93,17 @@ test.concurrent('the config file chooses the mode of each file', async () => {
 });
 
 test.concurrent('a worker that comes back to a file for a retry audits it afresh', async () => {
-  const source = `import { existsSync } from 'node:fs';
+  const source = `
 test('is retried', async () => {
-  while (!existsSync('done')) await new Promise((resolve) => setTimeout(resolve, 20));
   if (test.info().retry === 0) throw new Error('once');
   for (const row of await Promise.resolve([1])) expect(row).toBe(1);
   for (const row of await Promise.resolve([])) expect(row).toBe(1);
 });${RIGHT}`;
-  const other = `${IMPORTS} import { writeFileSync } from 'node:fs'; test('in another file', () => writeFileSync('done', ''));`;
-  const folder = projectOf(source, { fullyParallel: true, workers: 2, retries: 1 }, { 'b.test.ts': other });
+  const other = `${IMPORTS} test('in another file', () => {});`;
+  const folder = projectOf(source, { retries: 1, retryStrategy: 'deferred' }, { 'b.test.ts': other });
   const { output, resultOf } = await runGuarded(folder);
   expect(resultOf('is retried').workerIndex).toBe(resultOf('right').workerIndex);
-  expect(output).toMatch(/3 tests guarded, 1 unreached-assertion\n +a\.test\.ts:6:/);
+  expect(output).toMatch(/3 tests guarded, 1 unreached-assertion\n +a\.test\.ts:5:/);
 });
 
 test.concurrent.for([
