@@ -95,7 +95,7 @@ test.concurrent('the config file chooses the mode of each file', async () => {
 test.concurrent('a worker that comes back to a file for a retry audits it afresh', async () => {
   const source = `
 test('is retried', async () => {
-  if (test.info().retry === 0) throw new Error('once');
+  expect(test.info().retry).toBe(1);
   for (const row of await Promise.resolve([1])) expect(row).toBe(1);
   for (const row of await Promise.resolve([])) expect(row).toBe(1);
 });${RIGHT}`;
