@@ -6,27 +6,52 @@ import type { Round } from '../report/command-settings.js';
 
 const { stringify, parse } = JSON;
 
+type Entry = readonly [step: string, value: number];
+
+/** Beside the plan: the steps that the present run has started. */
+export const STARTED_STEPS = 'started-steps';
+
 /** For a runner, or for a tool that may fail a run by its coverage. */
 export function keepFirstExitCode({ purpose, planFile }: Round): void {
+  if (purpose === 'replay') return;
   const file = join(dirname(planFile), 'exit-codes');
-  const step = stringify([process.cwd(), ...process.argv.slice(1)]);
-  const note = (code: number): number => {
-    try {
-      appendFileSync(file, `${stringify([step, code])}\n`);
-    } catch {
-      // The step then counts as one that was killed.
-    }
-    return code;
-  };
+  const step = startStep(join(dirname(planFile), STARTED_STEPS));
   if (purpose === 'survey') {
-    note(1);
-    changeExitCode(note);
-  } else if (purpose === 'search') {
-    const lines = readFileSync(file, { encoding: 'utf8', flag: 'a+' }).split('\n').slice(0, -1);
-    const codes = new Map(lines.map((line) => parse(line) as [string, number]));
+    append(file, [step, 1]);
+    changeExitCode((code) => {
+      append(file, [step, code]);
+      return code;
+    });
+  } else {
+    const codes = new Map(entriesOf(file));
     // A step whose arguments change from run to run may be any of them.
     const first = codes.get(step) ?? Number([...codes.values()].some(Boolean));
     changeExitCode(() => first);
+  }
+}
+
+/** Gives its name. A script may run the same words again, as a retry or with other variables, and to another end. */
+function startStep(file: string): string {
+  const words = stringify([process.cwd(), ...process.argv.slice(1)]);
+  const turn = entriesOf(file).filter(([other]) => other === words).length;
+  append(file, [words, turn]);
+  return `${words} ${turn}`;
+}
+
+function append(file: string, entry: Entry): void {
+  try {
+    appendFileSync(file, `${stringify(entry)}\n`);
+  } catch {
+    // The step then counts as one that was killed.
+  }
+}
+
+function entriesOf(file: string): Entry[] {
+  try {
+    const lines = readFileSync(file, 'utf8').split('\n').slice(0, -1);
+    return lines.map((line) => parse(line) as Entry);
+  } catch {
+    return [];
   }
 }
 

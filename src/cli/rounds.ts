@@ -8,6 +8,7 @@ import { JsonLines, LONGEST_TIMER } from '../node/index.js';
 import { COMMAND_VARIABLE, type Round, ROUND_VARIABLE, type RunEvent } from '../report/index.js';
 import type { Outcome, RoundOrders, RoundPlan } from '../shake/plan.js';
 import { SIGNALS } from './child.js';
+import { STARTED_STEPS } from './first-exit.js';
 import { FirstReports } from './first-reports.js';
 import { RunFolder } from './run-folder.js';
 
@@ -49,7 +50,7 @@ export class Rounds {
   /** Runs the command once, for at most `limit` ms. */
   async run(purpose: Round['purpose'], orders: RoundOrders, limit = Infinity): Promise<RoundResult> {
     const [planFile, resultFile] = [join(this.#folder.path, 'plan'), join(this.#folder.path, 'results')];
-    rmSync(resultFile, { force: true });
+    for (const file of [resultFile, join(this.#folder.path, STARTED_STEPS)]) rmSync(file, { force: true });
     writeFileSync(planFile, JSON.stringify({ ...orders, root: process.cwd(), resultFile } satisfies RoundPlan));
     const read = (): Outcome[] => new JsonLines<Outcome>(resultFile).read() ?? [];
     const [began, date] = [performance.now(), Date.now()];

@@ -151,15 +151,21 @@ describe.concurrent('the search of --shake', PATIENT, () => {
   });
 
   test.for([
-    ['a test fails', 'mocha mocha.test.cjs', `test('is wrong', () => assert.fail());`],
+    // The same words pass later in the script.
+    [
+      'a test fails',
+      'RED=1 mocha mocha.test.cjs',
+      `test('is wrong', () => assert.ok(!process.env.RED));`,
+      '; mocha mocha.test.cjs',
+    ],
     [
       'the runner is killed',
       'mocha mocha.test.cjs',
       `after(() => fs.existsSync('ran') || (fs.writeFileSync('ran', ''), process.kill(process.pid, 'SIGKILL')));`,
     ],
     ['coverage is too low', 'c8 --check-coverage --lines 101 --exclude none mocha mocha.test.cjs', ''],
-  ])('takes no step in a round that the first run left out since %s', async ([, step, source]) => {
-    const script = `mocha first.cjs && printf . >> runs && ${step} && touch deployed`;
+  ])('takes no step in a round that the first run left out since %s', async ([, step, source, rest = '']) => {
+    const script = `mocha first.cjs && printf . >> runs && ${step} && touch deployed${rest}`;
     const run = await shake(`${PRELUDE} test('right', () => {}); ${source}`, ORDER, ['sh', '-c', script], {
       'first.cjs': withPrelude('mocha', PAIR),
     });
