@@ -190,6 +190,7 @@ export class TestSearch {
 
   *#proveOneOf(suspects: readonly Variation[]): Steps<Discovery | undefined> {
     for (const suspect of suspects) {
+      if (this.#hasNoticed(suspect)) continue;
       const answer = yield* this.#run(suspect);
       const hasFailed = this.#isFailure(answer, suspect);
       if (!hasFailed) this.runs.passed++;

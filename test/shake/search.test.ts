@@ -35,6 +35,11 @@ describe('dates', () => {
     expect(simulate([{ name: 'a', ...DATES, fails: ({ date }) => +date !== TODAY }]).problems).toEqual([]);
   });
 
+  test('a test that minds any moved clock is seen through once', () => {
+    const { rounds } = simulate([{ name: 'a', ...DATES, fails: ({ date }) => +date !== TODAY }]);
+    expect(rounds.filter(({ setting }) => setting.moment - TODAY < 3_600_000)).toHaveLength(1);
+  });
+
   test('a test that sees another clock is tried in other zones, and on no other day', () => {
     const { rounds } = simulate([{ name: 'a', ...DATES, seesOtherClock: true }]);
     expect(rounds.map(({ setting }) => setting)).toEqual([{ zone: expect.any(String) }, { zone: expect.any(String) }]);
