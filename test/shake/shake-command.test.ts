@@ -41,6 +41,21 @@ describe.concurrent('the search of --shake', PATIENT, () => {
     expect(Object.keys(findingsIn(run))).toEqual(['culprit']);
   });
 
+  test("gives the Date header of a test's own server the date of the round", async () => {
+    const run = await shake(
+      `const http = require('node:http'), { once } = require('node:events');
+      test('header', async () => {
+        const server = http.createServer((_request, response) => response.end());
+        await once(server.listen(0, '127.0.0.1'), 'listening');
+        const [response] = await once(http.get({ host: '127.0.0.1', port: server.address().port, agent: false }), 'response');
+        response.resume(); server.close();
+        assert.ok(Math.abs(Date.now() - Date.parse(response.headers.date)) < 3_600_000);
+      });`,
+      DATE,
+    );
+    expect(run.stderr).toMatch(/1 test shaken in 1 round .* no findings\n$/);
+  });
+
   test('names a draw of crypto', async () => {
     const run = await shake(
       `const crypto = require('node:crypto');

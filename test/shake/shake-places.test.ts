@@ -64,7 +64,7 @@ describe.concurrent('--shake', PATIENT, () => {
 
   test('makes no schedule, date or draw that could not be', async () => {
     const { stderr, code } = await shake(caseFile('possible'), []);
-    expect(stderr).toMatch(/6 tests shaken .* no findings\n$/);
+    expect(stderr).toMatch(/8 tests shaken .* no findings\n$/);
     expect(code).toBe(0);
   });
 

@@ -1,8 +1,16 @@
-import { syncBuiltinESMExports } from '../../node/builtins.js';
+import { performance, syncBuiltinESMExports } from '../../node/builtins.js';
 import { callerOf, timeReadings } from '../../node/clock/forwarders/callers.js';
+import { forwardDateHeader } from '../../node/clock/forwarders/date-header.js';
 import { builtinModule, natives } from '../../node/index.js';
 import { Date, Map, Object, Reflect, WeakMap, WeakRef, WeakSet } from '../../platform/builtins.js';
-import { afterEachCall, type Callable, type CallSite, captureTrace, catchingFaults } from '../../platform/index.js';
+import {
+  afterEachCall,
+  type Callable,
+  type CallSite,
+  captureTrace,
+  catchingFaults,
+  forwardGetter,
+} from '../../platform/index.js';
 import { asOwnWork, isOwnWork } from '../own-work.js';
 import { currentPlan } from '../plan.js';
 import { openTests, type ShakenTest, testAtWork } from '../shaken-test.js';
@@ -31,6 +39,7 @@ export const dateWatcher: Watcher = {
     if (timeReadings.onDate) return;
     timeReadings.onDate = (above) => catchingFaults(() => onDate(above));
     watchOtherClocks();
+    if (moment) moveOtherDates();
   },
   beginBody: noteFakeDate,
   close: noteFakeDate,
@@ -65,10 +74,22 @@ function onDate(above: Callable): void {
   if (sites.length > 0) seen.sites = sites;
 }
 
+/** What tells the date without `Date`. Tracing libraries add `performance.now()` to its origin. */
+function moveOtherDates(): void {
+  forwardDateHeader();
+  forwardGetter<number>(Object.getPrototypeOf(performance) as object, 'timeOrigin', {
+    apply: (target, self) => Reflect.apply(target, self, []) + dateShift.time,
+  });
+}
+
 /** The places of `delays` tell of workers, children and sockets. */
 function watchOtherClocks(): void {
   const children = builtinModule('node:child_process');
   for (const name of ['spawnSync', 'execSync', 'execFileSync']) afterEachCall(children, name, noteOtherClock);
+  // A new context has a `Date` of its own.
+  const vm = builtinModule('node:vm');
+  for (const name of ['createContext', 'runInNewContext']) afterEachCall(vm, name, noteOtherClock);
+  afterEachCall(vm.Script.prototype, 'runInNewContext', noteOtherClock);
   syncBuiltinESMExports();
   // Only a round that moves the clock needs to know, so the first run leaves the objects of `stat` as they are.
   if (currentPlan().tests) FILE_TIMES.forEach(watchFileTime);

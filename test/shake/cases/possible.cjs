@@ -36,6 +36,12 @@ it('a new file is about as old as the date says', () => {
   assert.ok(Math.abs(new Date() - fs.statSync('new').mtime) < 60_000);
 });
 
+const isToday = (time) => assert.ok(Math.abs(new Date() - time) < 3_600_000);
+
+it('the origin of the fine clock goes with the date', () => isToday(performance.timeOrigin + performance.now()));
+
+it('another context has the same date', () => isToday(require('node:vm').runInNewContext('Date.now()')));
+
 it('three sleeps are early by a millisecond in all', async () => {
   const start = Date.now();
   for (let turn = 0; turn < 3; turn++) await sleep(5);

@@ -4,6 +4,7 @@ import { type Callable, forward } from '../../../platform/index.js';
 import { subscribe } from '../../builtins.js';
 import { builtinModule, threadSingleton } from '../../index.js';
 import { clockInForce } from '../running.js';
+import { timeReadings } from './callers.js';
 
 interface Message {
   readonly sendDate: boolean;
@@ -11,10 +12,11 @@ interface Message {
 }
 
 const storeHeader: ProxyHandler<Callable> = {
-  apply(target, message: Message, args: [firstLine: string, headers?: object | null]): unknown {
+  apply: function apply(target, message: Message, args: [firstLine: string, headers?: object | null]): unknown {
     const result: unknown = Reflect.apply(target, message, args);
-    const time = message.sendDate ? clockInForce()?.time : undefined;
-    if (time && !time.isReal && !setsDate(args[1])) {
+    const virtual = clockInForce()?.time;
+    const time = timeReadings.vary?.(apply, false) ?? (virtual?.isReal === false ? virtual : undefined);
+    if (time && message.sendDate && !setsDate(args[1])) {
       message._header = message._header.replace(/(?<=\r\nDate: ).*/, new Date(time.date()).toUTCString());
     }
     return result;
