@@ -60,6 +60,8 @@ describe('a fast machine', () => {
   test.for([
     ['on a faster machine', ({ clock }) => clock === 'still'],
     ['if the clock ticks between two readings', ({ clock }) => clock === 'ticking'],
+    // On a slow machine it ticks there in every run.
+    ['if the clock ticks between two readings of the time', ({ clock }) => clock !== 'still'],
     ['if this timer fires a millisecond early', ({ early }) => early === 2],
     ['if it starts 990 ms into a second', ({ phase }) => phase > 900],
   ])('a test that fails %s is told so, and not of the date that shared its round', ([words, fails]) => {

@@ -31,6 +31,9 @@ export const machineCause: Cause = {
   circumstancesOf: ({ phase, measuredTimers }) => (phase !== undefined && measuredTimers ? { phase } : undefined),
   tookEffect: (_variation, { timeLines }) => Boolean(timeLines?.length),
 
+  // On a slow machine, or with our own look at a reading between them, two readings never fall in one millisecond.
+  cures: ({ readings = 0 }) => (readings > 1 ? [{ cure: { clock: 'still' }, suspect: { clock: 'ticking' } }] : []),
+
   explain({ variation: { clock, early, phase }, answer: { timeLines = [] } }) {
     const lines = timeLines.filter(
       (one, index) => timeLines.findIndex(({ file, line }) => file === one.file && line === one.line) === index,
