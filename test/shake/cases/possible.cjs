@@ -36,7 +36,7 @@ it('a new file is about as old as the date says', () => {
   assert.ok(Math.abs(new Date() - fs.statSync('new').mtime) < 60_000);
 });
 
-const isToday = (time) => assert.ok(Math.abs(new Date() - time) < 3_600_000);
+const isToday = (time) => assert.ok(Math.abs(Date.now() - time) < 3_600_000);
 
 it('the origin of the fine clock goes with the date', () => isToday(performance.timeOrigin + performance.now()));
 
