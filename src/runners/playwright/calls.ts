@@ -66,7 +66,7 @@ export class Calls {
   beginAssertion(name: string, triesUsersCode: boolean, above: Callable): CallEnd {
     const call = this.begin('assertion', name, above);
     const { scope, audit } = this.#guard;
-    const [isTry, isOfTeardown] = [this.#trying > 0, scope.work.isTearingDown];
+    const [isTry, isOfSetUp, isOfTeardown] = [this.#trying > 0, scope.work.isSettingUp, scope.work.isTearingDown];
     this.#trying += Number(triesUsersCode);
     const end = (): void => void (this.#trying -= Number(triesUsersCode));
     const threw = (error: unknown): void => {
@@ -77,7 +77,9 @@ export class Calls {
     };
     const rejected = (error: unknown): never => {
       if (isError(error)) failedWaits.set(error, audit.source);
-      threw(error);
+      // A set-up that goes on without what it waited for has used the assertion as a wait. The checks come in the body.
+      if (isOfSetUp) end();
+      else threw(error);
       throw error;
     };
     const returned = (result: unknown): unknown => {

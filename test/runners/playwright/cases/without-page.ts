@@ -180,6 +180,21 @@ test('passes: work in the background that is no sleep and no call of a page', as
   await expect.poll(() => done).toHaveLength(2);
 });
 
+const afterWait = base.extend<{ waited: void }>({
+  // eslint-disable-next-line no-empty-pattern
+  waited: async ({}, use) => {
+    await expect
+      .poll(() => 1, { timeout: 20 })
+      .toBe(2)
+      .catch(() => {});
+    await use();
+  },
+});
+
+afterWait('passes: a fixture that goes on without what it waited for', async ({ waited }) => {
+  expect(waited).toBeUndefined();
+});
+
 test('passes: a step whose check depends on a value', async () => {
   await test.step('looks', async () => {
     const isShown = await isReady();
