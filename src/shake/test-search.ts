@@ -60,7 +60,7 @@ export class TestSearch {
   readonly #noticed = new Set<Cause | undefined>();
   #hasDrawn: boolean;
   #lastPass: Outcome | undefined;
-  /** How it did when it first ran with nothing varied, in a round that left out others of its file. */
+  /** How it does with nothing varied, in a round that leaves out others of its file. */
   #alone: 'passes' | 'fails' | undefined;
   #failureAlone: Outcome | undefined;
   /** How many of its steps are under way that have to see it among all the tests of its file. */
@@ -151,7 +151,7 @@ export class TestSearch {
     this.isUnderSuspicion = true;
     const proof = this.#proveOneOf(suspects);
     const found = yield* suspects.some(involvesOthers) ? this.#inFile(proof) : proof;
-    if (!found && wasPartial && !this.#alone) yield* this.#control();
+    if (!found && wasPartial && !this.#alone) yield* this.#control({ after: [] });
     this.isUnderSuspicion = false;
     if (found) return yield* this.#narrow(found);
     if (wasPartial && (this.#alone === 'fails' || (wholeFiles.has(this.survey.file) && !this.#alone)))
@@ -208,9 +208,11 @@ export class TestSearch {
   *#control(variation: Variation = {}): Steps<boolean> {
     const isPartial = !this.#needsFile;
     const answer = yield* this.#run(variation);
-    if (isPartial) this.#alone ??= answer.failure ? 'fails' : 'passes';
+    // A pass says nothing if the very test that it needs may have been in the round.
+    if (isPartial && (answer.failure || answer.earlier().length === 0))
+      this.#alone ??= answer.failure ? 'fails' : 'passes';
     // A failure alone may be due to the tests that are missing, unless it has failed among them too.
-    if (!isPartial || this.#alone === 'passes' || this.survey.failure) this.#count(answer);
+    if (!isPartial || !answer.failure || this.#alone === 'passes' || this.survey.failure) this.#count(answer);
     else this.#failureAlone = answer;
     return answer.failure !== undefined;
   }
@@ -245,6 +247,8 @@ export class TestSearch {
     }
     const decoy = cure ? undefined : cause.decoy?.(suspect, this.#shared);
     if (decoy && (yield* this.#run(decoy)).failure) return void this.#noticed.add(cause);
+    // A test that it needs may have been in just those rounds that it passed.
+    if (!this.#needsFile && !this.#alone && (yield* this.#control({ after: [] }))) return undefined;
     // Another test's failure or delay may bring this one down, and they would have repeated in step.
     const last = best.isTainted ? yield* this.#run(suspect, RANKS.proof, true) : best;
     if (!this.#isFailure(last, suspect)) return undefined;

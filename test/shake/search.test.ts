@@ -133,6 +133,24 @@ describe('order', () => {
     ]);
   });
 
+  test('a step is not taken for a flake because the one that it needs was in some of its rounds', () => {
+    for (const seed of range(100)) {
+      const first = {
+        name: 'first',
+        file,
+        ...spots('a'),
+        fails: ({ luck, delays }) => Boolean(delays) && luck() < 0.5,
+      };
+      const fails = ({ before, failedBefore }) => !before.includes('first') || failedBefore.includes('first');
+      const second = { name: 'second', file, ...spots('a', 'b', 'c'), fails };
+      const { findings } = simulate([first, second], { seed, variables: ['timing'] });
+      expect(
+        findings.filter(({ name }) => name === 'second'),
+        `seed ${seed}`,
+      ).toEqual([]);
+    }
+  });
+
   test('a test that needs an earlier one is not told of the delay in whose round that was left out', () => {
     const needy = { name: 'needy', file, ...spots('write'), fails: ({ before }) => !before.includes('steady 1') };
     expect(simulate([others[0], needy], { variables: ['timing'] }).problems).toEqual([]);
