@@ -20,9 +20,11 @@ export const isRunner = (word: unknown): boolean => names.includes(word as strin
 const HINT = "Our options go before the runner's name. See whenready --help.";
 
 export function commandNotFound(command: string): UsageError {
-  const choices = names.map((name) => `'${name}'`).join(', ');
+  const choices = runners.flatMap(({ name, package: found }) => (found?.subcommand ? [] : `'${name}'`)).join(', ');
+  const others = runners.flatMap(({ example, package: found }) => (found?.subcommand ? `\`${example}\`` : []));
   return new UsageError(
-    `The runner must be one of ${choices}, but got '${command}', and no command of that name was found.\n${HINT}`,
+    `The runner must be one of ${choices}, but got '${command}', and no command of that name was found.\n` +
+      `You can also name ${others.join(', ')}, or a script such as \`npm test\`.\n${HINT}`,
   );
 }
 

@@ -27,7 +27,8 @@ test('--help and --version', async () => {
 
 test.for([
   [[], 'Name the runner to start'],
-  [['ava'], "The runner must be one of 'vitest', 'jest', 'mocha', 'playwright', 'node', but got 'ava'"],
+  [['ava'], "The runner must be one of 'vitest', 'jest', 'mocha', 'node', but got 'ava'"],
+  [['ava'], 'You can also name `playwright test`, or a script'],
   [['--leak', 'node', '--test'], '--leak needs a value.'],
   [['--loud', 'jest'], "Unknown option '--loud'"],
   [['--leak', 'loud', 'jest'], "--leak must be one of 'error', 'warn', 'off', but got 'loud'"],
