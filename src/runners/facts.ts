@@ -33,6 +33,8 @@ export interface RunnerFacts {
   readonly awaitsTests?: boolean;
   /** Its message for a timeout, with the limit in a group, if it also fails a test that ends after that limit. */
   readonly overdue?: RegExp;
+  /** Whether `--clock virtual` is refused for its tests, and so is no advice. */
+  readonly refusesClock?: boolean;
   hasFakeTimers?(realm: typeof globalThis): boolean;
   /** The call that turns its fake timers off. */
   readonly restoresTimers?: string;

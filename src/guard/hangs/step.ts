@@ -2,6 +2,7 @@
 // report, `slow-steps.ts` has one ready for a signal, and `exit-report.ts` takes over when no step is left.
 // `untimed.ts` has the code that runs outside all steps.
 import { explainHang, type HangReport, hasVirtualClock } from '../../node/hangs/report.js';
+import { canSkipSleeps } from '../../node/index.js';
 import type { Owner, Progress } from '../../node/work/work.js';
 import { Math } from '../../platform/builtins.js';
 import { asNote, catchingFaults } from '../../platform/index.js';
@@ -63,7 +64,7 @@ export class Step implements SlowStep {
 
   end(): void {
     const { slept } = this.#progress;
-    if (slept >= 1) emitEvent({ type: 'slept', time: Math.round(slept) });
+    if (slept >= 1 && canSkipSleeps()) emitEvent({ type: 'slept', time: Math.round(slept) });
     this.#progress.slept = 0;
     if (this.#checkTimeout) catchingFaults(this.#checkTimeout);
     stopWatching(this);

@@ -1,7 +1,7 @@
 // The likely reason for a hang, where the facts show one.
 import { Math } from '../../platform/builtins.js';
 import { count, type Location, peek, showTime, tracedFrames } from '../../platform/index.js';
-import { hasFakeTimers, natives } from '../index.js';
+import { canSkipSleeps, hasFakeTimers, natives } from '../index.js';
 import type { Job } from '../work/job.js';
 import type { Progress, Work } from '../work/work.js';
 
@@ -50,6 +50,7 @@ export function likelyCause(
   const isAsleep = timers.length === jobs.length && sleeps.length > 0;
   const slept = progress.slept + (isAsleep ? now - Math.max(progress.last?.at ?? 0, progress.began) : 0);
   if (sleeps.length === 0 || slept < MOSTLY * (now - progress.began)) return undefined;
+  if (!canSkipSleeps()) return `it slept for ${showTime(slept)}. Wait for what is to happen, and not for a time.`;
   return `it slept for ${showTime(slept)}. On a virtual clock that takes no time: use --clock virtual, withVirtualTime() or { clock: 'virtual' }.`;
 }
 

@@ -20,6 +20,7 @@ export const playwrightFacts: PackagedRunner = {
   // Not playwright-core, which the tests of any runner may use as a library.
   scripts: /[\\/]node_modules[\\/]playwright[\\/]lib[\\/]/,
   awaitsTests: true,
+  refusesClock: true,
 };
 
 /** Matches the script of a worker, with the folder of the package `playwright` in a group. */

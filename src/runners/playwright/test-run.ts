@@ -150,8 +150,6 @@ export class TestRun {
     return runTimed(code).finally(() => {
       const timeout = testInfo.errors.slice(errorsBefore).find(isTimeout);
       if (timeout && !isInCall(testInfo)) annotate(timeout, step.timeoutNote());
-      // The summary would otherwise recommend the virtual clock.
-      step.owner.work.progress.slept = 0;
     });
   }
 

@@ -142,6 +142,7 @@ test('fails: a timeout, with what it waited for', async () => {
   test.setTimeout(600);
   await sleep(5000);
   // says: a timer of
+  // never says: virtual
 });
 
 test('passes: retries that take different branches', async () => {
