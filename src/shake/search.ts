@@ -48,8 +48,8 @@ export class Search {
   readonly #tasks = new Set<Task>();
   /** By suite: the test whose order is being looked into. */
   readonly #orderClaims = new Map<string, TestResult>();
-  /** The tests whose leftover work another has failed beside. */
-  readonly #suspectedLeavers = new Set<string>();
+  /** By test: the last other test that has failed beside its leftover work. */
+  readonly #victims = new Map<string, TestSearch>();
   /** By test: the last that has been answered. */
   readonly #lastRequests = new Map<string, Request>();
   #served: Task[] = [];
@@ -204,8 +204,9 @@ export class Search {
         !landing.neighbour &&
         served.some(({ testSearch }) => testSearch.survey.test === test);
       // One finding is enough for the work that a test leaves.
-      if (!victim || victim.failsAlways || !isVaried || this.#suspectedLeavers.has(test)) continue;
-      this.#suspectedLeavers.add(test);
+      const earlier = this.#victims.get(test);
+      if (!victim || victim.failsAlways || !isVaried || earlier?.isUnderSuspicion || earlier?.isSettled) continue;
+      this.#victims.set(test, victim);
       const variation = { ...landing, neighbour: { test, ...(delays && { delays }) } };
       this.#start(victim, victim.investigate([{ rank: RANKS.neighbours, variation, isForced: true }], answer));
     }

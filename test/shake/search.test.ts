@@ -286,6 +286,22 @@ describe('evidence', () => {
     expect(findings.map(({ name }) => name)).toEqual(['culprit']);
   });
 
+  test('a leftover timer that was not proved at one landing is suspected again at another', () => {
+    const [file, landings] = ['shared', []];
+    const leaver = { name: 'leaver', file, leavesTimer: true, fails: ({ landsAt }) => void landings.push(landsAt) };
+    const isFirstAt = (time) => landings.indexOf(time) === landings.length - 1;
+    const victim = {
+      name: 'victim',
+      file,
+      duration: 100,
+      leftovers: [{ test: 'leaver', name: 'leaver', noun: 'timer', lines: [], lateBy: 0 }],
+      fails: () => isFirstAt(40) || landings.at(-1) === 75,
+    };
+    expect(simulate([leaver, victim], { variables: ['timing'] }).problems).toEqual([
+      '"victim" fails if this timer, which "leaver" leaves behind, fires while it runs.',
+    ]);
+  });
+
   test('a test that always fails is named, and stops no other', () => {
     const { problems, search } = simulate([
       { name: 'broken', file: 'shared', ...DATES, ...spots('write'), fails: () => true },
