@@ -180,6 +180,16 @@ describe('delays', () => {
     }
   });
 
+  test('a sleep of 200 ms is a warning too, though the work in it leaves a shorter delay enough', () => {
+    const levelOf = (time, longestTimer) => simulate([failingFrom(time, { longestTimer })]).findings[0].level;
+    expect([levelOf(160, 200), levelOf(100, 200), levelOf(160, 160), levelOf(160, 5000)]).toEqual([
+      'warn',
+      'error',
+      'error',
+      'error',
+    ]);
+  });
+
   test('what a real machine hardly ever does is a warning', () => {
     expect(simulate([failingFrom(20, { isRare: true })]).findings).toMatchObject([{ level: 'warn' }]);
   });

@@ -2,12 +2,15 @@
 import { Math } from '../../platform/builtins.js';
 import { shortPath } from '../../platform/index.js';
 import { type Cause, RANKS } from '../cause.js';
-import type { AppliedDelay } from '../plan.js';
+import type { AppliedDelay, TestResult } from '../plan.js';
 import type { Delay, Variation } from '../variation.js';
 import { planDelays } from './trials.js';
 
 /** In milliseconds: only a very busy machine is this late. */
 export const FAR_DELAY = 200;
+
+/** A sleep that long is outlasted by a delay this much shorter, since the work itself takes some of it. */
+const WORK_IN_SLEEP = 50;
 
 const HALVINGS = 5;
 
@@ -21,11 +24,12 @@ export const delayCause: Cause = {
   *narrow(found, prober) {
     const [delay, ...others] = found.variation.delays ?? [];
     if (!delay || others.length > 0) return;
+    const far = farDelayOf(found.survey);
     let [passesAt, failsAt] = [0, delay.time];
     for (let step = 0; step < HALVINGS && failsAt - passesAt > Math.max(4, failsAt / 8); step++) {
       // Its level hangs on the first step, which therefore does not wait.
-      const decidesLevel = step === 0 && failsAt >= FAR_DELAY;
-      const time = decidesLevel ? FAR_DELAY - 10 : Math.round((passesAt + failsAt) / 2);
+      const decidesLevel = step === 0 && failsAt >= far;
+      const time = decidesLevel ? far - 10 : Math.round((passesAt + failsAt) / 2);
       const answer = yield* prober.failsAlike(
         { delays: [{ ...delay, time }] },
         decidesLevel ? RANKS.proof : RANKS.last,
@@ -35,13 +39,13 @@ export const delayCause: Cause = {
     }
   },
 
-  explain({ answer: { applied = [] } }) {
+  explain({ survey, answer: { applied = [] } }) {
     const margin = lengthOf(applied);
     return {
       predicate: `fails if ${applied.map(describeLateness).join(', and if ')}`,
       lines: applied.flatMap(({ lines }) => lines),
       fix: applied[0] ? fixOf(applied[0]) : '',
-      doubt: margin >= FAR_DELAY || applied.some(({ isRare }) => isRare) ? 'unlikely' : undefined,
+      doubt: margin >= farDelayOf(survey) || applied.some(({ isRare }) => isRare) ? 'unlikely' : undefined,
       margin,
     };
   },
@@ -51,6 +55,10 @@ export const delayCause: Cause = {
 export function isLikelier({ delays = [] }: Variation, unlikely: Variation): boolean {
   const isTried = ({ spot }: Delay): boolean => unlikely.delays?.some((delay) => delay.spot === spot) === true;
   return lengthOf(delays) < FAR_DELAY && !delays.some(isTried);
+}
+
+function farDelayOf({ longestTimer = 0 }: TestResult): number {
+  return longestTimer < FAR_DELAY ? FAR_DELAY : Math.min(FAR_DELAY, longestTimer - WORK_IN_SLEEP);
 }
 
 function lengthOf(delays: readonly { readonly time: number }[]): number {
