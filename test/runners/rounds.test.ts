@@ -39,7 +39,8 @@ test.for(only('vitest'))(
   async (runner) => {
     const folder = project({
       files: {
-        'vitest.config.mjs': `export default { test: { coverage: { enabled: true }, ${isAtLeast(runner, '3.2') ? 'projects' : 'workspace'}: ['idle', 'dated'] } };`,
+        'vitest.config.mjs': `export default { test: { coverage: { enabled: true }, projects: ['idle', 'dated'] } };`,
+        ...(!isAtLeast(runner, '3.2') && { 'vitest.workspace.mjs': `export default ['idle', 'dated'];` }),
         'idle/a.test.mjs': withPrelude(runner, `test('idle', () => {});`),
         'dated/a.test.mjs': withPrelude(
           runner,
