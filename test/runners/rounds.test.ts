@@ -1,4 +1,3 @@
-import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { fileOf, project } from '../support/commands.ts';
 import { extensionOf, isAtLeast, only, runners, withPrelude } from '../support/runners.ts';
@@ -39,7 +38,7 @@ test.for(only('vitest'))(
   async (runner) => {
     const folder = project({
       files: {
-        'vitest.config.mjs': `export default { test: { coverage: { enabled: true }, projects: ['idle', 'dated'] } };`,
+        'vitest.config.mjs': `export default { test: { projects: ['idle', 'dated'] } };`,
         ...(!isAtLeast(runner, '3.2') && { 'vitest.workspace.mjs': `export default ['idle', 'dated'];` }),
         'idle/a.test.mjs': withPrelude(runner, `test('idle', () => {});`),
         'dated/a.test.mjs': withPrelude(
@@ -48,8 +47,7 @@ test.for(only('vitest'))(
         ),
       },
     });
-    const run = await runLong([...SHAKE, '--vary', 'date', runner, 'run', '--coverage.enabled', 'false'], folder);
+    const run = await runLong([...SHAKE, '--vary', 'date', runner, 'run'], folder);
     expect(findingsIn(run), run.output).toEqual({ zoned: expect.stringContaining('fails west of UTC') });
-    expect(readdirSync(folder)).not.toContain('coverage');
   },
 );

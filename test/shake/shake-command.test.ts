@@ -1,10 +1,10 @@
-// Whole searches on Mocha: what the command says, and what it does to the user's own command.
+// Whole searches, most on Mocha: what the command says, and what it does to the user's own command.
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { eventually } from 'whenready';
 import { describe, expect, test } from 'vitest';
 import { BASELINE, baselineOf, entry } from '../report/support.ts';
-import { project, tool } from '../support/commands.ts';
+import { fileOf, project, tool } from '../support/commands.ts';
 import { node, start, whenready } from '../support/project.ts';
 import { withPrelude } from '../support/runners.ts';
 import { findingsIn, PATIENT, PRELUDE, read, runLong, SHAKE } from '../support/shake.ts';
@@ -192,6 +192,17 @@ describe.concurrent('the search of --shake', PATIENT, () => {
     const source = `${PAIR} fs.appendFileSync('runs', process.env.NODE_V8_COVERAGE ? 'covered ' : 'bare ');`;
     const { code, folder } = await shake(source, ORDER, [tool('c8'), '-r', 'json', 'env', 'A=1', ...MOCHA]);
     expect([code, read(folder, 'runs')]).toEqual([0, 'covered bare ']);
+    expect(readdirSync(join(folder, 'coverage'))).toContain('coverage-final.json');
+  });
+
+  test.for([
+    ['vitest', '__vitest_worker__.config.coverage.enabled'],
+    ['jest', `/cov_/.test(require('./source.js'))`],
+  ])('lets %s measure coverage in the first run alone', async ([runner, isCovered]) => {
+    const source = `${PAIR} fs.appendFileSync('runs', ${isCovered} ? 'covered ' : 'bare ');`;
+    const files = { 'source.js': 'module.exports = () => 1;' };
+    const { code, folder, output } = await shake(source, ORDER, [runner, fileOf(runner), '--coverage'], files);
+    expect([code, read(folder, 'runs')], output).toEqual([0, 'covered bare ']);
     expect(readdirSync(join(folder, 'coverage'))).toContain('coverage-final.json');
   });
 
