@@ -1,4 +1,5 @@
-// Builds dist/esm and dist/cjs for Node, each with its declarations, dist/server for Bun and Deno, and dist/browser. The code is not minified, so it needs no source maps.
+// Builds dist/esm and dist/cjs for Node, each with its declarations, dist/server for Bun and Deno, and dist/browser.
+// The code is not minified, so it needs no source maps.
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
@@ -61,6 +62,8 @@ const bundle = (folder, type, entries) => ({
   external: isExternalIn(folder),
   // The other build of jsonc-parser hides its imports from a bundler.
   resolve: { mainFields: ['module', 'main'] },
+  // The manifest's `sideEffects` is for users' bundlers. Here it would drop the imports that only make singletons.
+  treeshake: { moduleSideEffects: (id) => (id.includes('node_modules') ? undefined : true) },
   tsconfig: 'tsconfig.json',
   output: {
     dir: `dist/${folder}`,
