@@ -84,6 +84,12 @@ describe('random values', () => {
     expect(rateIn(finding.problem)).toBeLessThanOrEqual(4000);
   });
 
+  test('a test that is too slow for many repeats in one round still gets enough seeds', () => {
+    const fails = ({ drawn }) => drawn > 0.5 && drawn < 0.54;
+    const isFound = (seed) => simulate([{ name: 'a', ...DRAWS, duration: 70, fails }], { seed }).found.length > 0;
+    expect(range(100).filter(isFound).length).toBeGreaterThanOrEqual(90);
+  });
+
   test('values that no extreme gives are found by a seed, which goes into the token', () => {
     const fails = ({ drawn }) => drawn > 0.4 && drawn < 0.6;
     for (const seed of range(30)) {

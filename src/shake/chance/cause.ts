@@ -9,6 +9,8 @@ const HALVINGS = 4;
 
 /** A test is repeated in its process for this many milliseconds, and at most so often. */
 const REPEATS = { time: 1500, most: 200, toMeasure: 100 };
+/** One that is too slow for `toMeasure` repeats in a round has them in up to so many. */
+const ROUNDS_OF_REPEATS = 4;
 /** For a runner that cannot repeat a test. */
 const FURTHER_ROUNDS = 12;
 
@@ -35,8 +37,15 @@ export const chanceCause: Cause = {
         variation: {},
         suspects: [],
       }));
+      const rounds = repeats > 1 ? Math.min(ROUNDS_OF_REPEATS, Math.ceil(REPEATS.toMeasure / repeats)) : 1;
+      const repeated = Array.from({ length: rounds }, (_, index): Trial => ({
+        rank: RANKS.cheap + (index === 0 ? 0 : extremes.length + index),
+        variation: { repeats },
+        suspects: [],
+        ...(repeats > 1 && { isForced: true }),
+      }));
       return [
-        { rank: RANKS.cheap, variation: { repeats }, suspects: [], ...(repeats > 1 && { isForced: true }) },
+        ...repeated,
         ...extremes.map((variation, index): Trial => ({ rank: RANKS.cheap + 1 + index, variation, isForced: true })),
         ...further,
       ];
